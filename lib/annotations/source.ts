@@ -1,0 +1,99 @@
+import { parseExpressionAt, type AnyNode, type ClassBody, type Expression, type Options, type Pattern } from 'acorn'
+import { isObject, lineage, type Class } from '../values.js'
+import type { Method } from './records.js'
+
+/** A parameter as the function's source has it. */
+export interface SourceParameter {
+  /** Absent for a destructured parameter. */
+  readonly name: string | undefined
+  readonly hasDefault: boolean
+  /** The default's value, where it is a literal. */
+  readonly literal: unknown
+}
+
+const PARSING: Options = {
+  ecmaVersion: 'latest', checkPrivateFields: false, allowImportExportEverywhere: true, allowSuperOutsideMethod: true
+}
+
+function parse(source: string): Expression | undefined {
+  try {
+    return parseExpressionAt(source, 0, PARSING)
+  } catch {
+    return undefined
+  }
+}
+
+function literalOf(node: AnyNode | null): unknown {
+  switch (node?.type) {
+    case 'Literal': return node.regex ? undefined : node.value
+    case 'TemplateLiteral': return node.expressions.length === 0 ? node.quasis[0]?.value.cooked : undefined
+    case 'ArrayExpression': return node.elements.map(literalOf)
+    case 'UnaryExpression': {
+      const operand = literalOf(node.argument)
+      if (typeof operand !== 'number' && typeof operand !== 'bigint') return undefined
+      // Minifiers write booleans as !0 and !1.
+      return node.operator === '-' ? -operand : node.operator === '!' ? !operand : undefined
+    }
+    default: return undefined
+  }
+}
+
+function describe(patterns: readonly Pattern[]): SourceParameter[] {
+  return patterns.filter(({ type }) => type !== 'RestElement').map((pattern) => {
+    const hasDefault = pattern.type === 'AssignmentPattern'
+    const target = hasDefault ? pattern.left : pattern
+    return { name: target.type === 'Identifier' ? target.name : undefined, hasDefault, literal: hasDefault ? literalOf(pattern.right) : undefined }
+  })
+}
+
+/** The parameters of a method or function; none where its source cannot be read. */
+export function sourceParameters(method: Method): SourceParameter[] {
+  const source = Function.prototype.toString.call(method)
+  if (/^(?:async\s+)?[\w$]*\s*\(\s*\)/.test(source)) return []
+  const wrapped = parse(`{${source}\n}`)
+  const member = wrapped?.type === 'ObjectExpression' ? wrapped.properties[0] : undefined
+  const node = member?.type === 'Property' ? member.value : parse(source)
+  return node && 'params' in node ? describe(node.params) : []
+}
+
+function classBody(type: Class): ClassBody['body'] | undefined {
+  const node = parse(Function.prototype.toString.call(type))
+  return node?.type === 'ClassExpression' ? node.body.body : undefined
+}
+
+/** Undefined where the class has no constructor of its own. */
+export function constructorParameters(type: Class): SourceParameter[] | undefined {
+  if (!Function.prototype.toString.call(type).includes('constructor')) return undefined
+  for (const member of classBody(type) ?? []) {
+    if (member.type === 'MethodDefinition' && member.kind === 'constructor') return describe(member.value.params)
+  }
+  return undefined
+}
+
+/** Whether the class hands its arguments to its parent: it has no constructor, or one that a compiler wrote for its fields. */
+export function passesArgumentsOn(type: Class): boolean {
+  return type.length === 0 && (constructorParameters(type) === undefined || /super\(\.\.\.\w+\)/.test(Function.prototype.toString.call(type)))
+}
+
+function usesThis(node: unknown): boolean {
+  return isObject(node) && (node.type === 'ThisExpression' || Object.values(node).some(usesThis))
+}
+
+function onlyAssigns(statement: AnyNode): boolean {
+  const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined
+  const isAssignment = expression?.type === 'AssignmentExpression' &&
+    expression.left.type === 'MemberExpression' && expression.left.object.type === 'ThisExpression'
+  return !usesThis(isAssignment ? expression.right : statement)
+}
+
+function keepsNoHiddenState(member: ClassBody['body'][number]): boolean {
+  if (member.type === 'StaticBlock' || member.static) return true
+  if (member.key.type === 'PrivateIdentifier') return false
+  if (member.type === 'PropertyDefinition') return !usesThis(member.value)
+  return member.kind !== 'constructor' || member.value.body.body.every(onlyAssigns)
+}
+
+/** Whether a copy of an instance's properties is as good as the instance: it has no private members, and nothing captures `this`. */
+export function isCopyable(type: Class): boolean {
+  return lineage(type).every((ancestor) => classBody(ancestor)?.every(keepsNoHiddenState))
+}

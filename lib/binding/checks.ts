@@ -1,0 +1,129 @@
+import { indexStep, keyStep } from '../conversion/rejection.js'
+import { coreOf, type UnionShape } from '../conversion/shape.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { at } from '../errors.js'
+import { then } from '../eventually.js'
+import { MAX_ERRORS } from '../limits.js'
+import { classOf, isObject, type Class } from '../values.js'
+import type { BindingRun, Check } from './binding-run.js'
+import { declaresFields, modelOf, type FieldModel } from './class-model.js'
+import { applyRule, isCondition, isInGroups, type Rule } from './class-validator.js'
+import { generateCheck, type PropertyPlan, type RulePlan } from './generated.js'
+import { isTextRule, shortcutFor } from './known-rules.js'
+
+/** Whether the field's rules about text need the text as it arrived, because its values are something else. */
+export function needsText({ type, rules }: Pick<FieldModel, 'type' | 'rules'>): boolean {
+  const shape = coreOf(type)
+  if (shape.is === 'list') return needsText({ type: shape.item, rules })
+  const isText = shape.is === 'unknown' || shape.is === 'schema' || (shape.is === 'scalar' && shape.type === String)
+  return !isText && rules.some(isTextRule)
+}
+
+function planRule(rule: Rule, name: string, isConverted: boolean): RulePlan {
+  const seesText = isConverted && isTextRule(rule)
+  const shortcut = seesText ? undefined : shortcutFor(rule)
+  return {
+    shortcut,
+    // Only a rule that is known to be class-validator's own is known to be synchronous.
+    suspends: shortcut === undefined,
+    apply(value, object, run, text) {
+      // An initial value never was text.
+      if (run.issues.length >= MAX_ERRORS || (seesText && text === undefined && value !== undefined)) return undefined
+      const subject = seesText ? text : value
+      return then(applyRule(rule, object, subject), (message) => {
+        if (message !== undefined) run.report(`.${name}`, rule.code, message, subject)
+      })
+    }
+  }
+}
+
+const isPresent = (_object: object, value: unknown): boolean => value !== undefined && value !== null
+
+function conditionOf(rule: Rule): PropertyPlan['conditions'][number] {
+  return rule.code === 'isOptional' ? isPresent : rule.constraints?.[0] as PropertyPlan['conditions'][number]
+}
+
+function checkEach({ check }: Check, values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun, start = 0): unknown {
+  for (let index = start; index < values.length; index++) {
+    const mark = run.issues.length
+    const result = check(values[index], run)
+    if (result instanceof Promise) {
+      return result.then(() => {
+        run.nest(mark, stepOf(index))
+        return checkEach({ check, suspends: true }, values, stepOf, run, index + 1)
+      })
+    }
+    if (run.issues.length !== mark) run.nest(mark, stepOf(index))
+  }
+  return undefined
+}
+
+/** Plans validation for one choice of groups. It always goes into nested objects, lists and maps. */
+export class Checks {
+  readonly #classes = new Map<Class, Check | undefined>()
+  readonly #unfinished = new Map<Class, { isRecursive: boolean }>()
+
+  /** `groups` is false where validation is off. */
+  constructor(private readonly groups: readonly string[] | false) {}
+
+  /** Undefined where the type has nothing to validate. */
+  for(type: ValueType): Check | undefined {
+    if (this.groups === false) return undefined
+    const shape = coreOf(type)
+    if (shape.is === 'class') return this.#forClass(shape.type)
+    if (shape.is === 'union') return this.#forUnion(shape)
+    const item = shape.is === 'list' || shape.is === 'map' ? this.for(shape.item) : undefined
+    if (!item) return undefined
+    const checkList: Check['check'] = (list, run) => checkEach(item, Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
+    const checkMap: Check['check'] = (map, run) => {
+      const entries = map instanceof Map ? [...map as Map<unknown, unknown>] : Object.entries(isObject(map) ? map : {})
+      return checkEach(item, entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
+    }
+    return { check: shape.is === 'list' ? checkList : checkMap, suspends: item.suspends }
+  }
+
+  #forUnion({ variants }: UnionShape): Check {
+    const checks = new Map<unknown, Check | undefined>([...variants.values()].map((variant) => [variant, this.#forClass(variant)]))
+    return {
+      check: (value, run) => isObject(value) ? checks.get(classOf(value))?.check(value, run) : undefined,
+      suspends: [...checks.values()].some((check) => check?.suspends)
+    }
+  }
+
+  #forClass(type: Class): Check | undefined {
+    if (this.#classes.has(type)) return this.#classes.get(type)
+    const unfinished = this.#unfinished.get(type)
+    if (unfinished) {
+      unfinished.isRecursive = true
+      return { check: (value, run) => this.#classes.get(type)?.check(value, run), suspends: true }
+    }
+    const state = { isRecursive: false }
+    this.#unfinished.set(type, state)
+    const plans = declaresFields(type) ? this.#planProperties(type) : []
+    const generated = plans.length > 0 ? generateCheck(plans) : undefined
+    const check: Check | undefined = generated && state.isRecursive
+      ? { ...generated, check: (value, run) => isObject(value) && run.visit(value) ? generated.check(value, run) : undefined }
+      : generated
+    this.#unfinished.delete(type)
+    this.#classes.set(type, check)
+    return check
+  }
+
+  #planProperties(type: Class): PropertyPlan[] {
+    const { fields, derived } = modelOf(type)
+    const plan = (property: string, name: string, rules: readonly Rule[], field?: FieldModel): PropertyPlan => {
+      const chosen = rules.filter((rule) => isInGroups(rule, this.groups as readonly string[]))
+      const constraints = chosen.filter(({ constraint }) => constraint).sort((one, other) => Number(other.type === 'isDefined') - Number(one.type === 'isDefined'))
+      return {
+        property, name,
+        conditions: chosen.filter(isCondition).map(conditionOf),
+        rules: constraints.map((rule) => planRule(rule, name, field !== undefined && needsText(field))),
+        nested: field && at(`${type.name}.${property}`, () => this.for(field.type))
+      }
+    }
+    return [
+      ...[...fields.values()].map((field) => plan(field.property, field.name, field.rules, field)),
+      ...[...derived].map(([property, rules]) => plan(property, property, rules))
+    ].filter(({ rules, nested }) => rules.length > 0 || nested)
+  }
+}

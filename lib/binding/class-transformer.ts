@@ -1,0 +1,80 @@
+import { createRequire } from 'node:module'
+import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer'
+// @ts-expect-error -- the only way to class-transformer's metadata has no types of its own
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js'
+import { StartupError } from '../errors.js'
+import { lineage, type Class } from '../values.js'
+
+type ByProperty<T> = Map<Class, Map<string | undefined, T>>
+
+interface Storage {
+  _typeMetadatas: ByProperty<TypeMetadata>
+  _transformMetadatas: ByProperty<TransformMetadata[]>
+  _exposeMetadatas: ByProperty<ExposeMetadata>
+  _excludeMetadatas: ByProperty<ExcludeMetadata>
+}
+
+/** What class-transformer's decorators say about one property, in one direction. */
+export interface PropertyMapping {
+  readonly type: TypeMetadata | undefined
+  readonly transforms: readonly TransformMetadata[]
+  readonly expose: ExposeMetadata | undefined
+  readonly isExcluded: boolean
+}
+
+export interface ClassMapping {
+  /** Set by `@Exclude()` on the class: only exposed properties pass. */
+  readonly excludesAll: boolean
+  readonly properties: ReadonlyMap<string, PropertyMapping>
+}
+
+const STORAGE_FILE = /class-transformer[\\/]cjs[\\/]storage\.js$/
+const loadedModules = createRequire(process.execPath).cache
+let storages = [defaultMetadataStorage as Storage]
+
+/** Each installed copy of class-transformer has its own store. To miss one would be to ignore an `@Exclude`. */
+export function findTransformerCopies(): void {
+  const loaded = Object.keys(loadedModules).filter((file) => STORAGE_FILE.test(file))
+    .map((file) => (loadedModules[file]?.exports as { defaultMetadataStorage: Storage }).defaultMetadataStorage)
+  storages = [...new Set([...storages, ...loaded])]
+}
+
+/** The entries of the class and its ancestors, nearest first. */
+function entriesOf<T>(type: Class, pick: (storage: Storage) => ByProperty<T>): [string | undefined, T][] {
+  return lineage(type).flatMap((ancestor) => storages.flatMap((storage) => [...pick(storage).get(ancestor) ?? []]))
+}
+
+export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMapping {
+  const applies = ({ options }: { options?: { toClassOnly?: boolean, toPlainOnly?: boolean } }): boolean =>
+    direction === 'in' ? !options?.toPlainOnly || options.toClassOnly === true : !options?.toClassOnly || options.toPlainOnly === true
+  const types = entriesOf(type, (storage) => storage._typeMetadatas)
+  const transforms = entriesOf(type, (storage) => storage._transformMetadatas)
+  const exposes = entriesOf(type, (storage) => storage._exposeMetadatas)
+  const excludes = entriesOf(type, (storage) => storage._excludeMetadatas)
+
+  const properties = new Map<string, PropertyMapping>()
+  for (const [property] of [...exposes, ...types, ...transforms, ...excludes]) {
+    if (property === undefined || properties.has(property)) continue
+    const of = <T>(entries: [string | undefined, T][]): T[] => entries.filter(([name]) => name === property).map(([, entry]) => entry)
+    properties.set(property, {
+      type: of(types)[0],
+      // An ancestor's run first, and those of one class from the top decorator down.
+      transforms: of(transforms).reverse().flatMap((list) => list.toReversed()).filter(applies),
+      expose: of(exposes).find(applies),
+      isExcluded: of(excludes).some(applies)
+    })
+  }
+  const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean => storages.some((storage) => pick(storage).get(type)?.has(undefined))
+  return { excludesAll: marksClass((storage) => storage._excludeMetadatas) && !marksClass((storage) => storage._exposeMetadatas), properties }
+}
+
+/** Groups and versions are chosen by a call to class-transformer, and there is no such call here. */
+export function refuseUnhonouredOptions({ expose, transforms, type }: PropertyMapping): void {
+  for (const [decorator, { options }] of [...expose ? [['Expose', expose] as const] : [], ...transforms.map((entry) => ['Transform', entry] as const)]) {
+    const option = (['groups', 'since', 'until'] as const).find((name) => options?.[name] !== undefined)
+    if (option) throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`)
+  }
+  if (type?.typeFunction?.length) {
+    throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', 'a @Type function that looks at the data is not honoured. Use its `discriminator` option')
+  }
+}

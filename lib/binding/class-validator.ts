@@ -1,0 +1,109 @@
+import { adopt, mapInOrder, then, type Eventually, type MaybePromise } from '../eventually.js'
+import { cached, classOf, lineage, type Class } from '../values.js'
+
+// class-validator keeps its metadata in a global, so it is read here without loading the package.
+
+interface ValidationArguments { targetName: string | undefined, property: string, object: object, value: unknown, constraints: unknown[] | undefined }
+
+interface Constraint {
+  readonly name: string | undefined
+  /** A getter that asks the application's container. */
+  readonly instance: {
+    validate(value: unknown, details: ValidationArguments): MaybePromise<unknown>
+    defaultMessage?(details: ValidationArguments): string
+  }
+}
+
+interface Metadata {
+  type: string
+  name?: string
+  propertyName: string
+  constraintCls?: Class
+  constraints?: unknown[]
+  message?: string | ((details: ValidationArguments) => string)
+  groups?: string[]
+  always?: boolean
+  each?: boolean
+  validateIf?: (object: object, value: unknown) => boolean
+}
+
+interface Storage {
+  validationMetadatas: Map<Class, Metadata[]>
+  getTargetValidatorConstraints(constraintClass: Class): Constraint[]
+}
+
+/** One decorator of class-validator on one property. */
+export interface Rule extends Metadata {
+  /** The constraint's name, such as `isInt`. */
+  readonly code: string
+  /** Absent for the decorators that only steer, such as `@IsOptional` and `@ValidateNested`. */
+  readonly constraint: Constraint | undefined
+}
+
+export const isCondition = (rule: Rule): boolean => rule.type === 'conditionalValidation'
+
+/** The rules of each property. A subclass's rule replaces only the same rule of an ancestor. */
+export function rulesOf(type: Class): Map<string, Rule[]> {
+  const storage = (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage
+  const rules = new Map<string, Rule[]>()
+  for (const ancestor of lineage(type)) {
+    const declared = (storage?.validationMetadatas.get(ancestor) ?? []).flatMap((metadata): Rule[] => {
+      const constraints = metadata.constraintCls ? storage?.getTargetValidatorConstraints(metadata.constraintCls) ?? [] : [undefined]
+      return constraints.map((constraint) => ({ ...metadata, constraint, code: constraint?.name || metadata.name || metadata.type }))
+    })
+    const kept = declared.filter((rule) => !rules.get(rule.propertyName)?.some((nearer) => isSameRule(nearer, rule)))
+    for (const rule of kept) cached(rules, rule.propertyName, () => []).push(rule)
+  }
+  return rules
+}
+
+function isSameRule(one: Rule, other: Rule): boolean {
+  const isNameless = one.code === 'customValidation'
+  return one.code === other.code && Boolean(one.each) === Boolean(other.each) && (!isNameless || one.constraintCls === other.constraintCls)
+}
+
+/** With no groups chosen, every rule applies. */
+export function isInGroups(rule: Rule, groups: readonly string[]): boolean {
+  return groups.length === 0 || rule.always === true || (rule.groups ?? []).some((group) => groups.includes(group))
+}
+
+function tokenText(value: unknown): string {
+  if (Array.isArray(value)) return value.join(', ')
+  return typeof value === 'symbol' ? String(value.description) : String(value)
+}
+
+/** In one pass, so that a `$` in a client's value stays text. */
+function fillTokens(template: string, { value, property, targetName, constraints }: ValidationArguments): string {
+  return template.replace(/\$(?:constraint(\d)|value|property|target)/g, (token: string, position?: string) => {
+    if (position !== undefined) return Number(position) >= 1 && Number(position) <= (constraints?.length ?? 0) ? tokenText(constraints?.[Number(position) - 1]) : token
+    if (token === '$value') return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token
+    return token === '$property' ? property : targetName ?? token
+  })
+}
+
+function detailsOf(rule: Rule, object: object, value: unknown): ValidationArguments {
+  return { targetName: classOf(object)?.name, property: rule.propertyName, object, value, constraints: rule.constraints }
+}
+
+/** The message that the constraint has when a rule states none, with its tokens unfilled. */
+export function defaultMessageOf(rule: Rule): string | undefined {
+  try {
+    return rule.constraint?.instance.defaultMessage?.(detailsOf(rule, {}, undefined))
+  } catch {
+    return undefined
+  }
+}
+
+/** The rule's message if the value breaks it, else undefined. */
+export function applyRule(rule: Rule, object: object, value: unknown): Eventually<string | undefined> {
+  if (rule.validateIf && !rule.validateIf(object, value)) return undefined
+  const { instance } = rule.constraint as Constraint
+  const details = detailsOf(rule, object, value)
+  const isCollection = rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
+  const values = isCollection ? [...value.values() as Iterable<unknown>] : [value]
+  return then(mapInOrder(values, (item) => adopt(instance.validate(item, details))), (verdicts) => {
+    if (verdicts.every(Boolean)) return undefined
+    const message = typeof rule.message === 'function' ? rule.message(details) : rule.message || instance.defaultMessage?.(details)
+    return message ? fillTokens(message, details) : `${rule.propertyName} fails ${rule.code}`
+  })
+}

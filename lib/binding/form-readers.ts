@@ -1,0 +1,188 @@
+import type { Conversion, ConversionService } from '../conversion/conversion-service.js'
+import { indexStep, mismatch, reject, Rejection } from '../conversion/rejection.js'
+import { BOOLEAN } from '../conversion/scalars.js'
+import { outlineOf } from '../conversion/schema-outline.js'
+import { coreOf, isScalar, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
+import { applySchema } from '../conversion/standard-schema.js'
+import { firstOf, isIndex, TextTree, type Splitter } from '../conversion/text-tree.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { then } from '../eventually.js'
+import { dictionary, isObject, quote, type Dictionary } from '../values.js'
+import { CLEARED, type Reader } from './binding-run.js'
+import type { Checks } from './checks.js'
+import { declaresFields, type FieldModel } from './class-model.js'
+import type { JsonReaders } from './json-readers.js'
+import { noFields, Readers, readItems, type Filler } from './readers.js'
+
+type FormReader = Reader<TextTree>
+
+const isEmpty = (tree: TextTree): boolean => tree.value === undefined && tree.children === undefined
+
+/** What a `_name` marker alone stands for. */
+function untickedValue(type: ValueType): () => unknown {
+  const shape = coreOf(type)
+  if (isScalar(type, BOOLEAN)) return () => false
+  if (shape.is === 'list') return () => shape.asSet ? new Set() : []
+  if (shape.is === 'map') return () => shape.asRecord ? {} : new Map()
+  return shapeOf(type).is === 'nullable' ? () => null : () => undefined
+}
+
+/** Whether an index edits an item that is there. Other lists are replaced whole. */
+function holdsObjects({ item }: ListShape): boolean {
+  const shape = coreOf(item)
+  return shape.is === 'class' ? declaresFields(shape.type) : shape.is === 'map' || shape.is === 'union' || shape.is === 'list'
+}
+
+function refuseKeys(tree: TextTree): Rejection | undefined {
+  const key = tree.children && Object.keys(tree.children).find((name) => !isIndex(name))
+  return key === undefined ? undefined : reject(key, `expected an index such as [0], got ${quote(key)}`)
+}
+
+/** Readers of queries and forms, where everything is text, and where input edits what is there. */
+export class FormReaders extends Readers<TextTree> {
+  protected readonly absent = new TextTree()
+
+  constructor(conversion: ConversionService, checks: Checks, private readonly json: JsonReaders, private readonly split: Splitter) {
+    super(conversion, checks)
+  }
+
+  for(type: ValueType): FormReader {
+    const reader = this.#forSent(type)
+    if (coreOf(type).is === 'schema') return reader
+    const unticked = untickedValue(type)
+    return { suspends: reader.suspends, read: (tree, run, depth, current) => isEmpty(tree) ? (tree.isMarked ? unticked() : undefined) : reader.read(tree, run, depth, current) }
+  }
+
+  protected forField(field: FieldModel): FormReader {
+    const reader = this.for(field.type)
+    const isCleared = field.isOptional && field.initial === undefined && untickedValue(field.type)() === undefined && coreOf(field.type).is !== 'schema'
+    return isCleared ? { ...reader, read: (tree, ...rest) => tree.isMarked && isEmpty(tree) ? CLEARED : reader.read(tree, ...rest) } : reader
+  }
+
+  protected forTransformed(field: FieldModel): Reader {
+    const fromValue = this.json.forValues.forField(field)
+    const fromText = this.conversion.fromText(field.type, this.split)
+    return { suspends: true, read: (value, run, depth) => typeof value === 'string' && fromText ? fromText(value) : fromValue.read(value, run, depth) }
+  }
+
+  protected asArrived(tree: TextTree, type: ValueType): unknown {
+    if (isEmpty(tree)) return untickedValue(type)()
+    const { is } = coreOf(type)
+    return tree.children === undefined && (is === 'scalar' || is === 'class') ? firstOf(tree.value ?? []) : tree.toPlain()
+  }
+
+  protected asText(tree: TextTree, type: ValueType): unknown {
+    const shape = coreOf(type)
+    return shape.is === 'list' ? this.#sortedSlots(tree, shape).map(([, slot]) => firstOf(slot.value ?? [])) : firstOf(tree.value ?? [])
+  }
+
+  protected plainSiblings(siblings: Dictionary<TextTree>): Dictionary {
+    return Object.fromEntries(Object.entries(siblings).map(([name, tree]) => [name, tree.toPlain()]))
+  }
+
+  #forSent(type: ValueType): FormReader {
+    const shape = shapeOf(type)
+    const convert = this.conversion.fromText(type, this.split)
+    const suspends = this.conversion.callsOut(type)
+    const hasConverter = this.conversion.convertersTo(type).length > 0
+    const whole: FormReader = { read: (tree) => tree.value === undefined ? undefined : convert?.(tree.value), suspends }
+    const convertedOr = (reader: FormReader): FormReader => hasConverter
+      ? { read: (tree, ...rest) => (tree.children ? reader : whole).read(tree, ...rest), suspends: true }
+      : reader
+    switch (shape.is) {
+      case 'scalar': return whole
+      case 'unknown': return { read: (tree) => tree.toPlain(), suspends: false }
+      case 'schema': {
+        const outline = outlineOf(shape.schema)
+        return convertedOr({ read: (tree) => applySchema(shape.schema, outline.convert(tree, this.split)), suspends: true })
+      }
+      case 'list': return convertedOr(holdsObjects(shape) ? this.#objectList(shape) : this.#simpleList(shape))
+      case 'map': return convertedOr(this.#map(shape))
+      case 'union': return this.#object(this.unionFiller(shape, (tree) => firstOf(tree?.value ?? [])), undefined)
+      case 'class':
+        if (declaresFields(shape.type)) return this.#object(this.fillerFor(shape.type), convert)
+        if (!convert) throw noFields(shape.type)
+        return whole
+      case 'nullable': {
+        const inner = this.#forSent(shape.inner)
+        return convertedOr({ ...inner, read: (...args) => then(inner.read(...args), (value) => value ?? null) })
+      }
+    }
+  }
+
+  /** The object starts from its own value, where a converter makes one, else from what is there. */
+  #object({ fill, suspends }: Filler, convert: Conversion | undefined): FormReader {
+    const convertOwn: Conversion = convert ?? ((input) => firstOf(input) === '' ? undefined : mismatch(firstOf(input), 'the fields of an object'))
+    return {
+      suspends: suspends || convert !== undefined,
+      read({ value, children }, run, depth, current) {
+        if (value === undefined) return fill(children as Dictionary, run, depth, isObject(current) ? current : undefined)
+        return then(convertOwn(value), (own) => {
+          const start = own ?? current
+          return own instanceof Rejection || children === undefined ? own : fill(children, run, depth, isObject(start) ? start : undefined)
+        })
+      }
+    }
+  }
+
+  #sortedSlots(tree: TextTree, shape: ListShape): [number, TextTree][] {
+    return [...tree.slots(this.conversion.splitterFor(shape, this.split))].sort(([one], [other]) => one - other)
+  }
+
+  #simpleList(shape: ListShape): FormReader {
+    const item = this.for(shape.item)
+    const finish = this.listFinisher(shape.item, shape.asSet)
+    return {
+      suspends: item.suspends,
+      read: (tree, run, depth) => {
+        const refused = refuseKeys(tree)
+        if (refused) return refused
+        const slots = this.#sortedSlots(tree, shape)
+        run.leaveGaps((slots.at(-1)?.[0] ?? -1) + 1 - slots.length)
+        const inputs = slots.map(([, slot]) => slot)
+        const stepOf = (position: number): string => indexStep(slots[position]?.[0] as number)
+        return then(readItems(item, { inputs, stepOf }, run, depth), (values) => finish(values, inputs, run))
+      }
+    }
+  }
+
+  #objectList(shape: ListShape): FormReader {
+    const item = this.for(shape.item)
+    const finish = this.listFinisher(shape.item, shape.asSet)
+    const gap = Object.assign(new TextTree(), { children: dictionary<TextTree>() })
+    const keepOrRead: FormReader = {
+      suspends: item.suspends,
+      read: (tree, run, depth, current) => tree === gap && current !== undefined ? current : item.read(tree, run, depth, current)
+    }
+    return {
+      suspends: item.suspends || this.checks.for(shape.item)?.suspends === true,
+      read: (tree, run, depth, existing) => {
+        const refused = refuseKeys(tree)
+        if (refused) return refused
+        const current = tree.value === undefined && (Array.isArray(existing) || existing instanceof Set) ? [...existing as unknown[]] : []
+        // The text of an object is never cut at its commas.
+        const sent = tree.slots(undefined)
+        const beyond = [...sent.keys()].filter((index) => index >= current.length)
+        const length = beyond.reduce((longest, index) => Math.max(longest, index + 1), current.length)
+        run.leaveGaps(length - current.length - beyond.length)
+        const inputs = Array.from({ length }, (_, index) => sent.get(index) ?? gap)
+        return then(readItems(keepOrRead, { inputs, current, stepOf: indexStep }, run, depth), (values) => finish(values, inputs, run))
+      }
+    }
+  }
+
+  #map(shape: MapShape): FormReader {
+    const item = this.for(shape.item)
+    return {
+      suspends: item.suspends,
+      read: ({ value, children }, run, _depth, current) => {
+        const own = firstOf(value ?? [])
+        if (own !== undefined && own !== '') return mismatch(own, 'entries, each under its key in brackets')
+        if (children === undefined) return undefined
+        // A copy, since an initial value may be shared between instances.
+        const entries = new Map(current instanceof Map ? current as Map<string, unknown> : Object.entries(isObject(current) ? current : {}))
+        return this.readEntries(shape, item, Object.entries(children), entries, run, 0)
+      }
+    }
+  }
+}

@@ -1,0 +1,184 @@
+import { drive } from '../eventually.js'
+import type { Dictionary } from '../values.js'
+import { CLEARED, REJECTED, type BindingRun, type Check, type Reader } from './binding-run.js'
+import type { ClassModel, FieldModel } from './class-model.js'
+import type { Predicate } from './known-rules.js'
+
+// The only module that generates code. Each class gets its own two functions, so that the engine sees one shape of
+// object at each property access, however many classes there are. The source holds nothing but this file's text and
+// the names of declared fields, as JSON strings. All else, and all that a request sends, arrives as arguments.
+
+let functionCount = 0
+
+class Source {
+  readonly #constants = new Map<string, unknown>([['REJECTED', REJECTED], ['CLEARED', CLEARED]])
+  suspends = false
+
+  /** The name by which the generated code reaches a value. */
+  constant(value: unknown): string {
+    const name = `$${this.#constants.size}`
+    this.#constants.set(name, value)
+    return name
+  }
+
+  /** A statement that assigns the call's result, after waiting for it if it is a promise. */
+  assign(variable: string, call: string, suspends: boolean): string {
+    this.suspends ||= suspends
+    return `${variable} = ${call}${suspends ? `\nif (${variable} instanceof Promise) ${variable} = yield ${variable}` : ''}`
+  }
+
+  compile<F>(parameters: string, body: string): F {
+    // The number keeps the engine from sharing one function between classes that look alike.
+    const source = `'use strict'; return function${this.suspends ? '*' : ''} generated${++functionCount}(${parameters}) {\n${body}\n}`
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see the top of this file
+    const factory = new Function(...this.#constants.keys(), source) as (...constants: unknown[]) => (...args: unknown[]) => never
+    const generated = factory(...this.#constants.values())
+    return (this.suspends ? (...args: unknown[]) => drive(generated(...args)) : generated) as F
+  }
+}
+
+const text = JSON.stringify
+
+/** A property's value, but not one that every object inherits, such as `valueOf`. */
+function access(object: string, key: string): string {
+  const value = `${object}[${text(key)}]`
+  return key in Object.prototype ? `(Object.hasOwn(${object}, ${text(key)}) ? ${value} : undefined)` : value
+}
+
+const note = (property: string, value: string): string => `(notes ??= new Map()).set(${text(property)}, ${value})`
+
+/** How one field is filled. */
+export interface FieldPlan {
+  readonly field: FieldModel
+  readonly reader: Reader<never>
+  /** Whether the reader also runs when nothing was sent. */
+  readonly readsAbsent: boolean
+  /** The text to keep for the rules that are about text. */
+  readonly textOf: ((input: never) => unknown) | undefined
+  /** The message for a required field that has no value. */
+  readonly missing: string
+}
+
+/** Fills `target`, or a new instance, from an object of inputs. */
+export type Fill = (input: Dictionary, run: BindingRun, depth: number, target?: object) => unknown
+
+function fillField(source: Source, { field, reader, readsAbsent, textOf, missing }: FieldPlan): string {
+  const isParameter = field.position !== undefined
+  const slot = isParameter ? `argument${field.position}` : `target[${text(field.property)}]`
+  const current = isParameter ? slot : access('target', field.property)
+  const step = text(`.${field.name}`)
+  return `
+    sent = ${access('input', field.name)}
+    ${reader.isReady ? `if (${source.constant(reader.isReady)}(sent)) ${slot} = sent; else` : ''}
+    if (${readsAbsent || 'sent !== undefined'}) {
+      mark = run.issues.length
+      ${source.assign('value', `${source.constant(reader.read)}(sent, run, depth, ${field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current}, input)`, reader.suspends)}
+      value = run.settle(value, mark, ${step})
+      if (value === REJECTED) ${note(field.property, 'REJECTED')}
+      else if (value === CLEARED) ${isParameter ? `${slot} = undefined` : `delete ${slot}`}
+      else if (value !== undefined) {
+        ${slot} = value
+        ${textOf ? `;${note(field.property, `${source.constant(textOf)}(sent)`)}` : ''}
+      }
+    }
+    ${field.isRequired ? `if (${current} === undefined && notes?.get(${text(field.property)}) !== REJECTED) {
+      run.report(${step}, 'required', ${source.constant(missing)}, undefined)
+      ;${note(field.property, 'REJECTED')}
+    }` : ''}`
+}
+
+function deleteEmptyKeys(target: Dictionary): void {
+  for (const key of Object.keys(target)) if (target[key] === undefined) Reflect.deleteProperty(target, key)
+}
+
+/** A field that was not sent is not an own key. `delete` makes an object slow, so where it can, this copies the rest. */
+function dropEmptyKeys(source: Source, { type, hasEmptyKeys, copyableKeys }: ClassModel): string {
+  if (!copyableKeys) return hasEmptyKeys ? `if (isNew) ${source.constant(deleteEmptyKeys)}(target)` : ''
+  function Blank(): void { /* An instance without its initializers. */ }
+  Blank.prototype = type.prototype as object
+  return `if (isNew && (${copyableKeys.map((key) => `target[${text(key)}] === undefined`).join(' || ')})) {
+    const full = target
+    target = new ${source.constant(Blank)}()
+    ${copyableKeys.map((key) => `if (full[${text(key)}] !== undefined) target[${text(key)}] = full[${text(key)}]`).join('\n')}
+  }`
+}
+
+function construct(source: Source, { type }: ClassModel, plans: readonly FieldPlan[]): string {
+  if (plans.length === 0) return `if (isNew) target = new ${source.constant(type)}()`
+  const parameters = plans.map(({ field }) => ({ variable: `argument${field.position}`, property: field.property, position: field.position as number }))
+  const positions = Array.from({ length: Math.max(...parameters.map(({ position }) => position)) + 1 },
+    (_, position) => parameters.find((parameter) => parameter.position === position)?.variable ?? 'undefined')
+  return `
+    ${parameters.map(({ variable, property }) => `let ${variable} = isNew ? undefined : ${access('target', property)}`).join('\n')}
+    ${plans.map((plan) => fillField(source, plan)).join('\n')}
+    if (isNew) {
+      try {
+        target = new ${source.constant(type)}(${positions.join(', ')})
+      } catch (error) {
+        if (run.issues.length === 0) throw error
+        return REJECTED
+      }
+    } else {
+      ${parameters.map(({ variable, property }) => `if (${variable} !== ${access('target', property)}) target[${text(property)}] = ${variable}`).join('\n')}
+    }`
+}
+
+export function generateFill(model: ClassModel, plans: readonly FieldPlan[]): { fill: Fill, suspends: boolean } {
+  const source = new Source()
+  const fill = source.compile<Fill>('input, run, depth, target', `
+    const isNew = target === undefined
+    let sent, value, mark, notes
+    ${construct(source, model, plans.filter(({ field }) => field.position !== undefined))}
+    ${plans.filter(({ field }) => field.position === undefined).map((plan) => fillField(source, plan)).join('\n')}
+    ${dropEmptyKeys(source, model)}
+    if (notes !== undefined) (run.notes ??= new Map()).set(target, notes)
+    return target`)
+  return { fill, suspends: source.suspends }
+}
+
+/** How one rule is checked. */
+export interface RulePlan {
+  /** True where the rule surely holds, so that `apply` can be skipped. */
+  readonly shortcut: Predicate | undefined
+  /** `text` is what the value was converted from, where that was noted. */
+  readonly apply: (value: unknown, object: object, run: BindingRun, text: unknown) => unknown
+  readonly suspends: boolean
+}
+
+/** How one property is validated. */
+export interface PropertyPlan {
+  readonly property: string
+  readonly name: string
+  /** All must hold, or the property is not validated. */
+  readonly conditions: readonly ((object: object, value: unknown) => unknown)[]
+  readonly rules: readonly RulePlan[]
+  readonly nested: Check | undefined
+}
+
+function checkProperty(source: Source, { property, name, conditions, rules, nested }: PropertyPlan): string {
+  const checkRule = ({ shortcut, apply, suspends }: RulePlan): string =>
+    `${shortcut ? `if (!${source.constant(shortcut)}(value))` : ''} {
+      ${source.assign('result', `${source.constant(apply)}(value, target, run, noted)`, suspends)}
+    }`
+  return `
+    value = ${access('target', property)}
+    noted = notes?.get(${text(property)})
+    if (${['noted !== REJECTED', ...conditions.map((condition) => `${source.constant(condition)}(target, value)`)].join(' && ')}) {
+      ${rules.map(checkRule).join('\n')}
+      ${nested ? `if (value !== undefined && value !== null) {
+        mark = run.issues.length
+        ${source.assign('result', `${source.constant(nested.check)}(value, run)`, nested.suspends)}
+        if (run.issues.length !== mark) run.nest(mark, ${text(`.${name}`)})
+      }` : ''}
+    }`
+}
+
+export function generateCheck(plans: readonly PropertyPlan[]): Check {
+  const source = new Source()
+  const check = source.compile<Check['check']>('target, run', `
+    if (typeof target !== 'object' || target === null || target === REJECTED) return
+    const notes = run.notes?.get(target)
+    let value, noted, mark, result
+    ${plans.map((plan) => checkProperty(source, plan)).join('\n')}`)
+  return { check, suspends: source.suspends }
+}

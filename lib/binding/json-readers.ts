@@ -1,0 +1,142 @@
+import { convertScalar, type Conversion, type ConversionService } from '../conversion/conversion-service.js'
+import { indexStep, mismatch, scalarMismatch } from '../conversion/rejection.js'
+import { NUMBER, type Scalar } from '../conversion/scalars.js'
+import { expectedOf, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
+import { applySchema } from '../conversion/standard-schema.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { then } from '../eventually.js'
+import { isObject, isPlainObject, type Class, type Dictionary } from '../values.js'
+import type { BindingRun, Reader } from './binding-run.js'
+import type { Checks } from './checks.js'
+import { declaresFields, type FieldModel } from './class-model.js'
+import { noFields, Readers, readItems, type Filler } from './readers.js'
+
+/** Data that no type describes still obeys the depth limit, so that no later walk can overflow the stack. */
+function checkDepth(value: unknown, run: BindingRun, depth: number): unknown {
+  if (Array.isArray(value) || isPlainObject(value)) {
+    const inner = run.descend(depth)
+    for (const item of Array.isArray(value) ? value : Object.values(value)) if (isObject(item)) checkDepth(item, run, inner)
+  }
+  return value
+}
+
+function scalarReader(scalar: Scalar): Reader {
+  const readNumber: Reader['read'] = (input, run) =>
+    typeof input === 'number' && !scalar.accepts(input) && run.wasRounded(input) ? scalarMismatch(input, scalar) : convertScalar(scalar, input)
+  return { isReady: scalar.accepts, read: scalar === NUMBER ? readNumber : (input) => convertScalar(scalar, input), suspends: false }
+}
+
+function objectReader({ fill, suspends }: Filler): Reader {
+  return {
+    suspends,
+    read(input, run, depth) {
+      if (typeof input === 'object' && input !== null && !Array.isArray(input)) return fill(input as Dictionary, run, run.descend(depth))
+      return input === '' ? undefined : mismatch(input, 'an object')
+    }
+  }
+}
+
+function orNull(reader: Reader): Reader {
+  return { ...reader, read: (input, run, depth) => input === null ? null : reader.read(input, run, depth) }
+}
+
+/** Readers of parsed JSON. A value must already be of the declared kind, except that a string is converted as text. */
+export class JsonReaders extends Readers<unknown> {
+  protected readonly absent = undefined
+  #forValues: JsonReaders | undefined
+
+  /** With `takesInstances`, the input comes from the application, and an instance of the right class passes as it is. */
+  constructor(conversion: ConversionService, checks: Checks, private readonly takesInstances = false) {
+    super(conversion, checks)
+  }
+
+  /** Readers for values that the application made. */
+  get forValues(): JsonReaders {
+    return this.#forValues ??= this.takesInstances ? this : new JsonReaders(this.conversion, this.checks, true)
+  }
+
+  for(type: ValueType): Reader {
+    const shape = shapeOf(type)
+    if (this.conversion.convertersTo(type).length === 0) return this.#builtIn(type)
+    const convert = this.conversion.fromValue(type) as Conversion<unknown>
+    const isConvertedOnly = shape.is === 'scalar' || (shape.is === 'class' && !declaresFields(shape.type))
+    const structure = isConvertedOnly ? undefined : this.#builtIn(type)
+    return { read: (input, run, depth) => structure && (isObject(input) || input === null) ? structure.read(input, run, depth) : convert(input), suspends: true }
+  }
+
+  forField(field: FieldModel): Reader {
+    return field.allowsNull ? orNull(this.for(field.type)) : this.for(field.type)
+  }
+
+  protected forTransformed(field: FieldModel): Reader {
+    return this.forValues.forField(field)
+  }
+
+  protected asArrived(input: unknown): unknown {
+    return input
+  }
+
+  protected asText(input: unknown): unknown {
+    return input
+  }
+
+  protected plainSiblings(siblings: Dictionary): Dictionary {
+    return siblings
+  }
+
+  #builtIn(type: ValueType): Reader {
+    const shape = shapeOf(type)
+    switch (shape.is) {
+      case 'scalar': return scalarReader(shape.scalar)
+      case 'unknown': return { read: checkDepth, suspends: false }
+      case 'schema': return { read: (input, run, depth) => applySchema(shape.schema, checkDepth(input, run, depth)), suspends: true }
+      case 'list': return this.#list(shape, expectedOf(type))
+      case 'map': return this.#map(shape)
+      case 'class': return this.takesInstances ? this.#instance(shape.type) : this.#object(shape.type)
+      case 'union': return this.#passing([...shape.variants.values()], objectReader(this.unionFiller(shape, (kind) => kind)))
+      case 'nullable': {
+        const inner = this.for(shape.inner)
+        return orNull({ ...inner, read: (input, run, depth) => then(inner.read(input, run, depth), (value) => value ?? null) })
+      }
+    }
+  }
+
+  #object(type: Class): Reader {
+    if (!declaresFields(type)) throw noFields(type)
+    return objectReader(this.fillerFor(type))
+  }
+
+  #instance(type: Class): Reader {
+    return this.#passing([type], declaresFields(type) ? this.#object(type) : { read: (input) => mismatch(input, expectedOf(type)), suspends: false })
+  }
+
+  #passing(types: readonly Class[], reader: Reader): Reader {
+    if (!this.takesInstances) return reader
+    return { ...reader, read: (input, run, depth) => types.some((type) => input instanceof type) ? input : reader.read(input, run, depth) }
+  }
+
+  #list(shape: ListShape, expected: string): Reader {
+    const item = this.for(shape.item)
+    const finish = this.listFinisher(shape.item, shape.asSet)
+    return {
+      suspends: item.suspends || this.checks.for(shape.item)?.suspends === true,
+      read(input, run, depth) {
+        const inputs: unknown = input instanceof Set ? [...input] : input
+        if (!Array.isArray(inputs)) return mismatch(input, expected)
+        const values = readItems(item, { inputs, stepOf: indexStep }, run, run.descend(depth))
+        return values instanceof Promise ? values.then((all) => finish(all, inputs, run)) : finish(values, inputs, run)
+      }
+    }
+  }
+
+  #map(shape: MapShape): Reader {
+    const item = this.for(shape.item)
+    return {
+      suspends: item.suspends,
+      read: (input, run, depth) => {
+        if (!isObject(input) || Array.isArray(input)) return input === '' ? undefined : mismatch(input, 'an object')
+        return this.readEntries(shape, item, input instanceof Map ? [...input as Map<string, unknown>] : Object.entries(input), new Map(), run, depth)
+      }
+    }
+  }
+}

@@ -1,0 +1,172 @@
+import type { ConversionService } from '../conversion/conversion-service.js'
+import { keyStep, mismatch, reject, Rejection, rejectThrown } from '../conversion/rejection.js'
+import { coreOf, expectedOf, type MapShape, type UnionShape } from '../conversion/shape.js'
+import { t, type ValueType } from '../conversion/value-type.js'
+import { at, StartupError } from '../errors.js'
+import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
+import { describeValue, type Class, type Dictionary } from '../values.js'
+import { REJECTED, type BindingRun, type Reader } from './binding-run.js'
+import { needsText, type Checks } from './checks.js'
+import { modelOf, type FieldModel } from './class-model.js'
+import { hintedType } from './field-type.js'
+import { generateFill, type FieldPlan, type Fill } from './generated.js'
+
+export interface Filler { fill: Fill, suspends: boolean }
+
+/** The items of one list or map, and how to read them. */
+export interface Items<Input> {
+  readonly inputs: readonly Input[]
+  readonly stepOf: (index: number) => string
+  /** What each slot holds now. */
+  readonly current?: readonly unknown[]
+}
+
+/** Reads items in order. A result is a value, undefined or REJECTED. */
+export function readItems<Input>(reader: Reader<Input>, items: Items<Input>, run: BindingRun, depth: number, results: unknown[] = []): Eventually<unknown[]> {
+  const { read, isReady } = reader
+  const { inputs, current, stepOf } = items
+  for (let index = results.length; index < inputs.length; index++) {
+    const input = inputs[index] as Input
+    const mark = run.issues.length
+    const result = isReady?.(input) ? input : read(input, run, depth, current?.[index])
+    if (reader.suspends && result instanceof Promise) {
+      return result.then((value) => {
+        results.push(run.settle(value, mark, stepOf(index)))
+        return readItems(reader, items, run, depth, results)
+      })
+    }
+    results.push(result instanceof Rejection || run.issues.length !== mark ? run.settle(result, mark, stepOf(index)) : result)
+  }
+  return results
+}
+
+export function noFields(type: Class): StartupError {
+  return new StartupError('FST_MVC_NO_CONVERTER',
+    `${type.name} declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter`)
+}
+
+/** What reading JSON and reading forms have in common: classes, their fields, and `@Transform`. */
+export abstract class Readers<Input> {
+  readonly #fillers = new Map<Class, Filler>()
+
+  constructor(protected readonly conversion: ConversionService, protected readonly checks: Checks) {}
+
+  abstract for(type: ValueType): Reader<Input>
+
+  /** The reader for a field without a `@Transform`. */
+  protected abstract forField(field: FieldModel): Reader<Input>
+
+  /** The input as plain data. */
+  protected abstract asArrived(input: Input, type: ValueType): unknown
+
+  /** The input as the rules about text see it. */
+  protected abstract asText(input: Input, type: ValueType): unknown
+
+  /** The input of an object, as a `@Transform` gets it in `obj`. */
+  protected abstract plainSiblings(siblings: Dictionary<Input>): Dictionary
+
+  /** The reader for what a `@Transform` returned. */
+  protected abstract forTransformed(field: FieldModel): Reader
+
+  /** Stands for the input of a schema's field that was not sent. */
+  protected abstract readonly absent: Input
+
+  protected fillerFor(type: Class): Filler {
+    const known = this.#fillers.get(type)
+    if (known) return known
+    // A class that contains itself meets this stand-in.
+    this.#fillers.set(type, { fill: (...args) => filler.fill(...args), suspends: true })
+    let filler: Filler
+    try {
+      const model = modelOf(type)
+      filler = generateFill(model, [...model.fields.values()].map((field) => at(`${type.name}.${field.property}`, () => this.#planField(field))))
+    } finally {
+      this.#fillers.delete(type)
+    }
+    this.#fillers.set(type, filler)
+    return filler
+  }
+
+  /** A filler that picks the class by the discriminator, which `kindOf` reads from the input. */
+  protected unionFiller({ property, variants, keepsProperty }: UnionShape, kindOf: (sent: Input | undefined) => unknown): Filler {
+    const fillers = new Map<unknown, [Class, Filler]>([...variants].map(([kind, type]) => [kind, [type, this.fillerFor(type)]]))
+    const expected = `one of ${[...variants.keys()].join(', ')}`
+    const fill: Fill = (input, run, depth, current) => {
+      const kind = kindOf(input[property] as Input | undefined) ?? [...variants].find(([, type]) => current?.constructor === type)?.[0]
+      const variant = fillers.get(kind)
+      if (!variant) {
+        const [code, message] = kind === undefined ? ['required', `is required but missing; expected ${expected}`] : ['typeMismatch', `expected ${expected}, got ${describeValue(kind)}`]
+        return new Rejection([{ path: `.${property}`, code, message, value: kind }])
+      }
+      const filled = variant[1].fill(input, run, depth, current instanceof variant[0] ? current : undefined)
+      return keepsProperty ? then(filled, (target) => target instanceof Rejection ? target : Object.assign(target as object, { [property]: kind })) : filled
+    }
+    return { fill, suspends: [...fillers.values()].some(([, { suspends }]) => suspends) }
+  }
+
+  /** Makes the list or set. One with a failed item is rejected whole, but the errors of its other items are still collected. */
+  protected listFinisher(item: ValueType, asSet: boolean): (values: unknown[], inputs: readonly Input[], run: BindingRun) => unknown {
+    const check = this.checks.for([item])
+    const expected = expectedOf(item)
+    return (values, inputs, run) => {
+      if (!values.includes(REJECTED) && !values.includes(undefined)) return asSet ? new Set(values) : values
+      values.forEach((value, index) => {
+        if (value === undefined) run.settle(mismatch(this.asArrived(inputs[index] as Input, item), expected), run.issues.length, `[${index}]`)
+      })
+      return then(check?.check(values, run), () => REJECTED)
+    }
+  }
+
+  /** Reads entries into `entries`, and makes the Map or record. An entry that fails is left out. */
+  protected readEntries(shape: MapShape, reader: Reader<Input>, sent: [string, Input][], entries: Map<string, unknown>, run: BindingRun, depth: number): unknown {
+    // As an own key it would be harmless here, but not in the application's next Object.assign.
+    if (shape.asRecord && sent.some(([key]) => key === '__proto__')) return reject('__proto__', 'expected any key but "__proto__"')
+    const items = { inputs: sent.map(([, input]) => input), current: sent.map(([key]) => entries.get(key)), stepOf: (index: number) => keyStep(sent[index]?.[0] as string) }
+    return then(readItems(reader, items, run, run.descend(depth)), (values) => {
+      sent.forEach(([key], index) => {
+        if (values[index] !== undefined && values[index] !== REJECTED) entries.set(key, values[index])
+      })
+      return shape.asRecord ? Object.fromEntries(entries) : entries
+    })
+  }
+
+  #planField(field: FieldModel): FieldPlan {
+    const isTransformed = Boolean(field.mapping?.transforms.length)
+    const schemaDecides = !isTransformed && !field.isOptional && coreOf(field.type).is === 'schema'
+    const reader = isTransformed ? this.#transforming(field) : this.forField(field)
+    const readOrAsk: Reader<Input | undefined>['read'] = (input, run, depth, current) =>
+      input === undefined && current !== undefined ? undefined : reader.read(input === undefined ? this.absent : input, run, depth, current)
+    return {
+      field,
+      reader: schemaDecides ? { read: readOrAsk, suspends: true } : reader,
+      // class-transformer also runs the @Transform of an exposed field that is absent.
+      readsAbsent: schemaDecides || (isTransformed && field.mapping?.expose !== undefined),
+      textOf: needsText(field) ? (input: Input | undefined) => input === undefined ? undefined : this.asText(input, field.type) : undefined,
+      missing: `is required but missing; expected ${expectedOf(field.type)}`
+    }
+  }
+
+  #transforming(field: FieldModel): Reader<Input> {
+    const transforms = field.mapping?.transforms ?? []
+    const hinted = hintedType(field.mapping?.type)
+    const typed = hinted && { one: this.for(hinted), many: this.for(t.list(hinted, { split: false })), whole: coreOf(field.type).is === 'map' && this.for(field.type) }
+    const convert = this.forTransformed(field)
+    return {
+      suspends: true,
+      read: (input: Input | undefined, run, depth, _current, siblings) => {
+        const arrived = input === undefined ? undefined : this.asArrived(input, field.type)
+        const isTyped = typed && arrived !== undefined && arrived !== null
+        const start = isTyped ? (typed.whole || (Array.isArray(arrived) ? typed.many : typed.one)).read(input as Input, run, depth) : arrived
+        return then(start, (first) => {
+          if (first instanceof Rejection) return first
+          let value = first
+          const obj = this.plainSiblings(siblings as Dictionary<Input>)
+          const transformAll = (): Eventually<unknown> => then(mapInOrder(transforms, ({ transformFn }) =>
+            then(transformFn({ value, key: field.property, obj, type: 0, options: {} }) as unknown, (result) => { value = result })), () => value)
+          return then(attempt(transformAll, (error) => rejectThrown(arrived, error)), (result) =>
+            result === undefined || result instanceof Rejection ? result : convert.read(result, run, depth))
+        })
+      }
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import { createReadStream, createWriteStream } from 'node:fs'
+import { readFile } from 'node:fs/promises'
+import { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { charsetOf, decodeText } from './charset.js'
+
+export interface FileDetails { filename: string, fieldName?: string, contentType?: string }
+
+/** Bytes in memory, or a temporary file. */
+export type FileContent = Buffer | { path: string, size: number }
+
+/** An uploaded file. Its content lasts until the request ends; `saveTo` keeps it. */
+export class MultipartFile {
+  /** The name of the form's field. */
+  readonly fieldName: string
+  /** The name that the client gave, without folders. It is still the client's text. */
+  readonly filename: string
+  /** The media type that the client gave. */
+  readonly contentType: string
+  /** The size in bytes. */
+  readonly size: number
+  readonly #content: FileContent
+
+  /** @internal */
+  constructor(content: FileContent, details: FileDetails) {
+    this.fieldName = details.fieldName ?? 'file'
+    this.filename = details.filename
+    this.contentType = details.contentType ?? 'application/octet-stream'
+    this.size = Buffer.isBuffer(content) ? content.length : content.size
+    this.#content = content
+  }
+
+  /** Makes a file for an application's unit tests. */
+  static from(content: Buffer | string, details: FileDetails): MultipartFile {
+    return new MultipartFile(Buffer.from(content), details)
+  }
+
+  /** The whole content. */
+  async buffer(): Promise<Buffer> {
+    return Buffer.isBuffer(this.#content) ? this.#content : readFile(this.#content.path)
+  }
+
+  /** The content as text, by its byte-order mark or declared charset, else as UTF-8. Other bytes are a 400. */
+  async text(): Promise<string> {
+    return decodeText(await this.buffer(), charsetOf(this.contentType), 'the uploaded file')
+  }
+
+  /** A new stream of the content. */
+  stream(): Readable {
+    return Buffer.isBuffer(this.#content) ? Readable.from([this.#content], { objectMode: false }) : createReadStream(this.#content.path)
+  }
+
+  /** Writes the content to a file, replacing one that is there. */
+  async saveTo(path: string): Promise<void> {
+    await pipeline(this.stream(), createWriteStream(path))
+  }
+}

@@ -1,0 +1,112 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { cached, isObject, listOf, setOwn, type Dictionary } from '../values.js'
+import { BOOLEAN, NUMBER } from './scalars.js'
+import { inputSchemaOf } from './standard-schema.js'
+import { firstOf, isIndex, type Splitter, type TextTree, type TextValue } from './text-tree.js'
+
+/** The alternatives of a JSON Schema, with references followed and unions laid flat. */
+function alternatives(schema: unknown, root: Dictionary, found = new Set<Dictionary>()): Set<Dictionary> {
+  if (!isObject(schema) || found.has(schema)) return found
+  found.add(schema)
+  if (typeof schema.$ref === 'string') {
+    const steps = schema.$ref.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
+    alternatives(steps.reduce<unknown>((parent, step) => isObject(parent) ? parent[step] : undefined, root), root, found)
+  }
+  for (const member of [schema.anyOf, schema.oneOf, schema.allOf].flatMap(listOf)) alternatives(member, root, found)
+  return found
+}
+
+function kindsOf(schema: Dictionary): readonly unknown[] {
+  if (schema.type !== undefined) return listOf(schema.type)
+  const values = 'const' in schema ? [schema.const] : listOf(schema.enum)
+  return values.map((value) => value === null ? 'null' : typeof value)
+}
+
+/** What a Standard Schema expects at one place: enough to convert text for it. The schema itself then judges the result. */
+export class SchemaOutline {
+  readonly #root: Dictionary
+  readonly #schemas: Dictionary[]
+  readonly #kinds: Set<unknown>
+  readonly #takesAnyText: boolean
+  readonly #children = new Map<string | number, SchemaOutline>()
+  /** The names of the declared properties. */
+  readonly properties: ReadonlySet<string>
+
+  constructor(schemas: readonly unknown[], root: Dictionary) {
+    this.#root = root
+    this.#schemas = [...alternatives({ anyOf: schemas }, root)]
+    this.#kinds = new Set(this.#schemas.flatMap(kindsOf))
+    this.#takesAnyText = this.#schemas.some((schema) => listOf(schema.type).includes('string') && !('const' in schema || 'enum' in schema))
+    this.properties = new Set(this.#schemas.flatMap(({ properties }) => Object.keys(properties ?? {})))
+  }
+
+  get isObject(): boolean {
+    return this.#kinds.has('object')
+  }
+
+  get isList(): boolean {
+    return this.#kinds.has('array')
+  }
+
+  /** Whether the schema takes keys that it does not name, as a record does. */
+  get isOpen(): boolean {
+    return this.properties.size === 0 || this.#schemas.some(({ additionalProperties }) => isObject(additionalProperties))
+  }
+
+  /** The outline beneath a key. All undeclared keys share one, so a client's keys are never remembered. */
+  property(name: string): SchemaOutline {
+    const isDeclared = this.properties.has(name)
+    return this.#child(isDeclared ? name : -1, ({ properties, additionalProperties }) =>
+      isDeclared && isObject(properties) && Object.hasOwn(properties, name) ? properties[name] : additionalProperties)
+  }
+
+  item(index: number): SchemaOutline {
+    const position = Math.min(index, Math.max(...this.#schemas.map(({ prefixItems }) => listOf(prefixItems).length)))
+    return this.#child(position, ({ prefixItems, items }) => listOf(prefixItems)[position] ?? items)
+  }
+
+  #child(key: string | number, pick: (schema: Dictionary) => unknown): SchemaOutline {
+    return cached(this.#children, key, () => new SchemaOutline(this.#schemas.map(pick), this.#root))
+  }
+
+  /** Text that does not convert is left as it is, so that the schema reports it. */
+  convert(tree: TextTree, split: Splitter): unknown {
+    const { value, children } = tree
+    if (value === undefined && children === undefined) return tree.isMarked ? this.#unticked() : undefined
+    if (this.isList && Object.keys(children ?? {}).every(isIndex) && !(typeof value === 'string' && this.#takesAnyText && !children)) {
+      return [...tree.slots(split).values()].map((slot, index) => this.item(index).convert(slot, split))
+    }
+    if (children !== undefined && (this.isObject || value === undefined)) return this.isObject ? this.convertObject(children, split) : tree.toPlain()
+    return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value ?? []))
+  }
+
+  convertObject(children: Dictionary<TextTree>, split: Splitter): Dictionary {
+    const object: Dictionary = {}
+    for (const [name, child] of Object.entries(children)) {
+      const value = this.property(name).convert(child, split)
+      if (value !== undefined) setOwn(object, name, value)
+    }
+    return object
+  }
+
+  #unticked(): unknown {
+    if (this.#kinds.has('boolean')) return false
+    if (this.isList) return []
+    return this.#kinds.has('null') ? null : undefined
+  }
+
+  #convertSingle(value: TextValue | undefined): unknown {
+    if (typeof value !== 'string' || this.#takesAnyText) return value
+    if (this.#schemas.some((schema) => schema.const === value || listOf(schema.enum).includes(value))) return value
+    const text = value.trim()
+    if (text === '') return this.#kinds.has('null') ? null : undefined
+    const number = this.#kinds.has('number') || this.#kinds.has('integer') ? NUMBER.parse(text) : undefined
+    return number ?? (this.#kinds.has('boolean') ? BOOLEAN.parse(text) : undefined) ?? text
+  }
+}
+
+const outlines = new WeakMap<object, SchemaOutline>()
+
+export function outlineOf(schema: StandardSchemaV1): SchemaOutline {
+  return cached(outlines, schema, () => new SchemaOutline([inputSchemaOf(schema)], inputSchemaOf(schema)))
+}

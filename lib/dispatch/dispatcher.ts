@@ -1,0 +1,130 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler, preHandlerHookHandler } from 'fastify'
+import { chooserFor } from '../mapping/chooser.js'
+import { RequestContext } from '../request/request-context.js'
+import { asError } from '../results/sending.js'
+import { handleError, type Unhandled } from './error-handling.js'
+import type { ExceptionHandlers } from './exception-handlers.js'
+import type { HandlerPlan } from './handler-plan.js'
+import { runStages } from './stages.js'
+
+/** The request's decoration that holds its context. */
+export const CONTEXT = Symbol('fastify-web-mvc.context')
+
+type WithContext = FastifyRequest & { [CONTEXT]?: RequestContext | null }
+
+const NO_ARGUMENTS: readonly unknown[] = []
+
+/** What one Fastify route is made of. */
+export interface Dispatcher {
+  /** Absent where there is nothing to do before the call. */
+  readonly preHandler: preHandlerHookHandler | undefined
+  readonly handler: (request: FastifyRequest, reply: FastifyReply) => void
+  readonly errorHandler: (this: FastifyInstance, error: unknown, request: FastifyRequest, reply: FastifyReply) => unknown
+}
+
+export interface ErrorSettings {
+  readonly problemDetails: boolean
+  /** For an error that belongs to no one controller. */
+  readonly sharedHandlers: readonly ExceptionHandlers[]
+}
+
+/** After an answer, an error can only be logged. */
+function report(error: unknown, context: RequestContext, pass: (error: Error) => unknown): void {
+  if (context.isAnswered) context.request.log.error({ err: error }, 'the request failed after it had been answered')
+  else pass(asError(error))
+}
+
+/** Calls the method, and writes its result. */
+function respond(context: RequestContext): void {
+  const { response } = context
+  let outcome: unknown
+  context.enter()
+  try {
+    outcome = (context.site as HandlerPlan).respond(context.arguments ?? NO_ARGUMENTS, context)
+  } catch (error) {
+    report(error, context, (failure) => response.send(failure))
+  }
+  if (!(outcome instanceof Promise)) return context.leave()
+  outcome.then(() => context.leave(), (error: unknown) => {
+    report(error, context, (failure) => response.send(failure))
+    context.leave()
+  })
+}
+
+function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | undefined {
+  const [first] = plans as [HandlerPlan]
+  const choose = chooserFor(plans)
+  if (!choose && first.stages.length === 0) return undefined
+
+  function prepare(context: RequestContext): boolean | Promise<boolean> {
+    const plan = choose ? choose(context) : first
+    if (!plan) {
+      context.response.callNotFound()
+      return false
+    }
+    context.site = plan
+    context.isChosen = true
+    return runStages(plan.stages, context)
+  }
+
+  // Without `done`, Fastify goes no further. That holds even while the answer is still in an async onSend hook.
+  return (request: WithContext, reply, done) => {
+    const context = request[CONTEXT] = new RequestContext(request, reply, first)
+    let isReady: boolean | Promise<boolean> = false
+    context.enter()
+    try {
+      isReady = prepare(context)
+    } catch (error) {
+      report(error, context, done)
+    }
+    if (isReady instanceof Promise) {
+      void isReady.then((goesOn) => goesOn ? done() : undefined, (error: unknown) => report(error, context, done)).finally(() => context.leave())
+      return
+    }
+    if (isReady) done()
+    context.leave()
+  }
+}
+
+/** Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object that is no Error would be sent as a body. */
+export function dispatchError(
+  error: unknown, context: RequestContext, owners: readonly ExceptionHandlers[], problemDetails: boolean, passOn: (error: unknown) => unknown
+): Promise<unknown> {
+  const { response } = context
+  context.enter()
+  // Fastify sends an empty answer when the promise ends before the response has, so it ends with the reply, which is a thenable.
+  const finish = (unhandled: Unhandled | undefined): unknown => unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
+  return new Promise<Unhandled | undefined>((resolve) => resolve(handleError(error, context, owners, problemDetails)))
+    .finally(() => setImmediate(() => context.leave())).then(finish)
+}
+
+export function rethrow(error: unknown): never {
+  throw typeof error === 'object' ? error as Error : asError(error)
+}
+
+/** The last onSend hook of a route that may forward: see `forward`. */
+export const resumeForward: onSendHookHandler = (request: WithContext, _reply, payload, done) => {
+  const extras = request[CONTEXT]?.knownExtras
+  const resume = extras?.resumeForward
+  if (!resume) return done(null, payload)
+  extras.resumeForward = undefined
+  resume()
+}
+
+export function dispatcherFor(plans: readonly HandlerPlan[], { problemDetails, sharedHandlers }: ErrorSettings): Dispatcher {
+  const [first] = plans as [HandlerPlan]
+  const hasOneController = plans.every(({ handler }) => handler.controller === first.handler.controller)
+  const ownErrorHandler = first.endpoint.options.errorHandler
+  return {
+    preHandler: preHandlerFor(plans),
+    handler(request: WithContext, reply) {
+      respond(request[CONTEXT] ??= new RequestContext(request, reply, first))
+    },
+    errorHandler(error, request: WithContext, reply) {
+      const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
+      const owners = context.isChosen || hasOneController ? (context.site as HandlerPlan).exceptionHandlers : sharedHandlers
+      const passOn = ownErrorHandler ? (unhandled: unknown) => (ownErrorHandler.call(this, unhandled as never, request, reply) as unknown) ?? reply : rethrow
+      return dispatchError(error, context, owners, problemDetails && !ownErrorHandler, passOn)
+    }
+  }
+}

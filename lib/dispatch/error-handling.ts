@@ -1,0 +1,76 @@
+import { find } from '../annotations/annotation.js'
+import { ResponseStatus, type StatedStatus } from '../annotations/controllers.js'
+import { recordOf } from '../annotations/records.js'
+import { ownStatusOf, ResponseStatusError } from '../errors.js'
+import { attempt, then, type Eventually } from '../eventually.js'
+import type { RequestContext } from '../request/request-context.js'
+import { classOf, isObject, lineage } from '../values.js'
+import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
+import { sendProblem } from './problem-details.js'
+
+/** An error that is left to the host. Anything can be thrown, so it is boxed. */
+export interface Unhandled { readonly error: unknown }
+
+function statedStatusOf(error: object): StatedStatus | undefined {
+  const type = classOf(error)
+  return type && lineage(type).map((ancestor) => find(recordOf(ancestor)?.annotations ?? [], ResponseStatus)).find(Boolean)
+}
+
+/** The error as it was thrown, where it had to be wrapped on its way through Fastify. A mere string or number stays wrapped. */
+function unwrap(error: unknown): unknown {
+  return error instanceof ResponseStatusError && error.code === 'FST_MVC_NOT_AN_ERROR' && isObject(error.cause) ? error.cause : error
+}
+
+/** Forgets what the failed handler had prepared, so that none of it is written. */
+function reset(context: RequestContext): void {
+  const { response, extras } = context
+  Object.assign(extras, { model: undefined, results: undefined, produced: undefined, resumeForward: undefined, isSent: false, isSettled: false })
+  if (response.statusCode < 400 || response.statusCode === context.handler.annotation(ResponseStatus)?.status) response.raw.statusCode = 200
+}
+
+function statusFor(errors: readonly unknown[], { response }: RequestContext): number {
+  const own = errors.map((error) => (isObject(error) ? statedStatusOf(error)?.status : undefined) ?? ownStatusOf(error)).find(Boolean)
+  return own ?? (response.statusCode >= 400 ? response.statusCode : 500)
+}
+
+/** Gives an error the status of a `@ResponseStatus` class among its causes, unless it has one of its own. */
+function applyStatedStatus(error: unknown): void {
+  const [outermost, ...causes] = causesOf(error)
+  if (!outermost) return
+  const stated = statedStatusOf(outermost) ?? (ownStatusOf(error) === undefined ? causes.map(statedStatusOf).find(Boolean) : undefined)
+  if (stated) Reflect.set(outermost, 'statusCode', stated.status)
+  if (stated?.reason !== undefined) Reflect.set(outermost, 'message', stated.reason)
+}
+
+/** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */
+export function handleError(
+  thrown: unknown, context: RequestContext, owners: readonly ExceptionHandlers[], problemDetails: boolean
+): Eventually<Unhandled | undefined> {
+  function leaveUnhandled(error: unknown): Unhandled | undefined {
+    applyStatedStatus(error)
+    context.extras.unhandled = error
+    if (!problemDetails) return { error }
+    sendProblem(error, statusFor([error], context), context.response)
+    return undefined
+  }
+
+  const error = unwrap(thrown)
+  reset(context)
+  // Fastify's own error handler would set them, but the host's may not.
+  if (error instanceof ResponseStatusError && 'headers' in error) context.response.headers(error.headers as Record<string, string>)
+  const causes = causesOf(error)
+  const found = owners.map((owner) => owner.find(causes)).find(Boolean)
+  if (!found) return leaveUnhandled(error)
+
+  const before = context.response.statusCode
+  context.response.code(statusFor([found.error, error], context))
+  context.extras.provided = found.error
+  const answered = attempt(() => then(found.plan.resolve(context), (args) => found.plan.respond(args, context)), (failure): Unhandled => ({ error: failure }))
+  return then(answered, (outcome) => {
+    if (!outcome) return undefined
+    if (context.isAnswered) return void context.request.log.error({ err: outcome.error }, 'an exception handler failed after it had answered')
+    context.response.raw.statusCode = before
+    // A handler that rethrows declines the error.
+    return leaveUnhandled(outcome.error === found.error ? error : outcome.error)
+  })
+}

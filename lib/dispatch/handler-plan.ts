@@ -1,0 +1,121 @@
+import { ModelAttribute } from '../annotations/arguments.js'
+import { ExceptionHandler, Returns } from '../annotations/controllers.js'
+import { usable } from '../annotations/declared-type.js'
+import type { HandlerMethod } from '../annotations/handler-method.js'
+import type { ConversionService } from '../conversion/conversion-service.js'
+import { at } from '../errors.js'
+import type { Limits } from '../limits.js'
+import type { Candidate } from '../mapping/chooser.js'
+import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
+import { pathMatcher } from '../mapping/path-match.js'
+import type { RouteGroup } from '../mapping/route-table.js'
+import { Model } from '../request/model.js'
+import { PartStore } from '../request/part-store.js'
+import { RequestContext, type Site } from '../request/request-context.js'
+import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
+import { checkWritten } from '../results/plain-data.js'
+import { cached } from '../values.js'
+import { bodyNeedsOf, type BodyNeeds } from './body-needs.js'
+import type { Components } from './components.js'
+import type { ExceptionHandlers } from './exception-handlers.js'
+import { chainFor, type MappedInterceptor } from './interceptors.js'
+import { flashStage, sessionAttributeStages } from './model-methods.js'
+import { responderFor, type AfterReturn, type Responder, type ResultSettings } from './result-stage.js'
+import type { Stage } from './stages.js'
+
+/** All that a request to one endpoint runs. Stages that the handler does not use are left out. */
+export interface HandlerPlan extends Candidate, Site {
+  /** These run in the preHandler hook, and leave the arguments in the context. */
+  readonly stages: readonly Stage[]
+  readonly respond: Responder
+  readonly exceptionHandlers: readonly ExceptionHandlers[]
+  readonly needs: BodyNeeds
+  /** Whether it, or one of its exception handlers, is known to lead to views. */
+  readonly hasViews: boolean
+}
+
+export interface PlanSettings {
+  readonly registry: ResolverRegistry
+  readonly components: Components
+  readonly results: ResultSettings
+  readonly interceptors: readonly MappedInterceptor[]
+  readonly mapping: MappingSettings
+  readonly conversion: ConversionService
+  readonly limits: Limits
+}
+
+/** Multipart is read only now, after the host's hooks and the interceptors have let the request in. */
+const multipartStage: Stage = (context) => {
+  if (!context.input.hasUnreadMultipart) return true
+  const store = new PartStore()
+  context.onCompletion(() => store.removeFiles())
+  return context.input.readMultipart(store).catch((error: unknown) => {
+    // The rest of a refused upload is not waited for.
+    if (context.request.raw.httpVersionMajor === 1 && !context.request.raw.readableEnded) context.response.header('connection', 'close')
+    throw error
+  })
+}
+
+function argumentsStage(resolve: ArgumentsSupplier): Stage {
+  return (context) => {
+    const args = resolve(context)
+    return args instanceof Promise ? args.then((settled) => context.arguments = settled) : context.arguments = args
+  }
+}
+
+function readsModel(method: HandlerMethod): boolean {
+  return !method.writesBody || method.parameters.some((parameter) => parameter.input?.source === 'form' || parameter.hasAnnotation(ModelAttribute) ||
+    (parameter.input === undefined && (parameter.type === Model || parameter.type === Map || parameter.type === RequestContext)))
+}
+
+/** Makes plans. A handler's arguments are planned once, however many endpoints it has. */
+export class Planner {
+  readonly #arguments = new Map<HandlerMethod, Stage>()
+
+  constructor(private readonly settings: PlanSettings) {}
+
+  /** Also finds the mistakes of a handler that more specific ones hide. */
+  argumentsOf(handler: HandlerMethod): Stage {
+    return cached(this.#arguments, handler, () => {
+      const emitted = usable(handler.facts.emittedResult)
+      const written = [...handler.declared(Returns).map(({ type }) => type), ...emitted && emitted !== Array && emitted !== Set ? [emitted] : []]
+      for (const type of handler.writesBody ? written : []) at(handler.place, () => checkWritten(type))
+      return argumentsStage(this.settings.registry.plan(handler))
+    })
+  }
+
+  plan(endpoint: Endpoint, group: RouteGroup): HandlerPlan {
+    const { registry, components, results, interceptors, mapping, conversion, limits } = this.settings
+    const { handler } = endpoint
+    const resolveArguments = this.argumentsOf(handler)
+    const around = components.around(handler.controller)
+    const regular = [handler, ...around.methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
+    const needs = bodyNeedsOf(regular, registry)
+    const chain = chainFor(interceptors, endpoint, group, mapping)
+    const session = around.sessionAttributes.length > 0 ? sessionAttributeStages(around.sessionAttributes, results.sessions) : undefined
+    if (session) results.sessions.require(`${handler.facts.owner?.name}: @SessionAttributes`)
+
+    const afterReturn: AfterReturn | undefined = !session ? chain?.postHandle : (context, modelAndView) => {
+      session.store(context)
+      return chain?.postHandle?.(context, modelAndView)
+    }
+    const stages = [
+      chain?.preHandle,
+      needs.parts && endpoint.method !== 'GET' && multipartStage,
+      regular.some(readsModel) && flashStage(results.sessions),
+      session?.load,
+      ...around.modelStages,
+      handler.parameters.length > 0 && resolveArguments
+    ]
+    return {
+      endpoint, handler, conversion, limits, needs,
+      pattern: endpoint.path,
+      hasSchema: endpoint.options.schema !== undefined,
+      matchPath: pathMatcher(endpoint, group, mapping),
+      stages: stages.filter((stage) => typeof stage === 'function'),
+      respond: responderFor(handler, results, afterReturn),
+      exceptionHandlers: around.exceptionHandlers,
+      hasViews: [handler, ...around.exceptionHandlers.flatMap(({ methods }) => methods)].some(({ writesBody }) => !writesBody)
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import { ModelAttribute, Res } from '../annotations/arguments.js'
+import { RequestMapping, ResponseStatus } from '../annotations/controllers.js'
+import type { HandlerMethod } from '../annotations/handler-method.js'
+import { ResponseStatusError, StartupError } from '../errors.js'
+import { then, type Eventually } from '../eventually.js'
+import type { RequestContext } from '../request/request-context.js'
+import type { Sessions } from '../request/sessions.js'
+import { ModelAndView } from '../results/model-and-view.js'
+import { ResponseEntity } from '../results/response-entity.js'
+import { discard, type BodyWriter } from '../results/return-value-handlers.js'
+import { toModelAndView, type ViewRenderer } from '../results/views.js'
+import { invoke } from './stages.js'
+
+export interface ResultSettings {
+  readonly bodies: BodyWriter
+  readonly views: ViewRenderer
+  readonly sessions: Sessions
+}
+
+/** Runs between the method's return and the writing of its result. */
+export type AfterReturn = (context: RequestContext, modelAndView: ModelAndView | undefined) => Eventually<unknown>
+
+/** Calls a method with its arguments, and answers with what it returns. */
+export type Responder = (args: readonly unknown[], context: RequestContext) => Eventually<void>
+
+export function storeFlash(sessions: Sessions, location: string, { request, knownExtras }: RequestContext): void {
+  if (knownExtras?.redirectAttributes) sessions.storeFlash(request, location, knownExtras.redirectAttributes.flashAttributes)
+}
+
+export function responderFor(handler: HandlerMethod, { bodies, views, sessions }: ResultSettings, afterReturn?: AfterReturn): Responder {
+  const stated = handler.annotation(ResponseStatus)
+  if (stated && !(Number.isInteger(stated.status) && stated.status >= 100 && stated.status <= 599)) {
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${handler.place}: @ResponseStatus(${stated.status}) is no HTTP status. Use one from 100 to 599`)
+  }
+  const takesReply = handler.parameters.some((parameter) => parameter.hasAnnotation(Res))
+  const isAttribute = handler.declared(ModelAttribute).length > 0 && handler.declared(RequestMapping).length > 0
+  // Nothing returned is then an empty body, and not the default view.
+  const mayBeEmpty = takesReply || stated !== undefined
+  const leadsToView = (value: unknown): boolean =>
+    value instanceof ModelAndView || (!handler.writesBody && !(value === undefined && mayBeEmpty) && !bodies.isResponse(value, handler))
+
+  function write(value: unknown, modelAndView: ModelAndView | undefined, context: RequestContext): Eventually<void> {
+    if (context.knownExtras) {
+      if (context.isAnswered) return discard(value)
+      if (context.knownExtras.isSettled) {
+        discard(value)
+        return void context.response.send()
+      }
+      const location = value instanceof ResponseEntity && context.knownExtras.redirectAttributes ? value.lines.find(([name]) => name === 'location')?.[1] : undefined
+      if (location !== undefined) storeFlash(sessions, location, context)
+    }
+    // A handler that has only Fastify's request can still reach the response.
+    if (value === context.response || context.response.sent) return undefined
+    if (stated?.reason !== undefined) throw new ResponseStatusError(stated.status, stated.reason)
+    return modelAndView ? views.render(modelAndView, context) : bodies.write(value, context)
+  }
+
+  function respond(value: unknown, context: RequestContext): Eventually<void> {
+    const isOwnAnswer = value === context.response || context.isAnswered || context.knownExtras?.isSettled
+    const modelAndView = !isOwnAnswer && leadsToView(value) ? toModelAndView(value, context, isAttribute) : undefined
+    if (!afterReturn) return write(value, modelAndView, context)
+    return then(afterReturn(context, modelAndView), () => write(value, modelAndView, context))
+  }
+
+  return (args, context) => {
+    // Before the call, so that a status that the method sets wins.
+    if (stated) context.response.code(stated.status)
+    const result = invoke(handler, args, context)
+    return result instanceof Promise ? result.then((value) => respond(value, context)) : respond(result, context)
+  }
+}

@@ -1,0 +1,119 @@
+import type { FastifyInstance, RegisterOptions, RouteOptions } from 'fastify'
+import { messageOf, StartupError } from '../errors.js'
+import type { Limits } from '../limits.js'
+import { HOOKS } from '../mapping/route-options.js'
+import type { RouteGroup } from '../mapping/route-table.js'
+import { addBodyParsers, isParsedEarly, keepBytes, TAKES_RAW_BODY, type ParserScope } from '../request/body-parsers.js'
+import { FORM } from '../request/media-types.js'
+import { converterFor, type MessageConverter } from '../request/message-converter.js'
+import { RESUMES_FORWARDS } from '../results/forward.js'
+import { listOf } from '../values.js'
+import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
+import type { HandlerPlan } from './handler-plan.js'
+
+/** One Fastify route with the plans of its handlers. */
+export interface PlannedRoute {
+  readonly group: RouteGroup
+  readonly plans: readonly HandlerPlan[]
+}
+
+export interface RouteSettings extends ErrorSettings {
+  readonly limits: Limits
+  readonly messageConverters: readonly MessageConverter[]
+  readonly logging: Pick<RegisterOptions, 'logLevel' | 'logSerializers'>
+  /** More for the route's config, such as its OpenAPI description. */
+  configOf(route: PlannedRoute): object | undefined
+}
+
+/** The hooks that must come after those that the host's `onRoute` hooks add. */
+type LastHooks = Partial<Record<'preParsing' | 'preHandler' | 'onSend', unknown>>
+
+const LAST_HOOKS = Symbol('fastify-web-mvc.lastHooks')
+const BODYLESS = ['GET', 'HEAD', 'TRACE']
+
+function scopeOf({ group, plans }: PlannedRoute): ParserScope {
+  if (BODYLESS.includes(group.method)) return 'multipart'
+  if (plans.every(({ needs }) => needs.stream && !needs.body)) return 'stream'
+  return plans.some(({ needs }) => needs.parts || needs.body || needs.stream) ? 'multipart' : 'shared'
+}
+
+/** Which bodies must be kept as bytes, because a parser of the host would leave too little of them. */
+function keptTypes({ group, plans }: PlannedRoute, hostParsers: ReadonlySet<string>, converters: readonly MessageConverter[]): ((mediaType: string) => boolean) | undefined {
+  if (BODYLESS.includes(group.method)) return undefined
+  if (plans.some(({ needs }) => needs.raw || needs.stream)) return () => true
+  const readers = plans.some(({ needs }) => needs.body) ? converters.filter((converter) => converter.read !== undefined) : []
+  const mayForward = plans.some(({ hasViews }) => hasViews)
+  const types = new Set([...hostParsers].filter((type) => type === FORM || (mayForward && isParsedEarly(type))))
+  return readers.length + types.size === 0 ? undefined : (mediaType) => types.has(mediaType) || converterFor(readers, mediaType) !== undefined
+}
+
+function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, kept: ((mediaType: string) => boolean) | undefined, settings: RouteSettings): RouteOptions {
+  const { group, plans } = route
+  const { options } = (plans[0] as HandlerPlan).endpoint
+  const { preHandler, handler, errorHandler } = dispatcherFor(plans, settings)
+  // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
+  const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
+  const last: LastHooks = { preParsing: kept && keepBytes(kept), preHandler, onSend: resumes ? resumeForward : undefined }
+  return {
+    ...options,
+    // Fresh lists, since some plugins push into them.
+    ...Object.fromEntries(HOOKS.filter((hook) => hook in options).map((hook) => [hook, [...listOf(options[hook] as unknown)]])),
+    method: group.method,
+    url: group.url,
+    prefixTrailingSlash: 'slash',
+    handler,
+    errorHandler,
+    config: {
+      ...options.config,
+      ...settings.configOf(route),
+      ...plans.some(({ needs }) => needs.raw || needs.stream) && { [TAKES_RAW_BODY]: true },
+      ...resumes && { [RESUMES_FORWARDS]: true },
+      [LAST_HOOKS]: last
+    }
+  }
+}
+
+function appendLastHooks(route: RouteOptions): void {
+  const last = (route.config)?.[LAST_HOOKS] ?? {}
+  for (const [name, hook] of Object.entries(last)) {
+    if (hook) Reflect.set(route, name, [...listOf<unknown>(route[name as keyof LastHooks]).filter((other) => other !== hook), hook])
+  }
+}
+
+function addRoute(scope: FastifyInstance, route: PlannedRoute, options: RouteOptions): void {
+  const { endpoint } = route.plans[0] as HandlerPlan
+  try {
+    scope.route(options)
+  } catch (cause) {
+    const place = `${endpoint.handler.place}: ${endpoint.method} ${endpoint.pattern.text}`
+    if ((cause as { code?: string }).code === 'FST_ERR_DUPLICATED_ROUTE') {
+      // A path that was only implied is left to its owner.
+      if (route.plans.every((plan) => plan.endpoint.implied > 0)) return
+      throw new StartupError('FST_MVC_AMBIGUOUS_MAPPING', `${place} is already a route of the app. Change a path, or use a prefix`, { cause })
+    }
+    if (!messageOf(cause).includes('is not safe')) throw cause
+    throw new StartupError('FST_MVC_INVALID_PATTERN', `${place} has a regular expression that may backtrack without end. Avoid a repeat inside a repeat`, { cause })
+  }
+}
+
+/** Adds the routes in child scopes, so that the body parsers that they need never reach the host's routes. */
+export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRoute[], settings: RouteSettings): Promise<void> {
+  for (const kind of ['multipart', 'shared', 'stream'] as const) {
+    const own = routes.filter((route) => scopeOf(route) === kind)
+    if (own.length === 0) continue
+    await app.register(function webMvcRoutes(scope, _options, done) {
+      try {
+        const hostParsers = addBodyParsers(scope, kind, settings.limits)
+        scope.decorateRequest(CONTEXT, null)
+        scope.addHook('onRoute', appendLastHooks)
+        for (const route of own) {
+          const kept = kind === 'stream' ? undefined : keptTypes(route, hostParsers, settings.messageConverters)
+          addRoute(scope, route, toRouteOptions(route, scope, kept, settings))
+        }
+      } catch (error) {
+        return done(error as Error)
+      }
+      done()
+    }, settings.logging)
+  }
+}

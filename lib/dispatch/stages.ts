@@ -1,0 +1,22 @@
+import type { HandlerMethod } from '../annotations/handler-method.js'
+import { adopt, type Eventually } from '../eventually.js'
+import type { RequestContext } from '../request/request-context.js'
+
+/** One step before the handler is called. False means that the request has been answered, or should go no further. */
+export type Stage = (context: RequestContext) => Eventually<unknown>
+
+/** Runs the stages in order, and stays synchronous for as long as they do. Gives false where one stopped the request. */
+export function runStages(stages: readonly Stage[], context: RequestContext, start = 0): Eventually<boolean> {
+  for (let index = start; index < stages.length; index++) {
+    const outcome = (stages[index] as Stage)(context)
+    if (outcome instanceof Promise) return outcome.then((settled) => settled !== false && !context.isAnswered && runStages(stages, context, index + 1))
+    if (outcome === false || context.isAnswered) return false
+  }
+  return true
+}
+
+/** Calls the method. A returned reply is not awaited, although it is a thenable. */
+export function invoke({ facts }: HandlerMethod, args: readonly unknown[], context?: RequestContext): unknown {
+  const result: unknown = facts.method.apply(facts.controller, args as unknown[])
+  return result === context?.response ? result : adopt(result)
+}

@@ -1,0 +1,35 @@
+export { fastifyWebMvc, fastifyWebMvc as default } from './plugin.js'
+export type { MvcOptions } from './options.js'
+export type { Limits } from './limits.js'
+
+export {
+  Controller, ControllerAdvice, DeleteMapping, ExceptionHandler, GetMapping, InitBinder, PatchMapping, PostMapping, PutMapping,
+  RequestMapping, ResponseBody, ResponseStatus, RestController, RestControllerAdvice, Returns, RouteOptions, SessionAttributes, type Mapping
+} from './annotations/controllers.js'
+export {
+  Args, CookieValue, Field, MatrixVariable, ModelAttribute, OfType, PathVariable, Principal, Req, RequestAttribute, RequestBody,
+  RequestEntity, RequestHeader, RequestParam, RequestPart, Res, SessionAttribute, Value, type NamedValue
+} from './annotations/arguments.js'
+export { createAnnotation, type Annotation, type AnnotationKind } from './annotations/annotation.js'
+export type { HandlerMethod, MethodParameter } from './annotations/handler-method.js'
+export { route, type FunctionalRoute } from './mapping/functional-route.js'
+
+export { t, type TypeDescriptor, type ValueType } from './conversion/value-type.js'
+export { ConversionService, type Converter } from './conversion/conversion-service.js'
+export { MultipartFile } from './conversion/multipart-file.js'
+export { BindingResult, type FieldError } from './binding/binding-result.js'
+export { WebDataBinder } from './binding/web-data-binder.js'
+
+export { RequestContext } from './request/request-context.js'
+export { Model, RedirectAttributes, SessionStatus } from './request/model.js'
+export { HttpEntity } from './request/http-entity.js'
+export type { MessageConverter } from './request/message-converter.js'
+export type { ArgumentResolver } from './resolvers/argument-resolver.js'
+
+export { ResponseEntity } from './results/response-entity.js'
+export { ServerSentEvent } from './results/event-stream.js'
+export { ModelAndView, type View, type ViewResolver } from './results/model-and-view.js'
+export type { ReturnValueHandler } from './results/return-value-handlers.js'
+export type { HandlerInterceptor } from './dispatch/interceptors.js'
+
+export { BindError, MissingValueError, ResponseStatusError, TypeMismatchError } from './errors.js'

@@ -1,0 +1,39 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { Endpoint, MappingSettings } from './endpoints.js'
+import { rawSegments, withoutMatrix } from './path-match.js'
+
+const ORDER = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
+
+function decode(segment: string): string {
+  try {
+    return decodeURIComponent(segment)
+  } catch {
+    return segment
+  }
+}
+
+/** The endpoints whose pattern fits the request's path, whatever their method. */
+export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(entries: readonly E[], request: FastifyRequest, settings: MappingSettings): E[] {
+  const { router, hostPrefix } = settings
+  const all = rawSegments(request.url, settings)
+  const prefix = hostPrefix.split('/').filter(Boolean)
+  const fold = (text: string): string => router.ignoresCase ? text.toLowerCase() : text
+  if (!prefix.every((segment, index) => segment.includes(':') || fold(segment) === fold(decode(all[index] ?? '')))) return []
+
+  const raw = all.slice(prefix.length)
+  if (router.ignoresTrailingSlash && raw.at(-1) === '' && all.length > 1) raw.pop()
+  const plain = raw.map(decode)
+  const cut = raw.map((segment) => decode(withoutMatrix(segment)))
+  return entries.filter(({ endpoint: { pattern, hasMatrix } }) => {
+    const path = hasMatrix ? plain.map((segment, index) => pattern.segments[index]?.literal === undefined ? cut[index] as string : segment) : plain
+    // The router's limit also keeps an application's regular expression from seeing long text.
+    return pattern.segments.every(({ literal }, index) => literal !== undefined || (path[index]?.length ?? 0) <= router.maxParamLength) && pattern.matches(path)
+  })
+}
+
+/** The methods that the path answers, the host's own routes included. */
+export function allowedMethods(app: FastifyInstance, request: FastifyRequest, own: readonly string[]): string[] {
+  const url = request.url.split('?', 1)[0] as string
+  const methods = app.supportedMethods.filter((method) => method !== 'OPTIONS' && (own.includes(method) || app.findRoute({ method: method, url }) !== null))
+  return [...ORDER.filter((method) => methods.includes(method)), ...methods.filter((method) => !ORDER.includes(method)), 'OPTIONS']
+}

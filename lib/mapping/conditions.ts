@@ -1,0 +1,74 @@
+import type { Mapping } from '../annotations/controllers.js'
+import { StartupError } from '../errors.js'
+import { includes, isMediaRange, mediaTypeOf, specificity } from '../request/media-types.js'
+import { listOf } from '../values.js'
+
+/** `name`, `!name`, `name=value` or `name!=value`. */
+export interface Expression {
+  readonly text: string
+  readonly name: string
+  readonly value: string | undefined
+  readonly isNegated: boolean
+}
+
+function invalid(problem: string): StartupError {
+  return new StartupError('FST_MVC_INVALID_PATTERN', problem)
+}
+
+function parseExpression(text: string, foldName: (name: string) => string): Expression {
+  const match = /^(?:(!?)([^!=]+)|([^!=]+)(!?)=([^]*))$/.exec(text)
+  if (!match) throw invalid(`the condition "${text}" is malformed. Write name, !name, name=value or name!=value`)
+  const name = foldName((match[2] ?? match[3]).trim())
+  const isNegated = Boolean(match[1] || match[4])
+  const value = match[5]
+  return { name, value, isNegated, text: value === undefined ? `${isNegated ? '!' : ''}${name}` : `${name}${isNegated ? '!' : ''}=${value}` }
+}
+
+export function holds({ value, isNegated }: Expression, sent: string | undefined): boolean {
+  return (value === undefined ? sent !== undefined : sent === value) !== isNegated
+}
+
+/** A method's media types replace its class's. */
+function mediaTypes(option: 'consumes' | 'produces', ofClass: Mapping, ofMethod: Mapping): readonly string[] {
+  const types = listOf(ofMethod[option]).length > 0 ? listOf(ofMethod[option]) : listOf(ofClass[option])
+  const malformed = types.find((type) => !isMediaRange(option === 'consumes' ? type.replace(/^!/, '') : type) || (option === 'produces' && type.startsWith('!')))
+  if (malformed !== undefined) throw invalid(`"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`)
+  return types
+}
+
+/** What a request must be like, besides its method and path. */
+export class Conditions {
+  readonly params: readonly Expression[]
+  readonly headers: readonly Expression[]
+  /** Media ranges in lower case. */
+  readonly consumes: readonly string[]
+  readonly refuses: readonly string[]
+  readonly produces: readonly string[]
+  /** The same for conditions that take the same requests. */
+  readonly key: string
+
+  constructor(ofClass: Mapping, ofMethod: Mapping) {
+    const both = (option: 'params' | 'headers'): string[] => [...new Set([...listOf(ofClass[option]), ...listOf(ofMethod[option])])]
+    const consumed = mediaTypes('consumes', ofClass, ofMethod)
+    this.params = both('params').map((text) => parseExpression(text, (name) => name))
+    this.headers = both('headers').map((text) => parseExpression(text, (name) => name.toLowerCase()))
+    this.consumes = consumed.filter((type) => !type.startsWith('!')).map(mediaTypeOf)
+    this.refuses = consumed.filter((type) => type.startsWith('!')).map((type) => mediaTypeOf(type.slice(1)))
+    this.produces = mediaTypes('produces', ofClass, ofMethod)
+    const lists = [this.params.map(({ text }) => text), this.headers.map(({ text }) => text), this.consumes, this.refuses, this.produces.map((type) => type.toLowerCase())]
+    this.key = lists.some((list) => list.length > 0) ? JSON.stringify(lists.map((list) => list.toSorted())) : ''
+  }
+
+  /** Higher for more specific conditions on parameters, then on headers. */
+  get rank(): number[] {
+    return [this.params, this.headers].flatMap((list) => [list.length, list.filter(({ value, isNegated }) => value !== undefined && !isNegated).length])
+  }
+
+  /** How closely `consumes` fits the body's type: higher is closer, and undefined is not at all. */
+  fit(mediaType: string): number | undefined {
+    if (this.refuses.some((range) => includes(range, mediaType))) return undefined
+    if (this.consumes.length === 0) return this.refuses.length > 0 ? -1 : -2
+    const fitting = this.consumes.filter((range) => includes(range, mediaType))
+    return fitting.length === 0 ? undefined : Math.max(...fitting.map(specificity))
+  }
+}

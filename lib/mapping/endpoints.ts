@@ -1,0 +1,88 @@
+import type { RouteShorthandOptions } from 'fastify'
+import { checkOptions } from '../annotations/annotation.js'
+import { MatrixVariable } from '../annotations/arguments.js'
+import { RequestMapping, type Mapping } from '../annotations/controllers.js'
+import type { HandlerMethod } from '../annotations/handler-method.js'
+import { resolveText } from '../annotations/placeholders.js'
+import { StartupError } from '../errors.js'
+import { listOf } from '../values.js'
+import { Conditions } from './conditions.js'
+import { joinPaths, PathPattern, type RouterSettings } from './path-pattern.js'
+import { invalidPattern } from './pattern-syntax.js'
+
+/** One method and one pattern of one handler. */
+export interface Endpoint {
+  readonly handler: HandlerMethod
+  readonly method: string
+  /** Whether the mapping names no method. */
+  readonly takesAnyMethod: boolean
+  /** With the registration's prefix, but not that of the host's scope. */
+  readonly pattern: PathPattern
+  /** The pattern as written, below the prefix. */
+  readonly path: string
+  /** 0 for a pattern as written; 1 for `/a` from a path of `/`; 2 for `/a` from `/a/**`. */
+  readonly implied: 0 | 1 | 2
+  readonly conditions: Conditions
+  /** Whether segments are cut at `;`. */
+  readonly hasMatrix: boolean
+  readonly options: RouteShorthandOptions
+}
+
+export interface MappingSettings {
+  readonly prefix: string
+  /** The prefix of the Fastify scope that the plugin is registered in. */
+  readonly hostPrefix: string
+  readonly properties: object
+  readonly router: RouterSettings
+  readonly supportedMethods: readonly string[]
+  routeOptionsOf(handler: HandlerMethod): RouteShorthandOptions
+}
+
+const ANY_METHOD = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
+const MAPPING_OPTIONS = ['path', 'method', 'params', 'headers', 'consumes', 'produces']
+
+export function hostVariables(hostPrefix: string): string[] {
+  return [...hostPrefix.matchAll(/(?<!:):(\w+)/g)].map(([, name]) => name as string)
+}
+
+function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly string[]): string[] {
+  const methods = [...new Set([...listOf(ofClass.method), ...listOf(ofMethod.method)].map((method) => method.toUpperCase()))]
+  const unknown = methods.find((method) => !supported.includes(method))
+  if (unknown) throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${unknown}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+  return methods
+}
+
+/** The pattern, and the shorter one that it also stands for. */
+function patternsOf(classPath: string, methodPath: string, { prefix, router, hostPrefix }: MappingSettings): Pick<Endpoint, 'pattern' | 'path' | 'implied'>[] {
+  const path = joinPaths(classPath, methodPath)
+  if (path.endsWith('/*')) throw invalidPattern(path, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${path.slice(0, -1)}{name} or ${path}*`)
+  const root = hostPrefix === '' ? '/' : ''
+  const full = joinPaths(prefix, path)
+  const compile = (text: string): PathPattern =>
+    new PathPattern((router.ignoresTrailingSlash ? text.replace(/\/$/, '') : text) || root, router.ignoresCase)
+  const written = { pattern: compile(full), path, implied: 0 } as const
+  const isRoot = methodPath === '/' || path === '/'
+  if (isRoot && full !== root && !router.ignoresTrailingSlash) return [written, { pattern: compile(full.slice(0, -1)), path, implied: 1 }]
+  return written.pattern.rest && written.pattern.segments.length + hostPrefix.length > 0 ? [written, { ...written, implied: 2 }] : [written]
+}
+
+/** A handler's mappings, each combined with its class's. It also tells the handler its path variables. */
+export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: MappingSettings): Endpoint[] {
+  const options = settings.routeOptionsOf(handler)
+  const hasMatrix = handler.parameters.some((parameter) => parameter.hasAnnotation(MatrixVariable))
+  if (hasMatrix && settings.router.cutsAtSemicolon) {
+    throw new StartupError('FST_MVC_HOST_SETUP', 'the router\'s useSemicolonDelimiter cuts off matrix variables. Turn it off, or use @RequestParam')
+  }
+  const pathsOf = ({ path }: Mapping): string[] => listOf(path).length === 0 ? [''] : listOf(path).map((text) => resolveText(text, settings.properties))
+
+  const endpoints = handler.declared(RequestMapping).flatMap((ofMethod) => {
+    for (const mapping of [ofClass, ofMethod]) checkOptions('a mapping', mapping, MAPPING_OPTIONS)
+    const conditions = new Conditions(ofClass, ofMethod)
+    const methods = methodsOf(ofClass, ofMethod, settings.supportedMethods)
+    const takesAnyMethod = methods.length === 0
+    return pathsOf(ofClass).flatMap((classPath) => pathsOf(ofMethod).flatMap((methodPath) => patternsOf(classPath, methodPath, settings)))
+      .flatMap((pattern) => (takesAnyMethod ? ANY_METHOD : methods).map((method) => ({ ...pattern, handler, method, takesAnyMethod, conditions, hasMatrix, options })))
+  })
+  handler.pathVariables = new Set([...hostVariables(settings.hostPrefix), ...endpoints.flatMap(({ pattern }) => pattern.variables)])
+  return endpoints
+}

@@ -1,0 +1,54 @@
+import type { FastifyInstance } from 'fastify'
+import { emitted } from '../annotations/records.js'
+import { constructorParameters, passesArgumentsOn } from '../annotations/source.js'
+import { StartupError } from '../errors.js'
+import type { MaybePromise } from '../eventually.js'
+import { classOf, describeValue, isObject, lineage, listOf, type Class, type OneOrMany } from '../values.js'
+import { readController, roleOf, type ControllerClass } from './controller-class.js'
+import { scanFolder } from './scan.js'
+
+export interface ControllerOptions {
+  /** Controller and advice classes, or ready instances of them. */
+  controllers?: readonly (Class | object)[]
+  /** Folders whose `*controller.*` and `*advice.*` modules are imported, in sorted order, for the classes they export. */
+  scan?: OneOrMany<string | URL>
+  /** Makes a class's one instance for this registration; the seam for a DI container. Default: `new type()`. */
+  instantiate?: (type: Class, app: FastifyInstance) => MaybePromise<object>
+  /** false: never read a parameter's name from source, as minified code needs. */
+  parameterNames?: boolean
+}
+
+function invalid(problem: string): StartupError {
+  return new StartupError('FST_MVC_INVALID_CONTROLLER', problem)
+}
+
+function construct(type: Class): object {
+  const ancestors = lineage(type)
+  // A built-in parent such as EventEmitter counts its optional arguments too.
+  const owner = ancestors.find((ancestor) => ancestor.length > 0 && (ancestor === type || constructorParameters(ancestor) !== undefined))
+  if (owner && ancestors.slice(0, ancestors.indexOf(owner)).every(passesArgumentsOn)) {
+    const needs = (emitted('paramtypes', owner) as ({ name?: string } | undefined)[] | undefined)?.map((parameter) => parameter?.name).join(', ')
+    throw invalid(`${type.name}'s constructor needs arguments${needs ? ` (${needs})` : ''}. Pass an instance in \`controllers\`, or give the option \`instantiate\``)
+  }
+  return new (type as new () => object)()
+}
+
+/** The listed controllers and advice, then the scanned ones, each with its one instance. */
+export async function loadControllers(options: ControllerOptions, app: FastifyInstance): Promise<ControllerClass[]> {
+  const entries = new Set<unknown>(options.controllers)
+  const instantiated = new Set([...entries].filter(isObject).map(classOf))
+  for (const folder of listOf(options.scan)) {
+    for (const type of await scanFolder(folder)) if (!instantiated.has(type)) entries.add(type)
+  }
+
+  const controllers: ControllerClass[] = []
+  for (const entry of entries) {
+    const type = typeof entry === 'function' ? entry as Class : isObject(entry) ? classOf(entry) : undefined
+    if (type === undefined) throw invalid(`\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`)
+    if (roleOf(type) === undefined) throw invalid(`${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`)
+    const instance: unknown = entry !== type ? entry : options.instantiate ? await options.instantiate(type, app) : construct(type)
+    if (!isObject(instance)) throw invalid(`\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`)
+    controllers.push(readController(type, instance, options.parameterNames !== false))
+  }
+  return controllers
+}

@@ -1,0 +1,66 @@
+import type { MatrixText, RequestContext } from '../request/request-context.js'
+import { dictionary, type Dictionary } from '../values.js'
+import { hostVariables, type Endpoint, type MappingSettings } from './endpoints.js'
+import type { RouteGroup } from './route-table.js'
+
+/** Whether the request's path fits the endpoint. If so, the context has its variables. */
+export type PathMatcher = (context: RequestContext) => boolean
+
+type PathSettings = Pick<MappingSettings, 'hostPrefix' | 'router'>
+
+export const segmentCount = (prefix: string): number => prefix.split('/').filter(Boolean).length
+
+/** The still encoded segments of a URL's path. */
+export function rawSegments(url: string, { router }: PathSettings): string[] {
+  const path = url.replace(/^https?:\/\/[^/]*/i, '').split(router.cutsAtSemicolon ? /[?#;]/ : /[?#]/, 1)[0] as string
+  return (router.ignoresDuplicateSlashes ? path.replace(/\/+/g, '/') : path).split('/').slice(1)
+}
+
+export function withoutMatrix(segment: string): string {
+  return segment.includes(';') ? segment.slice(0, segment.indexOf(';')) : segment
+}
+
+/** The decoded segments below the host's prefix, as the router and the handler see them. */
+export function decodedSegments(endpoint: Endpoint, group: RouteGroup, { request }: RequestContext, settings: PathSettings): string[] {
+  const params = request.params as Dictionary
+  const raw = endpoint.hasMatrix ? rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix)) : undefined
+  const segments = endpoint.pattern.segments.map(({ literal }, index) =>
+    literal ?? (raw ? decodeURIComponent(withoutMatrix(raw[index] ?? '')) : String(params[group.parameterNames[index] as string])))
+  return endpoint.pattern.rest && endpoint.implied !== 2 ? [...segments, ...String(params['*']).split('/')] : segments
+}
+
+function matrixText({ pattern }: Endpoint, { request }: RequestContext, settings: PathSettings): MatrixText {
+  const raw = rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix))
+  return pattern.segments.flatMap(({ variables, literal }, index) =>
+    literal === undefined && raw[index]?.includes(';') ? [{ variables, text: raw[index].slice(raw[index].indexOf(';')) }] : [])
+}
+
+/** Undefined where the router's match is enough, and there are no variables. */
+export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: PathSettings): PathMatcher | undefined {
+  const { pattern } = endpoint
+  const inherited = hostVariables(settings.hostPrefix)
+  const dynamic = pattern.segments.flatMap((segment, index) => segment.literal === undefined ? [{ segment, name: group.parameterNames[index] as string }] : [])
+  if (dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
+
+  const routerHasAll = !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
+    dynamic.every(({ segment, name }) => segment.isOpen && segment.wholeVariable === name)
+  if (routerHasAll) {
+    return (context) => {
+      const params = context.variables = context.request.params as Dictionary<string>
+      // The router lets a parameter be empty.
+      for (const { name } of dynamic) if (params[name] === '') return false
+      return true
+    }
+  }
+
+  return (context) => {
+    const variables = dictionary<string>()
+    const path = decodedSegments(endpoint, group, context, settings)
+    for (const name of inherited) variables[name] = String((context.request.params as Dictionary)[name])
+    if (!pattern.segments.every((segment, index) => segment.match(path[index] as string, variables))) return false
+    if (pattern.rest?.name !== undefined) variables[pattern.rest.name] = path.slice(pattern.segments.length).map((segment) => `/${segment}`).join('')
+    if (endpoint.hasMatrix) context.extras.matrix = matrixText(endpoint, context, settings)
+    context.variables = variables
+    return true
+  }
+}

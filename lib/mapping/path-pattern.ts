@@ -1,0 +1,109 @@
+import type { FastifyInstance } from 'fastify'
+import type { Dictionary } from '../values.js'
+import { compileRegex, parsePattern, type Token } from './pattern-syntax.js'
+import { forRouter, segmentSource } from './segment-regex.js'
+
+/** The settings of the host's router that patterns follow. */
+export interface RouterSettings {
+  readonly ignoresCase: boolean
+  readonly ignoresTrailingSlash: boolean
+  readonly ignoresDuplicateSlashes: boolean
+  readonly cutsAtSemicolon: boolean
+  readonly maxParamLength: number
+}
+
+export function routerSettingsOf({ initialConfig }: FastifyInstance): RouterSettings {
+  // Each may be set in `routerOptions`, or in the older way beside it. Where one place has the default, the other decides.
+  const places = [initialConfig.routerOptions ?? {}, initialConfig] as Dictionary[]
+  const changed = <T>(name: string, usual: T): T => (places.find((place) => (place[name] ?? usual) !== usual)?.[name] ?? usual) as T
+  return {
+    ignoresCase: !changed<boolean>('caseSensitive', true),
+    ignoresTrailingSlash: changed('ignoreTrailingSlash', false),
+    ignoresDuplicateSlashes: changed('ignoreDuplicateSlashes', false),
+    cutsAtSemicolon: changed('useSemicolonDelimiter', false),
+    maxParamLength: changed('maxParamLength', 100)
+  }
+}
+
+/** One segment of a pattern. */
+export class Segment {
+  /** The text, where the segment has nothing else. */
+  readonly literal: string | undefined
+  readonly variables: readonly string[]
+  /** The same for segments that match the same text, whatever their variables' names. */
+  readonly key: string
+  /** What the router should ask of the segment; undefined where that is a literal, or anything. */
+  readonly routerRegex: string | undefined
+  /** The name of the variable that is the whole segment, if one is. */
+  readonly wholeVariable: string | undefined
+  /** How many characters are fixed. */
+  readonly fixedLength: number
+  readonly #tokens: readonly Token[]
+  readonly #regex: RegExp | undefined
+
+  constructor(tokens: readonly Token[], private readonly ignoresCase: boolean) {
+    const [first] = tokens
+    const isLone = tokens.length === 1 && first?.is === 'free'
+    this.#tokens = tokens
+    this.literal = tokens.every(({ is }) => is === 'text') ? (first?.is === 'text' ? first.text : '') : undefined
+    this.variables = tokens.flatMap((token) => token.is === 'free' && token.name !== undefined ? [token.name] : [])
+    this.wholeVariable = isLone ? first.name : undefined
+    this.fixedLength = tokens.reduce((length, token) => length + (token.is === 'text' ? token.text.length : token.is === 'one' || token.regex ? 0.5 : 0), 0)
+    const isOpen = isLone && first.regex === undefined
+    if (this.literal === undefined && !isOpen) {
+      this.routerRegex = segmentSource(tokens, ignoresCase, (source, _, isOwn) => isOwn ? forRouter(source) : source)
+      this.#regex = compileRegex(`^${segmentSource(tokens, ignoresCase, (source, index) => `(?<token${index}>${source})`)}$`)
+    }
+    this.key = this.literal === undefined ? `{${this.#regex?.source ?? ''}}` : this.#fold(this.literal)
+  }
+
+  /** Whether any text that is not empty matches. */
+  get isOpen(): boolean {
+    return this.literal === undefined && this.#regex === undefined
+  }
+
+  /** Whether the decoded text matches. Its variables go into `variables`. */
+  match(text: string, variables?: Dictionary<string>): boolean {
+    if (this.literal !== undefined) return this.#fold(text) === this.key
+    if (this.#regex === undefined) {
+      if (variables && this.wholeVariable !== undefined) variables[this.wholeVariable] = text
+      return text !== ''
+    }
+    const match = this.#regex.exec(text)
+    if (match && variables) {
+      this.#tokens.forEach((token, index) => {
+        if (token.is === 'free' && token.name !== undefined) variables[token.name] = match.groups?.[`token${index}`] as string
+      })
+    }
+    return match !== null && text !== ''
+  }
+
+  #fold(text: string): string {
+    return this.ignoresCase ? text.toLowerCase() : text
+  }
+}
+
+/** Joins paths with one slash between them. The result is empty, or starts with a slash. */
+export function joinPaths(...paths: string[]): string {
+  return paths.filter((path) => path !== '').reduce((joined, path) => `${joined.replace(/\/$/, '')}/${path.replace(/^\//, '')}`, '')
+}
+
+/** A compiled path pattern. */
+export class PathPattern {
+  readonly segments: readonly Segment[]
+  readonly rest: { readonly name?: string } | undefined
+  readonly variables: readonly string[]
+
+  constructor(readonly text: string, ignoresCase: boolean) {
+    const { segments, rest } = parsePattern(text)
+    this.segments = segments.map((tokens) => new Segment(tokens, ignoresCase))
+    this.rest = rest
+    this.variables = [...this.segments.flatMap(({ variables }) => variables), ...rest?.name === undefined ? [] : [rest.name]]
+  }
+
+  /** Whether a path's decoded segments match. */
+  matches(path: readonly string[]): boolean {
+    const fits = this.rest ? path.length >= this.segments.length : path.length === this.segments.length
+    return fits && this.segments.every((segment, index) => segment.match(path[index] as string))
+  }
+}

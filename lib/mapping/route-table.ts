@@ -1,0 +1,82 @@
+import { isDeepStrictEqual } from 'node:util'
+import { StartupError } from '../errors.js'
+import { cached } from '../values.js'
+import type { Endpoint } from './endpoints.js'
+import type { Segment } from './path-pattern.js'
+
+/** The endpoints that share one Fastify route, the most specific first. */
+export interface RouteGroup {
+  readonly method: string
+  /** In the router's syntax. */
+  readonly url: string
+  /** The router's name for each segment that is a parameter. */
+  readonly parameterNames: readonly (string | undefined)[]
+  readonly endpoints: readonly Endpoint[]
+}
+
+const hasRest = ({ pattern, implied }: Endpoint): boolean => pattern.rest !== undefined && implied !== 2
+
+/** The router sees a segment with its matrix text, so it cannot be asked to check that segment. */
+const routerRegexOf = (segment: Segment, { hasMatrix }: Endpoint): string | undefined => hasMatrix ? undefined : segment.routerRegex
+
+/** The router takes two paths with the same shape for the same route, even where their regular expressions differ. */
+function shapeOf(endpoint: Endpoint): string {
+  const segments = endpoint.pattern.segments.map((segment) => segment.literal !== undefined ? `/=${segment.key}` : routerRegexOf(segment, endpoint) ? '/regex' : '/any')
+  return `${endpoint.method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${JSON.stringify(endpoint.options.constraints ?? {})}`
+}
+
+/** Higher is more specific. Endpoints of equal rank are told apart by the request's media types. */
+export function rankOf({ implied, pattern, conditions }: Endpoint): number[] {
+  return [-implied, pattern.segments.reduce((length, { fixedLength }) => length + fixedLength, 0), ...conditions.rank]
+}
+
+export function compareRanks(one: readonly number[], other: readonly number[]): number {
+  const index = one.findIndex((value, position) => value !== other[position])
+  return index === -1 ? 0 : (other[index] as number) - (one[index] as number)
+}
+
+function ambiguous(one: Endpoint, other: Endpoint, problem: string): StartupError {
+  return new StartupError('FST_MVC_AMBIGUOUS_MAPPING', `${one.handler.place} and ${other.handler.place} both map ${one.method} ${one.pattern.text}${problem}`)
+}
+
+/** Sorts one route's endpoints, and leaves out those that a more specific one hides. */
+function arrange(all: Endpoint[]): Endpoint[] {
+  if (all.length === 1) return all
+  const sorted = all.toSorted((one, other) => compareRanks(rankOf(one), rankOf(other)) || Number(one.takesAnyMethod) - Number(other.takesAnyMethod))
+  const kept = new Map<string, Endpoint>()
+  for (const endpoint of sorted) {
+    const key = `${endpoint.pattern.segments.map((segment) => segment.key).join('/')} ${endpoint.conditions.key}`
+    const twin = kept.get(key)
+    const first = sorted[0] as Endpoint
+    if (twin && twin.handler !== endpoint.handler && twin.implied === endpoint.implied && twin.takesAnyMethod === endpoint.takesAnyMethod) {
+      throw ambiguous(twin, endpoint, ' with the same conditions. Change a path, or tell them apart with params, headers, consumes or produces')
+    }
+    const sharesOptions = isDeepStrictEqual(first.options, endpoint.options)
+    if (twin || (!sharesOptions && endpoint.implied > first.implied)) continue
+    if (!sharesOptions) {
+      throw ambiguous(first, endpoint, ', so they share one Fastify route, but their @RouteOptions differ. Give both the same options, or different paths')
+    }
+    kept.set(key, endpoint)
+  }
+  return [...kept.values()]
+}
+
+function toGroup(endpoints: Endpoint[]): RouteGroup {
+  const [first] = endpoints as [Endpoint]
+  // The host's hooks find `request.params` under the names that the pattern gives.
+  const parameterNames = first.pattern.segments.map(({ literal, wholeVariable }, index) =>
+    literal !== undefined ? undefined : wholeVariable !== undefined && /^\w+$/.test(wholeVariable) ? wholeVariable : `segment${index + 1}`)
+  const segments = first.pattern.segments.map((segment, index) => {
+    if (segment.literal !== undefined) return `/${segment.literal.replaceAll(':', '::')}`
+    if (!routerRegexOf(segment, first)) return `/:${parameterNames[index]}`
+    return `/:${parameterNames[index]}(${[...new Set(endpoints.map(({ pattern }) => pattern.segments[index]?.routerRegex))].join('|')})`
+  })
+  return { method: first.method, url: segments.join('') + (hasRest(first) ? '/*' : ''), parameterNames, endpoints }
+}
+
+/** Groups endpoints into Fastify routes. HEAD comes first, since Fastify adds its own with each GET. */
+export function toRouteGroups(endpoints: readonly Endpoint[]): RouteGroup[] {
+  const byShape = new Map<string, Endpoint[]>()
+  for (const endpoint of endpoints) cached(byShape, shapeOf(endpoint), () => []).push(endpoint)
+  return [...byShape.values()].map((shared) => toGroup(arrange(shared))).sort((one, other) => Number(other.method === 'HEAD') - Number(one.method === 'HEAD'))
+}

@@ -1,0 +1,95 @@
+import type { FastifyRequest } from 'fastify'
+import type { Converter } from './conversion/conversion-service.js'
+import { shapeOf } from './conversion/shape.js'
+import type { HandlerInterceptor } from './dispatch/interceptors.js'
+import { at, StartupError } from './errors.js'
+import { DEFAULT_LIMITS, type Limits } from './limits.js'
+import type { FunctionalRoute } from './mapping/functional-route.js'
+import type { ControllerOptions } from './mapping/load-controllers.js'
+import { isMediaRange } from './request/media-types.js'
+import type { MessageConverter } from './request/message-converter.js'
+import type { ResolversOption } from './resolvers/registry.js'
+import type { ViewResolver } from './results/model-and-view.js'
+import type { ReturnValueHandler } from './results/return-value-handlers.js'
+import { isObject, listOf, type Dictionary } from './values.js'
+
+/** The options of `app.register(mvc, options)`. */
+export interface MvcOptions extends ControllerOptions {
+  /** Goes before every path. It may have variables. */
+  prefix?: string
+  /** Handlers that are plain functions: see `route`. */
+  routes?: readonly FunctionalRoute[]
+  /** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
+  resolvers?: ResolversOption
+  /** Asked before the built-in ones. */
+  converters?: readonly Converter[]
+  /** Asked before the built-in ones. */
+  returnValueHandlers?: readonly ReturnValueHandler[]
+  /** Asked before the built-in JSON. */
+  messageConverters?: readonly MessageConverter[]
+  /** Asked in order; @fastify/view comes last. */
+  viewResolvers?: readonly ViewResolver[]
+  /** Run around the handlers, in order. */
+  interceptors?: readonly HandlerInterceptor[]
+  /** What `@Value` and `${key:fallback}` read. Dotted keys reach into nested objects. */
+  properties?: object
+  /** Who is signed in, for `@Principal`. Default: `request.user`. */
+  principal?: (request: FastifyRequest) => unknown
+  /** Answer errors as application/problem+json (RFC 9457). Default: leave them to the host's error handler. */
+  problemDetails?: boolean
+  /** How much a request may ask. */
+  limits?: Partial<Limits>
+}
+
+type Form = readonly [expected: string, fits: (value: unknown) => boolean]
+
+const isFunction = (value: unknown): boolean => typeof value === 'function'
+const ofType = (type: string): Form => [`a ${type}`, (value) => typeof value === type]
+const listOfObjects = (expected: string, fits: (item: Dictionary) => boolean = () => true): Form =>
+  [`a list of ${expected}`, (value) => Array.isArray(value) && value.every((item) => isObject(item) && fits(item))]
+const ANYTHING: Form = ['', () => true]
+
+const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
+  prefix: ofType('string'),
+  controllers: ['a list of classes or instances', Array.isArray],
+  scan: ['a folder, or a list of folders', (value) => listOf(value).every((folder) => typeof folder === 'string' || folder instanceof URL)],
+  routes: listOfObjects('routes'),
+  instantiate: ofType('function'),
+  resolvers: ['a list of resolvers, or a function', (value) => Array.isArray(value) || isFunction(value)],
+  converters: listOfObjects('objects with `to` and `convert`', ({ convert }) => isFunction(convert)),
+  returnValueHandlers: listOfObjects('objects with supportsReturnValue and handleReturnValue', (item) => isFunction(item.supportsReturnValue) && isFunction(item.handleReturnValue)),
+  messageConverters: listOfObjects('objects with a list of mediaTypes, and read or write', ({ mediaTypes, read, write }) =>
+    Array.isArray(mediaTypes) && mediaTypes.every((type) => typeof type === 'string' && isMediaRange(type)) && (isFunction(read) || isFunction(write))),
+  viewResolvers: listOfObjects('objects with resolveViewName', ({ resolveViewName }) => isFunction(resolveViewName)),
+  interceptors: listOfObjects('interceptor instances'),
+  properties: ['an object', isObject],
+  principal: ofType('function'),
+  problemDetails: ofType('boolean'),
+  parameterNames: ofType('boolean'),
+  limits: ['an object', isObject],
+  // Fastify's own options of `register`.
+  logLevel: ANYTHING,
+  logSerializers: ANYTHING
+}
+
+function invalid(problem: string): StartupError {
+  return new StartupError('FST_MVC_INVALID_OPTION', problem)
+}
+
+export function checkPluginOptions(options: MvcOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(FORMS, name)) throw invalid(`there is no option \`${name}\`. The options are: ${Object.keys(FORMS).join(', ')}`)
+    const [expected, fits] = FORMS[name as keyof typeof FORMS]
+    if (value !== undefined && !fits(value)) throw invalid(`the option \`${name}\` must be ${expected}`)
+  }
+  options.converters?.forEach(({ from = String, to }, index) => at(`converter ${index + 1}`, () => [from, to].map(shapeOf)))
+}
+
+export function limitsOf({ limits = {} }: MvcOptions): Limits {
+  const stated = Object.entries(limits).filter(([, value]) => value !== undefined)
+  for (const [name, value] of stated) {
+    if (!Object.hasOwn(DEFAULT_LIMITS, name)) throw invalid(`there is no option \`limits.${name}\`. The limits are: ${Object.keys(DEFAULT_LIMITS).join(', ')}`)
+    if (typeof value !== 'number' || !(value >= 0)) throw invalid(`the option \`limits.${name}\` must be a number of at least 0`)
+  }
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) }
+}

@@ -1,0 +1,106 @@
+import type { Readable } from 'node:stream'
+import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
+import { charsetOf, decodeText } from '../conversion/charset.js'
+import type { Limits } from '../limits.js'
+import { FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART } from './media-types.js'
+import { parseForm, parseJson, type JsonOptions } from './parsing.js'
+import { Payload, PAYLOAD, type WithPayload } from './payload.js'
+
+/** A route's config has this key if a handler takes the raw body, which then need not parse. */
+export const TAKES_RAW_BODY = Symbol('fastify-web-mvc.takesRawBody')
+
+/**
+ * Which of the host's parsers a route keeps:
+ * `shared` all, `multipart` all but that for multipart, which it reads itself, and `stream` none.
+ */
+export type ParserScope = 'shared' | 'multipart' | 'stream'
+
+type Done = (error: Error | null, body?: unknown) => void
+
+const TEXT = 'text/plain'
+
+export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
+  return { protoAction: initialConfig.onProtoPoisoning, constructorAction: initialConfig.onConstructorPoisoning }
+}
+
+function openPayload(request: WithPayload, stream: Readable): Payload {
+  return request[PAYLOAD] ??= new Payload(request, stream, request.routeOptions.bodyLimit)
+}
+
+/** Leaves the body unread, until a handler that has been let in asks for it. */
+function defer(request: FastifyRequest, stream: Readable, done: Done): void {
+  openPayload(request, stream)
+  done(null)
+}
+
+function parser(toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown) {
+  return (request: FastifyRequest, stream: Readable, done: Done): void => {
+    const payload = openPayload(request, stream)
+    payload.collect((error) => {
+      if (error) return done(error)
+      const bytes = payload.bytes as Buffer
+      let body: unknown
+      try {
+        body = toBody(payload, bytes, charsetOf(request.headers['content-type']))
+      } catch (failure) {
+        if (!(TAKES_RAW_BODY in request.routeOptions.config)) return done(failure as Error)
+        payload.failure = failure as Error
+      }
+      done(null, body)
+    })
+  }
+}
+
+/** Adds parsers to a scope of the plugin's own, for the media types that the host has none for. Gives those that stay the host's. */
+export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits: Limits): ReadonlySet<string> {
+  const hosts = new Set<string>()
+  function add(type: string | RegExp, parse: typeof defer): void {
+    // Only an attempt tells whether the host has replaced one of Fastify's default parsers.
+    try {
+      scope.addContentTypeParser(type, parse)
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'FST_ERR_CTP_ALREADY_PRESENT') throw error
+      hosts.add(String(type))
+    }
+  }
+
+  scope.decorateRequest(PAYLOAD, null)
+  if (kind === 'stream') {
+    scope.removeAllContentTypeParsers()
+    add('*', defer)
+    return hosts
+  }
+
+  const jsonOptions = jsonOptionsOf(scope)
+  const json = parser((payload, bytes, charset) => {
+    payload.text = decodeText(bytes, charset, 'the body')
+    return payload.text === '' ? undefined : parseJson(payload.text, jsonOptions, 'the body')
+  })
+  add(JSON_TYPE, json)
+  add(/^[^;]+\+json(?:;|$)/, json)
+  add(TEXT, parser((_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
+  add(FORM, parser((payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits)))
+  if (kind === 'multipart') {
+    scope.removeContentTypeParser(['multipart', MULTIPART])
+    add(MULTIPART, defer)
+  }
+  add('*', defer)
+  return hosts
+}
+
+/** Whether Fastify's parsers, or ours, would use up a body of this type before a forward could pass it on. */
+export const isParsedEarly = (mediaType: string): boolean => mediaType === FORM || mediaType === TEXT || isJson(mediaType)
+
+/** A hook that keeps the bytes of bodies that a parser of the host may be about to use up. */
+export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingHookHandler {
+  return (request, _reply, stream, done) => {
+    const contentType = request.headers['content-type']
+    const mediaType = mediaTypeOf(contentType)
+    if (contentType === undefined || mediaType === MULTIPART || !isWanted(mediaType)) return done(null, stream)
+    const payload = openPayload(request, stream)
+    payload.collect((error) => {
+      if (error) return done(error as never)
+      done(null, Object.assign(payload.take(), { receivedEncodedLength: stream.receivedEncodedLength }))
+    })
+  }
+}

@@ -1,0 +1,76 @@
+import { classOf, isObject, type Class } from '../values.js'
+
+/** A class's name with a small first letter. One that starts with two capitals, such as `URL`, stays as it is. */
+export function defaultNameOf(type: Class): string {
+  return /^[A-Z]{2}/.test(type.name) ? type.name : type.name.charAt(0).toLowerCase() + type.name.slice(1)
+}
+
+/** The name that a value gets in the model when none is stated: `pet`, or `petList`. An empty list has none. */
+export function attributeNameOf(value: unknown): string | undefined {
+  if (Array.isArray(value) || value instanceof Set) {
+    const [first] = value as Iterable<unknown>
+    return first === undefined || first === null ? undefined : `${attributeNameOf(first)}List`
+  }
+  return isObject(value) ? defaultNameOf(classOf(value) ?? Object) : typeof value
+}
+
+/** The named values that a view shows. */
+export class Model {
+  readonly #attributes = new Map<string, unknown>()
+
+  /** Sets an attribute, replacing one of that name. */
+  addAttribute(name: string, value: unknown): this {
+    this.#attributes.set(name, value)
+    return this
+  }
+
+  /** The attribute, or undefined. */
+  getAttribute(name: string): unknown {
+    return this.#attributes.get(name)
+  }
+
+  /** Whether there is an attribute of that name, even a null one. */
+  containsAttribute(name: string): boolean {
+    return this.#attributes.has(name)
+  }
+
+  /** Live: the same Map that a Map parameter gets. */
+  asMap(): Map<string, unknown> {
+    return this.#attributes
+  }
+}
+
+/** What a redirect takes along. */
+export class RedirectAttributes {
+  /** @internal */
+  readonly attributes = new Map<string, unknown>()
+  /** @internal */
+  readonly flashAttributes = new Map<string, unknown>()
+
+  /** Fills `{name}` in the redirect's URL, or else joins its query. */
+  addAttribute(name: string, value: unknown): this {
+    this.attributes.set(name, value)
+    return this
+  }
+
+  /** Goes through the session into the model of the request that follows the redirect. It throws where there is no session. */
+  addFlashAttribute(name: string, value: unknown): this {
+    this.flashAttributes.set(name, value)
+    return this
+  }
+}
+
+/** Ends the conversation that `@SessionAttributes` keeps. */
+export class SessionStatus {
+  #isComplete = false
+
+  /** Removes the controller's session attributes when the handler has returned. */
+  setComplete(): void {
+    this.#isComplete = true
+  }
+
+  /** Whether `setComplete` was called. */
+  isComplete(): boolean {
+    return this.#isComplete
+  }
+}

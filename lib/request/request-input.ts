@@ -1,0 +1,121 @@
+import { parse as parseCookies } from 'cookie'
+import type { FastifyRequest } from 'fastify'
+import { charsetOf, decodeText } from '../conversion/charset.js'
+import type { MultipartFile } from '../conversion/multipart-file.js'
+import { limitError } from '../errors.js'
+import type { Limits } from '../limits.js'
+import { dictionary, listOf, quote, type Dictionary } from '../values.js'
+import { FORM, mediaTypeOf, MULTIPART } from './media-types.js'
+import { readMultipart, type Part } from './multipart.js'
+import { addValue, checkPairs, countPairs, parseForm, queryParameters, type Parameters } from './parsing.js'
+import type { PartStore } from './part-store.js'
+import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
+
+export const NOTHING: Dictionary<never> = Object.freeze(dictionary<never>())
+
+function merge(first: Parameters, second: Parameters): Parameters {
+  const merged: Parameters = dictionary()
+  for (const values of [first, second]) {
+    for (const name in values) for (const value of listOf(values[name])) addValue(merged, name, value)
+  }
+  return merged
+}
+
+function countValues(values: Parameters): number {
+  return Object.values(values).reduce((count, value) => count + listOf(value).length, 0)
+}
+
+function unquote(value: string): string {
+  return value.length >= 2 && value.startsWith('"') && value.endsWith('"') ? value.slice(1, -1) : value
+}
+
+/** A request's parameters, cookies and uploads, each read when first asked for. */
+export class RequestInput {
+  #query: Parameters | undefined = undefined
+  #form: Parameters | undefined = undefined
+  #parameters: Parameters | undefined = undefined
+  #cookies: Dictionary<string> | undefined = undefined
+  parts: readonly Part[] | undefined = undefined
+  files: Dictionary<MultipartFile | MultipartFile[]> = NOTHING
+
+  /** With `hasSchema`, Ajv may have changed what Fastify parsed, so the request's text is read again. */
+  constructor(private readonly request: FastifyRequest, private readonly limits: Limits, private readonly hasSchema: boolean) {}
+
+  get payload(): Payload | undefined {
+    return (this.request as WithPayload)[PAYLOAD] ?? undefined
+  }
+
+  get mediaType(): string {
+    return mediaTypeOf(this.request.headers['content-type'])
+  }
+
+  get hasBody(): boolean {
+    const { payload, request } = this
+    if (payload?.bytes) return payload.bytes.length > 0
+    return request.headers['content-length'] !== '0' && (payload !== undefined || request.body !== undefined)
+  }
+
+  get hasUnreadMultipart(): boolean {
+    return this.payload?.isUnread === true && this.mediaType === MULTIPART && this.hasBody
+  }
+
+  get query(): Parameters {
+    if (this.#query) return this.#query
+    const text = this.#queryText()
+    checkPairs(text, this.limits)
+    return this.#query = text === '' ? NOTHING : queryParameters(text, this.hasSchema ? undefined : this.request.query)
+  }
+
+  /** The fields of a urlencoded body, or of a multipart one once it is read. */
+  get form(): Parameters {
+    if (this.#form) return this.#form
+    const { payload } = this
+    if (!payload?.bytes || this.mediaType !== FORM) return NOTHING
+    return this.#form = (this.hasSchema ? undefined : payload.form) ?? parseForm(payload.bytes, charsetOf(this.request.headers['content-type']), this.limits)
+  }
+
+  /** The query, then the form. */
+  get parameters(): Parameters {
+    if (this.#parameters) return this.#parameters
+    const { query, form } = this
+    if (query === NOTHING || form === NOTHING) return this.#parameters = form === NOTHING ? query : form
+    if (countValues(query) + countValues(form) > this.limits.parameters) throw limitError('parameters', this.limits)
+    return this.#parameters = merge(query, form)
+  }
+
+  get cookies(): Dictionary<string> {
+    if (this.#cookies) return this.#cookies
+    const parsed = (this.request as { cookies?: Dictionary<string> | null }).cookies ?? parseCookies(this.request.headers.cookie ?? '')
+    this.#cookies = dictionary()
+    for (const [name, value] of Object.entries(parsed)) this.#cookies[name] = unquote(String(value))
+    return this.#cookies
+  }
+
+  async readMultipart(store: PartStore): Promise<void> {
+    const payload = this.payload as Payload
+    const settings = { store, limits: this.limits, bodyLimit: payload.bodyLimit, queryParameters: countPairs(this.#queryText()) }
+    this.parts = await readMultipart(payload.take(), this.request.headers['content-type'] as string, settings)
+    this.#parameters = undefined
+    this.#form = dictionary()
+    this.files = dictionary()
+    for (const { name, content, contentType } of this.parts) {
+      if (Buffer.isBuffer(content)) this.#addField(name, content, contentType)
+      else addValue(this.files, name, content)
+    }
+  }
+
+  #addField(name: string, content: Buffer, contentType: string | undefined): void {
+    try {
+      addValue(this.#form as Parameters, name, decodeText(content, charsetOf(contentType), `the multipart field ${quote(name)}`))
+    } catch (error) {
+      // A part of a binary type is no parameter. `@RequestPart` can still take it.
+      if (contentType === undefined || mediaTypeOf(contentType).startsWith('text/')) throw error
+    }
+  }
+
+  #queryText(): string {
+    const url = this.request.url
+    const start = url.indexOf('?')
+    return start === -1 ? '' : url.slice(start + 1)
+  }
+}

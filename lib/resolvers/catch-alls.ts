@@ -1,0 +1,30 @@
+import type { MethodParameter } from '../annotations/handler-method.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { StartupError } from '../errors.js'
+import { builtInResolver } from './argument-resolver.js'
+import { planFormObject } from './model-attribute.js'
+import { isObjectType, planNamedValue } from './named-value.js'
+import { hasKnownType } from './parameter-details.js'
+import { requestParameters } from './request-param.js'
+
+// A parameter with an application's annotation is not bare. If its resolver is missing, a client must not get to fill it.
+const bareTypeOf = (parameter: MethodParameter): ValueType | undefined => parameter.isBare && hasKnownType(parameter) ? parameter.type : undefined
+
+/** A bare simple type is an optional request parameter. */
+export const bareValueResolver = builtInResolver((parameter, { binders }) => {
+  const type = bareTypeOf(parameter)
+  return type !== undefined && !isObjectType(type) && binders.conversion.fromText(type) !== undefined
+}, (parameter, settings) => {
+  const name = parameter.facts.source?.name
+  if (name !== undefined && parameter.handler.pathVariables?.has(name)) {
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+      `a bare parameter is read from the query, but this one is named like a path variable. Write @PathVariable() ${name}, or @RequestParam() ${name}`)
+  }
+  return planNamedValue(parameter, 'RequestParam', { required: false }, requestParameters, settings)
+})
+
+/** A bare class with declared fields is a form object, and a bare Map is the model. */
+export const bareObjectResolver = builtInResolver((parameter) => {
+  const type = bareTypeOf(parameter)
+  return type === Map || (type !== undefined && isObjectType(type))
+}, (parameter, settings) => parameter.type === Map ? (context) => context.model.asMap() : planFormObject(parameter, {}, settings))

@@ -1,0 +1,38 @@
+import { MatrixVariable } from '../annotations/arguments.js'
+import { ResponseStatusError } from '../errors.js'
+import { addValue } from '../request/parsing.js'
+import type { RequestContext } from '../request/request-context.js'
+import { dictionary, quote, type Dictionary } from '../values.js'
+import { namedValueResolver } from './named-value.js'
+import { checkPathVariable } from './path-variable.js'
+
+type Values = Dictionary<string | string[]>
+
+/** The router has decoded the whole path already, so this cannot fail. Only the raw text tells `;` from `%3B`. */
+function addPairs(values: Values, text: string, splitsLists: boolean): Values {
+  for (const pair of text.split(';').filter(Boolean)) {
+    const equals = pair.includes('=') ? pair.indexOf('=') : pair.length
+    const value = pair.slice(equals + 1)
+    for (const item of splitsLists ? value.split(',') : [value]) addValue(values, decodeURIComponent(pair.slice(0, equals)), decodeURIComponent(item))
+  }
+  return values
+}
+
+/** `@MatrixVariable()`: one `;name=value` pair of the path, or all of them. */
+export const matrixVariableResolver = namedValueResolver(MatrixVariable, (parameter, { pathVar }) => {
+  if (pathVar !== undefined) checkPathVariable(parameter, pathVar)
+  const textsOf = (context: RequestContext): string[] =>
+    context.extras.matrix.filter(({ variables }) => pathVar === undefined || variables.includes(pathVar)).map(({ text }) => text)
+  const all = (splitsLists: boolean) => (context: RequestContext): Values =>
+    textsOf(context).reduce((values, text) => addPairs(values, text, splitsLists), dictionary<string | string[]>())
+  return {
+    source: 'matrix',
+    values: all(false),
+    lists: all(true),
+    lookup: (name, wants) => (context) => {
+      const found = textsOf(context).map((text) => addPairs(dictionary(), text, wants.list)[name]).filter((value) => value !== undefined)
+      if (found.length > 1) throw new ResponseStatusError(400, `matrix variable ${quote(name)}: expected in one path segment, found in ${found.length}`)
+      return found[0]
+    }
+  }
+}, ['pathVar'])

@@ -1,0 +1,44 @@
+import { outlineOf } from '../conversion/schema-outline.js'
+import { coreOf, holdsFiles } from '../conversion/shape.js'
+import type { Splitter, TextInput } from '../conversion/text-tree.js'
+import type { ValueType } from '../conversion/value-type.js'
+import type { Source } from '../errors.js'
+import type { Limits } from '../limits.js'
+import type { RequestContext } from '../request/request-context.js'
+import { NOTHING } from '../request/request-input.js'
+import type { Dictionary } from '../values.js'
+
+export type Lookup = (context: RequestContext) => TextInput | undefined
+
+/** Where named values come from. Only `source` and `values` are needed; the rest is for a source's oddities. */
+export interface NamedSource {
+  readonly source: Source
+  /** All the values, in an object without a prototype. */
+  values(context: RequestContext): Dictionary<TextInput>
+  /** All the values, for a map of lists. Default: `values`. */
+  lists?(context: RequestContext): Dictionary<TextInput>
+  /** The uploads, for a type that holds files. */
+  files?(context: RequestContext): Dictionary<TextInput>
+  /** Replaces the plain lookup in `values`. */
+  lookup?(name: string, wants: { list: boolean, files: boolean }, limits: Limits): Lookup
+  /** Cuts one value into a list's items. Default: at each comma. */
+  readonly split?: Splitter
+  /** Whether its names are paths such as `pets[0].name`. */
+  readonly hasPaths?: boolean
+  /** Throws a start-up error for a name that the source can never have. */
+  check?(name: string, isRequired: boolean): void
+}
+
+export function isListType(type: ValueType): boolean {
+  const shape = coreOf(type)
+  return shape.is === 'list' || (shape.is === 'schema' && outlineOf(shape.schema).isList)
+}
+
+export function lookupIn(source: NamedSource, name: string, type: ValueType, { limits }: { limits: Limits }): Lookup {
+  return source.lookup?.(name, { list: isListType(type), files: holdsFiles(type) }, limits) ?? ((context) => source.values(context)[name])
+}
+
+/** For a message: request parameters are called after where they were sent. */
+export function sourceOf({ source }: Pick<NamedSource, 'source'>, { input }: RequestContext, name?: string): Source {
+  return source === 'query' && input.form !== NOTHING && (name === undefined || !(name in input.query)) ? 'form' : source
+}

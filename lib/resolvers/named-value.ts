@@ -1,0 +1,99 @@
+import { checkOptions, type Records } from '../annotations/annotation.js'
+import type { NamedValue } from '../annotations/arguments.js'
+import type { MethodParameter } from '../annotations/handler-method.js'
+import { declaresFields } from '../binding/class-model.js'
+import type { Binders } from '../binding/object-binder.js'
+import { mismatchError, noConverter, type ConversionService } from '../conversion/conversion-service.js'
+import { Rejection } from '../conversion/rejection.js'
+import { outlineOf } from '../conversion/schema-outline.js'
+import { coreOf, expectedOf } from '../conversion/shape.js'
+import { firstOf, type TextInput } from '../conversion/text-tree.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { MissingValueError } from '../errors.js'
+import { then } from '../eventually.js'
+import type { RequestContext } from '../request/request-context.js'
+import { builtInResolver, type BuiltInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
+import { withBinders } from './binding-support.js'
+import { configuredValue, fixedValue } from './default-value.js'
+import { isOptional, requireName, requireType } from './parameter-details.js'
+import { lookupIn, sourceOf, type NamedSource } from './named-source.js'
+import { wholeAsMap, wholeAsObject } from './whole-source.js'
+
+export const NAMED_OPTIONS = ['name', 'type', 'required', 'defaultValue']
+
+/** Whether the type is bound field by field. */
+export function isObjectType(type: ValueType): boolean {
+  const shape = coreOf(type)
+  return shape.is === 'class' ? declaresFields(shape.type) : shape.is === 'schema' && outlineOf(shape.schema).isObject
+}
+
+/** One pipeline for every source: look up, default, required, convert, required again. */
+function singleValue(parameter: MethodParameter, name: string, options: NamedValue, source: NamedSource, binders: Binders, settings: ResolverSettings): Supplier {
+  const type = parameter.type as ValueType
+  const convert = binders.conversion.fromText(type, source.split)
+  if (!convert) throw noConverter(type)
+  const lookUp = lookupIn(source, name, type, settings)
+  const { is } = coreOf(type)
+  const isRequired = !isOptional(parameter, options)
+  const hasDefault = options.defaultValue !== undefined || parameter.facts.source?.hasDefault === true
+  // For a default in the signature, undefined lets the language supply it.
+  const fallback = options.defaultValue === undefined ? undefined
+    : fixedValue(configuredValue(options.defaultValue, settings.properties), type, parameter, binders, settings)
+
+  const missing = (context: RequestContext): Error => new MissingValueError(sourceOf(source, context, name), name, expectedOf(type))
+
+  function absent(context: RequestContext): unknown {
+    if (isRequired) throw missing(context)
+    return fallback?.()
+  }
+
+  function accept(value: unknown, context: RequestContext): unknown {
+    if (value instanceof Rejection) throw mismatchError(sourceOf(source, context, name), name, value)
+    return value === undefined && (is !== 'schema' || hasDefault) ? absent(context) : value
+  }
+
+  function askSchema(context: RequestContext): unknown {
+    return then(convert?.(undefined as never), (value) => value instanceof Rejection ? absent(context) : value)
+  }
+
+  const isEmpty = (sent: TextInput): boolean => (is === 'list' || is === 'schema' ? sent : firstOf(sent)) === ''
+  return (context) => {
+    const sent = lookUp(context)
+    if (sent === undefined || (hasDefault && isEmpty(sent))) return is === 'schema' && !hasDefault ? askSchema(context) : absent(context)
+    const value = convert(sent)
+    return value instanceof Promise ? value.then((result) => accept(result, context)) : accept(value, context)
+  }
+}
+
+function isWhole(type: ValueType, conversion: ConversionService): boolean {
+  const shape = coreOf(type)
+  const hasConverter = conversion.convertersTo(type).length > 0 || (shape.is === 'class' && conversion.convertersTo(shape.type).length > 0)
+  return !hasConverter && (shape.is === 'map' || isObjectType(type))
+}
+
+/** Plans one value of a source, or, with no name and a map or class type, all of them. */
+export function planNamedValue(parameter: MethodParameter, decorator: string, options: NamedValue, source: NamedSource, settings: ResolverSettings): Supplier {
+  const type = requireType(parameter, decorator)
+  if (!options.name && isWhole(type, settings.binders.conversion)) {
+    return coreOf(type).is === 'map' ? wholeAsMap(parameter, source, settings) : wholeAsObject(parameter, source, settings)
+  }
+  const name = requireName(parameter, options.name, decorator, settings.properties)
+  const required = !isOptional(parameter, options)
+  source.check?.(name, required)
+  const defaultValue = configuredValue(options.defaultValue, settings.properties) ?? parameter.facts.source?.literal
+  parameter.input = { source: source.source, name, type, required, defaultValue }
+  return withBinders(parameter, name, settings, (binders) => singleValue(parameter, name, options, source, binders, settings))
+}
+
+/** A resolver for an annotation whose values come from one source. */
+export function namedValueResolver<Options extends NamedValue>(
+  annotation: Records<Options>,
+  source: NamedSource | ((parameter: MethodParameter, options: Options) => NamedSource),
+  moreOptions: readonly string[] = []
+): BuiltInResolver {
+  return builtInResolver((parameter) => parameter.hasAnnotation(annotation), (parameter, settings) => {
+    const options = parameter.annotation<Options>(annotation) as Options
+    checkOptions(`@${annotation.name}`, options, [...NAMED_OPTIONS, ...moreOptions])
+    return planNamedValue(parameter, annotation.name, options, typeof source === 'function' ? source(parameter, options) : source, settings)
+  })
+}

@@ -1,0 +1,50 @@
+import { requestError } from '../errors.js'
+import { adopt, then, type Eventually } from '../eventually.js'
+import { varyByAccept } from '../request/header-text.js'
+import { isJson, JSON_TYPE, mediaTypeOf, negotiation } from '../request/media-types.js'
+import { converterFor, type MessageConverter } from '../request/message-converter.js'
+import type { RequestContext } from '../request/request-context.js'
+import { toPlain } from './plain-data.js'
+import { chosenType, withCharset } from './sending.js'
+
+export function notAcceptable(offers: readonly string[]): Error {
+  const accept = offers.join(', ')
+  return requestError('FST_MVC_NOT_ACCEPTABLE', `the Accept header takes none of ${accept}`, { headers: { accept } })
+}
+
+/** Fastify serialises it, so that its hooks and a response schema apply. */
+function sendJson(data: unknown, { response }: RequestContext, type: string | undefined): void {
+  if (type !== undefined || typeof data === 'string') response.header('content-type', type ?? JSON_TYPE)
+  response.send(typeof data === 'string' ? JSON.stringify(data) : data)
+}
+
+/** Writes data as JSON, or through a message converter. Where Accept leaves the choice open, JSON comes first. */
+export function dataWriter(allConverters: readonly MessageConverter[]): (value: unknown, context: RequestContext) => Eventually<void> {
+  const converters = allConverters.filter((converter) => converter.write !== undefined)
+  const offers = [...new Set([JSON_TYPE, ...converters.flatMap(({ mediaTypes }) => mediaTypes)])]
+  const acceptable = negotiation(offers)
+
+  function negotiate({ request, response }: RequestContext): string {
+    varyByAccept(response)
+    const type = acceptable(request.headers.accept).find((offer) => !offer.includes('*'))
+    // An error's answer is better than none.
+    if (type === undefined && response.statusCode < 400) throw notAcceptable(offers)
+    return type ?? JSON_TYPE
+  }
+
+  return (value, context) => {
+    if (value instanceof Error) throw value
+    const type = chosenType(context) ?? (converters.length > 0 ? negotiate(context) : undefined)
+    if (type === undefined) return sendJson(toPlain(value), context, type)
+    const mediaType = mediaTypeOf(type)
+    const converter = converterFor(converters, mediaType)
+    if (converter) {
+      return then(adopt(converter.write?.(toPlain(value), mediaType)), (body) => {
+        context.response.header('content-type', typeof body === 'string' ? withCharset(type) : type).send(body)
+      })
+    }
+    if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
+    if (typeof value !== 'object') return void context.response.header('content-type', withCharset(type)).send(String(value))
+    throw requestError('FST_MVC_UNWRITABLE_RESULT', `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`)
+  }
+}

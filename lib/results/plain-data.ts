@@ -1,0 +1,147 @@
+import { classMappingOf, refuseUnhonouredOptions, type PropertyMapping } from '../binding/class-transformer.js'
+import { coreOf } from '../conversion/shape.js'
+import type { ValueType } from '../conversion/value-type.js'
+import { at, requestError } from '../errors.js'
+import { cached, classOf, isObject, setOwn, type Class, type Dictionary } from '../values.js'
+
+/** Deeper than any bound input may be by default, and well within the stack. */
+const MAX_DEPTH = 1000
+
+/** Makes plain data of an object that is written as one class. */
+type Projection = (instance: Dictionary, depth: number) => unknown
+
+/** What is done with one property: nothing at all, or a way to get its value under a name. */
+type Output = false | { readonly name: string, readonly valueOf: (instance: Dictionary, depth: number) => unknown }
+
+const projections = new WeakMap<object, Projection>()
+
+function deeper(depth: number): number {
+  if (depth >= MAX_DEPTH) throw requestError('FST_MVC_UNWRITABLE_RESULT', `the result has a cycle, or more than ${MAX_DEPTH} levels`)
+  return depth + 1
+}
+
+function plainList(list: readonly unknown[], depth: number): readonly unknown[] {
+  let copy: unknown[] | undefined
+  for (let index = 0; index < list.length; index++) {
+    const item = list[index]
+    if (typeof item !== 'object' && typeof item !== 'bigint') continue
+    const plain = toPlain(item, depth)
+    if (plain !== item) (copy ??= [...list])[index] = plain
+  }
+  return copy ?? list
+}
+
+/** Copies only where something inside has to change, so that plain data costs one walk and no memory. */
+function plainObject(object: Dictionary, depth: number): unknown {
+  let copy: Dictionary | undefined
+  for (const key in object) {
+    const value = object[key]
+    if (typeof value !== 'object' && typeof value !== 'bigint') continue
+    const plain = toPlain(value, depth)
+    if (plain !== value && Object.hasOwn(object, key)) setOwn(copy ??= { ...object }, key, plain)
+  }
+  return copy ?? object
+}
+
+/** A result as data that JSON.stringify writes rightly: with class-transformer's decorators applied, and no bigint, Map or Set. */
+export function toPlain(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value
+  if (value === null) return null
+  if (Array.isArray(value)) return plainList(value, deeper(depth))
+  // Much quicker than asking for the prototype. Data that has a key of this name goes the long way.
+  if (value.constructor === Object && (value as Dictionary).toJSON === undefined) return plainObject(value as Dictionary, deeper(depth))
+  const prototype = (Object.getPrototypeOf(value) ?? Object.prototype) as object
+  return (projections.get(prototype) ?? cached(projections, prototype, () => projectionOf(classOf(value) ?? Object)))(value as Dictionary, deeper(depth))
+}
+
+const COERCIONS = new Map<unknown, (value: never) => unknown>([[String, String], [Number, Number], [Boolean, Boolean], [Date, (value: string) => new Date(value)]])
+
+/** `@Type` has a plain object written as its class, so the class's `@Exclude` holds for it too. */
+function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number) => unknown {
+  const { discriminator } = type?.options ?? {}
+  const hinted: unknown = type?.typeFunction?.length === 0 ? type.typeFunction() : undefined
+  const coerce = COERCIONS.get(hinted)
+  if (!discriminator && (typeof hinted !== 'function' || hinted === Object)) return toPlain
+
+  return function write(value, depth): unknown {
+    if (value === undefined || value === null) return value
+    if (Array.isArray(value) || value instanceof Set) return [...value as Iterable<unknown>].map((item) => write(item, deeper(depth)))
+    if (value instanceof Map) return Object.fromEntries([...value].map(([key, item]) => [key, write(item, deeper(depth))]))
+    if (coerce) return coerce(value as never)
+    if (!isObject(value)) return toPlain(value, depth)
+    const own = classOf(value) ?? Object
+    const variant = discriminator?.subTypes.find(({ name, value: subtype }) => own === Object ? value[discriminator.property] === name : own === subtype)
+    const target = (own === Object ? variant?.value ?? hinted ?? Object : own) as Class
+    const plain = cached(projections, target.prototype as object, () => projectionOf(target))(value, deeper(depth))
+    return discriminator && variant ? { ...plain as object, [discriminator.property]: variant.name } : plain
+  }
+}
+
+/** A decorator that names groups applies only when they are asked for, and here none ever are. */
+const isUngrouped = ({ options }: { options?: { groups?: string[] } }): boolean => !options?.groups?.length
+
+function outputOf(property: string, mapping: PropertyMapping, excludesAll: boolean): Output {
+  const { expose } = mapping
+  if (mapping.isExcluded || (expose ? !isUngrouped(expose) : excludesAll)) return false
+  const transforms = mapping.transforms.filter(isUngrouped)
+  const write = typedWriter(mapping)
+  return {
+    name: expose?.options?.name ?? property,
+    valueOf(instance, depth) {
+      let value = instance[property]
+      if (expose && typeof value === 'function') value = value.call(instance)
+      for (const { transformFn } of transforms) value = transformFn({ value, key: property, obj: instance, type: 1, options: {} })
+      return write(value, depth)
+    }
+  }
+}
+
+function mappedProjection(type: Class): Projection | undefined {
+  const { excludesAll, properties } = classMappingOf(type, 'out')
+  if (properties.size === 0 && !excludesAll) return undefined
+  const outputs = new Map([...properties].map(([property, mapping]) => [property, outputOf(property, mapping, excludesAll)]))
+  const exposed = [...outputs].filter(([property]) => properties.get(property)?.expose)
+
+  const project: Projection = (instance, depth) => {
+    const plain: Dictionary = {}
+    for (const key of Object.keys(instance)) {
+      const output = outputs.get(key)
+      if (output) plain[output.name] = output.valueOf(instance, depth)
+      else if (output === undefined && !excludesAll) setOwn(plain, key, toPlain(instance[key], depth))
+    }
+    for (const [property, output] of exposed) if (output && !Object.hasOwn(instance, property)) plain[output.name] = output.valueOf(instance, depth)
+    return plain
+  }
+
+  // toJSON decides what is written, but a `{ ...this }` in it must not undo an @Exclude.
+  const withoutExcluded = (json: unknown): unknown => isObject(json) && !Array.isArray(json)
+    ? Object.fromEntries(Object.entries(json).filter(([key]) => !properties.get(key)?.isExcluded)) : json
+  return (instance, depth) => hasToJson(instance) ? toPlain(withoutExcluded(instance.toJSON()), depth) : project(instance, depth)
+}
+
+function hasToJson(value: Dictionary): value is Dictionary & { toJSON(): unknown } {
+  return typeof value.toJSON === 'function'
+}
+
+const unmapped: Projection = (instance, depth) => {
+  if (!hasToJson(instance)) return plainObject(instance, depth)
+  const json = instance.toJSON()
+  return json === instance ? plainObject({ ...instance, toJSON: undefined }, depth) : toPlain(json, depth)
+}
+
+function projectionOf(type: Class): Projection {
+  const prototype: unknown = type.prototype
+  if (type === Date || type === Buffer) return (value) => value
+  if (type === Intl.Locale) return (locale) => (locale as unknown as Intl.Locale).toString()
+  if (type === Map || prototype instanceof Map) return (map, depth) => plainObject(Object.fromEntries(map as unknown as Map<string, unknown>), depth)
+  if (type === Set || prototype instanceof Set) return (set, depth) => plainList([...set as unknown as Set<unknown>], depth)
+  return mappedProjection(type) ?? unmapped
+}
+
+/** Fails start-up where a class that is known to be written uses an option that is not honoured. */
+export function checkWritten(type: ValueType): void {
+  const shape = coreOf(type)
+  if (shape.is === 'list' || shape.is === 'map') checkWritten(shape.item)
+  if (shape.is !== 'class') return
+  for (const [property, mapping] of classMappingOf(shape.type, 'out').properties) at(`${shape.type.name}.${property}`, () => refuseUnhonouredOptions(mapping))
+}
