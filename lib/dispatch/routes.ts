@@ -74,7 +74,7 @@ function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, kept: ((med
 }
 
 function appendLastHooks(route: RouteOptions): void {
-  const last = (route.config)?.[LAST_HOOKS] ?? {}
+  const last = (Reflect.get(route.config ?? {}, LAST_HOOKS) ?? {}) as LastHooks
   for (const [name, hook] of Object.entries(last)) {
     if (hook) Reflect.set(route, name, [...listOf<unknown>(route[name as keyof LastHooks]).filter((other) => other !== hook), hook])
   }

@@ -18,7 +18,7 @@ function invalid(problem: string): StartupError {
 function parseExpression(text: string, foldName: (name: string) => string): Expression {
   const match = /^(?:(!?)([^!=]+)|([^!=]+)(!?)=([^]*))$/.exec(text)
   if (!match) throw invalid(`the condition "${text}" is malformed. Write name, !name, name=value or name!=value`)
-  const name = foldName((match[2] ?? match[3]).trim())
+  const name = foldName((match[2] ?? match[3] ?? '').trim())
   const isNegated = Boolean(match[1] || match[4])
   const value = match[5]
   return { name, value, isNegated, text: value === undefined ? `${isNegated ? '!' : ''}${name}` : `${name}${isNegated ? '!' : ''}=${value}` }

@@ -24,5 +24,5 @@ export const valueResolver = builtInResolver((parameter) => parameter.hasAnnotat
   const type = hasKnownType(parameter) ? parameter.type as ValueType : undefined
   if (value === undefined || (isInstance && (type === undefined || coreOf(type).is === 'class'))) return () => value
   if (type === undefined) return () => copyOf(value)
-  return fixedValue(isObject(value) ? value : String(value), type, parameter, binders, settings)
+  return fixedValue(typeof value === 'number' || typeof value === 'boolean' ? String(value) : value, type, parameter, binders, settings)
 })

@@ -44,7 +44,7 @@ export function dataWriter(allConverters: readonly MessageConverter[]): (value: 
       })
     }
     if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
-    if (typeof value !== 'object') return void context.response.header('content-type', withCharset(type)).send(String(value))
+    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return void context.response.header('content-type', withCharset(type)).send(String(value))
     throw requestError('FST_MVC_UNWRITABLE_RESULT', `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`)
   }
 }
