@@ -1,0 +1,10 @@
+import { GetMapping, RequestParam, RestController } from 'fastify-web-mvc'
+
+/** The smallest controller: parameters by name, and all of them as a map. */
+@RestController()
+export class UserController {
+  @GetMapping('/user')
+  user(@RequestParam() id: string, @RequestParam() userName: string, @RequestParam() parameters: Map<string, string>) {
+    return { ...Object.fromEntries(parameters), id, userName }
+  }
+}
