@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler, 
 import { chooserFor } from '../mapping/chooser.js'
 import { RequestContext } from '../request/request-context.js'
 import { asError } from '../results/sending.js'
-import { handleError, type Unhandled } from './error-handling.js'
+import { handleError, reportLate, type Unhandled } from './error-handling.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
 import type { HandlerPlan } from './handler-plan.js'
 import { runStages } from './stages.js'
@@ -28,9 +28,8 @@ export interface ErrorSettings {
   readonly sharedHandlers: readonly ExceptionHandlers[]
 }
 
-/** After an answer, an error can only be logged. */
 function report(error: unknown, context: RequestContext, pass: (error: Error) => unknown): void {
-  if (context.isAnswered) context.request.log.error({ err: error }, 'the request failed after it had been answered')
+  if (context.isOver) reportLate(error, context)
   else pass(asError(error))
 }
 
@@ -53,7 +52,7 @@ function respond(context: RequestContext): void {
 
 function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | undefined {
   const [first] = plans as [HandlerPlan]
-  const choose = chooserFor(plans)
+  const choose = chooserFor([...plans, ...first.neighbours])
   if (!choose && first.stages.length === 0) return undefined
 
   function prepare(context: RequestContext): boolean | Promise<boolean> {
@@ -122,6 +121,8 @@ export function dispatcherFor(plans: readonly HandlerPlan[], { problemDetails, s
     },
     errorHandler(error, request: WithContext, reply) {
       const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
+      // An exception handler may ask for path variables, also where the request failed before they were read.
+      if (!context.isChosen) plans.some(({ matchPath }) => matchPath?.(context) ?? true)
       const owners = context.isChosen || hasOneController ? (context.site as HandlerPlan).exceptionHandlers : sharedHandlers
       const passOn = ownErrorHandler ? (unhandled: unknown) => (ownErrorHandler.call(this, unhandled as never, request, reply) as unknown) ?? reply : rethrow
       return dispatchError(error, context, owners, problemDetails && !ownErrorHandler, passOn)

@@ -4,6 +4,7 @@ import { recordOf } from '../annotations/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
+import { asError } from '../results/sending.js'
 import { classOf, isObject, lineage } from '../values.js'
 import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
 import { sendProblem } from './problem-details.js'
@@ -24,7 +25,10 @@ function unwrap(error: unknown): unknown {
 /** Forgets what the failed handler had prepared, so that none of it is written. */
 function reset(context: RequestContext): void {
   const { response, extras } = context
-  Object.assign(extras, { model: undefined, results: undefined, produced: undefined, resumeForward: undefined, isSent: false, isSettled: false })
+  for (const name of ['content-type', 'content-length', 'content-disposition', ...extras.resultHeaders ?? []]) response.removeHeader(name)
+  extras.model = extras.results = extras.redirectAttributes = extras.produced = extras.resumeForward = undefined
+  extras.isSent = extras.isSettled = false
+  extras.hasFailed = true
   if (response.statusCode < 400 || response.statusCode === context.handler.annotation(ResponseStatus)?.status) response.raw.statusCode = 200
 }
 
@@ -40,6 +44,12 @@ function applyStatedStatus(error: unknown): void {
   const stated = statedStatusOf(outermost) ?? (ownStatusOf(error) === undefined ? causes.map(statedStatusOf).find(Boolean) : undefined)
   if (stated) Reflect.set(outermost, 'statusCode', stated.status)
   if (stated?.reason !== undefined) Reflect.set(outermost, 'message', stated.reason)
+}
+
+/** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
+export function reportLate(error: unknown, { request, response, extras }: RequestContext): void {
+  request.log.error({ err: error }, 'the request failed after it had been answered')
+  if (!extras.isSent && !extras.hasFailed && response.raw.headersSent && !response.raw.writableEnded) response.raw.destroy()
 }
 
 /** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */
@@ -58,17 +68,19 @@ export function handleError(
   reset(context)
   // Fastify's own error handler would set them, but the host's may not.
   if (error instanceof ResponseStatusError && 'headers' in error) context.response.headers(error.headers as Record<string, string>)
-  const causes = causesOf(error)
+  // What is no Error still goes to a handler for any Error, in its wrapper.
+  const causes = causesOf(asError(thrown))
   const found = owners.map((owner) => owner.find(causes)).find(Boolean)
   if (!found) return leaveUnhandled(error)
 
   const before = context.response.statusCode
-  context.response.code(statusFor([found.error, error], context))
+  context.response.code(statusFor([unwrap(found.error), error], context))
   context.extras.provided = found.error
   const answered = attempt(() => then(found.plan.resolve(context), (args) => found.plan.respond(args, context)), (failure): Unhandled => ({ error: failure }))
   return then(answered, (outcome) => {
     if (!outcome) return undefined
-    if (context.isAnswered) return void context.request.log.error({ err: outcome.error }, 'an exception handler failed after it had answered')
+    if (context.isAnswered) return void reportLate(outcome.error, context)
+    reset(context)
     context.response.raw.statusCode = before
     // A handler that rethrows declines the error.
     return leaveUnhandled(outcome.error === found.error ? error : outcome.error)

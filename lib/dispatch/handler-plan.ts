@@ -32,6 +32,8 @@ export interface HandlerPlan extends Candidate, Site {
   readonly needs: BodyNeeds
   /** Whether it, or one of its exception handlers, is known to lead to views. */
   readonly hasViews: boolean
+  /** On a route's first plan: the plans of other routes' endpoints that its requests may belong to. */
+  readonly neighbours: readonly HandlerPlan[]
 }
 
 export interface PlanSettings {
@@ -107,8 +109,11 @@ export class Planner {
       ...around.modelStages,
       handler.parameters.length > 0 && resolveArguments
     ]
+    // The route's body parsers are chosen for its own handlers.
+    const neighbours = (endpoint === group.endpoints[0] ? group.neighbours : []).map((other) => this.plan(other, group))
+      .filter((other) => other.needs.stream === needs.stream && (needs.raw || !other.needs.raw))
     return {
-      endpoint, handler, conversion, limits, needs,
+      endpoint, handler, conversion, limits, needs, neighbours,
       pattern: endpoint.path,
       hasSchema: endpoint.options.schema !== undefined,
       matchPath: pathMatcher(endpoint, group, mapping),

@@ -1,3 +1,5 @@
+import type { FastifyReply } from 'fastify'
+import { resolveText } from '../annotations/placeholders.js'
 import { at, StartupError } from '../errors.js'
 import { adopt, mapInOrder, then, type Eventually, type MaybePromise } from '../eventually.js'
 import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
@@ -47,12 +49,12 @@ export class MappedInterceptor {
   readonly #include: readonly PathPattern[]
   readonly #exclude: readonly PathPattern[]
 
-  constructor(readonly interceptor: HandlerInterceptor, index: number, { router }: MappingSettings) {
+  constructor(readonly interceptor: HandlerInterceptor, index: number, { router, properties }: MappingSettings) {
     const place = `interceptor ${index + 1}`
     if (!interceptor.preHandle && !interceptor.postHandle && !interceptor.afterCompletion) {
       throw new StartupError('FST_MVC_INVALID_OPTION', `${place} has none of preHandle, postHandle and afterCompletion. List an instance that has one`)
     }
-    const compile = (text: string): PathPattern => at(place, () => new PathPattern(joinPaths(text).replace(/\/$/, ''), router.ignoresCase))
+    const compile = (text: string): PathPattern => at(place, () => new PathPattern(joinPaths(resolveText(text, properties)).replace(/\/$/, ''), router.ignoresCase))
     this.#include = listOf(interceptor.include).map(compile)
     this.#exclude = listOf(interceptor.exclude).map(compile)
   }
@@ -73,14 +75,20 @@ export interface InterceptorChain {
   readonly postHandle: ((context: RequestContext, modelAndView: ModelAndView | undefined) => Eventually<unknown>) | undefined
 }
 
+/** Only Fastify's own mark tells a 200 that was set from the default. */
+function hasStatus(reply: FastifyReply): boolean {
+  return Object.getOwnPropertySymbols(reply).some((key) => key.description === 'fastify.reply.hasStatusCode' && Reflect.get(reply, key) === true)
+}
+
 function admit(interceptor: HandlerInterceptor, context: RequestContext): Eventually<boolean> {
   const { response } = context
+  const before = response.statusCode
   const result = interceptor.preHandle?.(context) as unknown
   // `return reply` means that the interceptor answers.
   if (result === response) return false
   return then(adopt(result), (verdict) => {
-    if (context.isAnswered) return false
-    if (verdict === false) response.code(response.statusCode === 200 ? 403 : response.statusCode).send()
+    if (context.isOver) return false
+    if (verdict === false) response.code(response.statusCode !== before || hasStatus(response) ? response.statusCode : 403).send()
     else if (interceptor.afterCompletion) {
       context.onCompletion(() => interceptor.afterCompletion?.(context, response.statusCode >= 500 ? context.extras.unhandled : undefined))
     }
@@ -93,7 +101,7 @@ export function chainFor(all: readonly MappedInterceptor[], endpoint: Endpoint, 
   const skipped = segmentCount(settings.prefix)
   const below = endpoint.pattern.segments.slice(skipped)
   const mapped = below.at(-1)?.literal === '' ? below.slice(0, -1) : below
-  const hasRest = endpoint.pattern.rest !== undefined && endpoint.implied !== 2
+  const hasRest = endpoint.pattern.rest !== undefined && (endpoint.implied !== 2 || endpoint.isNeighbour === true)
   const possible = all.map((entry) => ({ entry, verdict: entry.appliesTo(mapped, hasRest) })).filter(({ verdict }) => verdict !== false)
   if (possible.length === 0) return undefined
 

@@ -15,7 +15,7 @@ export function sendProblem(error: unknown, status: number, reply: FastifyReply)
   const { message, code, validation, headers } = isObject(error) ? error : {} as Dictionary
   const isClients = status < 500
   reply.log[isClients ? 'info' : 'error']({ err: error }, typeof message === 'string' ? message : 'the request failed')
-  if (isObject(headers) && isClients) reply.headers(headers as Dictionary<string>)
+  for (const [name, value] of Object.entries(headers ?? {})) if (isClients || name.toLowerCase() === 'retry-after') reply.header(name, value)
   reply.code(status).header('content-type', 'application/problem+json').send(JSON.stringify({
     type: 'about:blank',
     title: STATUS_CODES[status],

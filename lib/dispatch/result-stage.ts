@@ -1,5 +1,6 @@
+import { STATUS_CODES } from 'node:http'
 import { ModelAttribute, Res } from '../annotations/arguments.js'
-import { RequestMapping, ResponseStatus } from '../annotations/controllers.js'
+import { ExceptionHandler, RequestMapping, ResponseStatus } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { ResponseStatusError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
@@ -7,7 +8,8 @@ import type { RequestContext } from '../request/request-context.js'
 import type { Sessions } from '../request/sessions.js'
 import { ModelAndView } from '../results/model-and-view.js'
 import { ResponseEntity } from '../results/response-entity.js'
-import { discard, type BodyWriter } from '../results/return-value-handlers.js'
+import type { BodyWriter } from '../results/return-value-handlers.js'
+import { discard, hold } from '../results/sending.js'
 import { toModelAndView, type ViewRenderer } from '../results/views.js'
 import { invoke } from './stages.js'
 
@@ -27,6 +29,13 @@ export function storeFlash(sessions: Sessions, location: string, { request, know
   if (knownExtras?.redirectAttributes) sessions.storeFlash(request, location, knownExtras.redirectAttributes.flashAttributes)
 }
 
+/** Answers with an error body. Fastify would turn an error with a status below 400 into a 500, so that body is written here. */
+function sendReason(statusCode: number, message: string, unused: unknown, { response }: RequestContext): void {
+  discard(unused)
+  if (statusCode >= 400) throw new ResponseStatusError(statusCode, message)
+  response.code(statusCode).send({ statusCode, error: STATUS_CODES[statusCode], message })
+}
+
 export function responderFor(handler: HandlerMethod, { bodies, views, sessions }: ResultSettings, afterReturn?: AfterReturn): Responder {
   const stated = handler.annotation(ResponseStatus)
   if (stated && !(Number.isInteger(stated.status) && stated.status >= 100 && stated.status <= 599)) {
@@ -34,6 +43,8 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
   }
   const takesReply = handler.parameters.some((parameter) => parameter.hasAnnotation(Res))
   const isAttribute = handler.declared(ModelAttribute).length > 0 && handler.declared(RequestMapping).length > 0
+  const answersError = handler.declared(ExceptionHandler).length > 0
+  const isLate = (context: RequestContext): boolean => answersError ? context.isAnswered : context.isOver
   // Nothing returned is then an empty body, and not the default view.
   const mayBeEmpty = takesReply || stated !== undefined
   const leadsToView = (value: unknown): boolean =>
@@ -41,7 +52,7 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
 
   function write(value: unknown, modelAndView: ModelAndView | undefined, context: RequestContext): Eventually<void> {
     if (context.knownExtras) {
-      if (context.isAnswered) return discard(value)
+      if (isLate(context)) return discard(value)
       if (context.knownExtras.isSettled) {
         discard(value)
         return void context.response.send()
@@ -51,14 +62,15 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
     }
     // A handler that has only Fastify's request can still reach the response.
     if (value === context.response || context.response.sent) return undefined
-    if (stated?.reason !== undefined) throw new ResponseStatusError(stated.status, stated.reason)
-    return modelAndView ? views.render(modelAndView, context) : bodies.write(value, context)
+    if (stated?.reason !== undefined) return sendReason(stated.status, stated.reason, value, context)
+    return modelAndView ? views.render(modelAndView, context) : bodies.write(value, context, handler)
   }
 
   function respond(value: unknown, context: RequestContext): Eventually<void> {
-    const isOwnAnswer = value === context.response || context.isAnswered || context.knownExtras?.isSettled
-    const modelAndView = !isOwnAnswer && leadsToView(value) ? toModelAndView(value, context, isAttribute) : undefined
+    const isOwnAnswer = value === context.response || (context.knownExtras !== undefined && (isLate(context) || context.knownExtras.isSettled))
+    const modelAndView = !isOwnAnswer && leadsToView(value) ? toModelAndView(value, context, handler, isAttribute) : undefined
     if (!afterReturn) return write(value, modelAndView, context)
+    hold(value, context)
     return then(afterReturn(context, modelAndView), () => write(value, modelAndView, context))
   }
 

@@ -9,8 +9,8 @@ export type Stage = (context: RequestContext) => Eventually<unknown>
 export function runStages(stages: readonly Stage[], context: RequestContext, start = 0): Eventually<boolean> {
   for (let index = start; index < stages.length; index++) {
     const outcome = (stages[index] as Stage)(context)
-    if (outcome instanceof Promise) return outcome.then((settled) => settled !== false && !context.isAnswered && runStages(stages, context, index + 1))
-    if (outcome === false || context.isAnswered) return false
+    if (outcome instanceof Promise) return outcome.then((settled) => settled !== false && !context.isOver && runStages(stages, context, index + 1))
+    if (outcome === false || context.isOver) return false
   }
   return true
 }

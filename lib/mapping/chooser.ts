@@ -2,12 +2,13 @@ import { requestError } from '../errors.js'
 import { varyByAccept } from '../request/header-text.js'
 import { asksFor, negotiation } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
+import { NOTHING } from '../request/request-input.js'
 import { notAcceptable } from '../results/data-writer.js'
 import { listOf, quote } from '../values.js'
 import { holds } from './conditions.js'
 import type { Endpoint } from './endpoints.js'
 import type { PathMatcher } from './path-match.js'
-import { compareRanks, rankOf } from './route-table.js'
+import { compareRanks, rankOf } from './rank.js'
 
 export interface Candidate {
   readonly endpoint: Endpoint
@@ -75,6 +76,7 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     const closest = Math.max(...best.map((candidate) => bodyFit(candidate, context) as number))
     const chosen = byAccept(best.filter((candidate) => bodyFit(candidate, context) === closest), accept)
     // Another candidate may have left its variables in the context.
+    context.variables = NOTHING
     chosen.matchPath?.(context)
     if (producesOf(chosen).length > 0) context.extras.produced = alone.get(chosen)?.(accept).find((type) => !type.includes('*'))
     return chosen
@@ -83,8 +85,16 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
 
 /** Chooses among the handlers of one route: the most specific that matches, then the first declared. Undefined where there is nothing to decide. */
 export function chooserFor<C extends Candidate>(candidates: readonly C[]): Chooser<C> | undefined {
-  const [only] = candidates as [C]
-  if (candidates.length > 1 || only.endpoint.conditions.key !== '') return conditionalChooser(candidates)
-  const { matchPath } = only
-  return matchPath && ((context) => matchPath(context) ? only : undefined)
+  const compare = (one: C, other: C): number => compareRanks(rankOf(one.endpoint), rankOf(other.endpoint))
+  const sorted = candidates.toSorted(compare)
+  const [first, ...others] = sorted as [C, ...C[]]
+  if (first.endpoint.conditions.key !== '' || (others[0] && compare(first, others[0]) === 0)) return conditionalChooser(sorted)
+  const { matchPath } = first
+  if (others.length === 0) return matchPath && ((context) => matchPath(context) ? first : undefined)
+  const chooseOther = chooserFor(others) ?? (() => others[0])
+  return (context) => {
+    if (matchPath?.(context) ?? true) return first
+    context.variables = NOTHING
+    return chooseOther(context)
+  }
 }

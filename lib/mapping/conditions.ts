@@ -28,9 +28,16 @@ export function holds({ value, isNegated }: Expression, sent: string | undefined
   return (value === undefined ? sent !== undefined : sent === value) !== isNegated
 }
 
+/** As in Spring, a condition on one of these headers is one on media types. */
+const MEDIA_HEADERS = { consumes: /^content-type(!)?=(.*)/i, produces: /^accept(!)?=(.*)/i }
+
 /** A method's media types replace its class's. */
-function mediaTypes(option: 'consumes' | 'produces', ofClass: Mapping, ofMethod: Mapping): readonly string[] {
-  const types = listOf(ofMethod[option]).length > 0 ? listOf(ofMethod[option]) : listOf(ofClass[option])
+function mediaTypes(option: keyof typeof MEDIA_HEADERS, ofClass: Mapping, ofMethod: Mapping): readonly string[] {
+  const stated = (mapping: Mapping): string[] => [...listOf(mapping[option]), ...listOf(mapping.headers).flatMap((text) => {
+    const [, negation, types] = MEDIA_HEADERS[option].exec(text) ?? []
+    return types?.split(',').map((type) => `${negation ?? ''}${type.trim()}`) ?? []
+  })]
+  const types = stated(ofMethod).length > 0 ? stated(ofMethod) : stated(ofClass)
   const malformed = types.find((type) => !isMediaRange(option === 'consumes' ? type.replace(/^!/, '') : type) || (option === 'produces' && type.startsWith('!')))
   if (malformed !== undefined) throw invalid(`"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`)
   return types
@@ -51,7 +58,8 @@ export class Conditions {
     const both = (option: 'params' | 'headers'): string[] => [...new Set([...listOf(ofClass[option]), ...listOf(ofMethod[option])])]
     const consumed = mediaTypes('consumes', ofClass, ofMethod)
     this.params = both('params').map((text) => parseExpression(text, (name) => name))
-    this.headers = both('headers').map((text) => parseExpression(text, (name) => name.toLowerCase()))
+    this.headers = both('headers').filter((text) => !Object.values(MEDIA_HEADERS).some((header) => header.test(text)))
+      .map((text) => parseExpression(text, (name) => name.toLowerCase()))
     this.consumes = consumed.filter((type) => !type.startsWith('!')).map(mediaTypeOf)
     this.refuses = consumed.filter((type) => type.startsWith('!')).map((type) => mediaTypeOf(type.slice(1)))
     this.produces = mediaTypes('produces', ofClass, ofMethod)

@@ -8,7 +8,6 @@ import { StartupError } from '../errors.js'
 import { listOf } from '../values.js'
 import { Conditions } from './conditions.js'
 import { joinPaths, PathPattern, type RouterSettings } from './path-pattern.js'
-import { invalidPattern } from './pattern-syntax.js'
 
 /** One method and one pattern of one handler. */
 export interface Endpoint {
@@ -22,6 +21,8 @@ export interface Endpoint {
   readonly path: string
   /** 0 for a pattern as written; 1 for `/a` from a path of `/`; 2 for `/a` from `/a/**`. */
   readonly implied: 0 | 1 | 2
+  /** Whether it is offered the requests of another route than its own. */
+  readonly isNeighbour?: boolean
   readonly conditions: Conditions
   /** Whether segments are cut at `;`. */
   readonly hasMatrix: boolean
@@ -55,7 +56,6 @@ function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly stri
 /** The pattern, and the shorter one that it also stands for. */
 function patternsOf(classPath: string, methodPath: string, { prefix, router, hostPrefix }: MappingSettings): Pick<Endpoint, 'pattern' | 'path' | 'implied'>[] {
   const path = joinPaths(classPath, methodPath)
-  if (path.endsWith('/*')) throw invalidPattern(path, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${path.slice(0, -1)}{name} or ${path}*`)
   const root = hostPrefix === '' ? '/' : ''
   const full = joinPaths(prefix, path)
   const compile = (text: string): PathPattern =>

@@ -20,12 +20,22 @@ export function withoutMatrix(segment: string): string {
   return segment.includes(';') ? segment.slice(0, segment.indexOf(';')) : segment
 }
 
+/** The router's parameters are those of another pattern, so the URL is read. */
+function neighbourSegments({ pattern, hasMatrix }: Endpoint, url: string, settings: PathSettings): string[] {
+  const raw = rawSegments(url, settings)
+  if (settings.router.ignoresTrailingSlash && raw.length > 1 && raw.at(-1) === '') raw.pop()
+  return raw.slice(segmentCount(settings.hostPrefix))
+    .map((text, index) => decodeURIComponent(hasMatrix && pattern.segments[index]?.literal === undefined ? withoutMatrix(text) : text))
+}
+
 /** The decoded segments below the host's prefix, as the router and the handler see them. */
 export function decodedSegments(endpoint: Endpoint, group: RouteGroup, { request }: RequestContext, settings: PathSettings): string[] {
+  if (endpoint.isNeighbour) return neighbourSegments(endpoint, request.url, settings)
   const params = request.params as Dictionary
-  const raw = endpoint.hasMatrix ? rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix)) : undefined
-  const segments = endpoint.pattern.segments.map(({ literal }, index) =>
-    literal ?? (raw ? decodeURIComponent(withoutMatrix(raw[index] ?? '')) : String(params[group.parameterNames[index] as string])))
+  // A schema has Ajv change the parameters, as from 007 to 7.
+  const raw = endpoint.hasMatrix || endpoint.options.schema?.params ? rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix)) : undefined
+  const decode = (text = ''): string => decodeURIComponent(endpoint.hasMatrix ? withoutMatrix(text) : text)
+  const segments = endpoint.pattern.segments.map(({ literal }, index) => literal ?? (raw ? decode(raw[index]) : String(params[group.parameterNames[index] as string])))
   return endpoint.pattern.rest && endpoint.implied !== 2 ? [...segments, ...String(params['*']).split('/')] : segments
 }
 
@@ -40,9 +50,9 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
   const { pattern } = endpoint
   const inherited = hostVariables(settings.hostPrefix)
   const dynamic = pattern.segments.flatMap((segment, index) => segment.literal === undefined ? [{ segment, name: group.parameterNames[index] as string }] : [])
-  if (dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
+  if (!endpoint.isNeighbour && dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
 
-  const routerHasAll = !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
+  const routerHasAll = !endpoint.isNeighbour && !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
     dynamic.every(({ segment, name }) => segment.isOpen && segment.wholeVariable === name)
   if (routerHasAll) {
     return (context) => {
@@ -57,7 +67,9 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
     const variables = dictionary<string>()
     const path = decodedSegments(endpoint, group, context, settings)
     for (const name of inherited) variables[name] = String((context.request.params as Dictionary)[name])
-    if (!pattern.segments.every((segment, index) => segment.match(path[index] as string, variables))) return false
+    // The router's limit keeps an application's regular expression from seeing long text.
+    const isTooLong = endpoint.isNeighbour && pattern.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > settings.router.maxParamLength)
+    if (isTooLong || !pattern.matches(path, variables)) return false
     if (pattern.rest?.name !== undefined) variables[pattern.rest.name] = path.slice(pattern.segments.length).map((segment) => `/${segment}`).join('')
     if (endpoint.hasMatrix) context.extras.matrix = matrixText(endpoint, context, settings)
     context.variables = variables

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import type { Dictionary } from '../values.js'
 import { compileRegex, parsePattern, type Token } from './pattern-syntax.js'
-import { forRouter, segmentSource } from './segment-regex.js'
+import { capturingSource, routerSource } from './segment-regex.js'
 
 /** The settings of the host's router that patterns follow. */
 export interface RouterSettings {
@@ -51,8 +51,8 @@ export class Segment {
     this.fixedLength = tokens.reduce((length, token) => length + (token.is === 'text' ? token.text.length : token.is === 'one' || token.regex ? 0.5 : 0), 0)
     const isOpen = isLone && first.regex === undefined
     if (this.literal === undefined && !isOpen) {
-      this.routerRegex = segmentSource(tokens, ignoresCase, (source, _, isOwn) => isOwn ? forRouter(source) : source)
-      this.#regex = compileRegex(`^${segmentSource(tokens, ignoresCase, (source, index) => `(?<token${index}>${source})`)}$`)
+      this.routerRegex = routerSource(tokens, ignoresCase)
+      this.#regex = compileRegex(capturingSource(tokens, ignoresCase))
     }
     this.key = this.literal === undefined ? `{${this.#regex?.source ?? ''}}` : this.#fold(this.literal)
   }
@@ -101,9 +101,9 @@ export class PathPattern {
     this.variables = [...this.segments.flatMap(({ variables }) => variables), ...rest?.name === undefined ? [] : [rest.name]]
   }
 
-  /** Whether a path's decoded segments match. */
-  matches(path: readonly string[]): boolean {
+  /** Whether a path's decoded segments match. Their variables go into `variables`. */
+  matches(path: readonly string[], variables?: Dictionary<string>): boolean {
     const fits = this.rest ? path.length >= this.segments.length : path.length === this.segments.length
-    return fits && this.segments.every((segment, index) => segment.match(path[index] as string))
+    return fits && this.segments.every((segment, index) => segment.match(path[index] as string, variables))
   }
 }

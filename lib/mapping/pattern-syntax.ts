@@ -15,7 +15,7 @@ export interface ParsedPattern {
 
 const VARIABLE_NAME = /^[\p{L}_$][\p{L}\p{N}_$.-]*$/u
 
-export function invalidPattern(pattern: string, problem: string): StartupError {
+function invalidPattern(pattern: string, problem: string): StartupError {
   return new StartupError('FST_MVC_INVALID_PATTERN', `the path "${pattern}" ${problem}`)
 }
 
@@ -84,6 +84,7 @@ const isLoose = (token: Token | undefined): boolean => token?.is === 'free' && t
 
 /** The pattern is empty, or starts with a slash. */
 export function parsePattern(pattern: string): ParsedPattern {
+  if (pattern.endsWith('/*')) throw invalidPattern(pattern, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${pattern.slice(0, -1)}{name} or ${pattern}*`)
   const rest = /\/(?:\*\*|\{\*([^{}/]*)\})$/.exec(pattern)
   const body = rest ? pattern.slice(0, rest.index) : pattern
   if (rest?.[1] !== undefined) variable(pattern, rest[1], undefined)

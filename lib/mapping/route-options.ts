@@ -1,4 +1,4 @@
-import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
+import type { FastifyInstance, FastifySchema, RouteShorthandOptions } from 'fastify'
 import { findAll } from '../annotations/annotation.js'
 import { RouteOptions, type RouteOptionsSource } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
@@ -18,7 +18,10 @@ function add(sum: Dictionary, options: Dictionary): Dictionary {
       throw new StartupError('FST_MVC_INVALID_ANNOTATION', `the ${name} hook in @RouteOptions is not a function. If a plugin provides it, register that plugin first`)
     }
     if (['url', 'path', 'method', 'handler'].includes(name)) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
+    const before = sum.schema as FastifySchema | undefined
     sum[name] = isHook ? [...listOf(sum[name]), ...listOf(value)] : MERGED.includes(name) ? { ...sum[name] as object, ...value as object } : value
+    // Response schemas add up by status.
+    if (name === 'schema' && before?.response) (sum.schema as FastifySchema).response = { ...before.response, ...(value as FastifySchema | undefined)?.response as object }
   }
   return sum
 }

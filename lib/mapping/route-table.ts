@@ -1,8 +1,10 @@
-import { isDeepStrictEqual } from 'node:util'
+import { inspect, isDeepStrictEqual } from 'node:util'
 import { StartupError } from '../errors.js'
 import { cached } from '../values.js'
 import type { Endpoint } from './endpoints.js'
+import { neighboursFinder, type RouterPath } from './neighbours.js'
 import type { Segment } from './path-pattern.js'
+import { compareRanks, rankOf } from './rank.js'
 
 /** The endpoints that share one Fastify route, the most specific first. */
 export interface RouteGroup {
@@ -12,6 +14,8 @@ export interface RouteGroup {
   /** The router's name for each segment that is a parameter. */
   readonly parameterNames: readonly (string | undefined)[]
   readonly endpoints: readonly Endpoint[]
+  /** Endpoints of other routes that some of this route's requests belong to. */
+  readonly neighbours: readonly Endpoint[]
 }
 
 const hasRest = ({ pattern, implied }: Endpoint): boolean => pattern.rest !== undefined && implied !== 2
@@ -22,17 +26,8 @@ const routerRegexOf = (segment: Segment, { hasMatrix }: Endpoint): string | unde
 /** The router takes two paths with the same shape for the same route, even where their regular expressions differ. */
 function shapeOf(endpoint: Endpoint): string {
   const segments = endpoint.pattern.segments.map((segment) => segment.literal !== undefined ? `/=${segment.key}` : routerRegexOf(segment, endpoint) ? '/regex' : '/any')
-  return `${endpoint.method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${JSON.stringify(endpoint.options.constraints ?? {})}`
-}
-
-/** Higher is more specific. Endpoints of equal rank are told apart by the request's media types. */
-export function rankOf({ implied, pattern, conditions }: Endpoint): number[] {
-  return [-implied, pattern.segments.reduce((length, { fixedLength }) => length + fixedLength, 0), ...conditions.rank]
-}
-
-export function compareRanks(one: readonly number[], other: readonly number[]): number {
-  const index = one.findIndex((value, position) => value !== other[position])
-  return index === -1 ? 0 : (other[index] as number) - (one[index] as number)
+  const constraints = Object.entries(endpoint.options.constraints ?? {}).map(([name, value]) => `${name}=${inspect(value)}`).sort()
+  return `${endpoint.method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${constraints.join()}`
 }
 
 function ambiguous(one: Endpoint, other: Endpoint, problem: string): StartupError {
@@ -42,7 +37,8 @@ function ambiguous(one: Endpoint, other: Endpoint, problem: string): StartupErro
 /** Sorts one route's endpoints, and leaves out those that a more specific one hides. */
 function arrange(all: Endpoint[]): Endpoint[] {
   if (all.length === 1) return all
-  const sorted = all.toSorted((one, other) => compareRanks(rankOf(one), rankOf(other)) || Number(one.takesAnyMethod) - Number(other.takesAnyMethod))
+  const sorted = all.toSorted((one, other) =>
+    one.implied - other.implied || compareRanks(rankOf(one), rankOf(other)) || Number(one.takesAnyMethod) - Number(other.takesAnyMethod))
   const kept = new Map<string, Endpoint>()
   for (const endpoint of sorted) {
     const key = `${endpoint.pattern.segments.map((segment) => segment.key).join('/')} ${endpoint.conditions.key}`
@@ -61,22 +57,31 @@ function arrange(all: Endpoint[]): Endpoint[] {
   return [...kept.values()]
 }
 
-function toGroup(endpoints: Endpoint[]): RouteGroup {
+function toRouterPath(endpoints: Endpoint[]): RouterPath {
+  const [first] = endpoints as [Endpoint]
+  const steps = first.pattern.segments.map((segment, index): RouterPath['steps'][number] => {
+    if (segment.literal !== undefined) return { is: 'literal', key: segment.key }
+    if (!routerRegexOf(segment, first)) return { is: 'any', key: '' }
+    return { is: 'regex', key: [...new Set(endpoints.map(({ pattern }) => pattern.segments[index]?.routerRegex))].join('|') }
+  })
+  return { steps, hasRest: hasRest(first), endpoints }
+}
+
+function toGroup({ steps, endpoints }: RouterPath, neighbours: readonly Endpoint[]): RouteGroup {
   const [first] = endpoints as [Endpoint]
   // The host's hooks find `request.params` under the names that the pattern gives.
   const parameterNames = first.pattern.segments.map(({ literal, wholeVariable }, index) =>
     literal !== undefined ? undefined : wholeVariable !== undefined && /^\w+$/.test(wholeVariable) ? wholeVariable : `segment${index + 1}`)
-  const segments = first.pattern.segments.map((segment, index) => {
-    if (segment.literal !== undefined) return `/${segment.literal.replaceAll(':', '::')}`
-    if (!routerRegexOf(segment, first)) return `/:${parameterNames[index]}`
-    return `/:${parameterNames[index]}(${[...new Set(endpoints.map(({ pattern }) => pattern.segments[index]?.routerRegex))].join('|')})`
-  })
-  return { method: first.method, url: segments.join('') + (hasRest(first) ? '/*' : ''), parameterNames, endpoints }
+  const segments = first.pattern.segments.map(({ literal }, index) =>
+    literal !== undefined ? `/${literal.replaceAll(':', '::')}` : `/:${parameterNames[index]}${steps[index]?.is === 'regex' ? `(${steps[index].key})` : ''}`)
+  return { method: first.method, url: segments.join('') + (hasRest(first) ? '/*' : ''), parameterNames, endpoints, neighbours }
 }
 
 /** Groups endpoints into Fastify routes. HEAD comes first, since Fastify adds its own with each GET. */
 export function toRouteGroups(endpoints: readonly Endpoint[]): RouteGroup[] {
   const byShape = new Map<string, Endpoint[]>()
   for (const endpoint of endpoints) cached(byShape, shapeOf(endpoint), () => []).push(endpoint)
-  return [...byShape.values()].map((shared) => toGroup(arrange(shared))).sort((one, other) => Number(other.method === 'HEAD') - Number(one.method === 'HEAD'))
+  const paths = [...byShape.values()].map((shared) => toRouterPath(arrange(shared)))
+  const neighboursOf = neighboursFinder(paths)
+  return paths.map((path) => toGroup(path, neighboursOf(path))).sort((one, other) => Number(other.method === 'HEAD') - Number(one.method === 'HEAD'))
 }

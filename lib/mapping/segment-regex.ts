@@ -1,5 +1,5 @@
 import { escapeRegExp } from '../conversion/dates.js'
-import type { Token } from './pattern-syntax.js'
+import { compileRegex, type Token } from './pattern-syntax.js'
 
 const ANY = '[\\s\\S]'
 
@@ -15,7 +15,7 @@ function literal(text: string, ignoresCase: boolean): string {
  * As in Spring, an earlier variable takes as much as it can. So a later one never holds the text that comes before it,
  * and saying so leaves the expression one way to match: it does not backtrack, however many variables there are.
  */
-export function segmentSource(tokens: readonly Token[], ignoresCase: boolean, wrap: (source: string, index: number, isOwn: boolean) => string): string {
+function segmentSource(tokens: readonly Token[], ignoresCase: boolean, wrap: (source: string, index: number, isOwn: boolean) => string): string {
   let separator: string | undefined
   return tokens.map((token, index) => {
     if (token.is !== 'free') {
@@ -31,14 +31,43 @@ export function segmentSource(tokens: readonly Token[], ignoresCase: boolean, wr
   }).join('')
 }
 
-/** A repeated group such as `(?:-[a-z]+)*`. The router takes it for unsafe, but a first character that the rest cannot match keeps it linear. */
-const SEPARATED_REPEAT = /\(\?:(\\\W|[^\\()[\].|^$])(\[(?:\\.|[^\\\]])*]|\\[dw])(?:[+*]|\{\d+(?:,\d*)?\})\)(?:[*+]|\{\d+(?:,\d*)?\})/g
+/** The whole segment, with each variable in the group `token<position>`. */
+export function capturingSource(tokens: readonly Token[], ignoresCase: boolean): string {
+  let groups = 0
+  return `^${segmentSource(tokens, ignoresCase, (source, index) => {
+    const before = ++groups
+    groups += (compileRegex(`${source}|`).exec('') as RegExpExecArray).length - 1
+    // A back-reference counts only the groups of its own expression.
+    return `(?<token${index}>${source.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)})`
+  })}$`
+}
 
-/** An application's expression as the router can take it. It may match more; the handler's own match decides. */
-export function forRouter(source: string): string {
-  if (source.includes('\\p{') || /\\[1-9k]/.test(source)) return `${ANY}+`
-  // The router counts parentheses, and a capturing group would shift its parameters.
-  const plain = source.replace(/\\.|\[(?:\\.|[^\\\]])*]|\((?:\?<[^=!>]+>|(?!\?))/g, (piece) =>
-    piece.startsWith('(') ? '(?:' : piece.startsWith('[') ? piece.replace(/\\.|[()]/g, (inner) => inner.length === 1 ? `\\${inner}` : inner) : piece)
-  return `(?:${plain.replace(SEPARATED_REPEAT, (group, first: string, others: string) => new RegExp(others).test(first.slice(-1)) ? group : `${ANY}*`)})`
+const SEPARATOR = String.raw`(\\\W|[^\\()[\].|^$])`
+const REPEAT = String.raw`(?:[+*]|\{\d+(?:,\d*)?\})`
+const RUN = String.raw`(\[(?:\\.|[^\\\]])*]|\\[dw])${REPEAT}`
+
+/** A repeated group such as `(?:-[a-z]+)*` or `(?:\d+\.){3}`. The router takes it for unsafe, but a separator that the run cannot match keeps it linear. */
+const SEPARATED_REPEAT = new RegExp(String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}${SEPARATOR})\)${REPEAT}\??`, 'g')
+
+function withoutSeparatedRepeats(source: string): string {
+  return source.replace(SEPARATED_REPEAT, (group, before?: string, after?: string, run?: string, separator?: string) =>
+    new RegExp(after ?? run as string).test((before ?? separator as string).slice(-1)) ? group : `${ANY}*`)
+}
+
+/** The router counts parentheses, a capturing group would shift its parameters, and it takes an optional group for a repeat. */
+function plainPiece(piece: string): string {
+  if (piece.startsWith('[')) return piece.replace(/\\.|[()]/g, (inner) => inner.length === 1 ? `\\${inner}` : inner)
+  return piece.startsWith('(') ? '(?:' : piece.startsWith(')') ? '|)' : piece
+}
+
+function forRouter(source: string): string {
+  // It cannot read Unicode properties, back-references or look-behinds.
+  if (/\\p\{|\\[1-9k]|\(\?<[=!]/.test(source)) return `${ANY}+`
+  return withoutSeparatedRepeats(source.replace(/\\.|\[(?:\\.|[^\\\]])*]|\((?:\?<[^=!>]+>|(?!\?))|\)\?\??/g, plainPiece))
+}
+
+/** The segment as the router can take it. It may match more; the handler's own match decides. */
+export function routerSource(tokens: readonly Token[], ignoresCase: boolean): string {
+  // The router would cut a final `\$` in two.
+  return segmentSource(tokens, ignoresCase, (source, _, isOwn) => isOwn ? `(?:${forRouter(source)})` : source).replace(/\\\$$/, '[$]')
 }

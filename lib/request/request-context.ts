@@ -50,11 +50,36 @@ class Extras {
   unhandled: unknown
   /** Goes on with a forward, once the onSend hooks have run. */
   resumeForward: (() => void) | undefined
+  /** The headers that a result has set, which an error's answer must not have. */
+  resultHeaders: readonly string[] | undefined
+  /** Whether an error has taken the request from its handler. */
+  hasFailed = false
   isWatched = false
   /** Whether the application has sent the reply. */
   isSent = false
   /** Whether the request's preconditions have decided the answer. */
   isSettled = false
+}
+
+/** Notes when the application answers by itself. `reply.sent` cannot tell, since it stays false while an async onSend hook runs. */
+function watch(reply: FastifyReply, extras: Extras): void {
+  const send = reply.send.bind(reply)
+  extras.isWatched = true
+  reply.send = (payload?: unknown) => {
+    const { isSent } = extras
+    extras.isSent = true
+    try {
+      return send(payload)
+    } catch (error) {
+      extras.isSent = isSent
+      throw error
+    }
+  }
+  // An async function that returns the reply waits for it. Fastify would let it wait for ever once the client has left.
+  reply.then = (fulfilled) => reply.sent ? fulfilled() : whenClosed(reply, () => {
+    extras.isSent = true
+    fulfilled()
+  })
 }
 
 /** One request on its way through a handler. */
@@ -87,17 +112,8 @@ export class RequestContext {
 
   /** Fastify's reply. */
   get reply(): FastifyReply {
-    const { response, extras } = this
-    if (!extras.isWatched) {
-      // `reply.sent` stays false while an async onSend hook runs, so the call itself is noted.
-      const send = response.send.bind(response)
-      extras.isWatched = true
-      response.send = (payload?: unknown) => {
-        extras.isSent = true
-        return send(payload)
-      }
-    }
-    return response
+    if (!this.extras.isWatched) watch(this.response, this.extras)
+    return this.response
   }
 
   /** The handler that was chosen. */
@@ -168,7 +184,12 @@ export class RequestContext {
 
   /** @internal Whether the application has answered by itself. */
   get isAnswered(): boolean {
-    return this.knownExtras !== undefined && (this.knownExtras.isSent || this.response.sent)
+    return this.knownExtras !== undefined && (this.knownExtras.isSent || this.response.sent || this.response.raw.headersSent)
+  }
+
+  /** @internal Whether it is too late for the handler's own answer. */
+  get isOver(): boolean {
+    return this.knownExtras !== undefined && (this.knownExtras.hasFailed || this.isAnswered)
   }
 
   /** @internal Aborts when the client leaves. Fastify's own signal also aborts when a body has merely been read. */

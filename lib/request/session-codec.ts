@@ -3,7 +3,7 @@ import { MultipartFile } from '../conversion/multipart-file.js'
 import { coreOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { requestError } from '../errors.js'
-import { classOf, isObject, isPlainObject, setOwn, type Class, type Dictionary } from '../values.js'
+import { classOf, describeValue, isObject, isPlainObject, setOwn, type Class, type Dictionary } from '../values.js'
 
 const TAG = '@type'
 
@@ -18,6 +18,10 @@ const TEXT_KINDS: Dictionary<{ is(value: unknown): boolean, write(value: never):
   Locale: { is: (value) => value instanceof Intl.Locale, write: String, read: (text) => new Intl.Locale(text) },
   Buffer: { is: (value) => Buffer.isBuffer(value), write: (bytes: Buffer) => bytes.toString('base64'), read: (text) => Buffer.from(text, 'base64') }
 }
+
+/** These keep their state where no property shows it, so they would come back empty. */
+const isOpaque = (value: object): boolean =>
+  ArrayBuffer.isView(value) || [Error, RegExp, Promise, ArrayBuffer, WeakMap, WeakSet].some((type) => value instanceof type)
 
 /** The declared fields, or none for a class that could not be bound. Storing an instance asks less than binding one. */
 function fieldsOf(type: Class): { property: string, type: ValueType }[] {
@@ -68,6 +72,7 @@ export class SessionCodec {
     if (typeof value === 'function' || typeof value === 'symbol' || value instanceof MultipartFile) return undefined
     for (const [tag, kind] of Object.entries(TEXT_KINDS)) if (kind.is(value)) return { [TAG]: tag, value: kind.write(value as never) }
     if (!isObject(value)) return value
+    if (isOpaque(value)) throw requestError('FST_MVC_SESSION', `${describeValue(value)} cannot be stored in the session. Store its data`)
     if (parents.includes(value)) throw requestError('FST_MVC_SESSION', 'a value with a cycle cannot be stored in the session')
 
     const encodeChild = (child: unknown): unknown => this.encode(child, [...parents, value])

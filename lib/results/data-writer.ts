@@ -5,7 +5,7 @@ import { isJson, JSON_TYPE, mediaTypeOf, negotiation } from '../request/media-ty
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
 import { toPlain } from './plain-data.js'
-import { chosenType, withCharset } from './sending.js'
+import { chosenType, sendContent, withCharset } from './sending.js'
 
 export function notAcceptable(offers: readonly string[]): Error {
   const accept = offers.join(', ')
@@ -14,7 +14,7 @@ export function notAcceptable(offers: readonly string[]): Error {
 
 /** Fastify serialises it, so that its hooks and a response schema apply. */
 function sendJson(data: unknown, { response }: RequestContext, type: string | undefined): void {
-  if (type !== undefined || typeof data === 'string') response.header('content-type', type ?? JSON_TYPE)
+  if (type !== undefined || typeof data === 'string') response.header('content-type', type === undefined ? JSON_TYPE : withCharset(type))
   response.send(typeof data === 'string' ? JSON.stringify(data) : data)
 }
 
@@ -38,12 +38,9 @@ export function dataWriter(allConverters: readonly MessageConverter[]): (value: 
     if (type === undefined) return sendJson(toPlain(value), context, type)
     const mediaType = mediaTypeOf(type)
     const converter = converterFor(converters, mediaType)
-    if (converter) {
-      return then(adopt(converter.write?.(toPlain(value), mediaType)), (body) => {
-        context.response.header('content-type', typeof body === 'string' ? withCharset(type) : type).send(body)
-      })
-    }
+    if (converter) return then(adopt(converter.write?.(toPlain(value), mediaType)), (body) => sendContent(body, type, `the message converter for ${mediaType}`, context))
     if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
+    if (value === null) return void context.response.send()
     if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return void context.response.header('content-type', withCharset(type)).send(String(value))
     throw requestError('FST_MVC_UNWRITABLE_RESULT', `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`)
   }

@@ -1,11 +1,10 @@
-import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { Readable } from 'node:stream'
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import { requestError } from '../errors.js'
 import { toLocation } from '../request/header-text.js'
-import { boundaryOf, writeMultipart } from '../request/multipart.js'
-import { FORWARDED, type Forwarded, type RequestContext } from '../request/request-context.js'
+import type { RequestContext } from '../request/request-context.js'
 import { isObject, listOf } from '../values.js'
+import { forwardedRequest, replayBody } from './forwarded-request.js'
 
 /** A route's config has this key if its last onSend hook resumes forwards. */
 export const RESUMES_FORWARDS = Symbol('fastify-web-mvc.resumesForwards')
@@ -27,47 +26,9 @@ function splitUrl(url: string): string[] {
   return mark === -1 ? [url] : [url.slice(0, mark), url.slice(mark + 1)]
 }
 
-/** The Cookie header that the client would send after these cookies were set, so that the target finds the same session. */
-function cookiesAfter(header: string | undefined, setCookies: readonly string[]): string {
-  const nameOf = (pair: string): string => pair.slice(0, pair.indexOf('=')).trim()
-  let pairs = header?.split(';').map((pair) => pair.trim()) ?? []
-  for (const line of setCookies) {
-    const [pair = ''] = line.split(';')
-    const isRemoved = /;\s*max-age=(?:0|-\d+)\s*(?:;|$)/i.test(line) || Date.parse(/;\s*expires=([^;]*)/i.exec(line)?.[1] ?? '') < Date.now()
-    pairs = [...pairs.filter((other) => nameOf(other) !== nameOf(pair)), ...isRemoved ? [] : [pair]]
-  }
-  return pairs.join('; ')
-}
-
-/** The body once more, with the headers that describe it now. */
-function replayBody({ request, input }: RequestContext): [AsyncIterable<Buffer> | Buffer[], IncomingHttpHeaders] {
-  const { payload, parts } = input
-  const streamed = { 'transfer-encoding': 'chunked' }
-  if (parts) return [writeMultipart(parts, boundaryOf(request.headers['content-type'] as string)), streamed]
-  if (payload?.isUnread) return [payload.take(), streamed]
-  if (!payload?.bytes && request.body === undefined) {
-    // A parser of the host, such as that of @fastify/multipart, may have left the body where it was.
-    const hasUnread = !request.raw.readableEnded && request.headers['content-type'] !== undefined
-    return hasUnread ? [request.raw, streamed] : [[], {}]
-  }
-  const { body } = request
-  const bytes = payload?.bytes ?? (Buffer.isBuffer(body) ? body : Buffer.from(isObject(body) ? JSON.stringify(body) : String(body)))
-  return [[bytes], { 'content-length': String(bytes.length) }]
-}
-
-function forwardedRequest(context: RequestContext, url: string, setCookies: readonly string[], forwarded: Forwarded): IncomingMessage {
-  const { raw, headers: original } = context.request
-  const [body, framing] = replayBody(context)
-  const isFraming = (name: string): boolean => ['content-length', 'content-encoding', 'transfer-encoding'].includes(name)
-  const headers = { ...Object.fromEntries(Object.entries(original).filter(([name]) => !isFraming(name))), ...framing }
-  if (setCookies.length > 0) Object.assign(headers, { cookie: cookiesAfter(original.cookie, setCookies) })
-  const { method, rawHeaders, httpVersion, httpVersionMajor, httpVersionMinor, socket } = raw
-  const request = Readable.from(body, { objectMode: false })
-  // The target may never read the body, and a failure to replay it is then nobody's concern.
-  request.on('error', () => undefined)
-  return Object.assign(request, {
-    url, method, headers, rawHeaders, httpVersion, httpVersionMajor, httpVersionMinor, socket, connection: socket, [FORWARDED]: forwarded
-  }) as unknown as IncomingMessage
+/** Cookies with the same name, domain and path replace each other. */
+function identityOf(cookie: string): string {
+  return [/^([^=]*)/, /;\s*domain=([^;]*)/i, /;\s*path=([^;]*)/i].map((part) => part.exec(cookie)?.[1]).join(';')
 }
 
 /** The target's own Set-Cookie would replace one that is merely set on the response, so these join it at the last moment. */
@@ -77,7 +38,8 @@ function carryCookies(response: ServerResponse, cookies: readonly string[]): voi
     const given = rest.at(-1)
     const headers = (isObject(given) ? rest.pop() : {}) as OutgoingHttpHeaders
     const later = listOf(headers['set-cookie'] ?? response.getHeader('set-cookie')).map(String)
-    return writeHead(status, ...rest.filter((argument) => argument !== undefined), { ...headers, 'set-cookie': [...cookies, ...later] })
+    const kept = cookies.filter((cookie) => !later.some((other) => identityOf(other) === identityOf(cookie)))
+    return writeHead(status, ...rest.filter((argument) => argument !== undefined), { ...headers, 'set-cookie': [...kept, ...later] })
   }
 }
 
@@ -100,14 +62,17 @@ export function forward(target: string, context: RequestContext): void {
   const count = (context.forwarded?.count ?? 0) + 1
   if (count > site.limits.forwards) throw requestError('FST_MVC_FORWARD_LIMIT', `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`)
   const url = targetUrl(target, context)
+  const body = replayBody(context)
   for (const [name, value] of [...Object.entries(context.variables), ...context.model.asMap()]) {
     if (value === null || value === undefined) attributes.delete(name)
     else attributes.set(name, value)
   }
 
   function route(): void {
-    const forwarded = forwardedRequest(context, url, carryHeaders(response), { attributes, count })
+    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), { attributes, count })
     response.hijack()
+    // Each pass through Fastify listens to the same response.
+    response.raw.setMaxListeners(response.raw.getMaxListeners() + 10)
     request.server.routing(forwarded, response.raw)
   }
   if (!(RESUMES_FORWARDS in request.routeOptions.config)) return route()

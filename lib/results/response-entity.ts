@@ -1,3 +1,4 @@
+import { validateHeaderName } from 'node:http'
 import { create as contentDisposition } from 'content-disposition'
 import { toEntityTag, toHeaderValue, toLocation } from '../request/header-text.js'
 
@@ -64,7 +65,9 @@ export class ResponseEntity<T = undefined> {
 
   /** Adds values to a header. What a header cannot hold, such as a line break, is percent-encoded. */
   header(name: string, ...values: string[]): this {
-    return this.#withLines([...this.lines, ...values.map((value) => [name.toLowerCase(), toHeaderValue(value)] as const)])
+    validateHeaderName(name)
+    const key = name.toLowerCase()
+    return this.#withLines([...this.lines, ...values.map((value) => [key, key === 'etag' ? toEntityTag(value) : toHeaderValue(String(value))] as const)])
   }
 
   /** Sets the Content-Type, which is then not negotiated. */

@@ -1,15 +1,15 @@
-import { Readable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { parseHttpDate } from '../conversion/dates.js'
 import { adopt, then, type Eventually, type MaybePromise } from '../eventually.js'
-import { mediaTypeOf, OCTET_STREAM } from '../request/media-types.js'
+import { OCTET_STREAM } from '../request/media-types.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import { evaluatePreconditions, isSafe } from '../request/preconditions.js'
 import type { RequestContext } from '../request/request-context.js'
 import { isObject, type Unchecked } from '../values.js'
 import { dataWriter } from './data-writer.js'
 import { ResponseEntity } from './response-entity.js'
-import { chosenType, isWebType, setHeaders, withCharset } from './sending.js'
+import { chosenType, discard, isNodeStream, isWebType, setHeaders, withCharset } from './sending.js'
 import type { Streams } from './streaming.js'
 
 /** Answers with a kind of result. The first handler that supports a value gets it. */
@@ -20,21 +20,13 @@ export interface ReturnValueHandler {
   handleReturnValue(value: Unchecked, context: RequestContext): MaybePromise<void>
 }
 
-const isByteStream = (value: unknown): value is Readable =>
-  isObject(value) && typeof value.pipe === 'function' && value.readableObjectMode !== true
+const isBytes = (value: unknown): boolean => value instanceof Uint8Array || value instanceof ArrayBuffer
 
-const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> => isObject(value) && Symbol.asyncIterator in value
+const isBlob = (value: unknown): boolean => isWebType(value, 'Blob') || isWebType(value, 'File')
 
-const isBytes = (value: unknown): boolean =>
-  value instanceof Uint8Array || isByteStream(value) || isWebType(value, 'ReadableStream') || isWebType(value, 'Response')
+const isStream = (value: unknown): boolean => isNodeStream(value) || isWebType(value, 'ReadableStream')
 
-/** Releases a body that will not be sent. */
-export function discard(body: unknown): void {
-  const ignore = (): void => undefined
-  if (body instanceof Readable) body.on('error', ignore).destroy()
-  else if (isWebType(body, 'ReadableStream')) (body as ReadableStream).cancel().catch(ignore)
-  else if (isWebType(body, 'Response')) discard((body as Response).body)
-}
+const isAsyncIterable = (value: unknown): boolean => isObject(value) && Symbol.asyncIterator in value
 
 function sendText(text: string, context: RequestContext): void {
   const type = chosenType(context)
@@ -42,25 +34,17 @@ function sendText(text: string, context: RequestContext): void {
   context.response.send(text)
 }
 
-function sendBytes(bytes: unknown, context: RequestContext, streams: Streams): void {
-  const { request, response } = context
-  const web = isWebType(bytes, 'Response') ? bytes as Response : undefined
-  const type = web?.headers.get('content-type') ?? chosenType(context)
-  if (!web) response.header('content-type', type ?? OCTET_STREAM)
-  if (request.method === 'HEAD' && !(bytes instanceof Uint8Array)) {
-    // Fastify would drain the stream, which may have no end.
-    if (web) setHeaders(context, web.headers)
-    if (web) response.code(web.status)
-    discard(bytes)
-    response.send(Readable.from([]))
-    return
-  }
-  const isEndless = mediaTypeOf(type) === 'text/event-stream'
-  if (isEndless && !(bytes instanceof Uint8Array)) streams.track(context, () => response.raw.end())
-  response.send(bytes)
+function sendBytes(bytes: Uint8Array | ArrayBuffer, context: RequestContext): void {
+  context.response.header('content-type', chosenType(context) ?? OCTET_STREAM).send(bytes instanceof Uint8Array ? bytes : Buffer.from(bytes))
 }
 
-function sendEntity(entity: ResponseEntity<unknown>, context: RequestContext, writeBody: BodyWriter['write']): Eventually<void> {
+function sendBlob(blob: Blob, context: RequestContext, streams: Streams): void {
+  context.response.header('content-type', chosenType(context) ?? (blob.type || OCTET_STREAM)).header('content-length', blob.size)
+  streams.sendStream(blob.stream(), context)
+}
+
+/** Sets the status and headers. Gives false where the request's preconditions have settled the answer. */
+function applyEntity(entity: ResponseEntity<unknown>, context: RequestContext): boolean {
   const { request, response } = context
   const header = (name: string): string | undefined => entity.lines.find(([other]) => other === name)?.[1]
   response.code(entity.statusCode)
@@ -69,9 +53,20 @@ function sendEntity(entity: ResponseEntity<unknown>, context: RequestContext, wr
   const validators = { etag: header('etag'), lastModified: parseHttpDate(header('last-modified') ?? '') }
   const isConditional = entity.statusCode === 200 && isSafe(request.method) && (validators.etag ?? validators.lastModified) !== undefined
   const status = isConditional ? evaluatePreconditions(request, validators) : undefined
-  if (status === undefined) return writeBody(entity.payload, context)
+  if (status === undefined) return true
   discard(entity.payload)
-  response.code(status).removeHeader('content-type').send()
+  response.code(status).removeHeader('content-type').removeHeader('content-disposition').send()
+  return false
+}
+
+function answerWith(handler: ReturnValueHandler, value: unknown, context: RequestContext): Eventually<void> {
+  const { hasFailed } = context.extras
+  const result = handler.handleReturnValue(value, context) as unknown
+  // `return reply` means that it answers, perhaps later.
+  if (result === context.response) return undefined
+  return then(adopt(result), () => {
+    if (!context.isAnswered && context.extras.hasFailed === hasFailed) context.response.send()
+  })
 }
 
 /** The registry of return value handlers: the application's, then the built-in ones, then data for all that is left. */
@@ -84,9 +79,11 @@ export class BodyWriter {
     this.#own = own
     this.#writeData = dataWriter(converters)
     this.#builtIn = [
-      { supportsReturnValue: (value) => value instanceof ResponseEntity, handleReturnValue: (entity: ResponseEntity, context) => sendEntity(entity, context, this.write) },
-      { supportsReturnValue: isBytes, handleReturnValue: (bytes, context) => sendBytes(bytes, context, streams) },
-      { supportsReturnValue: isAsyncIterable, handleReturnValue: (items: AsyncIterable<unknown>, context) => streams.send(items, context) },
+      { supportsReturnValue: isBytes, handleReturnValue: sendBytes },
+      { supportsReturnValue: isBlob, handleReturnValue: (blob: Blob, context) => sendBlob(blob, context, streams) },
+      { supportsReturnValue: isStream, handleReturnValue: (stream: Readable, context) => streams.sendStream(stream, context) },
+      { supportsReturnValue: (value) => isWebType(value, 'Response'), handleReturnValue: (web: Response, context) => streams.sendResponse(web, context) },
+      { supportsReturnValue: isAsyncIterable, handleReturnValue: (items: AsyncIterable<unknown>, context) => streams.sendItems(items, context) },
       {
         supportsReturnValue: (value) => isWebType(value, 'Headers'),
         handleReturnValue(headers: Headers, context) {
@@ -99,21 +96,19 @@ export class BodyWriter {
 
   /** Whether the value is a response even where a result usually names a view. */
   isResponse(value: unknown, handler: HandlerMethod): boolean {
-    return [...this.#own, ...this.#builtIn].some((candidate) => candidate.supportsReturnValue(value, handler))
+    const supports = (candidate: ReturnValueHandler): boolean => candidate.supportsReturnValue(value, handler)
+    return this.#own.some(supports) || (isObject(value) && (value instanceof ResponseEntity || this.#builtIn.some(supports)))
   }
 
-  readonly write = (value: unknown, context: RequestContext): Eventually<void> => {
-    for (const handler of this.#own) {
-      if (!handler.supportsReturnValue(value, context.handler)) continue
-      return then(adopt(handler.handleReturnValue(value, context)), () => {
-        if (!context.isAnswered) context.response.send()
-      })
-    }
+  /** `method` is the one that gave the value: the handler, or an exception handler. */
+  write(value: unknown, context: RequestContext, method: HandlerMethod): Eventually<void> {
+    for (const handler of this.#own) if (handler.supportsReturnValue(value, method)) return answerWith(handler, value, context)
     if (value === undefined) return void context.response.send()
     if (typeof value === 'string') return sendText(value, context)
     // Most results are plain data, which no other handler takes.
-    const isData = !isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))
-    const handler = isData ? undefined : this.#builtIn.find((candidate) => candidate.supportsReturnValue(value, context.handler))
+    if (!isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))) return this.#writeData(value, context)
+    if (value instanceof ResponseEntity) return applyEntity(value, context) ? this.write(value.payload, context, method) : undefined
+    const handler = this.#builtIn.find((candidate) => candidate.supportsReturnValue(value, method))
     return handler ? adopt(handler.handleReturnValue(value, context)) : this.#writeData(value, context)
   }
 }

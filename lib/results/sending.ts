@@ -1,6 +1,10 @@
+import { Readable } from 'node:stream'
 import { messageOf, requestError } from '../errors.js'
+import { whenClosed } from '../request/completion.js'
 import { mediaTypeOf } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
+import { describeValue, isObject } from '../values.js'
+import { ResponseEntity } from './response-entity.js'
 
 /** Fastify sends anything but an Error as a body, with status 200. */
 export function asError(thrown: unknown): Error {
@@ -12,17 +16,19 @@ export function chosenType({ response, knownExtras }: RequestContext): string | 
   return response.getHeader('content-type') as string | undefined ?? knownExtras?.produced
 }
 
-/** Text is always sent as UTF-8. */
+/** Text is always sent as UTF-8, and its type says so. */
 export function withCharset(contentType: string): string {
-  return mediaTypeOf(contentType).startsWith('text/') && !/charset=/i.test(contentType) ? `${contentType}; charset=utf-8` : contentType
+  if (/charset=/i.test(contentType)) return contentType.replace(/charset=(?!"?utf-8)[^;]*/i, 'charset=utf-8')
+  return mediaTypeOf(contentType).startsWith('text/') ? `${contentType}; charset=utf-8` : contentType
 }
 
 /** By their tags, because touching the globals loads all of Node's fetch. */
-export function isWebType(value: unknown, tag: 'Headers' | 'Response' | 'ReadableStream'): boolean {
+export function isWebType(value: unknown, tag: 'Headers' | 'Response' | 'ReadableStream' | 'Blob' | 'File'): boolean {
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === tag
 }
 
-export function setHeaders({ response }: RequestContext, lines: Iterable<readonly [string, string]>): void {
+export function setHeaders(context: RequestContext, lines: Iterable<readonly [string, string]>): void {
+  const { response } = context
   const seen = new Set<string>()
   for (const [name, value] of lines) {
     // Fastify adds cookies to those that are set, and replaces any other header.
@@ -30,4 +36,42 @@ export function setHeaders({ response }: RequestContext, lines: Iterable<readonl
     response.header(name, isJoined ? `${String(response.getHeader(name))}, ${value}` : value)
     seen.add(name)
   }
+  if (seen.size > 0) context.extras.resultHeaders = [...seen].filter((name) => name !== 'set-cookie' && name !== 'vary')
+}
+
+/** By its shape, since libraries bring their own copies of the class. */
+export const isNodeStream = (value: unknown): value is Readable => isObject(value) && typeof value.pipe === 'function' && typeof value.on === 'function'
+
+const ignore = (): void => undefined
+
+/** Releases a body that will not be sent. */
+export function discard(body: unknown): void {
+  if (body instanceof ResponseEntity) discard(body.payload)
+  else if (isNodeStream(body)) body.on('error', ignore).destroy?.()
+  else if (isWebType(body, 'ReadableStream')) (body as ReadableStream).cancel().catch(ignore)
+  else if (isWebType(body, 'Response')) discard((body as Response).body)
+}
+
+/** For a body that waits its turn. A stream that fails meanwhile must not end the process, and one that is never sent is released. */
+export function hold(result: unknown, context: RequestContext): void {
+  const body: unknown = result instanceof ResponseEntity ? result.payload : result
+  if (isNodeStream(body)) body.on('error', ignore)
+  else if (!isWebType(body, 'ReadableStream') && !isWebType(body, 'Response')) return
+  whenClosed(context.response, () => discard(body))
+}
+
+/** Whether the answer has no body. Fastify would drain a stream for it, which may have no end. */
+export function isBodyless({ request, response }: RequestContext): boolean {
+  return request.method === 'HEAD' || response.statusCode === 204 || response.statusCode === 304
+}
+
+/** Sends what a view or a message converter has made. */
+export function sendContent(body: unknown, type: string, maker: string, context: RequestContext): void {
+  const isStream = isNodeStream(body)
+  if (typeof body !== 'string' && !(body instanceof Uint8Array) && !isStream) {
+    throw requestError('FST_MVC_UNWRITABLE_RESULT', `${maker} gave ${describeValue(body)}. Give a string, a Buffer or a Readable`)
+  }
+  hold(body, context)
+  const isLabelled = typeof body !== 'string' && /charset=/i.test(type)
+  context.response.header('content-type', isLabelled ? type : withCharset(type)).send(isStream && isBodyless(context) ? Readable.from([]) : body)
 }

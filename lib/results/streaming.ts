@@ -1,108 +1,114 @@
 import { Readable } from 'node:stream'
-import { attempt } from '../eventually.js'
+import { requestError } from '../errors.js'
 import { whenClosed } from '../request/completion.js'
 import { varyByAccept } from '../request/header-text.js'
-import { isJson, mediaTypeOf } from '../request/media-types.js'
+import { isJson, mediaTypeOf, negotiation, OCTET_STREAM } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
 import { formatEvent, formatJsonLine } from './event-stream.js'
-import { asError, chosenType, withCharset } from './sending.js'
+import { ItemStream, iteratorOf, type Format } from './item-stream.js'
+import { chosenType, discard, hold, isBodyless, isNodeStream, setHeaders, withCharset } from './sending.js'
 
 const EVENT_STREAM = 'text/event-stream'
 const NDJSON = 'application/x-ndjson'
 
-/** How long a client may take over the end of a stream when the app closes. */
+/** How long a stream may go on when the app closes. */
 const CLOSING_GRACE = 1000
 
-type Format = (item: unknown) => string | Uint8Array
+const acceptable = negotiation([NDJSON, EVENT_STREAM])
 
-/** Asks for an item only when the client has room for it. */
-class ItemStream extends Readable {
-  #isOver = false
+const isEventStream = (type: string | null | undefined): boolean => mediaTypeOf(type ?? undefined) === EVENT_STREAM
 
-  constructor(private readonly source: AsyncIterator<unknown>, private readonly format: Format, private readonly context: RequestContext) {
-    super()
-  }
+const isContent = (item: unknown): item is string | Uint8Array => typeof item === 'string' || item instanceof Uint8Array
 
-  /** Ends the response in good order, without waiting for the next item. */
-  stop(): void {
-    if (this.#release()) this.push(null)
-  }
-
-  override _read(): void {
-    if (this.#isOver) return
-    Promise.resolve().then(() => this.source.next()).then(({ done, value }) => {
-      if (this.#isOver) return
-      this.#isOver = done === true
-      const chunk = done ? null : this.format(value)
-      if (chunk?.length === 0) this._read()
-      else this.push(chunk)
-    }).catch((error: unknown) => {
-      if (!this.#isOver) this.destroy(asError(error))
-    })
-  }
-
-  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    this.#release()
-    done(error)
-  }
-
-  /** Not awaited: a generator that is waiting for something runs its `finally` only after that. */
-  #release(): boolean {
-    if (this.#isOver) return false
-    this.#isOver = true
-    void attempt(() => this.source.return?.(), (error) => {
-      if ((error as Error | undefined)?.name !== 'AbortError') this.context.request.log.error({ err: error }, 'a stream failed while it was being stopped')
-    })
-    return true
-  }
+function negotiate(context: RequestContext): string {
+  varyByAccept(context.response)
+  return acceptable(context.request.headers.accept)[0] ?? NDJSON
 }
 
-function negotiate(context: RequestContext): [contentType: string, format: Format] {
-  let type = chosenType(context)
-  if (type === undefined) {
-    varyByAccept(context.response)
-    type = context.request.headers.accept?.includes(EVENT_STREAM) ? EVENT_STREAM : NDJSON
-  }
+/** Items are events, or else lines of JSON. A type of the handler's own choice, such as text/csv, takes text as it is. */
+function formatFor(type: string): [contentType: string, format: Format] {
   const mediaType = mediaTypeOf(type)
   if (mediaType === EVENT_STREAM) return [withCharset(type), formatEvent]
-  if (isJson(mediaType)) return [NDJSON, formatJsonLine]
-  if (mediaType.includes('json')) return [type, formatJsonLine]
-  // A type of the handler's own choice, such as text/csv, takes text as it is.
-  return [withCharset(type), (item) => typeof item === 'string' || item instanceof Uint8Array ? item : formatJsonLine(item)]
+  if (mediaType.includes('json')) return [isJson(mediaType) ? NDJSON : type, formatJsonLine]
+  return [withCharset(type), (item) => isContent(item) ? item : formatJsonLine(item)]
 }
 
-/** The streams of one registration that are open. Fastify would wait for them for ever when the app closes. */
+/** A stream's text and bytes are sent as they are. Only its first chunk tells whether it holds other items, and so what its type is. */
+function chunkFormat(type: string | undefined, context: RequestContext): Format {
+  const { response } = context
+  let format: Format | undefined
+  return (chunk) => {
+    if (isContent(chunk)) return chunk
+    if (!format) {
+      const [contentType, itemFormat] = formatFor(type ?? acceptable(context.request.headers.accept)[0] ?? NDJSON)
+      format = itemFormat
+      if (!response.raw.headersSent) response.header('content-type', contentType).raw.setHeader('content-type', contentType)
+    }
+    return format(chunk)
+  }
+}
+
+/** A client should hear at once that its stream is open. A source that fails at once still gets an error's status. */
+function openAtOnce(stream: Readable, { response }: RequestContext): void {
+  response.raw.once('pipe', () => setImmediate(() => {
+    if (!stream.destroyed && !response.raw.headersSent) response.raw.flushHeaders()
+  }))
+}
+
+/** Ends a response in mid-stream. One that is still in the onSend hooks is left to Fastify, and cut off later. */
+const endOf = ({ response }: RequestContext) => (): void => {
+  if (response.raw.headersSent) response.raw.end()
+}
+
+/** Sends streams, and knows those of one registration that are open. Fastify would wait for them for ever when the app closes. */
 export class Streams {
-  readonly #open = new Map<RequestContext, () => void>()
+  readonly #open = new Map<RequestContext, (() => void) | undefined>()
   #isClosing = false
 
-  send(items: AsyncIterable<unknown>, context: RequestContext): void {
-    const { request, response } = context
-    const [contentType, format] = negotiate(context)
+  /** An async iterable. */
+  sendItems(items: AsyncIterable<unknown>, context: RequestContext): void {
+    const { response } = context
+    const [contentType, format] = formatFor(chosenType(context) ?? negotiate(context))
     const stream = new ItemStream(items[Symbol.asyncIterator](), format, context)
     response.header('content-type', contentType)
     if (format === formatEvent && !response.hasHeader('cache-control')) response.header('cache-control', 'no-cache')
-    // Fastify drains a stream for HEAD.
-    if (request.method === 'HEAD') stream.stop()
-
-    // A client should hear at once that its stream is open. An iterable that fails at once still gets an error's status.
-    response.raw.once('pipe', () => setImmediate(() => {
-      if (!stream.destroyed && !response.raw.headersSent) response.raw.flushHeaders()
-    }))
-    this.track(context, () => stream.stop())
-    whenClosed(response, () => {
-      stream.stop()
-      // The iterator of a Node stream that was never started does not release it.
-      if (items instanceof Readable) items.destroy()
-    })
+    if (isBodyless(context)) stream.stop()
+    else openAtOnce(stream, context)
+    // Text of the handler's own format has no end that a client could tell from a cut.
+    this.#track(context, format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined)
+    whenClosed(response, () => stream.stop())
     response.send(stream)
   }
 
-  /** `stop` ends the response when the app closes. */
-  track(context: RequestContext, stop: () => void): void {
-    this.#open.set(context, stop)
-    whenClosed(context.response, () => this.#open.delete(context))
-    if (this.#isClosing) this.#close(context, stop)
+  /** A Node or web stream. */
+  sendStream(source: Readable | ReadableStream<unknown>, context: RequestContext): void {
+    const { response } = context
+    const type = chosenType(context)
+    response.header('content-type', type ?? OCTET_STREAM)
+    hold(source, context)
+    if (isBodyless(context)) return this.#sendNothing(source, context)
+
+    const isBytes = isNodeStream(source) && !source.readableObjectMode
+    const stream = isBytes ? source : new ItemStream(iteratorOf(source), chunkFormat(type, context), context)
+    if (!isBytes) hold(stream, context)
+    if (isEventStream(type)) openAtOnce(stream, context)
+    // A download of known length has an end, and is waited for.
+    if (!response.hasHeader('content-length') && !('path' in source)) this.#track(context, isEventStream(type) ? endOf(context) : undefined)
+    response.send(stream)
+  }
+
+  /** A web Response, whose status and headers Fastify takes over. */
+  sendResponse(web: Response, context: RequestContext): void {
+    const { response } = context
+    if (web.bodyUsed || web.body?.locked) throw requestError('FST_MVC_UNWRITABLE_RESULT', 'the body of the Response has been read already. Return a clone')
+    if (context.request.method === 'HEAD') {
+      response.code(web.status)
+      setHeaders(context, web.headers)
+      return this.#sendNothing(web, context)
+    }
+    hold(web, context)
+    if (!web.headers.has('content-length')) this.#track(context, isEventStream(web.headers.get('content-type')) ? endOf(context) : undefined)
+    response.send(web)
   }
 
   closeAll(): void {
@@ -110,13 +116,29 @@ export class Streams {
     for (const [context, stop] of this.#open) this.#close(context, stop)
   }
 
-  #close({ request, response, knownExtras }: RequestContext, stop: () => void): void {
+  #sendNothing(unused: unknown, context: RequestContext): void {
+    discard(unused)
+    context.knownExtras?.abort?.abort()
+    // Not undefined, which would claim a length of 0.
+    context.response.send(Readable.from([]))
+  }
+
+  /** When the app closes, `stop` ends the response in good order. Without it, the stream is cut off after a moment. */
+  #track(context: RequestContext, stop: (() => void) | undefined): void {
+    this.#open.set(context, stop)
+    whenClosed(context.response, () => this.#open.delete(context))
+    if (this.#isClosing) setImmediate(() => this.#close(context, stop))
+  }
+
+  #close({ request, response, knownExtras }: RequestContext, stop: (() => void) | undefined): void {
     const { socket, httpVersionMajor } = request.raw
-    stop()
-    knownExtras?.abort?.abort()
     const timer = setTimeout(() => response.raw.destroy(), CLOSING_GRACE).unref()
-    response.raw.once('close', () => clearTimeout(timer))
-    // The server has closed its idle connections by then, and would wait for this one to time out.
-    if (httpVersionMajor === 1) response.raw.once('finish', () => socket.destroySoon?.())
+    whenClosed(response, () => {
+      clearTimeout(timer)
+      knownExtras?.abort?.abort()
+      // The server has closed its idle connections by then, and would wait for this one to time out.
+      if (httpVersionMajor === 1) socket.destroySoon?.()
+    })
+    stop?.()
   }
 }

@@ -1,14 +1,15 @@
 import type { FastifyReply } from 'fastify'
 import { ModelAttribute } from '../annotations/arguments.js'
+import type { HandlerMethod } from '../annotations/handler-method.js'
 import { requestError } from '../errors.js'
 import { adopt, then, type Eventually } from '../eventually.js'
-import { attributeNameOf } from '../request/model.js'
+import { attributeNameOf, Model } from '../request/model.js'
 import type { RequestContext } from '../request/request-context.js'
 import { isPlainObject, quote, type Dictionary } from '../values.js'
 import { forward } from './forward.js'
 import { ModelAndView, type View, type ViewResolver } from './model-and-view.js'
 import { redirectLocation, simpleEntries } from './redirect.js'
-import { chosenType, withCharset } from './sending.js'
+import { chosenType, discard, sendContent } from './sending.js'
 
 const REDIRECT = 'redirect:'
 const FORWARD = 'forward:'
@@ -17,10 +18,11 @@ const isRedirect = (view: string | View): view is `redirect:${string}` => typeof
 
 const isView = (value: unknown): value is View => typeof (value as Partial<View> | null | undefined)?.render === 'function'
 
-/** Puts what a method returned in the model: a plain object entry by entry, and anything else under its name. */
+/** Puts what a method returned in the model: a plain object, a Map or a Model entry by entry, and anything else under its name. */
 export function addToModel(value: unknown, name: string | undefined, { model }: RequestContext, replaces = true): void {
-  if (name === undefined && isPlainObject(value)) {
-    for (const [key, entry] of Object.entries(value)) model.addAttribute(key, entry)
+  if (name === undefined && (isPlainObject(value) || value instanceof Map || value instanceof Model)) {
+    const entries = value instanceof Model ? value.asMap() : value instanceof Map ? value : Object.entries(value)
+    for (const [key, entry] of entries) model.addAttribute(String(key), entry)
     return
   }
   const key = name ?? (value === undefined || value === null ? undefined : attributeNameOf(value))
@@ -28,13 +30,13 @@ export function addToModel(value: unknown, name: string | undefined, { model }: 
 }
 
 /** A result of a `@Controller` as a ModelAndView. Its model is the request's, except for a redirect, whose model goes into the URL. */
-export function toModelAndView(value: unknown, context: RequestContext, asAttribute: boolean): ModelAndView {
+export function toModelAndView(value: unknown, context: RequestContext, method: HandlerMethod, asAttribute: boolean): ModelAndView {
   const given = value instanceof ModelAndView ? value : undefined
   const namesView = !asAttribute && (typeof value === 'string' || isView(value))
   const view = given?.view ?? (namesView ? value : context.site.pattern.replace(/^\/|\/$/g, '') || 'index')
   const entries = Object.fromEntries(given?.model.asMap() ?? [])
   if (isRedirect(view)) return new ModelAndView(view, entries, given?.status)
-  if (!namesView) addToModel(given ? entries : value, given ? undefined : context.handler.declared(ModelAttribute)[0]?.name, context)
+  if (!namesView) addToModel(given ? entries : value, given ? undefined : method.declared(ModelAttribute)[0]?.name, context)
   return Object.assign(new ModelAndView(view, undefined, given?.status), { model: context.model })
 }
 
@@ -58,8 +60,12 @@ function findView(name: string, resolvers: readonly ViewResolver[], context: Req
 function renderView(view: View, context: RequestContext): Eventually<void> {
   const errors = Object.fromEntries(context.extras.results ?? [])
   const model = { ...context.variables, errors, ...Object.fromEntries(context.model.asMap()) }
+  // Asked first, since @fastify/view sets text/html where no type is set.
+  const type = view.contentType ?? chosenType(context)
+  const { hasFailed } = context.extras
   return then(adopt(view.render(model, context)), (body) => {
-    if (!context.isAnswered) context.response.header('content-type', withCharset(view.contentType ?? chosenType(context) ?? 'text/html')).send(body)
+    if (context.isAnswered || context.extras.hasFailed !== hasFailed) discard(body)
+    else sendContent(body, type ?? chosenType(context) ?? 'text/html', 'the view', context)
   })
 }
 
