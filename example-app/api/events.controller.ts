@@ -1,0 +1,13 @@
+import { GetMapping, RestController, ServerSentEvent } from 'fastify-web-mvc'
+import { Clinic } from '../clinic/clinic.js'
+
+@RestController('/events')
+export class EventsController {
+  constructor(private readonly clinic: Clinic) {}
+
+  /** The signal aborts when the client leaves or the app closes, and that ends the subscription. */
+  @GetMapping({ produces: 'text/event-stream' })
+  async *changes(signal: AbortSignal) {
+    for await (const { kind, ownerId } of this.clinic.changes(signal)) yield new ServerSentEvent({ event: kind, data: { ownerId } })
+  }
+}
