@@ -53,7 +53,17 @@ export async function buildApp({ databaseFile, logger }: AppOptions = {}): Promi
     resolvers: [pageLinksResolver],
     interceptors: [browserGuard]
   }
-  await app.register(mvc, { ...shared, scan: new URL('pages', import.meta.url), limits: { files: 1, fileSize: MAX_PHOTO_MIB * 2 ** 20 } })
-  await app.register(mvc, { ...shared, scan: new URL('api', import.meta.url), prefix: '/api', problemDetails: true, messageConverters: [ownersCsv] })
+  await app.register(mvc, {
+    ...shared,
+    scan: new URL('pages', import.meta.url),
+    limits: { parameters: 100, files: 1, fileSize: MAX_PHOTO_MIB * 2 ** 20 }
+  })
+  await app.register(mvc, {
+    ...shared,
+    scan: new URL('api', import.meta.url),
+    prefix: '/api',
+    problemDetails: true,
+    messageConverters: [ownersCsv]
+  })
   return app
 }
