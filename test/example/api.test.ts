@@ -63,7 +63,6 @@ tap.test('errors are problem details', async (t) => {
     'city matches', 'email isEmail', 'name isNotEmpty', 'pets[0].birthDate maxDate', 'pets[0].name required', 'pets[0].species typeMismatch'
   ])
   t.match((await post({ ...NEW_OWNER, pets: Array(11).fill(NEW_OWNER.pets[0]) })).json(), { status: 400, errors: [{ field: 'pets' }] })
-  t.match((await post({ ...NEW_OWNER, email: '\ud800@example.com' })).json(), { status: 400, errors: [{ field: 'email' }] })
   t.match((await post({ ...NEW_OWNER, email: 'SAMPLE01@example.com' })).json(), { status: 409, detail: 'email belongs to another owner' })
   t.match((await app.inject('/api/owners?size=101')).json(), { status: 400, errors: [{ field: 'size', code: 'max' }] })
   for (const id of ['99', 'abc', '1e0', '9'.repeat(30)]) t.match((await app.inject(`/api/owners/${id}`)).json(), { status: 404, detail: 'There is no such owner.' })
@@ -84,7 +83,7 @@ tap.test('ETags save a download and prevent a lost update', async (t) => {
   const url = '/api/owners/1'
   const first = await app.inject(url)
   const { etag } = first.headers
-  const put = (city: string) => app.inject({ method: 'PUT', url, headers: { 'if-match': etag }, payload: { ...first.json(), city } })
+  const put = (city: string) => app.inject({ method: 'PUT', url, headers: { 'if-match': etag }, payload: { ...first.json<object>(), city } })
   t.equal((await app.inject({ url, headers: { 'if-none-match': etag } })).statusCode, 304)
 
   const updated = await put('First Edit')

@@ -80,12 +80,13 @@ tap.test('rows of pets are added and removed without saving or complaining', asy
 tap.test('an edit keeps the pets that it lists, and warns before it overwrites a newer one', async (t) => {
   const app = await openClinic(t)
   const url = '/owners/1/edit'
-  const opened = { ...inputsOf(await app.inject(url)), 'pets[0].species': 'cat', 'pets[1].species': 'dog', reminders: 'on' }
+  const shown = inputsOf(await app.inject(url))
+  const opened = { ...shown, 'pets[0].species': 'cat', 'pets[1].species': 'dog', reminders: 'on' }
   const before = (await app.inject('/api/owners/1')).json()
   t.equal((await submit(app, url, { ...opened, city: 'First Edit' })).statusCode, 302)
   t.strictSame((await app.inject('/api/owners/1')).json(), { ...before, city: 'First Edit' })
 
-  t.equal(inputsOf(await submit(app, url, { ...opened, addPet: 'on' })).revision, inputsOf(await submit(app, url, { ...opened, removePet: '0' })).revision)
+  t.equal(inputsOf(await submit(app, url, { ...opened, addPet: 'on' })).revision, shown.revision, 'adding a row does not hide the newer edit')
   const stale = await submit(app, url, { ...opened, city: 'Second Edit' })
   t.match(stale.body, 'Someone has changed this owner')
   t.equal((await app.inject('/api/owners/1')).json().city, 'First Edit')
