@@ -4,19 +4,32 @@ import { findTransformerCopies } from './binding/class-transformer.js'
 import { addRoutes } from './dispatch/routes.js'
 import { wrongMethodHook } from './dispatch/wrong-method.js'
 import { loadControllers } from './mapping/load-controllers.js'
+import type { Documenter } from './openapi/documenter.js'
+import { hasSwagger, refuseLateSwagger } from './openapi/swagger-plugin.js'
 import { checkPluginOptions, type MvcOptions } from './options.js'
-import { planRegistration } from './registration.js'
+import { planRegistration, type Registration } from './registration.js'
+
+/** The code that describes routes is loaded only where there is a document to put them in. */
+async function documenterFor(app: FastifyInstance, registration: Registration): Promise<Documenter | undefined> {
+  if (!hasSwagger(app)) return undefined
+  const { Documenter } = await import('./openapi/documenter.js')
+  return new Documenter(app, registration)
+}
 
 async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOptions): Promise<void> {
   checkPluginOptions(options)
   const classes = await loadControllers(options, app)
   findTransformerCopies()
-  const { routes, mapping, errors, limits, sessions, streams } = await planRegistration(app, options, classes)
+  const registration = await planRegistration(app, options, classes)
+  const { routes, mapping, errors, limits, messageConverters, sessions, streams } = registration
+  const documenter = await documenterFor(app, registration)
 
-  const { logLevel, logSerializers, messageConverters = [] } = options
-  await addRoutes(app, routes, { ...errors, limits, messageConverters, logging: { logLevel, logSerializers }, configOf: () => undefined })
+  const { logLevel, logSerializers } = options
+  await addRoutes(app, routes, { ...errors, limits, messageConverters, logging: { logLevel, logSerializers }, configOf: (route) => documenter?.configOf(route) })
+  await documenter?.addClosingRoute()
   app.addHook('preParsing', wrongMethodHook(app, routes.flatMap(({ plans }) => plans), mapping, errors))
   app.addHook('onReady', () => new Promise<void>((resolve) => resolve(sessions.checkPlugin(app))))
+  if (!documenter) app.addHook('onReady', () => new Promise<void>((resolve) => resolve(refuseLateSwagger(app))))
   app.addHook('preClose', (done) => {
     streams.closeAll()
     done()

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { RequestMapping, Returns, type Mapping } from './annotations/controllers.js'
+import { ExceptionHandler, RequestMapping, Returns, type Mapping } from './annotations/controllers.js'
 import { usable } from './annotations/declared-type.js'
 import type { HandlerMethod } from './annotations/handler-method.js'
 import { resolveText } from './annotations/placeholders.js'
@@ -21,6 +21,7 @@ import { routeOptionsReader } from './mapping/route-options.js'
 import { toRouteGroups } from './mapping/route-table.js'
 import { limitsOf, type MvcOptions } from './options.js'
 import { jsonOptionsOf } from './request/body-parsers.js'
+import type { MessageConverter } from './request/message-converter.js'
 import { Sessions } from './request/sessions.js'
 import { ResolverRegistry } from './resolvers/registry.js'
 import { BodyWriter } from './results/return-value-handlers.js'
@@ -35,6 +36,10 @@ export interface Registration {
   readonly limits: Limits
   readonly sessions: Sessions
   readonly streams: Streams
+  readonly conversion: ConversionService
+  readonly messageConverters: readonly MessageConverter[]
+  /** The handler, and the model and binder methods that run with it. */
+  readonly methodsOf: (handler: HandlerMethod) => readonly HandlerMethod[]
 }
 
 /** Each mapped method or function, with its class's part of the mapping. */
@@ -102,5 +107,7 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
   await Promise.all(Object.freeze(pendingChecks))
 
   const errors = { problemDetails: options.problemDetails === true, sharedHandlers: components.around(undefined).exceptionHandlers }
-  return { routes, mapping, errors, limits, sessions, streams }
+  const methodsOf = (handler: HandlerMethod): HandlerMethod[] =>
+    [handler, ...components.around(handler.controller).methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
+  return { routes, mapping, errors, limits, sessions, streams, conversion, messageConverters, methodsOf }
 }

@@ -16,7 +16,7 @@ export interface FunctionalRoute {
 
 /** The handler's argument types are inferred from the list. Its result is the response's body, as in a `@RestController`. */
 export type RouteFactory = <const List extends readonly ParameterEntry[]>(
-  mapping: string | Mapping, parameters: List, handler: (...args: ArgumentsOf<List>) => unknown
+  mapping: string | Mapping, parameters: List, handler: NoInfer<(...args: ArgumentsOf<List>) => unknown>
 ) => FunctionalRoute
 
 interface Definition extends FunctionalRoute {
