@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import { Req } from '../annotations/arguments.js'
-import type { HandlerMethod } from '../annotations/handler-method.js'
+import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
+import { holdsFiles } from '../conversion/shape.js'
 import { RequestContext } from '../request/request-context.js'
 import { isRawType } from '../resolvers/message-reader.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
@@ -15,6 +16,16 @@ export interface BodyNeeds {
   readonly stream: boolean
   /** A multipart body is to be taken apart. */
   readonly parts: boolean
+  /** A multipart body is left to @fastify/multipart, which a method calls. */
+  readonly hostParts: boolean
+}
+
+const MULTIPART_CALL = /([\w$]+)(?:\.request)?\.(?:file|files|parts|saveRequestFiles|formData)\(/g
+
+/** Whether the method's source has a call such as `request.file()` on this parameter. */
+function callsMultipartPlugin(parameter: MethodParameter): boolean {
+  if (!parameter.hasAnnotation(Req) && parameter.type !== RequestContext) return false
+  return [...String(parameter.handler.facts.method).matchAll(MULTIPART_CALL)].some(([, name]) => name === parameter.facts.source?.name)
 }
 
 export function bodyNeedsOf(methods: readonly HandlerMethod[], registry: ResolverRegistry): BodyNeeds {
@@ -26,5 +37,7 @@ export function bodyNeedsOf(methods: readonly HandlerMethod[], registry: Resolve
   const mayAsk = (methods.some((method) => registry.hasForeignResolver(method)) || parameters.some(({ type }) => type === RequestContext)) &&
     !parameters.some((parameter) => parameter.hasAnnotation(Req))
   const takesParameters = inputs.some(({ source }) => source === 'query' || source === 'form' || source === 'part')
-  return { body: inputs.some(({ source }) => source === 'body'), raw, stream, parts: (takesParameters || mayAsk) && !raw && !stream }
+  const hostParts = parameters.some(callsMultipartPlugin) && !inputs.some(({ source, type }) => source === 'part' || holdsFiles(type))
+  const parts = (takesParameters || mayAsk) && !raw && !stream && !hostParts
+  return { body: inputs.some(({ source }) => source === 'body'), raw, stream, parts, hostParts }
 }

@@ -3,13 +3,14 @@ import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { HOOKS } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
-import { addBodyParsers, isParsedEarly, keepBytes, TAKES_RAW_BODY, type ParserScope } from '../request/body-parsers.js'
+import { addBodyParsers, isParsedEarly, keepBytes, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import { RESUMES_FORWARDS } from '../results/forward.js'
 import { listOf } from '../values.js'
 import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
+import { watchPluginOrder, withLateErrorHandler } from './plugin-order.js'
 
 /** One Fastify route with the plans of its handlers. */
 export interface PlannedRoute {
@@ -41,9 +42,10 @@ function scopeOf({ group, plans }: PlannedRoute): ParserScope {
 function keptTypes({ group, plans }: PlannedRoute, hostParsers: ReadonlySet<string>, converters: readonly MessageConverter[]): ((mediaType: string) => boolean) | undefined {
   if (BODYLESS.includes(group.method)) return undefined
   if (plans.some(({ needs }) => needs.raw || needs.stream)) return () => true
-  const readers = plans.some(({ needs }) => needs.body) ? converters.filter((converter) => converter.read !== undefined) : []
+  const bindsBody = plans.some(({ needs }) => needs.body)
+  const readers = bindsBody ? converters.filter((converter) => converter.read !== undefined) : []
   const mayForward = plans.some(({ hasViews }) => hasViews)
-  const types = new Set([...hostParsers].filter((type) => type === FORM || (mayForward && isParsedEarly(type))))
+  const types = new Set([...hostParsers].filter((type) => type === FORM || (bindsBody && type === TEXT) || (mayForward && isParsedEarly(type))))
   return readers.length + types.size === 0 ? undefined : (mediaType) => types.has(mediaType) || converterFor(readers, mediaType) !== undefined
 }
 
@@ -62,7 +64,7 @@ function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, kept: ((med
     url: group.url,
     prefixTrailingSlash: 'slash',
     handler,
-    errorHandler,
+    errorHandler: withLateErrorHandler(scope, errorHandler),
     config: {
       ...options.config,
       ...settings.configOf(route),
@@ -98,6 +100,7 @@ function addRoute(scope: FastifyInstance, route: PlannedRoute, options: RouteOpt
 
 /** Adds the routes in child scopes, so that the body parsers that they need never reach the host's routes. */
 export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRoute[], settings: RouteSettings): Promise<void> {
+  watchPluginOrder(app, routes.flatMap(({ plans }) => plans))
   for (const kind of ['multipart', 'shared', 'stream'] as const) {
     const own = routes.filter((route) => scopeOf(route) === kind)
     if (own.length === 0) continue

@@ -2,8 +2,9 @@ import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
 import { charsetOf, decodeText } from '../conversion/charset.js'
 import type { Limits } from '../limits.js'
+import { parseForm } from './form.js'
 import { FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART } from './media-types.js'
-import { parseForm, parseJson, type JsonOptions } from './parsing.js'
+import { parseJson, type JsonOptions } from './parsing.js'
 import { Payload, PAYLOAD, type WithPayload } from './payload.js'
 
 /** A route's config has this key if a handler takes the raw body, which then need not parse. */
@@ -11,13 +12,13 @@ export const TAKES_RAW_BODY = Symbol('fastify-web-mvc.takesRawBody')
 
 /**
  * Which of the host's parsers a route keeps:
- * `shared` all, `multipart` all but that for multipart, which it reads itself, and `stream` none.
+ * `shared` all, `multipart` all but that for multipart, which it reads itself, and `stream` none, since any might use up the body.
  */
 export type ParserScope = 'shared' | 'multipart' | 'stream'
 
 type Done = (error: Error | null, body?: unknown) => void
 
-const TEXT = 'text/plain'
+export const TEXT = 'text/plain'
 
 export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
   return { protoAction: initialConfig.onProtoPoisoning, constructorAction: initialConfig.onConstructorPoisoning }
@@ -43,8 +44,8 @@ function parser(toBody: (payload: Payload, bytes: Buffer, charset: string | unde
       try {
         body = toBody(payload, bytes, charsetOf(request.headers['content-type']))
       } catch (failure) {
-        if (!(TAKES_RAW_BODY in request.routeOptions.config)) return done(failure as Error)
-        payload.failure = failure as Error
+        payload.failure = payload.explain(failure as Error)
+        if (!(TAKES_RAW_BODY in request.routeOptions.config)) return done(payload.failure)
       }
       done(null, body)
     })
@@ -65,12 +66,7 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
   }
 
   scope.decorateRequest(PAYLOAD, null)
-  if (kind === 'stream') {
-    scope.removeAllContentTypeParsers()
-    add('*', defer)
-    return hosts
-  }
-
+  if (kind === 'stream') scope.removeAllContentTypeParsers()
   const jsonOptions = jsonOptionsOf(scope)
   const json = parser((payload, bytes, charset) => {
     payload.text = decodeText(bytes, charset, 'the body')
@@ -78,10 +74,10 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
   })
   add(JSON_TYPE, json)
   add(/^[^;]+\+json(?:;|$)/, json)
-  add(TEXT, parser((_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
+  if (kind !== 'stream') add(TEXT, parser((_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
   add(FORM, parser((payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits)))
   if (kind === 'multipart') {
-    scope.removeContentTypeParser(['multipart', MULTIPART])
+    scope.removeContentTypeParser(MULTIPART)
     add(MULTIPART, defer)
   }
   add('*', defer)
@@ -93,12 +89,13 @@ export const isParsedEarly = (mediaType: string): boolean => mediaType === FORM 
 
 /** A hook that keeps the bytes of bodies that a parser of the host may be about to use up. */
 export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingHookHandler {
-  return (request, _reply, stream, done) => {
-    const contentType = request.headers['content-type']
-    const mediaType = mediaTypeOf(contentType)
-    if (contentType === undefined || mediaType === MULTIPART || !isWanted(mediaType)) return done(null, stream)
+  return (request, reply, stream, done) => {
+    const mediaType = mediaTypeOf(request.headers['content-type'])
+    if (mediaType === MULTIPART || !isWanted(mediaType)) return done(null, stream)
     const payload = openPayload(request, stream)
     payload.collect((error) => {
+      // As Fastify does when a parser fails: the client may still be sending.
+      if (error && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
       if (error) return done(error as never)
       done(null, Object.assign(payload.take(), { receivedEncodedLength: stream.receivedEncodedLength }))
     })

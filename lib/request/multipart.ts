@@ -1,141 +1,27 @@
-import { isUtf8 } from 'node:buffer'
-import { finished, type Readable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import { Dicer } from '@fastify/busboy'
-import { parse as parseDisposition } from 'content-disposition'
 import { parse as parseContentType } from 'content-type'
+import { charsetOf } from '../conversion/charset.js'
 import { MultipartFile } from '../conversion/multipart-file.js'
-import { bodyLimitError, limitError, requestError } from '../errors.js'
+import { bodyLimitError, limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { Dictionary } from '../values.js'
+import { ByteList } from './byte-list.js'
+import { CHARSET_FIELD } from './form.js'
+import { malformed, PartHeaders } from './part-headers.js'
 import type { PartStore, Spool } from './part-store.js'
-import { cutShort } from './payload.js'
 
 /** One part of a multipart body. */
 export interface Part {
   readonly name: string
   /** Absent where the part has no Content-Type. */
   readonly contentType: string | undefined
+  /** The part's own charset, else, for a field, the form's. */
+  readonly charset: string | undefined
   /** Its header lines as they came, so that a forward can send it again. */
   readonly headers: Dictionary<string[]>
   /** A file where it has a file name, else a field's bytes. */
   readonly content: MultipartFile | Buffer
-}
-
-interface Arriving extends Spool {
-  readonly stream: Readable
-  headers?: Dictionary<string[]>
-  name?: string
-  filename?: string
-}
-
-/** Room for what lies between the parts' contents: delimiters, headers and any preamble. */
-const FRAMING = { inAll: 256 * 1024, perPart: 1024 }
-
-const MAX_BOUNDARY = 200
-
-function malformed(problem: string): Error {
-  return requestError('FST_MVC_UNREADABLE_BODY', `the multipart body ${problem}`)
-}
-
-export function boundaryOf(contentType: string): string {
-  const { boundary } = parseContentType(contentType).parameters
-  if (!boundary || boundary.length > MAX_BOUNDARY) throw malformed(`needs a boundary of 1 to ${MAX_BOUNDARY} characters in its Content-Type`)
-  return boundary
-}
-
-function identify(part: Arriving, headers: Dictionary<string[]>): void {
-  // Browsers send names as raw UTF-8, and the parser reads header bytes as Latin-1.
-  const bytes = Buffer.from(headers['content-disposition']?.[0] ?? '', 'latin1')
-  const { name, filename } = parseDisposition(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'), { multipart: true }).parameters
-  if (name === undefined) throw malformed('has a part without a name in its Content-Disposition')
-  part.name = name
-  part.filename = filename?.slice(Math.max(filename.lastIndexOf('/'), filename.lastIndexOf('\\')) + 1).replace(/^\.\.?$/, '')
-}
-
-/** Gives each chunk to `take`, and reads no more until that is done. On a failure the stream is left alive, for the answer's sake. */
-function consume(stream: Readable, take: (chunk: Buffer) => Promise<void>): Promise<void> {
-  return new Promise((resolve, reject) => {
-    let taking = Promise.resolve()
-    function onData(chunk: Buffer): void {
-      stream.pause()
-      taking = taking.then(() => take(chunk)).then(() => { stream.resume() })
-      taking.catch((error: Error) => {
-        stream.off('data', onData).resume()
-        reject(error)
-      })
-    }
-    finished(stream, { writable: false }, (error) => {
-      taking.then(() => error ? reject(cutShort(error)) : resolve(), reject)
-    })
-    stream.on('data', onData).resume()
-  })
-}
-
-/** Sorts the parser's output into parts, within the limits. */
-class PartCollector {
-  readonly #parts: Arriving[] = []
-  #drained = 0
-  #files = 0
-  #fields: number
-  #fieldBytes = 0
-  #framing = 0
-
-  constructor(private readonly store: PartStore, private readonly limits: Limits, private readonly bodyLimit: number, queryParameters: number) {
-    this.#fields = queryParameters
-  }
-
-  add(stream: Readable): void {
-    const part: Arriving = { stream, size: 0, chunks: [] }
-    stream.on('header', (headers: Dictionary<string[]>) => { part.headers = headers })
-    // The parser reports the same error for the whole body.
-    stream.on('error', () => undefined)
-    // Bytes that began like a delimiter come in a small buffer that the parser overwrites before they are read.
-    const push = stream.push.bind(stream)
-    stream.push = (chunk: Buffer | null) => push(chunk && chunk.length <= MAX_BOUNDARY + 4 ? Buffer.from(chunk) : chunk)
-    this.#parts.push(part)
-  }
-
-  /** Takes what the parser has made of `received` more bytes. The last part may still be arriving. */
-  async drain(received: number): Promise<void> {
-    this.#framing += received
-    for (const part of this.#parts.slice(this.#drained)) {
-      if (part.headers === undefined && part !== this.#parts.at(-1)) throw malformed('has a part whose headers do not end')
-      if (part.headers !== undefined && part.name === undefined) this.#count(part, part.headers)
-      for (let chunk: Buffer | null; (chunk = part.stream.read() as Buffer | null) !== null;) await this.#append(part, chunk)
-    }
-    this.#drained = Math.max(0, this.#parts.length - 1)
-    if (this.#framing > FRAMING.inAll + FRAMING.perPart * this.#parts.length) throw malformed('has too much outside its parts\' contents')
-  }
-
-  finish(): Part[] {
-    // A file input that was left empty is sent as a part with no file name and no content.
-    return this.#parts.filter(({ filename, size }) => filename !== '' || size > 0).map((part) => {
-      const { name, filename, headers } = part
-      if (name === undefined || headers === undefined) throw malformed('has a part whose headers do not end')
-      const contentType = headers['content-type']?.[0]
-      const content = this.store.contentOf(part)
-      const details = { fieldName: name, filename: filename ?? '', contentType: contentType ?? 'text/plain' }
-      return { name, contentType, headers, content: filename === undefined ? content as Buffer : new MultipartFile(content, details) }
-    })
-  }
-
-  #count(part: Arriving, headers: Dictionary<string[]>): void {
-    identify(part, headers)
-    if (part.filename && ++this.#files > this.limits.files) throw limitError('files', this.limits)
-    if (!part.filename && ++this.#fields > this.limits.parameters) throw limitError('parameters', this.limits)
-  }
-
-  async #append(part: Arriving, chunk: Buffer): Promise<void> {
-    this.#framing -= chunk.length
-    if (part.filename === undefined) {
-      if ((this.#fieldBytes += chunk.length) > this.bodyLimit) throw bodyLimitError(this.bodyLimit)
-      part.chunks.push(chunk)
-      return
-    }
-    if (part.filename === '' && part.size === 0 && ++this.#files > this.limits.files) throw limitError('files', this.limits)
-    if (part.size + chunk.length > this.limits.fileSize) throw limitError('fileSize', this.limits)
-    await this.store.append(part, chunk)
-  }
 }
 
 export interface MultipartSettings {
@@ -147,23 +33,130 @@ export interface MultipartSettings {
   readonly queryParameters: number
 }
 
-export async function readMultipart(stream: Readable, contentType: string, settings: MultipartSettings): Promise<Part[]> {
-  const collector = new PartCollector(settings.store, settings.limits, settings.bodyLimit, settings.queryParameters)
-  // The parser never waits for its parts: `consume` holds back the request instead.
-  const parser = new Dicer({ boundary: boundaryOf(contentType), partHwm: 2 ** 30 } as Dicer.Config)
-  const isComplete = new Promise<boolean>((resolve) => parser.on('finish', () => resolve(true)).on('error', () => resolve(false)))
-  parser.on('part', (part) => collector.add(part))
-  try {
-    await consume(stream, async (chunk) => {
-      await new Promise((resolve) => parser.write(chunk, resolve))
-      await collector.drain(chunk.length)
-    })
-    parser.end()
-    if (!await isComplete) throw malformed('ends before its closing boundary')
-    return collector.finish()
-  } finally {
-    await settings.store.close()
+interface Arrived extends Spool { readonly headers: PartHeaders }
+
+/** Room for what lies between the parts' contents: delimiters, headers and any preamble. */
+const FRAMING = { inAll: 256 * 1024, perPart: 1024 }
+
+const MAX_BOUNDARY = 200
+
+export function boundaryOf(contentType: string): string {
+  const { boundary } = parseContentType(contentType).parameters
+  if (!boundary || !/^[ -~]+$/.test(boundary) || boundary.length > MAX_BOUNDARY) {
+    throw malformed(`needs a boundary of 1 to ${MAX_BOUNDARY} ASCII characters in its Content-Type`)
   }
+  return boundary
+}
+
+/** What the parser found: a delimiter, a part's header lines, or some of its content. */
+type Piece = 'delimiter' | Dictionary<string[]> | Buffer
+
+/** Cuts a body into pieces. The parser's streams are bypassed, so that each chunk is dealt with before the next is read. */
+class Splitter {
+  readonly #parser: Dicer
+  readonly #pieces: Piece[] = []
+  /** Whether the closing delimiter has come. */
+  isComplete = false
+
+  constructor(boundary: string) {
+    this.#parser = new Dicer({ boundary })
+    this.#parser.on('part', (part: Readable) => {
+      if (this.isComplete) return
+      this.#pieces.push('delimiter')
+      part.on('header', (lines: Dictionary<string[]>) => this.#pieces.push(lines))
+      part.push = (chunk: Buffer | null) => {
+        // Bytes that began like a delimiter come in a small buffer that the parser is about to overwrite.
+        if (chunk) this.#pieces.push(chunk.length <= MAX_BOUNDARY + 4 ? Buffer.from(chunk) : chunk)
+        return true
+      }
+    })
+    // Only by resetting itself does the parser show the closing delimiter.
+    Object.assign(this.#parser, { reset: () => { this.isComplete = true } })
+  }
+
+  split(chunk: Buffer): Piece[] {
+    if (!this.isComplete) this.#parser.write(chunk)
+    return this.#pieces.splice(0)
+  }
+}
+
+/** Puts the pieces together as parts, within the limits. */
+class PartCollector {
+  readonly #parts: Arrived[] = []
+  #awaitsHeaders = false
+  #files = 0
+  #fields: number
+  #fieldBytes = 0
+  #framing = 0
+
+  constructor(private readonly settings: MultipartSettings) {
+    this.#fields = settings.queryParameters
+  }
+
+  async add(pieces: readonly Piece[], received: number): Promise<void> {
+    this.#framing += received
+    for (const piece of pieces) {
+      if (piece === 'delimiter') this.#endPart(true)
+      else if (Buffer.isBuffer(piece)) await this.#append(this.#parts.at(-1) as Arrived, piece)
+      else this.#startPart(new PartHeaders(piece))
+    }
+    if (this.#framing > FRAMING.inAll + FRAMING.perPart * this.#parts.length) throw malformed('has too much outside its parts\' contents')
+  }
+
+  finish(declared: string | undefined): Part[] {
+    this.#endPart(false)
+    const stated = this.#parts.find(({ headers }) => headers.isNamed(CHARSET_FIELD))?.held.bytes.toString('latin1', 0, 40).toLowerCase()
+    const formCharset = declared ?? (stated || undefined)
+    return this.#parts.filter(({ headers, size }) => headers.kind !== 'unnamed' || size > 0).map((part): Part => {
+      const { contentType, lines, kind } = part.headers
+      const known = { name: part.headers.name(formCharset), contentType, headers: lines, charset: charsetOf(contentType) }
+      if (kind === 'field') return { ...known, charset: known.charset ?? formCharset, content: part.held.bytes }
+      const details = { fieldName: known.name, filename: part.headers.filename(formCharset), contentType: contentType ?? 'text/plain' }
+      return { ...known, content: new MultipartFile(this.settings.store.contentOf(part), details) }
+    })
+  }
+
+  #endPart(hasNext: boolean): void {
+    if (this.#awaitsHeaders) throw malformed('has a part whose headers do not end')
+    this.#awaitsHeaders = hasNext
+  }
+
+  #startPart(headers: PartHeaders): void {
+    const { limits } = this.settings
+    if (headers.kind === 'file') this.#countFile()
+    else if (++this.#fields > limits.parameters) throw limitError('parameters', limits)
+    this.#parts.push({ headers, size: 0, held: new ByteList() })
+    this.#awaitsHeaders = false
+  }
+
+  #countFile(): void {
+    if (++this.#files > this.settings.limits.files) throw limitError('files', this.settings.limits)
+  }
+
+  async #append(part: Arrived, chunk: Buffer): Promise<void> {
+    const { store, limits, bodyLimit } = this.settings
+    this.#framing -= chunk.length
+    if (part.headers.kind === 'field') {
+      if ((this.#fieldBytes += chunk.length) > bodyLimit) throw bodyLimitError(bodyLimit)
+      return part.held.add(chunk)
+    }
+    if (part.headers.kind === 'unnamed' && part.size === 0) this.#countFile()
+    if (part.size + chunk.length > limits.fileSize) throw limitError('fileSize', limits)
+    await store.append(part, chunk)
+  }
+}
+
+export async function readMultipart(body: AsyncIterable<Buffer>, contentType: string, settings: MultipartSettings): Promise<Part[]> {
+  const splitter = new Splitter(boundaryOf(contentType))
+  const collector = new PartCollector(settings)
+  let isEmpty = true
+  for await (const chunk of body) {
+    isEmpty = false
+    await collector.add(splitter.split(chunk), chunk.length)
+  }
+  if (!isEmpty && !splitter.isComplete) throw malformed('ends before its closing boundary')
+  await settings.store.close()
+  return collector.finish(charsetOf(contentType))
 }
 
 /** The parts as a body again. */

@@ -1,9 +1,8 @@
 import { parse as parseQuery } from 'fast-querystring'
 import secureJson from 'secure-json-parse'
-import { decoderFor, decodeText, decodeWith, markedCharset } from '../conversion/charset.js'
 import { limitError, messageOf, requestError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import { dictionary, shorten, type Dictionary } from '../values.js'
+import { isObject, shorten, type Dictionary } from '../values.js'
 
 /** Parameters by name. A repeated name has a list. */
 export type Parameters = Dictionary<string | string[]>
@@ -42,31 +41,18 @@ export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T)
   else values[name] = [present, value]
 }
 
-/** Escapes stand for bytes of the declared charset, so they are undone first. */
-function parseLegacyForm(text: string, charset: string): Parameters {
-  const decoder = decoderFor(charset, 'the form')
-  const decode = (escaped: string): string => {
-    const bytes = escaped.replaceAll('+', ' ').replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)))
-    return decodeWith(decoder, Buffer.from(bytes, 'latin1'), 'the form')
-  }
-  const parameters: Parameters = dictionary()
-  for (const pair of text.split('&').filter(Boolean)) {
-    const equals = pair.includes('=') ? pair.indexOf('=') : pair.length
-    addValue(parameters, decode(pair.slice(0, equals)), decode(pair.slice(equals + 1)))
-  }
-  return parameters
-}
-
-export function parseForm(bytes: Buffer, charset: string | undefined, limits: Limits): Parameters {
-  const isLegacy = charset !== undefined && !charset.startsWith('utf') && markedCharset(bytes) === undefined
-  const text = isLegacy ? bytes.toString('latin1') : decodeText(bytes, charset, 'the form')
-  checkPairs(text, limits)
-  return isLegacy ? parseLegacyForm(text, charset) : parseQuery(text)
-}
-
 const QUERY_PROTOTYPE: unknown = Object.getPrototypeOf(parseQuery('a'))
+
+/** False once a hook of the host has put something else among the parameters. */
+export function isAllText(values: Dictionary): values is Parameters {
+  for (const name in values) {
+    const value = values[name]
+    if (typeof value !== 'string' && !(Array.isArray(value) && value.every((item) => typeof item === 'string'))) return false
+  }
+  return true
+}
 
 /** The flat parameters of a query. `parsed` is the host's reading of it, which serves if Fastify's own parser made it. */
 export function queryParameters(query: string, parsed: unknown): Parameters {
-  return parsed && Object.getPrototypeOf(parsed) === QUERY_PROTOTYPE ? parsed as Parameters : parseQuery(query)
+  return isObject(parsed) && Object.getPrototypeOf(parsed) === QUERY_PROTOTYPE && isAllText(parsed) ? parsed : parseQuery(query)
 }

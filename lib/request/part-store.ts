@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { FileContent } from '../conversion/multipart-file.js'
 import { requestError } from '../errors.js'
+import { ByteList } from './byte-list.js'
 
 /** The bytes of one request's uploads that may stay in memory. */
 const MEMORY_BUDGET = 1024 * 1024
@@ -11,8 +12,13 @@ const MEMORY_BUDGET = 1024 * 1024
 /** The content of one part while it arrives. */
 export interface Spool {
   size: number
-  chunks: Buffer[]
+  /** What is not in the file. */
+  held: ByteList
   path?: string
+}
+
+function storageFailed(cause: unknown): never {
+  throw requestError('FST_MVC_UPLOAD_STORAGE', 'the upload could not be stored', { cause })
 }
 
 /** Holds the uploads of one request: in memory while they are small, then in temporary files. */
@@ -24,32 +30,30 @@ export class PartStore {
   /** Parts arrive one after another, so one file is open at a time. */
   async append(spool: Spool, chunk: Buffer): Promise<void> {
     spool.size += chunk.length
-    spool.chunks.push(chunk)
-    if (spool.path === undefined && this.#inMemory + chunk.length <= MEMORY_BUDGET) {
-      this.#inMemory += chunk.length
-      return
-    }
-    try {
-      const handle = this.#open?.spool === spool ? this.#open.handle : await this.#openFile(spool)
-      for (const pending of spool.chunks.splice(0)) await handle.writeFile(pending)
-    } catch (cause) {
-      throw requestError('FST_MVC_UPLOAD_STORAGE', 'the upload could not be stored', { cause })
-    }
+    spool.held.add(chunk)
+    if (spool.path === undefined && this.#inMemory + chunk.length <= MEMORY_BUDGET) this.#inMemory += chunk.length
+    else await this.#write(spool).catch(storageFailed)
   }
 
-  contentOf({ path, size, chunks }: Spool): FileContent {
-    return path === undefined ? Buffer.concat(chunks) : { path, size }
+  contentOf({ path, size, held }: Spool): FileContent {
+    return path === undefined ? held.bytes : { path, size }
   }
 
+  /** Some file systems report a full disk only now. */
   async close(): Promise<void> {
     const handle = this.#open?.handle
     this.#open = undefined
-    await handle?.close()
+    await handle?.close().catch(storageFailed)
   }
 
   async removeFiles(): Promise<void> {
-    await this.close()
-    await Promise.all(this.#paths.splice(0).map((path) => rm(path, { force: true })))
+    await this.close().finally(() => Promise.all(this.#paths.splice(0).map((path) => rm(path, { force: true }))))
+  }
+
+  async #write(spool: Spool): Promise<void> {
+    const handle = this.#open?.spool === spool ? this.#open.handle : await this.#openFile(spool)
+    await handle.writeFile(spool.held.bytes)
+    spool.held = new ByteList()
   }
 
   async #openFile(spool: Spool): Promise<FileHandle> {

@@ -1,7 +1,9 @@
-import { Readable, Transform } from 'node:stream'
+import { finished, PassThrough, Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
 import { bodyLimitError, ownStatusOf, requestError } from '../errors.js'
 import type { Eventually } from '../eventually.js'
+import { quote } from '../values.js'
+import { ByteList } from './byte-list.js'
 import type { Parameters } from './parsing.js'
 
 /** The request's decoration that holds its Payload. */
@@ -9,15 +11,14 @@ export const PAYLOAD = Symbol('fastify-web-mvc.payload')
 
 export type WithPayload = FastifyRequest & { [PAYLOAD]?: Payload | null }
 
-export function cutShort(cause?: unknown): Error {
+function cutShort(cause?: unknown): Error {
   if (ownStatusOf(cause) !== undefined) return cause as Error
   return requestError('FST_MVC_UNREADABLE_BODY', 'the body ended early, or could not be read', { cause })
 }
 
 /** A request's body as bytes, read at most once. */
 export class Payload {
-  /** The stream, until something takes it. */
-  #unread: Readable | undefined
+  isUnread = true
   bytes: Buffer | undefined = undefined
   /** The text of a JSON body. */
   text: string | undefined = undefined
@@ -25,50 +26,45 @@ export class Payload {
   /** Why the body could not be parsed, on a route that may only want its bytes. */
   failure: Error | undefined = undefined
 
-  constructor(private readonly request: FastifyRequest, stream: Readable, readonly bodyLimit: number) {
-    this.#unread = stream
-  }
-
-  get isUnread(): boolean {
-    return this.#unread !== undefined
-  }
+  /** `source` is the raw request, or what the host's preParsing hooks have made of it. */
+  constructor(private readonly request: FastifyRequest, private readonly source: Readable, readonly bodyLimit: number) {}
 
   /** Hands over the stream as it is, with no limit. */
   take(): Readable {
-    const stream = this.#unread ?? Readable.from(this.bytes?.length ? [this.bytes] : [], { objectMode: false })
-    this.#unread = undefined
-    return stream
+    if (!this.isUnread) return Readable.from(this.bytes?.length ? [this.bytes] : [], { objectMode: false })
+    this.isUnread = false
+    return this.source
   }
 
   /** Reads the whole body. It takes a callback, so that the usual request needs no promise. */
   collect(done: (error: Error | null) => void): void {
     if (this.bytes !== undefined) return done(null)
-    const declared = Number(this.request.headers['content-length'])
-    if (declared > this.bodyLimit) return done(bodyLimitError(this.bodyLimit))
+    if (this.#isDeclaredTooLarge) return done(bodyLimitError(this.bodyLimit))
     const stream = this.take()
-    if (stream.destroyed) return done(cutShort())
+    if (stream.destroyed) return done(cutShort(stream.errored))
 
-    const chunks: Buffer[] = []
-    let size = 0
+    const received = new ByteList()
     let isDone = false
-    const finish = (error: Error | null): void => {
+    const fail = (error: Error): void => {
       if (isDone) return
       isDone = true
+      stream.off('data', onData)
+      this.#dropRest()
       done(error)
     }
-    stream.on('data', (data: Buffer | string) => {
+    const onData = (data: Buffer | string): void => {
       const chunk = typeof data === 'string' ? Buffer.from(data) : data
-      size += chunk.length
-      if (size > this.bodyLimit) finish(bodyLimitError(this.bodyLimit))
-      else chunks.push(chunk)
-    })
-    stream.on('error', (error) => finish(cutShort(error)))
+      if (received.length + chunk.length > this.bodyLimit) fail(bodyLimitError(this.bodyLimit))
+      else received.add(chunk)
+    }
+    stream.on('data', onData)
+    stream.on('error', (error) => fail(cutShort(error)))
     stream.on('end', () => {
       if (isDone) return
-      // HTTP/2 ends the stream of a client that left as if all were well.
-      if (stream === this.request.raw && (size < declared || this.request.raw.aborted)) return finish(cutShort())
-      this.bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size)
-      finish(null)
+      if (this.#wasCut(received.length)) return fail(cutShort())
+      isDone = true
+      this.bytes = received.bytes
+      done(null)
     })
     stream.resume()
   }
@@ -77,19 +73,53 @@ export class Payload {
     return this.bytes ?? new Promise((resolve, reject) => this.collect((error) => error ? reject(error) : resolve(this.bytes as Buffer)))
   }
 
+  /** The body as it arrives. A reader that stops early leaves the connection alive, for the answer's sake. */
+  async* chunks(limit = Infinity): AsyncGenerator<Buffer> {
+    const stream = this.take()
+    const relay = new PassThrough()
+    // Its listener stays, so that an error after the reader has gone is not an uncaught one.
+    finished(stream, { writable: false }, (error) => error && relay.destroy(cutShort(error)))
+    let size = 0
+    try {
+      for await (const chunk of stream.pipe(relay) as AsyncIterable<Buffer>) {
+        if ((size += chunk.length) > limit) throw bodyLimitError(limit)
+        yield chunk
+      }
+      if (this.#wasCut(size)) throw cutShort()
+    } finally {
+      stream.unpipe(relay)
+      this.#dropRest()
+    }
+  }
+
   /** The body for a handler to read at its own pace, within `bodyLimit`. */
   stream(): Readable {
-    if (this.#unread === undefined) return this.take()
-    if (Number(this.request.headers['content-length']) > this.bodyLimit) throw bodyLimitError(this.bodyLimit)
-    const { bodyLimit } = this
-    let size = 0
-    const limited = new Transform({
-      transform: (chunk: Buffer, _encoding, next) => next((size += chunk.length) > bodyLimit ? bodyLimitError(bodyLimit) : null, chunk)
-    })
-    // The handler sees an error when it reads. One that never reads must not bring the process down.
-    limited.on('error', () => undefined)
-    const source = this.take()
-    if (source.destroyed) return limited.destroy(cutShort())
-    return source.on('error', (error) => limited.destroy(cutShort(error))).pipe(limited)
+    if (!this.isUnread) return this.take()
+    if (this.#isDeclaredTooLarge) throw bodyLimitError(this.bodyLimit)
+    // A handler that listens only for data must not bring the process down.
+    return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on('error', () => undefined)
+  }
+
+  /** The error to give for a body that did not parse. If it is still compressed, that is the cause. */
+  explain(error: Error): Error {
+    const encoding = this.request.headers['content-encoding'] ?? 'identity'
+    if (encoding === 'identity' || this.source !== this.request.raw || ownStatusOf(error) === 413) return error
+    return requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `the body has the Content-Encoding ${quote(encoding)}, which is not supported; send it uncompressed`, { cause: error })
+  }
+
+  get #isDeclaredTooLarge(): boolean {
+    return Number(this.request.headers['content-length']) > this.bodyLimit
+  }
+
+  /** HTTP/2 ends the stream of a client that left as if all were well. */
+  #wasCut(size: number): boolean {
+    const { raw, headers } = this.request
+    return raw.aborted || (this.source === raw && size < Number(headers['content-length']))
+  }
+
+  /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */
+  #dropRest(): void {
+    if (this.source !== this.request.raw) this.source.pause()
+    this.request.raw.unpipe().resume()
   }
 }

@@ -5,9 +5,10 @@ import type { MultipartFile } from '../conversion/multipart-file.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { dictionary, listOf, quote, type Dictionary } from '../values.js'
+import { parseForm } from './form.js'
 import { FORM, mediaTypeOf, MULTIPART } from './media-types.js'
 import { readMultipart, type Part } from './multipart.js'
-import { addValue, checkPairs, countPairs, parseForm, queryParameters, type Parameters } from './parsing.js'
+import { addValue, checkPairs, countPairs, isAllText, queryParameters, type Parameters } from './parsing.js'
 import type { PartStore } from './part-store.js'
 import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
 
@@ -71,7 +72,8 @@ export class RequestInput {
     if (this.#form) return this.#form
     const { payload } = this
     if (!payload?.bytes || this.mediaType !== FORM) return NOTHING
-    return this.#form = (this.hasSchema ? undefined : payload.form) ?? parseForm(payload.bytes, charsetOf(this.request.headers['content-type']), this.limits)
+    if (payload.form && !this.hasSchema && isAllText(payload.form)) return this.#form = payload.form
+    return this.#form = parseForm(payload.bytes, charsetOf(this.request.headers['content-type']), this.limits)
   }
 
   /** The query, then the form. */
@@ -94,19 +96,20 @@ export class RequestInput {
   async readMultipart(store: PartStore): Promise<void> {
     const payload = this.payload as Payload
     const settings = { store, limits: this.limits, bodyLimit: payload.bodyLimit, queryParameters: countPairs(this.#queryText()) }
-    this.parts = await readMultipart(payload.take(), this.request.headers['content-type'] as string, settings)
+    this.parts = await readMultipart(payload.chunks(), this.request.headers['content-type'] as string, settings)
+      .catch((error: Error) => { throw payload.explain(error) })
     this.#parameters = undefined
     this.#form = dictionary()
     this.files = dictionary()
-    for (const { name, content, contentType } of this.parts) {
-      if (Buffer.isBuffer(content)) this.#addField(name, content, contentType)
-      else addValue(this.files, name, content)
+    for (const part of this.parts) {
+      if (Buffer.isBuffer(part.content)) this.#addField(part, part.content)
+      else addValue(this.files, part.name, part.content)
     }
   }
 
-  #addField(name: string, content: Buffer, contentType: string | undefined): void {
+  #addField({ name, contentType, charset }: Part, content: Buffer): void {
     try {
-      addValue(this.#form as Parameters, name, decodeText(content, charsetOf(contentType), `the multipart field ${quote(name)}`))
+      addValue(this.#form as Parameters, name, decodeText(content, charset, `the multipart field ${quote(name)}`))
     } catch (error) {
       // A part of a binary type is no parameter. `@RequestPart` can still take it.
       if (contentType === undefined || mediaTypeOf(contentType).startsWith('text/')) throw error

@@ -1,0 +1,59 @@
+import { parse as parseDisposition } from 'content-disposition'
+import { decodeText } from '../conversion/charset.js'
+import { requestError } from '../errors.js'
+import { quote, type Dictionary } from '../values.js'
+
+const UNENCODED = ['7bit', '8bit', 'binary']
+
+export function malformed(problem: string): Error {
+  return requestError('FST_MVC_UNREADABLE_BODY', `the multipart body ${problem}`)
+}
+
+/** What the header lines of a part say. They come with one character for each byte, since the form may name its charset later. */
+export class PartHeaders {
+  readonly #disposition: Dictionary<string | undefined>
+
+  constructor(readonly lines: Dictionary<string[]>) {
+    const disposition = lines['content-disposition']?.[0] ?? ''
+    // Browsers write a quote in a name as %22 and leave backslashes alone. Go and older curl write \" instead.
+    const escapesWithBackslash = /\\"(?!\s*(?:;|$))/.test(disposition)
+    this.#disposition = parseDisposition(disposition, { multipart: !escapesWithBackslash }).parameters
+    if (this.#disposition.name === undefined) throw malformed('has a part without a name in its Content-Disposition')
+
+    const encoding = lines['content-transfer-encoding']?.[0]?.trim().toLowerCase() ?? 'binary'
+    if (!UNENCODED.includes(encoding)) {
+      throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `a multipart part has the Content-Transfer-Encoding ${quote(encoding)}, which is not supported; send its bytes as they are`)
+    }
+  }
+
+  get contentType(): string | undefined {
+    return this.lines['content-type']?.[0]?.trim() || undefined
+  }
+
+  /** A file input that was left empty is sent with an empty file name: it is `unnamed`. */
+  get kind(): 'field' | 'file' | 'unnamed' {
+    const { filename } = this.#disposition
+    return filename === undefined ? 'field' : filename === '' ? 'unnamed' : 'file'
+  }
+
+  isNamed(asciiName: string): boolean {
+    return this.#disposition.name === asciiName
+  }
+
+  name(charset: string | undefined): string {
+    return this.#text('name', charset)
+  }
+
+  /** Without the folders that some clients send. */
+  filename(charset: string | undefined): string {
+    const path = this.#text('filename', charset)
+    return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/^\.\.?$/, '')
+  }
+
+  #text(parameter: string, charset: string | undefined): string {
+    const value = this.#disposition[parameter] as string
+    // The form with a star names its own charset, and is text already.
+    if (`${parameter}*` in this.#disposition) return value
+    return decodeText(Buffer.from(value, 'latin1'), charset, `the ${parameter} of a multipart part`)
+  }
+}
