@@ -3,7 +3,7 @@ import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { HOOKS } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
-import { addBodyParsers, isParsedEarly, keepBytes, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
+import { addBodyParsers, BINDS_BODY, isParsedEarly, keepBytes, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import { RESUMES_FORWARDS } from '../results/forward.js'
@@ -69,6 +69,7 @@ function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, kept: ((med
       ...options.config,
       ...settings.configOf(route),
       ...plans.some(({ needs }) => needs.raw || needs.stream) && { [TAKES_RAW_BODY]: true },
+      ...plans.some(({ needs }) => needs.body) && { [BINDS_BODY]: true },
       ...resumes && { [RESUMES_FORWARDS]: true },
       [LAST_HOOKS]: last
     }

@@ -10,6 +10,9 @@ import { Payload, PAYLOAD, type WithPayload } from './payload.js'
 /** A route's config has this key if a handler takes the raw body, which then need not parse. */
 export const TAKES_RAW_BODY = Symbol('fastify-web-mvc.takesRawBody')
 
+/** A route's config has this key if a handler binds the body, and so must know whether there is one. */
+export const BINDS_BODY = Symbol('fastify-web-mvc.bindsBody')
+
 /**
  * Which of the host's parsers a route keeps:
  * `shared` all, `multipart` all but that for multipart, which it reads itself, and `stream` none, since any might use up the body.
@@ -72,15 +75,24 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
     payload.text = decodeText(bytes, charset, 'the body')
     return payload.text === '' ? undefined : parseJson(payload.text, jsonOptions, 'the body')
   })
+  const form = parser((payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))
+  const unparsed = parser(() => undefined)
   add(JSON_TYPE, json)
   add(/^[^;]+\+json(?:;|$)/, json)
+  add(FORM, form)
   if (kind !== 'stream') add(TEXT, parser((_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
-  add(FORM, parser((payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits)))
   if (kind === 'multipart') {
     scope.removeContentTypeParser(MULTIPART)
     add(MULTIPART, defer)
   }
-  add('*', defer)
+  add('*', (request, stream, done) => {
+    // Fastify also comes here when it cannot make out the parameters of a type that it knows.
+    const mediaType = mediaTypeOf(request.headers['content-type'])
+    if (isJson(mediaType)) return json(request, stream, done)
+    if (mediaType === FORM) return form(request, stream, done)
+    const mayBeEmpty = request.headers['content-length'] === undefined && BINDS_BODY in request.routeOptions.config
+    return (mayBeEmpty ? unparsed : defer)(request, stream, done)
+  })
   return hosts
 }
 

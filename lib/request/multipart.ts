@@ -19,7 +19,7 @@ export interface Part {
   /** The part's own charset, else, for a field, the form's. */
   readonly charset: string | undefined
   /** Its header lines as they came, so that a forward can send it again. */
-  readonly headers: Dictionary<string[]>
+  readonly headers: string
   /** A file where it has a file name, else a field's bytes. */
   readonly content: MultipartFile | Buffer
 }
@@ -108,8 +108,8 @@ class PartCollector {
     const stated = this.#parts.find(({ headers }) => headers.isNamed(CHARSET_FIELD))?.held.bytes.toString('latin1', 0, 40).toLowerCase()
     const formCharset = declared ?? (stated || undefined)
     return this.#parts.filter(({ headers, size }) => headers.kind !== 'unnamed' || size > 0).map((part): Part => {
-      const { contentType, lines, kind } = part.headers
-      const known = { name: part.headers.name(formCharset), contentType, headers: lines, charset: charsetOf(contentType) }
+      const { contentType, text, kind } = part.headers
+      const known = { name: part.headers.name(formCharset), contentType, headers: text, charset: charsetOf(contentType) }
       if (kind === 'field') return { ...known, charset: known.charset ?? formCharset, content: part.held.bytes }
       const details = { fieldName: known.name, filename: part.headers.filename(formCharset), contentType: contentType ?? 'text/plain' }
       return { ...known, content: new MultipartFile(this.settings.store.contentOf(part), details) }
@@ -162,8 +162,7 @@ export async function readMultipart(body: AsyncIterable<Buffer>, contentType: st
 /** The parts as a body again. */
 export async function* writeMultipart(parts: readonly Part[], boundary: string): AsyncGenerator<Buffer> {
   for (const { headers, content } of parts) {
-    const lines = Object.entries(headers).flatMap(([name, values]) => values.map((value) => `${name}: ${value}\r\n`))
-    yield Buffer.from(`--${boundary}\r\n${lines.join('')}\r\n`, 'latin1')
+    yield Buffer.from(`--${boundary}\r\n${headers}\r\n`, 'latin1')
     yield* Buffer.isBuffer(content) ? [content] : content.stream() as AsyncIterable<Buffer>
     yield Buffer.from('\r\n')
   }

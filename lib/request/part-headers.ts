@@ -11,10 +11,15 @@ export function malformed(problem: string): Error {
 
 /** What the header lines of a part say. They come with one character for each byte, since the form may name its charset later. */
 export class PartHeaders {
+  readonly contentType: string | undefined
+  /** The lines that matter, as they came. */
+  readonly text: string
   readonly #disposition: Dictionary<string | undefined>
 
-  constructor(readonly lines: Dictionary<string[]>) {
+  constructor(lines: Dictionary<string[]>) {
     const disposition = lines['content-disposition']?.[0] ?? ''
+    this.contentType = lines['content-type']?.[0]?.trim() || undefined
+    this.text = `Content-Disposition: ${disposition}\r\n${this.contentType === undefined ? '' : `Content-Type: ${this.contentType}\r\n`}`
     // Browsers write a quote in a name as %22 and leave backslashes alone. Go and older curl write \" instead.
     const escapesWithBackslash = /\\"(?!\s*(?:;|$))/.test(disposition)
     this.#disposition = parseDisposition(disposition, { multipart: !escapesWithBackslash }).parameters
@@ -24,10 +29,6 @@ export class PartHeaders {
     if (!UNENCODED.includes(encoding)) {
       throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `a multipart part has the Content-Transfer-Encoding ${quote(encoding)}, which is not supported; send its bytes as they are`)
     }
-  }
-
-  get contentType(): string | undefined {
-    return this.lines['content-type']?.[0]?.trim() || undefined
   }
 
   /** A file input that was left empty is sent with an empty file name: it is `unnamed`. */
@@ -41,16 +42,16 @@ export class PartHeaders {
   }
 
   name(charset: string | undefined): string {
-    return this.#text('name', charset)
+    return this.#decode('name', charset)
   }
 
   /** Without the folders that some clients send. */
   filename(charset: string | undefined): string {
-    const path = this.#text('filename', charset)
+    const path = this.#decode('filename', charset)
     return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/^\.\.?$/, '')
   }
 
-  #text(parameter: string, charset: string | undefined): string {
+  #decode(parameter: string, charset: string | undefined): string {
     const value = this.#disposition[parameter] as string
     // The form with a star names its own charset, and is text already.
     if (`${parameter}*` in this.#disposition) return value

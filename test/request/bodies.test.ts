@@ -71,6 +71,12 @@ for (const { url, type, write } of KINDS) {
   })
 }
 
+tap.test('odd parameters in the Content-Type do not hide the body', async (test) => {
+  const { send } = await start(test)
+  test.equal((await send('/json', `${JSON_TYPE};a="\\""`, '{"text":"a"}')).body, 'a')
+  test.equal((await send('/form', `${FORM};a="\\""`, 'text=a')).body, 'a')
+})
+
 tap.test('a form\'s escapes are bytes of its charset', async (test) => {
   const { send } = await start(test)
   const forms = [
@@ -92,7 +98,7 @@ tap.test('a form\'s escapes are bytes of its charset', async (test) => {
 tap.test('an empty body is no body, whatever its media type', async (test) => {
   const { app, send } = await start(test)
   for (const type of [JSON_TYPE, 'application/ld+json', FORM, 'text/plain', 'application/xml', undefined]) {
-    test.strictSame((await send('/optional', type, '')).json(), { isAbsent: true }, type)
+    test.strictSame((await send('/optional', type, '')).json(), { isAbsent: true }, String(type))
     test.match((await send('/json', type, '')).json(), { statusCode: 400, code: 'FST_MVC_MISSING_VALUE' })
     test.match(await send('/stream', type, ''), { statusCode: 200, body: /^$/ })
   }
@@ -123,7 +129,7 @@ tap.test('a String, a Buffer and a Readable get the body as it is, whatever its 
   const { send } = await start(test)
   const bytes = Buffer.from([0xff, 0xfe, 0x00, 0x0d, 0x0a])
   for (const type of [JSON_TYPE, FORM, 'text/plain', 'image/png', MULTIPART['content-type'], undefined]) {
-    test.equal((await send('/string', type, ' {"a": %E9\n')).body, ' {"a": %E9\n', type)
+    test.equal((await send('/string', type, ' {"a": %E9\n')).body, ' {"a": %E9\n', String(type))
     test.strictSame((await send('/buffer', type, bytes)).rawPayload, bytes)
     test.strictSame((await send('/stream', type, bytes)).rawPayload, bytes)
   }
