@@ -1,9 +1,9 @@
-import type { FastifyInstance, RegisterOptions, RouteOptions } from 'fastify'
+import type { FastifyInstance, preParsingHookHandler, RegisterOptions, RouteOptions } from 'fastify'
 import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { HOOKS } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
-import { addBodyParsers, BINDS_BODY, isParsedEarly, keepBytes, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
+import { addBodyParsers, BINDS_BODY, isParsedEarly, keepBytes, keepStream, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import { RESUMES_FORWARDS } from '../results/forward.js'
@@ -49,13 +49,13 @@ function keptTypes({ group, plans }: PlannedRoute, hostParsers: ReadonlySet<stri
   return readers.length + types.size === 0 ? undefined : (mediaType) => types.has(mediaType) || converterFor(readers, mediaType) !== undefined
 }
 
-function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, kept: ((mediaType: string) => boolean) | undefined, settings: RouteSettings): RouteOptions {
+function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, preParsing: preParsingHookHandler | undefined, settings: RouteSettings): RouteOptions {
   const { group, plans } = route
   const { options } = (plans[0] as HandlerPlan).endpoint
   const { preHandler, handler, errorHandler } = dispatcherFor(plans, settings)
   // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
   const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
-  const last: LastHooks = { preParsing: kept && keepBytes(kept), preHandler, onSend: resumes ? resumeForward : undefined }
+  const last: LastHooks = { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
   return {
     ...options,
     // Fresh lists, since some plugins push into them.
@@ -111,8 +111,8 @@ export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRo
         scope.decorateRequest(CONTEXT, null)
         scope.addHook('onRoute', appendLastHooks)
         for (const route of own) {
-          const kept = kind === 'stream' ? undefined : keptTypes(route, hostParsers, settings.messageConverters)
-          addRoute(scope, route, toRouteOptions(route, scope, kept, settings))
+          const kept = keptTypes(route, hostParsers, settings.messageConverters)
+          addRoute(scope, route, toRouteOptions(route, scope, kind === 'stream' ? keepStream : kept && keepBytes(kept), settings))
         }
       } catch (error) {
         return done(error as Error)

@@ -17,7 +17,7 @@ export function wrongMethodHook(app: FastifyInstance, plans: readonly HandlerPla
     const onPath = endpointsOnPath(plans, request, mapping)
     // With the right method, it was a constraint that failed.
     if (onPath.length === 0 || onPath.some(({ endpoint }) => endpoint.method === request.method)) return done()
-    const methods = allowedMethods(app, request, onPath.map(({ endpoint }) => endpoint.method))
+    const methods = allowedMethods(app, request, onPath.map(({ endpoint }) => endpoint))
     if (methods.includes(request.method) && request.method !== 'OPTIONS') return done()
 
     const allow = methods.join(', ')

@@ -32,8 +32,11 @@ export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(entri
 }
 
 /** The methods that the path answers, the host's own routes included. */
-export function allowedMethods(app: FastifyInstance, request: FastifyRequest, own: readonly string[]): string[] {
-  const url = request.url.split('?', 1)[0] as string
-  const methods = app.supportedMethods.filter((method) => method !== 'OPTIONS' && (own.includes(method) || app.findRoute({ method: method, url }) !== null))
+export function allowedMethods(app: FastifyInstance, request: FastifyRequest, endpoints: readonly Endpoint[]): string[] {
+  const { exposeHeadRoutes } = app.initialConfig as { exposeHeadRoutes?: boolean }
+  const own = endpoints.flatMap(({ method, options }) => method === 'GET' && (options.exposeHeadRoute ?? exposeHeadRoutes) ? [method, 'HEAD'] : [method])
+  // Without `constraints`, the router throws on a path that has a constrained route.
+  const isRouted = (method: string): boolean => app.findRoute({ method, url: request.url, constraints: {} }) !== null
+  const methods = app.supportedMethods.filter((method) => method !== 'OPTIONS' && (own.includes(method) || isRouted(method)))
   return [...ORDER.filter((method) => methods.includes(method)), ...methods.filter((method) => !ORDER.includes(method)), 'OPTIONS']
 }

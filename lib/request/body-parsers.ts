@@ -113,3 +113,9 @@ export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingH
     })
   }
 }
+
+/** A hook for routes that stream the body. Fastify calls no parser for one with neither a type nor a length, as HTTP/2 allows. */
+export const keepStream: preParsingHookHandler = (request, _reply, stream, done) => {
+  openPayload(request, stream)
+  done(null, stream)
+}
