@@ -84,9 +84,10 @@ export class BindingResult {
     return bound === undefined || hasRejectedItem ? sentValue(this.#input, keys) : bound
   }
 
-  /** Adds an error for a field. The message defaults to the code. */
+  /** Adds an error for a field, or with `''` for the whole object. The message defaults to the code. */
   rejectValue(field: string, code: string, message: string = code): void {
-    this.#add({ field: this.#canonical(field), code, message, rejectedValue: this.getFieldValue(field) })
+    if (field === '') this.reject(code, message)
+    else this.#add({ field: this.#canonical(field), code, message, rejectedValue: this.getFieldValue(field) })
   }
 
   /** Adds an error for the object as a whole. The message defaults to the code. */

@@ -4,17 +4,18 @@ import type { ValueType } from '../conversion/value-type.js'
 import { at } from '../errors.js'
 import { then } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
-import { classOf, isObject, type Class } from '../values.js'
+import { classOf, isObject, isPlainObject, type Class } from '../values.js'
 import type { BindingRun, Check } from './binding-run.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
-import { applyRule, isCondition, isInGroups, type Rule } from './class-validator.js'
+import { applyRule, isCondition, isInGroups, isNesting, type Rule } from './class-validator.js'
+import { hintedType } from './field-type.js'
 import { generateCheck, type PropertyPlan, type RulePlan } from './generated.js'
 import { isTextRule, shortcutFor } from './known-rules.js'
 
 /** Whether the field's rules about text need the text as it arrived, because its values are something else. */
 export function needsText({ type, rules }: Pick<FieldModel, 'type' | 'rules'>): boolean {
   const shape = coreOf(type)
-  if (shape.is === 'list') return needsText({ type: shape.item, rules })
+  if (shape.is === 'list' || shape.is === 'map') return needsText({ type: shape.item, rules })
   const isText = shape.is === 'unknown' || shape.is === 'schema' || (shape.is === 'scalar' && shape.type === String)
   return !isText && rules.some(isTextRule)
 }
@@ -58,6 +59,17 @@ function checkEach({ check }: Check, values: readonly unknown[], stepOf: (index:
   return undefined
 }
 
+function checkList(item: Check): Check['check'] {
+  return (list, run) => checkEach(item, Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
+}
+
+function checkMap(item: Check): Check['check'] {
+  return (map, run) => {
+    const entries = map instanceof Map ? [...map as Map<unknown, unknown>] : Object.entries(isObject(map) ? map : {})
+    return checkEach(item, entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
+  }
+}
+
 /** Plans validation for one choice of groups. It always goes into nested objects, lists and maps. */
 export class Checks {
   readonly #classes = new Map<Class, Check | undefined>()
@@ -73,13 +85,27 @@ export class Checks {
     if (shape.is === 'class') return this.#forClass(shape.type)
     if (shape.is === 'union') return this.#forUnion(shape)
     const item = shape.is === 'list' || shape.is === 'map' ? this.for(shape.item) : undefined
-    if (!item) return undefined
-    const checkList: Check['check'] = (list, run) => checkEach(item, Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
-    const checkMap: Check['check'] = (map, run) => {
-      const entries = map instanceof Map ? [...map as Map<unknown, unknown>] : Object.entries(isObject(map) ? map : {})
-      return checkEach(item, entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
+    return item && { check: (shape.is === 'list' ? checkList : checkMap)(item), suspends: item.suspends }
+  }
+
+  #forField({ type, mapping, rules }: FieldModel): Check | undefined {
+    const hinted = hintedType(mapping?.type)
+    const holdsInstances = rules.some(isNesting) || (hinted !== undefined && this.for(hinted) !== undefined)
+    return mapping?.transforms.length && holdsInstances ? this.#byOwnClass() : this.for(type)
+  }
+
+  /** A `@Transform` may pick the class of what it makes, so that only the value itself can tell. */
+  #byOwnClass(): Check {
+    const byOwnClass: Check = {
+      suspends: true,
+      check: (value, run) => {
+        if (!isObject(value)) return undefined
+        if (Array.isArray(value) || value instanceof Set) return checkList(byOwnClass)(value, run)
+        if (value instanceof Map || isPlainObject(value)) return run.visit(value) ? checkMap(byOwnClass)(value, run) : undefined
+        return this.#forClass(classOf(value) as Class)?.check(value, run)
+      }
     }
-    return { check: shape.is === 'list' ? checkList : checkMap, suspends: item.suspends }
+    return byOwnClass
   }
 
   #forUnion({ variants }: UnionShape): Check {
@@ -99,12 +125,16 @@ export class Checks {
     }
     const state = { isRecursive: false }
     this.#unfinished.set(type, state)
-    const plans = declaresFields(type) ? this.#planProperties(type) : []
+    let plans: PropertyPlan[]
+    try {
+      plans = declaresFields(type) ? this.#planProperties(type) : []
+    } finally {
+      this.#unfinished.delete(type)
+    }
     const generated = plans.length > 0 ? generateCheck(plans) : undefined
     const check: Check | undefined = generated && state.isRecursive
       ? { ...generated, check: (value, run) => isObject(value) && run.visit(value) ? generated.check(value, run) : undefined }
       : generated
-    this.#unfinished.delete(type)
     this.#classes.set(type, check)
     return check
   }
@@ -118,7 +148,7 @@ export class Checks {
         property, name,
         conditions: chosen.filter(isCondition).map(conditionOf),
         rules: constraints.map((rule) => planRule(rule, name, field !== undefined && needsText(field))),
-        nested: field && at(`${type.name}.${property}`, () => this.for(field.type))
+        nested: field && at(`${type.name}.${property}`, () => this.#forField(field))
       }
     }
     return [

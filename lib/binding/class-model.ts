@@ -8,7 +8,7 @@ import type { ValueType } from '../conversion/value-type.js'
 import { at, messageOf, StartupError } from '../errors.js'
 import { cached, lineage, type Class, type Dictionary } from '../values.js'
 import { classMappingOf, refuseUnhonouredOptions, type PropertyMapping } from './class-transformer.js'
-import { isCondition, rulesOf, type Rule } from './class-validator.js'
+import { isCondition, refuseUnregistered, rulesOf, type Rule } from './class-validator.js'
 import { fieldType } from './field-type.js'
 
 /** A field that binds. */
@@ -26,6 +26,8 @@ export interface FieldModel {
   /** Whether a JSON null is kept although the type is not `t.nullable`. */
   readonly allowsNull: boolean
   readonly initial: unknown
+  /** Whether a setter takes the value, which may throw, and may have no getter. */
+  readonly hasSetter: boolean
   readonly mapping: PropertyMapping | undefined
   readonly rules: readonly Rule[]
 }
@@ -95,9 +97,14 @@ function sampleOf(type: Class, takesArguments: boolean): Dictionary | undefined 
   }
 }
 
-function canAssign(type: Class, property: string): boolean {
-  const descriptor = lineage(type).map((ancestor) => Object.getOwnPropertyDescriptor(ancestor.prototype, property)).find(Boolean)
-  return property !== '__proto__' && (descriptor === undefined || descriptor.set !== undefined)
+function descriptorOf(type: Class, property: string): PropertyDescriptor | undefined {
+  return lineage(type).map((ancestor) => Object.getOwnPropertyDescriptor(ancestor.prototype, property)).find(Boolean)
+}
+
+/** False for getters and methods, arrow functions among them. */
+function canAssign(type: Class, property: string, sample: Dictionary | undefined): boolean {
+  const descriptor = descriptorOf(type, property)
+  return property !== '__proto__' && (descriptor === undefined || descriptor.set !== undefined) && typeof initialValue(sample, property) !== 'function'
 }
 
 function toField(type: Class, property: string, declaration: Declaration, sample: Dictionary | undefined, mapping: PropertyMapping | undefined, rules: readonly Rule[]): FieldModel {
@@ -113,6 +120,7 @@ function toField(type: Class, property: string, declaration: Declaration, sample
   const isOptional = options?.required === false || conditions.length > 0
   return {
     property, position, initial, mapping, rules, isOptional,
+    hasSetter: position === undefined && descriptorOf(type, property) !== undefined,
     name: options?.name ?? mapping?.expose?.options?.name ?? property,
     type: valueType,
     isRequired: options !== undefined && !isOptional && !declaration.hasDefault && coreOf(valueType).is !== 'schema',
@@ -151,7 +159,8 @@ function buildModel(type: Class): ClassModel {
     const mapping = mappings.get(property)
     const ownRules = rules.get(property) ?? []
     if (mapping?.isExcluded || (excludesAll && !mapping?.expose && !declaration.options)) continue
-    if (declaration.position === undefined && !canAssign(type, property)) {
+    at(`${type.name}.${property}`, () => ownRules.forEach(refuseUnregistered))
+    if (declaration.position === undefined && !canAssign(type, property, sample)) {
       derived.set(property, ownRules)
       continue
     }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer'
+import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeHelpOptions, TypeMetadata } from 'class-transformer'
 // @ts-expect-error -- the only way to class-transformer's metadata has no types of its own
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js'
 import { StartupError } from '../errors.js'
@@ -28,20 +28,27 @@ export interface ClassMapping {
   readonly properties: ReadonlyMap<string, PropertyMapping>
 }
 
-const STORAGE_FILE = /class-transformer[\\/]cjs[\\/]storage\.js$/
+const STORAGE_FILE = /class-transformer[^\\/]*[\\/]cjs[\\/]storage\.js$/
 const loadedModules = createRequire(process.execPath).cache
-let storages = [defaultMetadataStorage as Storage]
+let knownStorages = [defaultMetadataStorage as Storage]
+let isFresh = false
 
-/** Each installed copy of class-transformer has its own store. To miss one would be to ignore an `@Exclude`. */
-export function findTransformerCopies(): void {
-  const loaded = Object.keys(loadedModules).filter((file) => STORAGE_FILE.test(file))
-    .map((file) => (loadedModules[file]?.exports as { defaultMetadataStorage: Storage }).defaultMetadataStorage)
-  storages = [...new Set([...storages, ...loaded])]
+/**
+ * Each installed copy of class-transformer has its own store. To miss one would be to ignore an `@Exclude`.
+ * A copy may load at any time, so the search is repeated, but only once for all the classes that are planned in one go.
+ */
+export function findTransformerCopies(): Storage[] {
+  if (isFresh) return knownStorages
+  isFresh = true
+  queueMicrotask(() => { isFresh = false })
+  const loaded = Object.keys(loadedModules).filter((file) => file.endsWith('storage.js') && STORAGE_FILE.test(file))
+    .flatMap((file) => (loadedModules[file]?.exports as { defaultMetadataStorage?: Storage }).defaultMetadataStorage ?? [])
+  return knownStorages = [...new Set([...knownStorages, ...loaded])]
 }
 
 /** The entries of the class and its ancestors, nearest first. */
 function entriesOf<T>(type: Class, pick: (storage: Storage) => ByProperty<T>): [string | undefined, T][] {
-  return lineage(type).flatMap((ancestor) => storages.flatMap((storage) => [...pick(storage).get(ancestor) ?? []]))
+  return lineage(type).flatMap((ancestor) => findTransformerCopies().flatMap((storage) => [...pick(storage).get(ancestor) ?? []]))
 }
 
 export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMapping {
@@ -64,8 +71,24 @@ export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMappi
       isExcluded: of(excludes).some(applies)
     })
   }
-  const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean => storages.some((storage) => pick(storage).get(type)?.has(undefined))
+  const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean => findTransformerCopies().some((storage) => pick(storage).get(type)?.has(undefined))
   return { excludesAll: marksClass((storage) => storage._excludeMetadatas) && !marksClass((storage) => storage._exposeMetadatas), properties }
+}
+
+const DEPENDS_ON_DATA = Symbol('depends on the data')
+
+/** What a `@Type` function returns. `type => Photo` takes an argument too, so only reading it counts as looking at the data. */
+export function hintedClass({ typeFunction, reflectedType }: TypeMetadata): unknown {
+  if (typeof typeFunction !== 'function') return reflectedType
+  let isRead = false
+  const data = new Proxy({} as TypeHelpOptions, { get: () => { isRead = true } })
+  try {
+    const type: unknown = typeFunction(data)
+    return isRead ? DEPENDS_ON_DATA : type
+  } catch (error) {
+    if (isRead) return DEPENDS_ON_DATA
+    throw error
+  }
 }
 
 /** Groups and versions are chosen by a call to class-transformer, and there is no such call here. */
@@ -74,7 +97,7 @@ export function refuseUnhonouredOptions({ expose, transforms, type }: PropertyMa
     const option = (['groups', 'since', 'until'] as const).find((name) => options?.[name] !== undefined)
     if (option) throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`)
   }
-  if (type?.typeFunction?.length) {
+  if (type && !type.options.discriminator && hintedClass(type) === DEPENDS_ON_DATA) {
     throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', 'a @Type function that looks at the data is not honoured. Use its `discriminator` option')
   }
 }

@@ -1,3 +1,4 @@
+import { StartupError } from '../errors.js'
 import { adopt, mapInOrder, then, type Eventually, type MaybePromise } from '../eventually.js'
 import { cached, classOf, lineage, type Class } from '../values.js'
 
@@ -38,23 +39,46 @@ export interface Rule extends Metadata {
   readonly code: string
   /** Absent for the decorators that only steer, such as `@IsOptional` and `@ValidateNested`. */
   readonly constraint: Constraint | undefined
+  /** Set where a subclass has the same rule for other groups: this one then holds only when its groups are chosen. */
+  readonly isReplaced?: boolean
 }
 
 export const isCondition = (rule: Rule): boolean => rule.type === 'conditionalValidation'
+export const isNesting = (rule: Rule): boolean => rule.type === 'nestedValidation'
+
+function codeOf(metadata: Metadata, constraint: Constraint | undefined): string {
+  // Older versions of class-validator give @IsOptional no name.
+  const isOptional = metadata.type === 'conditionalValidation' && String(metadata.constraints?.[0]).includes('object[propertyName] !== null')
+  return constraint?.name || metadata.name || (isOptional ? 'isOptional' : metadata.type)
+}
+
+/** What is left of an ancestor's rule beside the rules of its subclasses. */
+function inherit(rule: Rule, nearer: readonly Rule[]): Rule[] {
+  const replacements = nearer.filter((other) => isSameRule(other, rule))
+  if (replacements.length === 0) return [rule]
+  const groups = (rule.groups ?? []).filter((group) => !replacements.some((other) => isInGroups(other, [group])))
+  return groups.length > 0 ? [{ ...rule, groups, always: false, isReplaced: true }] : []
+}
 
 /** The rules of each property. A subclass's rule replaces only the same rule of an ancestor. */
 export function rulesOf(type: Class): Map<string, Rule[]> {
   const storage = (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage
   const rules = new Map<string, Rule[]>()
   for (const ancestor of lineage(type)) {
-    const declared = (storage?.validationMetadatas.get(ancestor) ?? []).flatMap((metadata): Rule[] => {
-      const constraints = metadata.constraintCls ? storage?.getTargetValidatorConstraints(metadata.constraintCls) ?? [] : [undefined]
-      return constraints.map((constraint) => ({ ...metadata, constraint, code: constraint?.name || metadata.name || metadata.type }))
+    const declared = (storage?.validationMetadatas.get(ancestor) ?? []).map((metadata): Rule => {
+      const constraint = metadata.constraintCls && storage?.getTargetValidatorConstraints(metadata.constraintCls)[0]
+      return { ...metadata, constraint, code: codeOf(metadata, constraint) }
     })
-    const kept = declared.filter((rule) => !rules.get(rule.propertyName)?.some((nearer) => isSameRule(nearer, rule)))
-    for (const rule of kept) cached(rules, rule.propertyName, () => []).push(rule)
+    for (const rule of declared.flatMap((own) => inherit(own, rules.get(own.propertyName) ?? []))) cached(rules, rule.propertyName, () => []).push(rule)
   }
   return rules
+}
+
+/** class-validator passes over such a rule without a word. */
+export function refuseUnregistered({ constraintCls, constraint }: Rule): void {
+  if (constraintCls && !constraint) {
+    throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${constraintCls.name} is not a constraint, so it would never run. Put @ValidatorConstraint() on it`)
+  }
 }
 
 function isSameRule(one: Rule, other: Rule): boolean {
@@ -64,7 +88,7 @@ function isSameRule(one: Rule, other: Rule): boolean {
 
 /** With no groups chosen, every rule applies. */
 export function isInGroups(rule: Rule, groups: readonly string[]): boolean {
-  return groups.length === 0 || rule.always === true || (rule.groups ?? []).some((group) => groups.includes(group))
+  return groups.length === 0 ? !rule.isReplaced : rule.always === true || (rule.groups ?? []).some((group) => groups.includes(group))
 }
 
 function tokenText(value: unknown): string {
@@ -94,6 +118,16 @@ export function defaultMessageOf(rule: Rule): string | undefined {
   }
 }
 
+/** Some of class-validator's own rules throw on what a client may send: a lone surrogate, or a number with an exponent. */
+function verdictOf(rule: Rule, validate: () => unknown): unknown {
+  try {
+    return adopt(validate())
+  } catch (error) {
+    if (error instanceof URIError || (error instanceof TypeError && rule.code === 'isNumber')) return false
+    throw error
+  }
+}
+
 /** The rule's message if the value breaks it, else undefined. */
 export function applyRule(rule: Rule, object: object, value: unknown): Eventually<string | undefined> {
   if (rule.validateIf && !rule.validateIf(object, value)) return undefined
@@ -101,7 +135,7 @@ export function applyRule(rule: Rule, object: object, value: unknown): Eventuall
   const details = detailsOf(rule, object, value)
   const isCollection = rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
   const values = isCollection ? [...value.values() as Iterable<unknown>] : [value]
-  return then(mapInOrder(values, (item) => adopt(instance.validate(item, details))), (verdicts) => {
+  return then(mapInOrder(values, (item) => verdictOf(rule, () => instance.validate(item, details))), (verdicts) => {
     if (verdicts.every(Boolean)) return undefined
     const message = typeof rule.message === 'function' ? rule.message(details) : rule.message || instance.defaultMessage?.(details)
     return message ? fillTokens(message, details) : `${rule.propertyName} fails ${rule.code}`

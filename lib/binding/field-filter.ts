@@ -3,6 +3,7 @@ import type { ValueType } from '../conversion/value-type.js'
 import { StartupError } from '../errors.js'
 import { isObject, setOwn, type Dictionary } from '../values.js'
 import type { BindingRun } from './binding-run.js'
+import { declaresFields } from './class-model.js'
 import { parsePath, pathText, stepInto, type Step } from './paths.js'
 import type { BinderRules } from './web-data-binder.js'
 
@@ -34,11 +35,12 @@ function globMatcher(pattern: string): (text: string) => boolean {
 
 /** Whether a pattern matches the path or one of its parents, written with or without its indexes. */
 function coverage(patterns: readonly string[], normalize: (text: string) => string): (steps: readonly Step[]) => boolean {
-  const matchers = patterns.map((pattern) => globMatcher(normalize(keysOfField(pattern).join(SEPARATOR))))
+  const matchers = patterns.map((pattern) => globMatcher(normalize(keysOfField(pattern).map((key) => key || '*').join(SEPARATOR))))
   function covers(steps: readonly Step[]): boolean {
     let text: string | undefined
     return steps.some(({ key }) => {
-      const path = text = text === undefined ? normalize(key) : text + SEPARATOR + normalize(key)
+      const step = normalize(key).replaceAll(SEPARATOR, '\uFFFD')
+      const path = text = text === undefined ? step : text + SEPARATOR + step
       return matchers.some((matches) => matches(path))
     })
   }
@@ -52,7 +54,11 @@ export class FieldFilter {
 
   constructor(private readonly rules: BinderRules) {
     this.#isAllowed = rules.allowed.length === 0 ? () => true : coverage(rules.allowed, (text) => text)
-    this.#isDisallowed = coverage(rules.disallowed, (text) => text.toLowerCase())
+    const isDisallowed = coverage(rules.disallowed, (text) => text.toLowerCase())
+    // A renamed field is kept out under either of its names.
+    const byProperty = (step: Step): Step => ({ ...step, key: step.field?.property ?? step.key })
+    this.#isDisallowed = rules.disallowed.length === 0 ? () => false
+      : (steps) => isDisallowed(steps) || (steps.some(({ field }) => field && field.property !== field.name) && isDisallowed(steps.map(byProperty)))
   }
 
   /** Whether JSON must be walked before it is bound. */
@@ -72,8 +78,10 @@ export class FieldFilter {
   prune(value: unknown, type: ValueType, run: BindingRun, steps: readonly Step[] = []): unknown {
     if (this.#isDisallowed(steps)) return undefined
     const isWhole = steps.length === 0 || this.#isAllowed(steps)
-    const { is } = coreOf(type)
-    const isContainer = isObject(value) && is !== 'scalar' && (is === 'schema' || is === 'unknown' || Array.isArray(value) === (is === 'list'))
+    const shape = coreOf(type)
+    const { is } = shape
+    const hasParts = is === 'class' ? declaresFields(shape.type) : is !== 'scalar'
+    const isContainer = isObject(value) && hasParts && (is === 'schema' || is === 'unknown' || Array.isArray(value) === (is === 'list'))
     if (!isContainer) return isWhole ? value : undefined
 
     run.descend(steps.length)

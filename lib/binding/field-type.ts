@@ -3,8 +3,8 @@ import { declaredType, explainErasure } from '../annotations/declared-type.js'
 import { t, TypeDescriptor, type ValueType } from '../conversion/value-type.js'
 import { StartupError } from '../errors.js'
 import type { Class } from '../values.js'
-import type { PropertyMapping } from './class-transformer.js'
-import type { Rule } from './class-validator.js'
+import { hintedClass, type PropertyMapping } from './class-transformer.js'
+import { isNesting, type Rule } from './class-validator.js'
 import { isListRule, typeImpliedBy } from './known-rules.js'
 
 /** Everything that may tell a field's type. */
@@ -26,8 +26,8 @@ export function hintedType(hint: TypeMetadata | undefined): ValueType | undefine
     return new TypeDescriptor('union', () => ({ is: 'union', property: discriminator.property, variants, keepsProperty: keepDiscriminatorProperty === true }))
   }
   if (!hint?.typeFunction) return undefined
-  const type: unknown = hint.typeFunction()
-  if (type === Array) return undefined
+  const type = hintedClass(hint)
+  if (type === Array || type === Set || type === Map) return undefined
   return type === Object ? t.unknown : t.lazy(() => type as ValueType)
 }
 
@@ -45,14 +45,14 @@ export function fieldType({ property, stated, emittedType, hasMetadata, initial,
   const isTransformed = Boolean(mapping?.transforms.length)
   const hinted = hintedType(mapping?.type)
   // Before a @Transform, @Type describes what goes in, and not what the field holds.
-  const isNested = rules.some((rule) => rule.type === 'nestedValidation')
+  const isNested = rules.some(isNesting)
   if (hinted && (collection || !isTransformed || (isNested && declared === undefined))) return collection ? collection(hinted) : hinted
   if (declared !== undefined && (!collection || Array.isArray(declared))) return declared
 
   const implied = rules.filter((rule) => Boolean(rule.each) === Boolean(collection)).map(typeImpliedBy).find((type) => type !== undefined)
   if (implied) return collection ? collection(implied) : implied
-  if (declared === Map && !isNested) return Map
-  if ((rules.length > 0 || isTransformed) && !isNested) return collection ? collection(t.unknown) : t.unknown
+  if (declared === Map && !isNested && !isTransformed) return Map
+  if (isTransformed || (rules.length > 0 && !isNested)) return collection ? collection(t.unknown) : t.unknown
 
   const example = collection ? '[TheItem]' : 'TheType'
   const mend = isNested ? `@Type(() => TheClass) ${property}` : `@Field(${declared === Set ? 't.set(TheItem)' : example}) ${property}`

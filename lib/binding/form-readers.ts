@@ -7,8 +7,8 @@ import { applySchema } from '../conversion/standard-schema.js'
 import { firstOf, isIndex, TextTree, type Splitter } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { then } from '../eventually.js'
-import { dictionary, isObject, quote, type Dictionary } from '../values.js'
-import { CLEARED, type Reader } from './binding-run.js'
+import { classOf, dictionary, isObject, isPlainObject, quote, setOwn, type Class, type Dictionary } from '../values.js'
+import { CLEARED, type BindingRun, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
 import type { JsonReaders } from './json-readers.js'
@@ -33,6 +33,22 @@ function holdsObjects({ item }: ListShape): boolean {
   return shape.is === 'class' ? declaresFields(shape.type) : shape.is === 'map' || shape.is === 'union' || shape.is === 'list'
 }
 
+/** A copy of all that a form could edit in the value. */
+function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
+  if (!isObject(value)) return value
+  if (Array.isArray(value)) return value.map((item) => copyOf(item, copies))
+  if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, copies)))
+  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copyOf(item, copies)]))
+  const type = isPlainObject(value) ? Object : classOf(value) as Class
+  if (copies.has(value) || (type !== Object && !declaresFields(type))) return copies.get(value) ?? value
+  // Private members exist only in what the constructor made.
+  const copy = (type.length === 0 ? new (type as new () => object)() : Object.create(type.prototype as object)) as Dictionary
+  copies.set(value, copy)
+  for (const key of Object.keys(copy)) if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
+  for (const [key, item] of Object.entries(value)) if (item !== undefined) setOwn(copy, key, copyOf(item, copies))
+  return copy
+}
+
 function refuseKeys(tree: TextTree): Rejection | undefined {
   const key = tree.children && Object.keys(tree.children).find((name) => !isIndex(name))
   return key === undefined ? undefined : reject(key, `expected an index such as [0], got ${quote(key)}`)
@@ -55,8 +71,29 @@ export class FormReaders extends Readers<TextTree> {
 
   protected forField(field: FieldModel): FormReader {
     const reader = this.for(field.type)
-    const isCleared = field.isOptional && field.initial === undefined && untickedValue(field.type)() === undefined && coreOf(field.type).is !== 'schema'
-    return isCleared ? { ...reader, read: (tree, ...rest) => tree.isMarked && isEmpty(tree) ? CLEARED : reader.read(tree, ...rest) } : reader
+    const { initial, isOptional } = field
+    const shape = coreOf(field.type)
+    if (shape.is === 'schema') {
+      // Empty text leaves the field alone. Only where that leaves a required one without a value is the schema asked.
+      const isBlank = (tree: TextTree): boolean => tree.children === undefined && outlineOf(shape.schema).convert(tree, this.split) === undefined
+      const keepsValue = shapeOf(field.type).is !== 'nullable'
+      return { ...reader, read: (tree, run, depth, current) => keepsValue && (isOptional || current !== undefined) && isBlank(tree) ? undefined : reader.read(tree, run, depth, current) }
+    }
+    if (shape.is === 'scalar' || !isObject(initial)) return reader
+    // An initial value that every instance shares, such as a constant, must not be edited.
+    return { ...reader, read: (tree, run, depth, current) => reader.read(tree, run, depth, current === initial ? copyOf(current) : current) }
+  }
+
+  /** A marker alone resets the field. */
+  protected override guardField({ type }: FieldModel, reader: FormReader): FormReader {
+    if (coreOf(type).is === 'schema') return reader
+    const unticked = untickedValue(type)
+    function read(tree: TextTree | undefined, run: BindingRun, depth: number, current: unknown, siblings?: object): unknown {
+      if (tree === undefined || !isEmpty(tree)) return reader.read(tree as TextTree, run, depth, current, siblings)
+      const value = tree.isMarked ? unticked() : undefined
+      return tree.isMarked && value === undefined ? CLEARED : value
+    }
+    return { read, suspends: reader.suspends }
   }
 
   protected forTransformed(field: FieldModel): Reader {
@@ -66,13 +103,13 @@ export class FormReaders extends Readers<TextTree> {
   }
 
   protected asArrived(tree: TextTree, type: ValueType): unknown {
-    if (isEmpty(tree)) return untickedValue(type)()
     const { is } = coreOf(type)
     return tree.children === undefined && (is === 'scalar' || is === 'class') ? firstOf(tree.value ?? []) : tree.toPlain()
   }
 
   protected asText(tree: TextTree, type: ValueType): unknown {
     const shape = coreOf(type)
+    if (shape.is === 'map') return Object.values(tree.children ?? {}).map((entry) => firstOf(entry.value ?? []))
     return shape.is === 'list' ? this.#sortedSlots(tree, shape).map(([, slot]) => firstOf(slot.value ?? [])) : firstOf(tree.value ?? [])
   }
 
@@ -105,7 +142,11 @@ export class FormReaders extends Readers<TextTree> {
         return whole
       case 'nullable': {
         const inner = this.#forSent(shape.inner)
-        return convertedOr({ ...inner, read: (...args) => then(inner.read(...args), (value) => value ?? null) })
+        const isList = coreOf(type).is === 'list'
+        return convertedOr({
+          ...inner,
+          read: (tree, ...rest) => isList && tree.value === '' && !tree.children ? null : then(inner.read(tree, ...rest), (value) => value ?? null)
+        })
       }
     }
   }
@@ -139,9 +180,8 @@ export class FormReaders extends Readers<TextTree> {
         if (refused) return refused
         const slots = this.#sortedSlots(tree, shape)
         run.leaveGaps((slots.at(-1)?.[0] ?? -1) + 1 - slots.length)
-        const inputs = slots.map(([, slot]) => slot)
-        const stepOf = (position: number): string => indexStep(slots[position]?.[0] as number)
-        return then(readItems(item, { inputs, stepOf }, run, depth), (values) => finish(values, inputs, run))
+        const items = { inputs: slots.map(([, slot]) => slot), stepOf: (position: number) => indexStep(slots[position]?.[0] as number) }
+        return then(readItems(item, items, run, depth), (values) => finish(values, items, run))
       }
     }
   }
@@ -165,8 +205,8 @@ export class FormReaders extends Readers<TextTree> {
         const beyond = [...sent.keys()].filter((index) => index >= current.length)
         const length = beyond.reduce((longest, index) => Math.max(longest, index + 1), current.length)
         run.leaveGaps(length - current.length - beyond.length)
-        const inputs = Array.from({ length }, (_, index) => sent.get(index) ?? gap)
-        return then(readItems(keepOrRead, { inputs, current, stepOf: indexStep }, run, depth), (values) => finish(values, inputs, run))
+        const items = { inputs: Array.from({ length }, (_, index) => sent.get(index) ?? gap), current, stepOf: indexStep }
+        return then(readItems(keepOrRead, items, run, depth), (values) => finish(values, items, run))
       }
     }
   }

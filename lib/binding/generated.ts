@@ -1,5 +1,6 @@
-import { drive } from '../eventually.js'
-import type { Dictionary } from '../values.js'
+import { Rejection, rejectThrown } from '../conversion/rejection.js'
+import { attempt, drive } from '../eventually.js'
+import type { Class, Dictionary } from '../values.js'
 import { CLEARED, REJECTED, type BindingRun, type Check, type Reader } from './binding-run.js'
 import type { ClassModel, FieldModel } from './class-model.js'
 import type { Predicate } from './known-rules.js'
@@ -62,28 +63,49 @@ export interface FieldPlan {
 /** Fills `target`, or a new instance, from an object of inputs. */
 export type Fill = (input: Dictionary, run: BindingRun, depth: number, target?: object) => unknown
 
-function fillField(source: Source, { field, reader, readsAbsent, textOf, missing }: FieldPlan): string {
+/** What a marker does to a stored object: the field gets what a new instance has. */
+function resetter(type: Class, { property, initial, hasSetter }: FieldModel): (target: Dictionary) => void {
+  return (target) => {
+    if (initial !== undefined) target[property] = new (type as new () => Dictionary)()[property]
+    else if (hasSetter) target[property] = undefined
+    else Reflect.deleteProperty(target, property)
+  }
+}
+
+/** Gives the value, or a Rejection if the setter throws. */
+function callSetter(target: Dictionary, property: string, value: unknown): unknown {
+  if (value === undefined || value === CLEARED || value instanceof Rejection) return value
+  return attempt(() => target[property] = value, (error) => rejectThrown(value, error))
+}
+
+function fillField(source: Source, type: Class, { field, reader, readsAbsent, textOf, missing }: FieldPlan): string {
+  const { property, hasSetter } = field
   const isParameter = field.position !== undefined
-  const slot = isParameter ? `argument${field.position}` : `target[${text(field.property)}]`
-  const current = isParameter ? slot : access('target', field.property)
+  const slot = isParameter ? `argument${field.position}` : `target[${text(property)}]`
+  const current = isParameter ? slot : access('target', property)
   const step = text(`.${field.name}`)
+  const reset = isParameter ? `${slot} = isNew ? undefined : ${source.constant(field.initial)}` : `isNew || ${source.constant(resetter(type, field))}(target)`
+  const start = field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current
+  // A setter need not have a getter, so there the value itself tells.
+  const isMissing = `${hasSetter ? '(value === undefined || value === CLEARED) && ' : ''}${current} === undefined`
   return `
     sent = ${access('input', field.name)}
-    ${reader.isReady ? `if (${source.constant(reader.isReady)}(sent)) ${slot} = sent; else` : ''}
+    ${hasSetter ? 'value = undefined' : reader.isReady ? `if (${source.constant(reader.isReady)}(sent)) ${slot} = sent; else` : ''}
     if (${readsAbsent || 'sent !== undefined'}) {
       mark = run.issues.length
-      ${source.assign('value', `${source.constant(reader.read)}(sent, run, depth, ${field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current}, input)`, reader.suspends)}
+      ${source.assign('value', `${source.constant(reader.read)}(sent, run, depth, ${start}, input)`, reader.suspends)}
+      ${hasSetter ? `value = ${source.constant(callSetter)}(target, ${text(property)}, value)` : ''}
       value = run.settle(value, mark, ${step})
-      if (value === REJECTED) ${note(field.property, 'REJECTED')}
-      else if (value === CLEARED) ${isParameter ? `${slot} = undefined` : `delete ${slot}`}
+      if (value === REJECTED) ${note(property, 'REJECTED')}
+      else if (value === CLEARED) ${reset}
       else if (value !== undefined) {
-        ${slot} = value
-        ${textOf ? `;${note(field.property, `${source.constant(textOf)}(sent)`)}` : ''}
+        ${hasSetter ? '' : `${slot} = value`}
+        ${textOf ? `;${note(property, `${source.constant(textOf)}(sent)`)}` : ''}
       }
     }
-    ${field.isRequired ? `if (${current} === undefined && notes?.get(${text(field.property)}) !== REJECTED) {
+    ${field.isRequired ? `if (${isMissing} && notes?.get(${text(property)}) !== REJECTED) {
       run.report(${step}, 'required', ${source.constant(missing)}, undefined)
-      ;${note(field.property, 'REJECTED')}
+      ;${note(property, 'REJECTED')}
     }` : ''}`
 }
 
@@ -110,7 +132,7 @@ function construct(source: Source, { type }: ClassModel, plans: readonly FieldPl
     (_, position) => parameters.find((parameter) => parameter.position === position)?.variable ?? 'undefined')
   return `
     ${parameters.map(({ variable, property }) => `let ${variable} = isNew ? undefined : ${access('target', property)}`).join('\n')}
-    ${plans.map((plan) => fillField(source, plan)).join('\n')}
+    ${plans.map((plan) => fillField(source, type, plan)).join('\n')}
     if (isNew) {
       try {
         target = new ${source.constant(type)}(${positions.join(', ')})
@@ -129,7 +151,7 @@ export function generateFill(model: ClassModel, plans: readonly FieldPlan[]): { 
     const isNew = target === undefined
     let sent, value, mark, notes
     ${construct(source, model, plans.filter(({ field }) => field.position !== undefined))}
-    ${plans.filter(({ field }) => field.position === undefined).map((plan) => fillField(source, plan)).join('\n')}
+    ${plans.filter(({ field }) => field.position === undefined).map((plan) => fillField(source, model.type, plan)).join('\n')}
     ${dropEmptyKeys(source, model)}
     if (notes !== undefined) (run.notes ??= new Map()).set(target, notes)
     return target`)

@@ -1,12 +1,13 @@
-import { convertScalar, type Conversion, type ConversionService } from '../conversion/conversion-service.js'
-import { indexStep, mismatch, scalarMismatch } from '../conversion/rejection.js'
+import { callConverter, convertScalar, type Conversion, type ConversionService, type Converter } from '../conversion/conversion-service.js'
+import { indexStep, mismatch, Rejection, scalarMismatch } from '../conversion/rejection.js'
 import { NUMBER, type Scalar } from '../conversion/scalars.js'
-import { expectedOf, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
+import { coreOf, expectedOf, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
 import { applySchema } from '../conversion/standard-schema.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { then } from '../eventually.js'
+import { MAX_ERRORS } from '../limits.js'
 import { isObject, isPlainObject, type Class, type Dictionary } from '../values.js'
-import type { BindingRun, Reader } from './binding-run.js'
+import { REJECTED, type BindingRun, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
 import { noFields, Readers, readItems, type Filler } from './readers.js'
@@ -57,10 +58,11 @@ export class JsonReaders extends Readers<unknown> {
 
   for(type: ValueType): Reader {
     const shape = shapeOf(type)
-    if (this.conversion.convertersTo(type).length === 0) return this.#builtIn(type)
+    const converters = this.conversion.convertersTo(type)
+    if (converters.length === 0) return this.#builtIn(type)
     const convert = this.conversion.fromValue(type) as Conversion<unknown>
     const isConvertedOnly = shape.is === 'scalar' || (shape.is === 'class' && !declaresFields(shape.type))
-    const structure = isConvertedOnly ? undefined : this.#builtIn(type)
+    const structure = isConvertedOnly ? this.#byWayOf(converters, type, convert) : this.#builtIn(type)
     return { read: (input, run, depth) => structure && (isObject(input) || input === null) ? structure.read(input, run, depth) : convert(input), suspends: true }
   }
 
@@ -76,12 +78,32 @@ export class JsonReaders extends Readers<unknown> {
     return input
   }
 
-  protected asText(input: unknown): unknown {
-    return input
+  protected asText(input: unknown, type: ValueType): unknown {
+    return coreOf(type).is === 'map' && isObject(input) ? Object.values(input) : input
   }
 
   protected plainSiblings(siblings: Dictionary): Dictionary {
     return siblings
+  }
+
+  /** For a type that only converters make: an object or a list is first bound to the `from` type of one of them. */
+  #byWayOf(converters: readonly Converter[], type: ValueType, convert: Conversion<unknown>): Reader | undefined {
+    const converter = converters.find(({ from }) => {
+      const source = from && coreOf(from)
+      return source && source.is !== 'scalar' && (source.is !== 'class' || declaresFields(source.type))
+    })
+    if (!converter?.from) return undefined
+    const { read } = this.#builtIn(converter.from)
+    const check = this.checks.for(converter.from)?.check
+    return {
+      suspends: true,
+      read(input, run, depth) {
+        if (!Array.isArray(input) && !isPlainObject(input)) return convert(input)
+        const mark = run.issues.length
+        return then(read(input, run, depth), (source) => source instanceof Rejection ? source
+          : then(check?.(source, run), () => run.issues.length === mark && mark < MAX_ERRORS ? callConverter(converter, source, type, input) : REJECTED))
+      }
+    }
   }
 
   #builtIn(type: ValueType): Reader {
@@ -123,8 +145,9 @@ export class JsonReaders extends Readers<unknown> {
       read(input, run, depth) {
         const inputs: unknown = input instanceof Set ? [...input] : input
         if (!Array.isArray(inputs)) return mismatch(input, expected)
-        const values = readItems(item, { inputs, stepOf: indexStep }, run, run.descend(depth))
-        return values instanceof Promise ? values.then((all) => finish(all, inputs, run)) : finish(values, inputs, run)
+        const items = { inputs, stepOf: indexStep }
+        const values = readItems(item, items, run, run.descend(depth))
+        return values instanceof Promise ? values.then((all) => finish(all, items, run)) : finish(values, items, run)
       }
     }
   }

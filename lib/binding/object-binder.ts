@@ -33,15 +33,16 @@ const isBlank = (value: unknown): boolean =>
 
 /** Makes binders. All that one factory makes share their plans, so each class is planned once. */
 export class Binders {
-  readonly #plans = new Map<string, Plans>()
-
-  constructor(readonly conversion: ConversionService, private readonly limits: Limits, private readonly rules: BinderRules = NO_RULES, plans?: Map<string, Plans>) {
-    if (plans) this.#plans = plans
-  }
+  constructor(
+    readonly conversion: ConversionService,
+    private readonly limits: Limits,
+    private readonly rules: BinderRules = NO_RULES,
+    private readonly plans = new Map<string, Plans>()
+  ) {}
 
   /** Binders that follow what `@InitBinder` methods have set. */
   following(rules: BinderRules): Binders {
-    if (rules.converters.length === 0) return new Binders(this.conversion, this.limits, rules, this.#plans)
+    if (rules.converters.length === 0) return new Binders(this.conversion, this.limits, rules, this.plans)
     return new Binders(this.conversion.extendedBy(rules.converters), this.limits, rules)
   }
 
@@ -86,7 +87,7 @@ export class Binders {
   }
 
   #plansFor(groups: Groups): Plans {
-    return cached(this.#plans, JSON.stringify(groups), () => {
+    return cached(this.plans, JSON.stringify(groups), () => {
       const checks = new Checks(groups)
       return { checks, json: new JsonReaders(this.conversion, checks), forms: new Map() }
     })

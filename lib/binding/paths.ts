@@ -1,5 +1,5 @@
 import { indexStep, keyStep } from '../conversion/rejection.js'
-import { coreOf } from '../conversion/shape.js'
+import { coreOf, isSameType } from '../conversion/shape.js'
 import { isIndex } from '../conversion/text-tree.js'
 import { t, type ValueType } from '../conversion/value-type.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
@@ -70,9 +70,12 @@ export function stepInto(type: ValueType, key: string): Step | undefined {
       if (!isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
       return { key: withoutLeadingZeros(key), text: indexStep(Number(key)), type: shape.item, isIndex: true }
     }
-    case 'union':
+    case 'union': {
       if (key === shape.property) return { key, text: `.${key}`, type: String }
-      return fieldStep([...shape.variants.values()].map((variant) => modelOf(variant).fields.get(key)).find(Boolean))
+      const [field, ...others] = [...shape.variants.values()].flatMap((variant) => modelOf(variant).fields.get(key) ?? [])
+      // Where the variants disagree, all paths pass, and the reader of the chosen one takes what it declares.
+      return field && fieldStep(others.every((other) => isSameType(other.type, field.type)) ? field : { ...field, type: t.unknown })
+    }
     case 'schema': case 'unknown':
       if (isIndex(key)) return { key, text: `[${key}]`, type: t.unknown, isIndex: true }
       return key === '__proto__' ? undefined : { key, text: `.${key}`, type: t.unknown }

@@ -4,10 +4,10 @@ import { coreOf, expectedOf, type MapShape, type UnionShape } from '../conversio
 import { t, type ValueType } from '../conversion/value-type.js'
 import { at, StartupError } from '../errors.js'
 import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
-import { describeValue, type Class, type Dictionary } from '../values.js'
-import { REJECTED, type BindingRun, type Reader } from './binding-run.js'
+import { cached, describeValue, isObject, type Class, type Dictionary } from '../values.js'
+import { REJECTED, type BindingRun, type Notes, type Reader } from './binding-run.js'
 import { needsText, type Checks } from './checks.js'
-import { modelOf, type FieldModel } from './class-model.js'
+import { declaresFields, modelOf, type FieldModel } from './class-model.js'
 import { hintedType } from './field-type.js'
 import { generateFill, type FieldPlan, type Fill } from './generated.js'
 
@@ -56,6 +56,11 @@ export abstract class Readers<Input> {
   /** The reader for a field without a `@Transform`. */
   protected abstract forField(field: FieldModel): Reader<Input>
 
+  /** Lets a source decide about a field's input before its reader, or its `@Transform`, sees it. */
+  protected guardField(_field: FieldModel, reader: Reader<Input>): Reader<Input> {
+    return reader
+  }
+
   /** The input as plain data. */
   protected abstract asArrived(input: Input, type: ValueType): unknown
 
@@ -74,14 +79,17 @@ export abstract class Readers<Input> {
   protected fillerFor(type: Class): Filler {
     const known = this.#fillers.get(type)
     if (known) return known
+    const finished = this.#fillers.size
     // A class that contains itself meets this stand-in.
     this.#fillers.set(type, { fill: (...args) => filler.fill(...args), suspends: true })
     let filler: Filler
     try {
       const model = modelOf(type)
       filler = generateFill(model, [...model.fields.values()].map((field) => at(`${type.name}.${field.property}`, () => this.#planField(field))))
-    } finally {
-      this.#fillers.delete(type)
+    } catch (error) {
+      // The classes planned since may hold the stand-in.
+      for (const planned of [...this.#fillers.keys()].slice(finished)) this.#fillers.delete(planned)
+      throw error
     }
     this.#fillers.set(type, filler)
     return filler
@@ -105,13 +113,13 @@ export abstract class Readers<Input> {
   }
 
   /** Makes the list or set. One with a failed item is rejected whole, but the errors of its other items are still collected. */
-  protected listFinisher(item: ValueType, asSet: boolean): (values: unknown[], inputs: readonly Input[], run: BindingRun) => unknown {
+  protected listFinisher(item: ValueType, asSet: boolean): (values: unknown[], items: Items<Input>, run: BindingRun) => unknown {
     const check = this.checks.for([item])
     const expected = expectedOf(item)
-    return (values, inputs, run) => {
+    return (values, { inputs, stepOf }, run) => {
       if (!values.includes(REJECTED) && !values.includes(undefined)) return asSet ? new Set(values) : values
       values.forEach((value, index) => {
-        if (value === undefined) run.settle(mismatch(this.asArrived(inputs[index] as Input, item), expected), run.issues.length, `[${index}]`)
+        if (value === undefined) run.settle(mismatch(this.asArrived(inputs[index] as Input, item), expected), run.issues.length, stepOf(index))
       })
       return then(check?.check(values, run), () => REJECTED)
     }
@@ -132,18 +140,29 @@ export abstract class Readers<Input> {
 
   #planField(field: FieldModel): FieldPlan {
     const isTransformed = Boolean(field.mapping?.transforms.length)
-    const schemaDecides = !isTransformed && !field.isOptional && coreOf(field.type).is === 'schema'
-    const reader = isTransformed ? this.#transforming(field) : this.forField(field)
-    const readOrAsk: Reader<Input | undefined>['read'] = (input, run, depth, current) =>
-      input === undefined && current !== undefined ? undefined : reader.read(input === undefined ? this.absent : input, run, depth, current)
+    const reader = this.guardField(field, isTransformed ? this.#transforming(field) : this.forField(field))
+    const readAbsent = this.#absentReader(field, reader, isTransformed)
+    const read: Reader<Input | undefined>['read'] = (input, ...rest) => input === undefined ? readAbsent?.read(undefined, ...rest) : reader.read(input, ...rest)
     return {
       field,
-      reader: schemaDecides ? { read: readOrAsk, suspends: true } : reader,
-      // class-transformer also runs the @Transform of an exposed field that is absent.
-      readsAbsent: schemaDecides || (isTransformed && field.mapping?.expose !== undefined),
+      reader: readAbsent ? { read, suspends: reader.suspends || readAbsent.suspends } : reader,
+      readsAbsent: readAbsent !== undefined,
       textOf: needsText(field) ? (input: Input | undefined) => input === undefined ? undefined : this.asText(input, field.type) : undefined,
       missing: `is required but missing; expected ${expectedOf(field.type)}`
     }
+  }
+
+  /** What still has to be done for a field that was not sent, if anything. */
+  #absentReader(field: FieldModel, reader: Reader<Input>, isTransformed: boolean): Reader<undefined> | undefined {
+    const shape = coreOf(field.type)
+    // A schema decides about an absent value, and class-transformer runs the @Transform of an exposed field in any case.
+    if (isTransformed ? field.mapping?.expose : shape.is === 'schema' && !field.isOptional) {
+      const absent = (isTransformed ? undefined : this.absent) as Input
+      return { suspends: true, read: (_, run, depth, current, siblings) => current === undefined ? reader.read(absent, run, depth, current, siblings) : undefined }
+    }
+    if (shape.is !== 'class' || !isObject(field.initial) || field.isOptional || !declaresFields(shape.type)) return undefined
+    // An initial object stays as it is, but it must have its own required fields.
+    return { suspends: false, read: (_, run, _depth, current) => reportMissing(shape.type, current, run) }
   }
 
   #transforming(field: FieldModel): Reader<Input> {
@@ -158,15 +177,36 @@ export abstract class Readers<Input> {
         const isTyped = typed && arrived !== undefined && arrived !== null
         const start = isTyped ? (typed.whole || (Array.isArray(arrived) ? typed.many : typed.one)).read(input as Input, run, depth) : arrived
         return then(start, (first) => {
-          if (first instanceof Rejection) return first
+          if (first instanceof Rejection || (isTyped && first === undefined)) return first
           let value = first
           const obj = this.plainSiblings(siblings as Dictionary<Input>)
           const transformAll = (): Eventually<unknown> => then(mapInOrder(transforms, ({ transformFn }) =>
             then(transformFn({ value, key: field.property, obj, type: 0, options: {} }) as unknown, (result) => { value = result })), () => value)
           return then(attempt(transformAll, (error) => rejectThrown(arrived, error)), (result) =>
-            result === undefined || result instanceof Rejection ? result : convert.read(result, run, depth))
+            result === undefined || result instanceof Rejection ? result : then(convert.read(result, run, depth), (converted) => blame(arrived, converted)))
         })
       }
     }
+  }
+}
+
+/** The rejected value is what the client sent, and not the NaN that a `@Transform` made of it. */
+function blame(arrived: unknown, result: unknown): unknown {
+  return result instanceof Rejection ? new Rejection(result.issues.map((issue) => issue.path === '' ? { ...issue, value: arrived } : issue), result.cause) : result
+}
+
+function reportMissing(type: Class, object: unknown, run: BindingRun): undefined {
+  if (!isObject(object)) return
+  for (const { property, name, type: fieldType, isRequired, hasSetter, position, initial } of modelOf(type).fields.values()) {
+    if (!isRequired || hasSetter || position !== undefined) continue
+    const shape = coreOf(fieldType)
+    const mark = run.issues.length
+    if (object[property] === undefined) {
+      run.report('', 'required', `is required but missing; expected ${expectedOf(fieldType)}`, undefined)
+      cached(run.notes ??= new Map<object, Notes>(), object, (): Notes => new Map()).set(property, REJECTED)
+    } else if (shape.is === 'class' && isObject(initial) && shape.type !== type) {
+      reportMissing(shape.type, object[property], run)
+    }
+    run.nest(mark, `.${name}`)
   }
 }

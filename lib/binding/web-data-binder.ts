@@ -25,7 +25,7 @@ export class WebDataBinder {
     this.rules.allowed = patterns
   }
 
-  /** These paths and their children never bind, in any letter case. `*` stands for any text. */
+  /** These paths and their children never bind, in any letter case, and a renamed field under neither name. `*` stands for any text. */
   setDisallowedFields(...patterns: string[]): void {
     this.rules.disallowed = patterns
   }

@@ -1,8 +1,9 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { StartupError, TypeMismatchError, type Source } from '../errors.js'
 import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
-import { isObject, lineage, type Unchecked } from '../values.js'
+import { cached, isObject, isSubclass, lineage, type Unchecked } from '../values.js'
 import { gatherRejections, indexStep, mismatch, Rejection, rejectThrown, scalarMismatch } from './rejection.js'
-import { NUMBER, STRING, type Scalar } from './scalars.js'
+import { FILE, NUMBER, STRING, type Scalar } from './scalars.js'
 import { outlineOf } from './schema-outline.js'
 import { coreOf, expectedOf, isSameType, isScalar, shapeOf, type ListShape } from './shape.js'
 import { applySchema } from './standard-schema.js'
@@ -52,20 +53,25 @@ function isOfType(value: unknown, type: ValueType): boolean {
   }
 }
 
-function callConverter(converter: Converter, source: unknown, target: ValueType, sent: unknown): unknown {
-  return then(attempt(() => converter.convert(source, target), (error) => rejectThrown(sent, error)), (result) => {
+export function callConverter(converter: Converter, source: unknown, target: ValueType, sent: unknown): unknown {
+  const shape = shapeOf(target)
+  // The converter gets the class itself, also where it was stated through t.lazy.
+  const named = 'type' in shape && shape.type ? shape.type : target
+  return then(attempt(() => converter.convert(source, named), (error) => rejectThrown(sent, error)), (result) => {
     if (result === undefined || result === null || result instanceof Rejection) return result ?? undefined
-    const shape = shapeOf(target)
     // A converter's NaN or Invalid Date must not reach a handler either.
     const fits = shape.is !== 'scalar' || shape.scalar.accepts(result) || (shape.scalar === NUMBER && Number.isFinite(result))
     return fits ? result : mismatch(sent, expectedOf(target))
   })
 }
 
+const isNumeric = ({ jsonSchema }: Scalar): boolean => jsonSchema.type === 'number' || jsonSchema.type === 'integer'
+
 /** Converts text to types: with the application's converters first, then the built-in ones. */
 export class ConversionService {
   /** Sets of converters, asked in order: a binder's, then the application's. */
   #tiers: (readonly Converter[])[]
+  readonly #conversions = new WeakMap<object, Conversion<unknown> | undefined>()
 
   constructor(converters: readonly Converter[] = []) {
     this.#tiers = [converters]
@@ -73,17 +79,25 @@ export class ConversionService {
 
   /** Whether `convert` can make a `to` from a `from`. */
   canConvert(from: ValueType, to: ValueType): boolean {
-    if (isSameType(from, to) || this.convertersTo(to).some((converter) => isSameType(converter.from ?? String, from))) return true
-    const source = shapeOf(from), target = coreOf(to)
+    const source = coreOf(from), target = coreOf(to)
+    const isA = (type: ValueType): boolean => {
+      const shape = coreOf(type)
+      return isSameType(from, type) || source === shape || shape.is === 'unknown' || (source.is === 'class' && shape.is === 'class' && isSubclass(source.type, shape.type))
+    }
+    if (isA(to) || this.convertersTo(to).some((converter) => isA(converter.from ?? String))) return true
     if (source.is === 'list' && target.is === 'list') return this.canConvert(source.item, target.item)
-    return isScalar(from, STRING) && this.fromText(to) !== undefined
+    if (source.is !== 'scalar') return false
+    if (source.scalar === STRING) return !isScalar(to, FILE) && this.fromText(to) !== undefined
+    return target.is === 'scalar' && isNumeric(source.scalar) && (isNumeric(target.scalar) || target.scalar.fromNumber !== undefined)
   }
 
   /** The converted value, or a promise of it where a converter is async. A value that does not fit is a `TypeMismatchError`. */
   convert(value: unknown, to: ValueType): unknown {
-    if (value === undefined || value === null) return shapeOf(to).is === 'nullable' ? value : undefined
-    const conversion = this.fromValue(to)
-    if (conversion === undefined) throw noConverter(to)
+    const shape = shapeOf(to)
+    if (value === undefined || value === null) return shape.is === 'nullable' ? value : undefined
+    const conversion = cached(this.#conversions, shape, () => this.fromValue(to))
+    // Text that nothing could convert is the programmer's mistake, and not the client's.
+    if (conversion === undefined || (shape.is === 'class' && typeof value === 'string' && this.convertersTo(to).length === 0)) throw noConverter(to)
     return then(conversion(value), (result) => {
       if (result instanceof Rejection) throw mismatchError('value', '', result)
       return result
@@ -129,9 +143,15 @@ export class ConversionService {
     const shape = shapeOf(type)
     let builtIn: Conversion<unknown> | undefined
     if (shape.is === 'scalar') builtIn = (value) => convertScalar(shape.scalar, value)
+    else if (shape.is === 'schema') builtIn = schemaConversion(shape.schema)
     else if (shape.is === 'class') builtIn = (value) => value instanceof shape.type ? value : mismatch(value, expectedOf(type))
     else builtIn = this.#builtIn(type, splitAtCommas, (inner) => this.fromValue(inner)) as Conversion<unknown> | undefined
     return this.#withConverters(type, builtIn, false) ?? builtIn
+  }
+
+  /** The conversion from text that leaves the application's converters out. */
+  #plain(type: ValueType): Conversion | undefined {
+    return this.#builtIn(type, splitAtCommas, (inner) => this.#plain(inner))
   }
 
   #builtIn(type: ValueType, split: Splitter, conversionTo: (inner: ValueType) => Conversion | undefined): Conversion | undefined {
@@ -159,26 +179,36 @@ export class ConversionService {
     const converters = this.convertersTo(type)
     if (converters.length === 0) return undefined
     const fromString = converters.find(({ from }) => from === undefined || isScalar(from, STRING))
+    const isClass = shapeOf(type).is === 'class'
     // Where text has no direct way to the type, it goes by way of a converter's `from`.
-    const indirect = fromString || (builtIn && shapeOf(type).is !== 'class') ? undefined : converters.find(({ from }) => shapeOf(from as ValueType).is === 'scalar')
-    const toSource = indirect && this.#builtIn(indirect.from as ValueType, splitAtCommas, () => undefined)
+    const indirect = fromString || (builtIn && !isClass) ? undefined : converters.find(({ from }) => this.#plain(from as ValueType))
+    if (takesFirst && !fromString && !indirect && !builtIn) return undefined
+    const toSource = indirect && this.#plain(indirect.from as ValueType)
     const keepsSpace = isScalar(type, STRING)
+    const isList = coreOf(type).is === 'list'
 
     return (input) => {
+      // A converter to a list parses one value. A repeated key is a list already.
+      if (takesFirst && isList && builtIn && Array.isArray(input) && input.length > 1) return builtIn(input as TextInput)
       const value = takesFirst ? firstOf(input as TextInput) : input
       if (typeof value === 'string' && fromString) {
         const text = keepsSpace ? value : value.trim()
         return text === '' && !keepsSpace ? undefined : callConverter(fromString, text, type, value)
       }
       if (typeof value === 'string' && indirect && toSource) {
-        const source = toSource(value)
-        return source === undefined || source instanceof Rejection ? source : callConverter(indirect, source, type, value)
+        return then(toSource(input as TextInput), (source) => source === undefined || source instanceof Rejection ? source : callConverter(indirect, source, type, value))
       }
       const converter = converters.find(({ from }) => from !== undefined && isOfType(value, from))
       if (converter) return callConverter(converter, value, type, value)
       return builtIn ? builtIn(input as TextInput) : mismatch(value, expectedOf(type))
     }
   }
+}
+
+/** Only text is converted for a schema. */
+function schemaConversion(schema: StandardSchemaV1): Conversion<unknown> {
+  const outline = outlineOf(schema)
+  return (value) => applySchema(schema, typeof value === 'string' ? outline.convert(new TextTree(value), splitAtCommas) : value)
 }
 
 function listConversion(shape: ListShape, convertItem: Conversion, split: Splitter | undefined): Conversion {

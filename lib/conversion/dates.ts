@@ -43,11 +43,25 @@ export const parseIsoDay = isoParser(({ HH }) => HH === undefined)
 export const parseIsoMoment = isoParser(({ XXX }) => XXX !== undefined)
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
-const HTTP_DATE = /^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), (?<dd>\d\d) (?<month>\w{3}) (?<yyyy>\d{4}) (?<HH>\d\d):(?<mm>\d\d):(?<ss>\d\d) GMT$/
+const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)'
+const TIME = '(?<HH>\\d\\d):(?<mm>\\d\\d):(?<ss>\\d\\d)'
+
+/** The present form, and the two older ones that HTTP still has a recipient accept. */
+const HTTP_DATES = [
+  `${WEEKDAY}, (?<dd>\\d\\d) (?<month>\\w{3}) (?<yyyy>\\d{4}) ${TIME} GMT`,
+  `(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day, (?<dd>\\d\\d)-(?<month>\\w{3})-(?<yy>\\d\\d) ${TIME} GMT`,
+  `${WEEKDAY} (?<month>\\w{3}) (?<dd>[ \\d]\\d) ${TIME} (?<yyyy>\\d{4})`
+].map((source) => new RegExp(`^${source}$`))
+
+/** The latest year with these last digits that is at most 50 years ahead. */
+function fullYear(digits: number): string {
+  const latest = new Date().getUTCFullYear() + 50
+  return String(latest - (latest - digits) % 100)
+}
 
 export function parseHttpDate(text: string): Date | undefined {
-  const parts = HTTP_DATE.exec(text)?.groups
-  return parts && toDate({ ...parts, MM: String(MONTHS.indexOf(parts.month as string) + 1) })
+  const parts = HTTP_DATES.map((form) => form.exec(text)?.groups).find(Boolean)
+  return parts && toDate({ ...parts, yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
 }
 
 const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }

@@ -22,9 +22,22 @@ function kindsOf(schema: Dictionary): readonly unknown[] {
   return values.map((value) => value === null ? 'null' : typeof value)
 }
 
+/** The outlines of one schema. Places that expect the same share one, so that a recursive schema has only so many. */
+class Outlines {
+  readonly #numbers = new Map<unknown, number>()
+  readonly #known = new Map<string, SchemaOutline>()
+
+  constructor(readonly root: Dictionary) {}
+
+  of(schemas: readonly unknown[]): SchemaOutline {
+    const key = [...new Set(schemas.filter(isObject).map((schema) => cached(this.#numbers, schema, () => this.#numbers.size)))].sort().join()
+    return cached(this.#known, key, () => new SchemaOutline(schemas, this))
+  }
+}
+
 /** What a Standard Schema expects at one place: enough to convert text for it. The schema itself then judges the result. */
 export class SchemaOutline {
-  readonly #root: Dictionary
+  readonly #outlines: Outlines
   readonly #schemas: Dictionary[]
   readonly #kinds: Set<unknown>
   readonly #takesAnyText: boolean
@@ -32,9 +45,9 @@ export class SchemaOutline {
   /** The names of the declared properties. */
   readonly properties: ReadonlySet<string>
 
-  constructor(schemas: readonly unknown[], root: Dictionary) {
-    this.#root = root
-    this.#schemas = [...alternatives({ anyOf: schemas }, root)]
+  constructor(schemas: readonly unknown[], outlines: Outlines) {
+    this.#outlines = outlines
+    this.#schemas = [...alternatives({ anyOf: schemas }, outlines.root)]
     this.#kinds = new Set(this.#schemas.flatMap(kindsOf))
     this.#takesAnyText = this.#schemas.some((schema) => listOf(schema.type).includes('string') && !('const' in schema || 'enum' in schema))
     this.properties = new Set(this.#schemas.flatMap(({ properties }) => Object.keys(properties ?? {})))
@@ -66,7 +79,7 @@ export class SchemaOutline {
   }
 
   #child(key: string | number, pick: (schema: Dictionary) => unknown): SchemaOutline {
-    return cached(this.#children, key, () => new SchemaOutline(this.#schemas.map(pick), this.#root))
+    return cached(this.#children, key, () => this.#outlines.of(this.#schemas.map(pick)))
   }
 
   /** Text that does not convert is left as it is, so that the schema reports it. */
@@ -108,5 +121,5 @@ export class SchemaOutline {
 const outlines = new WeakMap<object, SchemaOutline>()
 
 export function outlineOf(schema: StandardSchemaV1): SchemaOutline {
-  return cached(outlines, schema, () => new SchemaOutline([inputSchemaOf(schema)], inputSchemaOf(schema)))
+  return cached(outlines, schema, () => new Outlines(inputSchemaOf(schema)).of([inputSchemaOf(schema)]))
 }

@@ -1,4 +1,4 @@
-import { classMappingOf, refuseUnhonouredOptions, type PropertyMapping } from '../binding/class-transformer.js'
+import { classMappingOf, hintedClass, refuseUnhonouredOptions, type ClassMapping, type PropertyMapping } from '../binding/class-transformer.js'
 import { coreOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { at, requestError } from '../errors.js'
@@ -56,10 +56,22 @@ export function toPlain(value: unknown, depth = 0): unknown {
 
 const COERCIONS = new Map<unknown, (value: never) => unknown>([[String, String], [Number, Number], [Boolean, Boolean], [Date, (value: string) => new Date(value)]])
 
-/** `@Type` has a plain object written as its class, so the class's `@Exclude` holds for it too. */
+const views = new WeakMap<Class, WeakMap<Class, Projection | false>>()
+
+/** Writes an object of one class as another. What either class excludes stays out. False where the other has nothing to say. */
+function viewOf(own: Class, target: Class): Projection | false {
+  return cached(cached(views, target, () => new WeakMap()), own, () => {
+    const wanted = classMappingOf(target, 'out'), actual = classMappingOf(own, 'out')
+    const excluded = [...actual.properties].filter(([, { isExcluded }]) => isExcluded)
+    const properties = new Map([...actual.excludesAll ? actual.properties : [], ...wanted.properties, ...excluded])
+    return isMapped(wanted) && mappedProjection({ properties, excludesAll: wanted.excludesAll || actual.excludesAll })
+  })
+}
+
+/** `@Type` has any object written as its class, so the class's `@Exclude` holds for a plain row or an entity too. */
 function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number) => unknown {
   const { discriminator } = type?.options ?? {}
-  const hinted: unknown = type?.typeFunction?.length === 0 ? type.typeFunction() : undefined
+  const hinted = type && hintedClass(type)
   const coerce = COERCIONS.get(hinted)
   if (!discriminator && (typeof hinted !== 'function' || hinted === Object)) return toPlain
 
@@ -71,8 +83,9 @@ function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number)
     if (!isObject(value)) return toPlain(value, depth)
     const own = classOf(value) ?? Object
     const variant = discriminator?.subTypes.find(({ name, value: subtype }) => own === Object ? value[discriminator.property] === name : own === subtype)
-    const target = (own === Object ? variant?.value ?? hinted ?? Object : own) as Class
-    const plain = cached(projections, target.prototype as object, () => projectionOf(target))(value, deeper(depth))
+    const target = variant?.value ?? hinted
+    const view = typeof target === 'function' && !(value instanceof target) && viewOf(own, target as Class)
+    const plain = view ? view(value, deeper(depth)) : toPlain(value, depth)
     return discriminator && variant ? { ...plain as object, [discriminator.property]: variant.name } : plain
   }
 }
@@ -96,9 +109,9 @@ function outputOf(property: string, mapping: PropertyMapping, excludesAll: boole
   }
 }
 
-function mappedProjection(type: Class): Projection | undefined {
-  const { excludesAll, properties } = classMappingOf(type, 'out')
-  if (properties.size === 0 && !excludesAll) return undefined
+const isMapped = ({ excludesAll, properties }: ClassMapping): boolean => excludesAll || properties.size > 0
+
+function mappedProjection({ excludesAll, properties }: ClassMapping): Projection {
   const outputs = new Map([...properties].map(([property, mapping]) => [property, outputOf(property, mapping, excludesAll)]))
   const exposed = [...outputs].filter(([property]) => properties.get(property)?.expose)
 
@@ -109,14 +122,20 @@ function mappedProjection(type: Class): Projection | undefined {
       if (output) plain[output.name] = output.valueOf(instance, depth)
       else if (output === undefined && !excludesAll) setOwn(plain, key, toPlain(instance[key], depth))
     }
-    for (const [property, output] of exposed) if (output && !Object.hasOwn(instance, property)) plain[output.name] = output.valueOf(instance, depth)
+    for (const [property, output] of exposed) if (output && !Object.prototype.propertyIsEnumerable.call(instance, property)) plain[output.name] = output.valueOf(instance, depth)
     return plain
   }
 
   // toJSON decides what is written, but a `{ ...this }` in it must not undo an @Exclude.
-  const withoutExcluded = (json: unknown): unknown => isObject(json) && !Array.isArray(json)
-    ? Object.fromEntries(Object.entries(json).filter(([key]) => !properties.get(key)?.isExcluded)) : json
-  return (instance, depth) => hasToJson(instance) ? toPlain(withoutExcluded(instance.toJSON()), depth) : project(instance, depth)
+  const names = new Set([...outputs.values()].map((output) => output && output.name))
+  return (instance, depth) => {
+    if (!hasToJson(instance)) return project(instance, depth)
+    const json = instance.toJSON()
+    if (!isObject(json) || Array.isArray(json)) return toPlain(json, depth)
+    const isHidden = (key: string): boolean => !names.has(key) && (outputs.get(key) === false || (excludesAll && Object.hasOwn(instance, key)))
+    const isWhole = !Object.keys(json).some(isHidden) && json !== instance
+    return isWhole ? toPlain(json, depth) : plainObject(Object.fromEntries(Object.entries(json).filter(([key]) => !isHidden(key))), depth)
+  }
 }
 
 function hasToJson(value: Dictionary): value is Dictionary & { toJSON(): unknown } {
@@ -135,13 +154,29 @@ function projectionOf(type: Class): Projection {
   if (type === Intl.Locale) return (locale) => (locale as unknown as Intl.Locale).toString()
   if (type === Map || prototype instanceof Map) return (map, depth) => plainObject(Object.fromEntries(map as unknown as Map<string, unknown>), depth)
   if (type === Set || prototype instanceof Set) return (set, depth) => plainList([...set as unknown as Set<unknown>], depth)
-  return mappedProjection(type) ?? unmapped
+  const mapping = classMappingOf(type, 'out')
+  return isMapped(mapping) ? mappedProjection(mapping) : unmapped
 }
 
 /** Fails start-up where a class that is known to be written uses an option that is not honoured. */
 export function checkWritten(type: ValueType): void {
   const shape = coreOf(type)
   if (shape.is === 'list' || shape.is === 'map') checkWritten(shape.item)
-  if (shape.is !== 'class') return
-  for (const [property, mapping] of classMappingOf(shape.type, 'out').properties) at(`${shape.type.name}.${property}`, () => refuseUnhonouredOptions(mapping))
+  if (shape.is === 'class') checkClass(shape.type, new Set())
+}
+
+const checked = new WeakSet<Class>()
+
+function checkClass(type: Class, entered: Set<Class>): void {
+  if (checked.has(type) || entered.has(type)) return
+  entered.add(type)
+  for (const [property, mapping] of classMappingOf(type, 'out').properties) {
+    if (mapping.isExcluded) continue
+    at(`${type.name}.${property}`, () => {
+      refuseUnhonouredOptions(mapping)
+      const variants = mapping.type?.options.discriminator?.subTypes.map(({ value }) => value) ?? []
+      for (const nested of [mapping.type && hintedClass(mapping.type), ...variants]) if (typeof nested === 'function') checkClass(nested as Class, entered)
+    })
+  }
+  checked.add(type)
 }
