@@ -1,6 +1,7 @@
 import { Rejection, type Issue } from '../conversion/rejection.js'
 import { limitError } from '../errors.js'
 import { MAX_ERRORS, type Limits } from '../limits.js'
+import { isObject, isPlainObject } from '../values.js'
 
 /** Stands for a value whose issues are already in the run. */
 export const REJECTED = new Rejection([])
@@ -11,11 +12,17 @@ export const CLEARED = Symbol('cleared')
 /** By property: REJECTED where it has an error already, else the text that its value was converted from. */
 export type Notes = Map<string, unknown>
 
+const MAX_REPORTS = 10 * MAX_ERRORS
+const UNREAD = new Set(['typeMismatch', 'unknownField', 'required'])
+
 /** The state of binding one object. Issues start with a relative path, which each level extends on the way out. */
 export class BindingRun {
   readonly issues: Issue[] = []
   notes: Map<object, Notes> | undefined = undefined
   #visited: Set<object> | undefined = undefined
+  /** Set once the input has so many errors that the rest of its lists and maps is not worth reading. */
+  hasGivenUp = false
+  #reports = 0
   #gaps = 0
   #roundedNumbers: Set<number> | undefined = undefined
 
@@ -23,7 +30,11 @@ export class BindingRun {
   constructor(readonly limits: Limits, private readonly json?: string) {}
 
   report(path: string, code: string, message: string, value: unknown): void {
-    if (this.issues.length < MAX_ERRORS) this.issues.push({ path, code, message, value })
+    if (++this.#reports > MAX_REPORTS) this.hasGivenUp = true
+    if (this.issues.length >= MAX_ERRORS) return
+    // No reader has been through such a value, and the application may well write it out.
+    if (UNREAD.has(code)) this.checkDepth(value, 0)
+    this.issues.push({ path, code, message, value })
   }
 
   /** Puts the issues since `mark` under `step`. */
@@ -46,6 +57,15 @@ export class BindingRun {
   descend(depth: number): number {
     if (depth >= this.limits.depth) throw limitError('depth', this.limits)
     return depth + 1
+  }
+
+  /** Data that no type describes still obeys the depth limit, so that no later walk can overflow the stack. */
+  checkDepth(value: unknown, depth: number): unknown {
+    if (Array.isArray(value) || isPlainObject(value)) {
+      const inner = this.descend(depth)
+      for (const item of Array.isArray(value) ? value : Object.values(value)) if (isObject(item)) this.checkDepth(item, inner)
+    }
+    return value
   }
 
   leaveGaps(count: number): void {

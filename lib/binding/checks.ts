@@ -45,7 +45,7 @@ function conditionOf(rule: Rule): PropertyPlan['conditions'][number] {
 }
 
 function checkEach({ check }: Check, values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun, start = 0): unknown {
-  for (let index = start; index < values.length; index++) {
+  for (let index = start; index < values.length && run.issues.length < MAX_ERRORS; index++) {
     const mark = run.issues.length
     const result = check(values[index], run)
     if (result instanceof Promise) {

@@ -118,6 +118,18 @@ export function defaultMessageOf(rule: Rule): string | undefined {
   }
 }
 
+/** `@ArrayUnique` asks for the index of every item, which on an ordinary array takes quadratic time. */
+class IndexedList extends Array<unknown> {
+  #firstIndexes: Map<unknown, number> | undefined
+
+  override indexOf(item: unknown): number {
+    this.#firstIndexes ??= new Map(Array.from(this, (each, index) => [each, index] as const).reverse())
+    return Number.isNaN(item) ? -1 : this.#firstIndexes.get(item) ?? -1
+  }
+}
+
+const indexed = (value: unknown): unknown => Array.isArray(value) && value.length > 100 ? IndexedList.from(value) : value
+
 /** Some of class-validator's own rules throw on what a client may send: a lone surrogate, or a number with an exponent. */
 function verdictOf(rule: Rule, validate: () => unknown): unknown {
   try {
@@ -135,7 +147,7 @@ export function applyRule(rule: Rule, object: object, value: unknown): Eventuall
   const details = detailsOf(rule, object, value)
   const isCollection = rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
   const values = isCollection ? [...value.values() as Iterable<unknown>] : [value]
-  return then(mapInOrder(values, (item) => verdictOf(rule, () => instance.validate(item, details))), (verdicts) => {
+  return then(mapInOrder(values, (item) => verdictOf(rule, () => instance.validate(rule.code === 'arrayUnique' ? indexed(item) : item, details))), (verdicts) => {
     if (verdicts.every(Boolean)) return undefined
     const message = typeof rule.message === 'function' ? rule.message(details) : rule.message || instance.defaultMessage?.(details)
     return message ? fillTokens(message, details) : `${rule.propertyName} fails ${rule.code}`

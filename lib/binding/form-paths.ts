@@ -1,10 +1,10 @@
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf } from '../conversion/shape.js'
-import { TextTree, type TextInput } from '../conversion/text-tree.js'
+import { noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import { dictionary, listOf, memoize, type Dictionary } from '../values.js'
+import { listOf, memoize, type Dictionary } from '../values.js'
 import type { BindingRun } from './binding-run.js'
 import type { FieldFilter } from './field-filter.js'
 import { parsePath, stepInto, stepsInto, type Step } from './paths.js'
@@ -35,7 +35,7 @@ export class FormPaths {
 
   toTree({ parameters, overrides }: FormValues, run: BindingRun): TextTree {
     const root = new TextTree()
-    root.children = dictionary()
+    root.children = noChildren()
     let defaults: [Entry, TextInput][] | undefined
     for (const values of parameters) {
       for (const name in values) {
@@ -45,7 +45,7 @@ export class FormPaths {
         else if (entry.role === 'item') nodeAt(root, entry).add(listOf(value))
         else if (entry.role === 'marker') nodeAt(root, entry).isMarked = true
         else if (entry.role === 'default') (defaults ??= []).push([entry, value])
-        else if (entry.role === 'unknown') this.filter.reportUnknown(run, `.${name}`, value)
+        else if (entry.role === 'unknown') this.filter.reportUnknown(run, name, value)
       }
     }
     for (const name in overrides) {

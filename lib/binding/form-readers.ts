@@ -4,15 +4,15 @@ import { BOOLEAN } from '../conversion/scalars.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, isScalar, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
 import { applySchema } from '../conversion/standard-schema.js'
-import { firstOf, isIndex, TextTree, type Splitter } from '../conversion/text-tree.js'
+import { firstOf, isIndex, itemsOf, noChildren, TextTree, type Splitter, type TextValue } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { then } from '../eventually.js'
-import { classOf, dictionary, isObject, isPlainObject, quote, setOwn, type Class, type Dictionary } from '../values.js'
+import { classOf, isObject, isPlainObject, objectOf, quote, setOwn, type Class, type Dictionary } from '../values.js'
 import { CLEARED, type BindingRun, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
 import type { JsonReaders } from './json-readers.js'
-import { noFields, Readers, readItems, type Filler } from './readers.js'
+import { noFields, Readers, readItems, type Filler, type Items } from './readers.js'
 
 type FormReader = Reader<TextTree>
 
@@ -110,11 +110,11 @@ export class FormReaders extends Readers<TextTree> {
   protected asText(tree: TextTree, type: ValueType): unknown {
     const shape = coreOf(type)
     if (shape.is === 'map') return Object.values(tree.children ?? {}).map((entry) => firstOf(entry.value ?? []))
-    return shape.is === 'list' ? this.#sortedSlots(tree, shape).map(([, slot]) => firstOf(slot.value ?? [])) : firstOf(tree.value ?? [])
+    return shape.is === 'list' ? tree.mapItems(this.conversion.splitterFor(shape, this.split), (slot) => firstOf(slot.value ?? [])) : firstOf(tree.value ?? [])
   }
 
   protected plainSiblings(siblings: Dictionary<TextTree>): Dictionary {
-    return Object.fromEntries(Object.entries(siblings).map(([name, tree]) => [name, tree.toPlain()]))
+    return objectOf(Object.entries(siblings).map(([name, tree]) => [name, tree.toPlain()]))
   }
 
   #forSent(type: ValueType): FormReader {
@@ -166,22 +166,23 @@ export class FormReaders extends Readers<TextTree> {
     }
   }
 
-  #sortedSlots(tree: TextTree, shape: ListShape): [number, TextTree][] {
-    return [...tree.slots(this.conversion.splitterFor(shape, this.split))].sort(([one], [other]) => one - other)
-  }
-
   #simpleList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
+    const ofValue: Reader<TextValue> = { suspends: item.suspends, read: (value, run, depth) => item.read(new TextTree(value), run, depth) }
+    const split = this.conversion.splitterFor(shape, this.split)
     const finish = this.listFinisher(shape.item, shape.asSet)
+    const readAll = <Input>(reader: Reader<Input>, items: Items<Input>, run: BindingRun, depth: number): unknown =>
+      then(readItems(reader, items, run, depth), (values) => finish(values, items, run))
     return {
       suspends: item.suspends,
-      read: (tree, run, depth) => {
+      read(tree, run, depth) {
+        if (tree.children === undefined) return readAll(ofValue, { inputs: itemsOf(tree.value ?? [], split), stepOf: indexStep }, run, depth)
         const refused = refuseKeys(tree)
         if (refused) return refused
-        const slots = this.#sortedSlots(tree, shape)
-        run.leaveGaps((slots.at(-1)?.[0] ?? -1) + 1 - slots.length)
-        const items = { inputs: slots.map(([, slot]) => slot), stepOf: (position: number) => indexStep(slots[position]?.[0] as number) }
-        return then(readItems(item, items, run, depth), (values) => finish(values, items, run))
+        const slots = tree.slots(split)
+        const indexes = [...slots.keys()]
+        run.leaveGaps((indexes.at(-1) ?? -1) + 1 - indexes.length)
+        return readAll(item, { inputs: [...slots.values()], stepOf: (position) => indexStep(indexes[position] as number) }, run, depth)
       }
     }
   }
@@ -189,7 +190,7 @@ export class FormReaders extends Readers<TextTree> {
   #objectList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
     const finish = this.listFinisher(shape.item, shape.asSet)
-    const gap = Object.assign(new TextTree(), { children: dictionary<TextTree>() })
+    const gap = Object.assign(new TextTree(), { children: noChildren() })
     const keepOrRead: FormReader = {
       suspends: item.suspends,
       read: (tree, run, depth, current) => tree === gap && current !== undefined ? current : item.read(tree, run, depth, current)

@@ -7,19 +7,10 @@ import type { ValueType } from '../conversion/value-type.js'
 import { then } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { isObject, isPlainObject, type Class, type Dictionary } from '../values.js'
-import { REJECTED, type BindingRun, type Reader } from './binding-run.js'
+import { REJECTED, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
 import { noFields, Readers, readItems, type Filler } from './readers.js'
-
-/** Data that no type describes still obeys the depth limit, so that no later walk can overflow the stack. */
-function checkDepth(value: unknown, run: BindingRun, depth: number): unknown {
-  if (Array.isArray(value) || isPlainObject(value)) {
-    const inner = run.descend(depth)
-    for (const item of Array.isArray(value) ? value : Object.values(value)) if (isObject(item)) checkDepth(item, run, inner)
-  }
-  return value
-}
 
 function scalarReader(scalar: Scalar): Reader {
   const readNumber: Reader['read'] = (input, run) =>
@@ -110,8 +101,8 @@ export class JsonReaders extends Readers<unknown> {
     const shape = shapeOf(type)
     switch (shape.is) {
       case 'scalar': return scalarReader(shape.scalar)
-      case 'unknown': return { read: checkDepth, suspends: false }
-      case 'schema': return { read: (input, run, depth) => applySchema(shape.schema, checkDepth(input, run, depth)), suspends: true }
+      case 'unknown': return { read: (input, run, depth) => run.checkDepth(input, depth), suspends: false }
+      case 'schema': return { read: (input, run, depth) => applySchema(shape.schema, run.checkDepth(input, depth)), suspends: true }
       case 'list': return this.#list(shape, expectedOf(type))
       case 'map': return this.#map(shape)
       case 'class': return this.takesInstances ? this.#instance(shape.type) : this.#object(shape.type)

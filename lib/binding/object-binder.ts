@@ -8,7 +8,8 @@ import { cached } from '../values.js'
 import { BindingResult, sentValue } from './binding-result.js'
 import { BindingRun, REJECTED } from './binding-run.js'
 import { Checks } from './checks.js'
-import { FieldFilter, keysOfField } from './field-filter.js'
+import { FieldFilter } from './field-filter.js'
+import { keysOfField } from './field-patterns.js'
 import { FormPaths, type FormValues } from './form-paths.js'
 import { FormReaders } from './form-readers.js'
 import { JsonReaders } from './json-readers.js'
@@ -28,8 +29,8 @@ interface Plans { checks: Checks, json: JsonReaders, forms: Map<Splitter, FormRe
 
 const NO_RULES = new WebDataBinder().rules
 
-const isBlank = (value: unknown): boolean =>
-  value === undefined || value === null || (typeof value === 'string' && value.trim() === '') || (Array.isArray(value) && value.every(isBlank))
+const isBlankItem = (value: unknown): boolean => value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
+const isBlank = (value: unknown): boolean => Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value)
 
 /** Makes binders. All that one factory makes share their plans, so each class is planned once. */
 export class Binders {

@@ -1,4 +1,4 @@
-import { indexStep, keyStep } from '../conversion/rejection.js'
+import { indexStep, keyStep, nameStep } from '../conversion/rejection.js'
 import { coreOf, isSameType } from '../conversion/shape.js'
 import { isIndex } from '../conversion/text-tree.js'
 import { t, type ValueType } from '../conversion/value-type.js'
@@ -77,8 +77,8 @@ export function stepInto(type: ValueType, key: string): Step | undefined {
       return field && fieldStep(others.every((other) => isSameType(other.type, field.type)) ? field : { ...field, type: t.unknown })
     }
     case 'schema': case 'unknown':
-      if (isIndex(key)) return { key, text: `[${key}]`, type: t.unknown, isIndex: true }
-      return key === '__proto__' ? undefined : { key, text: `.${key}`, type: t.unknown }
+      if (isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
+      return key === '__proto__' ? undefined : { key, text: nameStep(key), type: t.unknown }
     default: return undefined
   }
 }

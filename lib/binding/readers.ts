@@ -4,7 +4,8 @@ import { coreOf, expectedOf, type MapShape, type UnionShape } from '../conversio
 import { t, type ValueType } from '../conversion/value-type.js'
 import { at, StartupError } from '../errors.js'
 import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
-import { cached, describeValue, isObject, type Class, type Dictionary } from '../values.js'
+import { cached, describeValue, isObject, objectOf, type Class, type Dictionary } from '../values.js'
+import { sentValue } from './binding-result.js'
 import { REJECTED, type BindingRun, type Notes, type Reader } from './binding-run.js'
 import { needsText, type Checks } from './checks.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
@@ -21,11 +22,12 @@ export interface Items<Input> {
   readonly current?: readonly unknown[]
 }
 
-/** Reads items in order. A result is a value, undefined or REJECTED. */
+/** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
 export function readItems<Input>(reader: Reader<Input>, items: Items<Input>, run: BindingRun, depth: number, results: unknown[] = []): Eventually<unknown[]> {
   const { read, isReady } = reader
   const { inputs, current, stepOf } = items
   for (let index = results.length; index < inputs.length; index++) {
+    if (run.hasGivenUp) return [...results, REJECTED]
     const input = inputs[index] as Input
     const mark = run.issues.length
     const result = isReady?.(input) ? input : read(input, run, depth, current?.[index])
@@ -113,13 +115,13 @@ export abstract class Readers<Input> {
   }
 
   /** Makes the list or set. One with a failed item is rejected whole, but the errors of its other items are still collected. */
-  protected listFinisher(item: ValueType, asSet: boolean): (values: unknown[], items: Items<Input>, run: BindingRun) => unknown {
+  protected listFinisher(item: ValueType, asSet: boolean): (values: unknown[], items: Items<unknown>, run: BindingRun) => unknown {
     const check = this.checks.for([item])
     const expected = expectedOf(item)
     return (values, { inputs, stepOf }, run) => {
       if (!values.includes(REJECTED) && !values.includes(undefined)) return asSet ? new Set(values) : values
       values.forEach((value, index) => {
-        if (value === undefined) run.settle(mismatch(this.asArrived(inputs[index] as Input, item), expected), run.issues.length, stepOf(index))
+        if (value === undefined && !run.hasGivenUp) run.settle(mismatch(sentValue(inputs[index], []), expected), run.issues.length, stepOf(index))
       })
       return then(check?.check(values, run), () => REJECTED)
     }
@@ -134,7 +136,7 @@ export abstract class Readers<Input> {
       sent.forEach(([key], index) => {
         if (values[index] !== undefined && values[index] !== REJECTED) entries.set(key, values[index])
       })
-      return shape.asRecord ? Object.fromEntries(entries) : entries
+      return shape.asRecord ? objectOf(entries) : entries
     })
   }
 

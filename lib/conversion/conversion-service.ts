@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { StartupError, TypeMismatchError, type Source } from '../errors.js'
 import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
+import { MAX_ERRORS } from '../limits.js'
 import { cached, isObject, isSubclass, lineage, type Unchecked } from '../values.js'
 import { gatherRejections, indexStep, mismatch, Rejection, rejectThrown, scalarMismatch } from './rejection.js'
 import { FILE, NUMBER, STRING, type Scalar } from './scalars.js'
@@ -213,9 +214,16 @@ function schemaConversion(schema: StandardSchemaV1): Conversion<unknown> {
 
 function listConversion(shape: ListShape, convertItem: Conversion, split: Splitter | undefined): Conversion {
   const expected = expectedOf(shape.item)
-  const present = (item: TextInput): Eventually<unknown> => then(convertItem(item), (value) => value === undefined ? mismatch(item, expected) : value)
   const finish = (values: unknown[]): unknown => gatherRejections(values, indexStep) ?? (shape.asSet ? new Set(values) : values)
-  return (input) => then(mapInOrder(input instanceof Set ? [...input as Set<TextInput>] : itemsOf(input, split), present), finish)
+  return (input) => {
+    let rejected = 0
+    // Past the errors that are kept, the rest of the items need not be looked at.
+    const present = (item: TextInput): Eventually<unknown> => rejected >= MAX_ERRORS ? undefined : then(convertItem(item), (value) => {
+      if (value === undefined || value instanceof Rejection) rejected++
+      return value === undefined ? mismatch(item, expected) : value
+    })
+    return then(mapInOrder(input instanceof Set ? [...input as Set<TextInput>] : itemsOf(input, split), present), finish)
+  }
 }
 
 export function noConverter(type: ValueType): StartupError {

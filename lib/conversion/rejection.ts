@@ -50,6 +50,14 @@ export function indexStep(index: number): string {
   return `[${index}]`
 }
 
+/** Each error repeats its path, so a key that a client chose is cut short. */
+const MAX_KEY_LENGTH = 100
+
 export function keyStep(key: string): string {
-  return /^$|^['"]|]/.test(key) ? `['${key}']` : `[${key}]`
+  const shown = shorten(key, MAX_KEY_LENGTH)
+  return /^$|^['"]|]/.test(shown) ? `['${shown}']` : `[${shown}]`
+}
+
+export function nameStep(name: string): string {
+  return `.${shorten(name, MAX_KEY_LENGTH)}`
 }

@@ -41,6 +41,8 @@ export class SchemaOutline {
   readonly #schemas: Dictionary[]
   readonly #kinds: Set<unknown>
   readonly #takesAnyText: boolean
+  readonly #tupleLength: number
+  readonly #members: Set<unknown>
   readonly #children = new Map<string | number, SchemaOutline>()
   /** The names of the declared properties. */
   readonly properties: ReadonlySet<string>
@@ -50,6 +52,8 @@ export class SchemaOutline {
     this.#schemas = [...alternatives({ anyOf: schemas }, outlines.root)]
     this.#kinds = new Set(this.#schemas.flatMap(kindsOf))
     this.#takesAnyText = this.#schemas.some((schema) => listOf(schema.type).includes('string') && !('const' in schema || 'enum' in schema))
+    this.#tupleLength = Math.max(...this.#schemas.map(({ prefixItems }) => listOf(prefixItems).length))
+    this.#members = new Set(this.#schemas.flatMap((schema) => [schema.const, ...listOf(schema.enum)]))
     this.properties = new Set(this.#schemas.flatMap(({ properties }) => Object.keys(properties ?? {})))
   }
 
@@ -74,7 +78,7 @@ export class SchemaOutline {
   }
 
   item(index: number): SchemaOutline {
-    const position = Math.min(index, Math.max(...this.#schemas.map(({ prefixItems }) => listOf(prefixItems).length)))
+    const position = Math.min(index, this.#tupleLength)
     return this.#child(position, ({ prefixItems, items }) => listOf(prefixItems)[position] ?? items)
   }
 
@@ -87,7 +91,7 @@ export class SchemaOutline {
     const { value, children } = tree
     if (value === undefined && children === undefined) return tree.isMarked ? this.#unticked() : undefined
     if (this.isList && Object.keys(children ?? {}).every(isIndex) && !(typeof value === 'string' && this.#takesAnyText && !children)) {
-      return [...tree.slots(split).values()].map((slot, index) => this.item(index).convert(slot, split))
+      return tree.mapItems(split, (slot, index) => this.item(index).convert(slot, split))
     }
     if (children !== undefined && (this.isObject || value === undefined)) return this.isObject ? this.convertObject(children, split) : tree.toPlain()
     return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value ?? []))
@@ -109,8 +113,7 @@ export class SchemaOutline {
   }
 
   #convertSingle(value: TextValue | undefined): unknown {
-    if (typeof value !== 'string' || this.#takesAnyText) return value
-    if (this.#schemas.some((schema) => schema.const === value || listOf(schema.enum).includes(value))) return value
+    if (typeof value !== 'string' || this.#takesAnyText || this.#members.has(value)) return value
     const text = value.trim()
     if (text === '') return this.#kinds.has('null') ? null : undefined
     const number = this.#kinds.has('number') || this.#kinds.has('integer') ? NUMBER.parse(text) : undefined

@@ -2,7 +2,7 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { attempt, then, type Eventually } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { cached, isObject, type Dictionary } from '../values.js'
-import { indexStep, Rejection, rejectThrown, type Issue } from './rejection.js'
+import { indexStep, nameStep, Rejection, rejectThrown, type Issue } from './rejection.js'
 import { describeValibot } from './valibot.js'
 
 function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
@@ -10,7 +10,7 @@ function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
   let value = input
   for (const segment of issue.path ?? []) {
     const key = typeof segment === 'object' ? segment.key : segment
-    path += typeof key === 'number' ? indexStep(key) : `.${String(key)}`
+    path += typeof key === 'number' ? indexStep(key) : nameStep(String(key))
     value = isObject(value) && Object.hasOwn(value, key) ? value[key as string] : undefined
   }
   // The standard has no codes: zod and arktype call theirs `code`, valibot `type`.
@@ -24,7 +24,7 @@ export function applySchema(schema: StandardSchemaV1, input: unknown): Eventuall
   return then(attempt(() => schema['~standard'].validate(input), (error) => rejectThrown(input, error)), (result) => {
     if (result instanceof Rejection) return result
     if (!result.issues) return result.value
-    return new Rejection([...result.issues].slice(0, MAX_ERRORS).map((issue) => toIssue(issue, input)))
+    return new Rejection(Array.from(result.issues).slice(0, MAX_ERRORS).map((issue) => toIssue(issue, input)))
   })
 }
 

@@ -1,4 +1,4 @@
-import { dictionary, listOf, type Dictionary } from '../values.js'
+import { listOf, objectOf, setOwn, type Dictionary } from '../values.js'
 import type { MultipartFile } from './multipart-file.js'
 
 /** One value of a form. */
@@ -27,6 +27,13 @@ export function isIndex(key: string): boolean {
   return /^\d+$/.test(key)
 }
 
+function Children(): void { /* Inherits nothing, like Object.create(null), at a third of its size. */ }
+Children.prototype = Object.create(null) as object
+
+export function noChildren(): Dictionary<TextTree> {
+  return new (Children as unknown as new () => Dictionary<TextTree>)()
+}
+
 /** Flat names such as `pets[0].name`, sorted into a tree. */
 export class TextTree {
   value: TextInput | undefined
@@ -40,7 +47,9 @@ export class TextTree {
   }
 
   child(key: string): TextTree {
-    return (this.children ??= dictionary())[key] ??= new TextTree()
+    const children = this.children ??= noChildren()
+    if (children[key] === undefined) setOwn(children, key, new TextTree())
+    return children[key] as TextTree
   }
 
   add(input: TextInput): void {
@@ -59,7 +68,7 @@ export class TextTree {
       .map(([key, child]): [number, TextTree] => [Number(key), child]).sort(([one], [other]) => one - other)
   }
 
-  /** The tree as a list, by index: first its own values, and over those its indexed children. */
+  /** The tree as a list, in the order of its indexes: first its own values, and over those its indexed children. */
   slots(split: Splitter | undefined): Map<number, TextTree> {
     const slots = new Map(itemsOf(this.value ?? [], split).map((item, index) => [index, new TextTree(item)]))
     for (const [index, child] of this.indexed()) {
@@ -69,11 +78,16 @@ export class TextTree {
     return slots
   }
 
+  /** The items in the order of their indexes, with no gaps. A long list of values is never made into trees all at once. */
+  mapItems<T>(split: Splitter | undefined, map: (item: TextTree, position: number) => T): T[] {
+    return this.children ? [...this.slots(split).values()].map(map) : itemsOf(this.value ?? [], split).map((item, position) => map(new TextTree(item), position))
+  }
+
   /** As plain data, for a reader that has no type to go by. */
   toPlain(): unknown {
     if (this.children === undefined) return this.value
     const entries = Object.entries(this.children)
-    if (entries.every(([key]) => isIndex(key))) return [...this.slots(undefined).values()].map((slot) => slot.toPlain())
-    return Object.fromEntries(entries.map(([key, child]) => [key, child.toPlain()]))
+    if (entries.every(([key]) => isIndex(key))) return this.mapItems(undefined, (slot) => slot.toPlain())
+    return objectOf(entries.map(([key, child]) => [key, child.toPlain()]))
   }
 }

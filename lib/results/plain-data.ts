@@ -2,7 +2,7 @@ import { classMappingOf, hintedClass, refuseUnhonouredOptions, type ClassMapping
 import { coreOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { at, requestError } from '../errors.js'
-import { cached, classOf, isObject, setOwn, type Class, type Dictionary } from '../values.js'
+import { cached, classOf, isObject, objectOf, setOwn, type Class, type Dictionary } from '../values.js'
 
 /** Deeper than any bound input may be by default, and well within the stack. */
 const MAX_DEPTH = 1000
@@ -31,6 +31,11 @@ function plainList(list: readonly unknown[], depth: number): readonly unknown[] 
   return copy ?? list
 }
 
+function copyOf(object: Dictionary): Dictionary {
+  // Numbers come first among the keys, and a spread would make room for all those below them.
+  return /^\d/.test(Object.keys(object)[0] as string) ? objectOf(Object.entries(object)) : { ...object }
+}
+
 /** Copies only where something inside has to change, so that plain data costs one walk and no memory. */
 function plainObject(object: Dictionary, depth: number): unknown {
   let copy: Dictionary | undefined
@@ -38,7 +43,7 @@ function plainObject(object: Dictionary, depth: number): unknown {
     const value = object[key]
     if (typeof value !== 'object' && typeof value !== 'bigint') continue
     const plain = toPlain(value, depth)
-    if (plain !== value && Object.hasOwn(object, key)) setOwn(copy ??= { ...object }, key, plain)
+    if (plain !== value && Object.hasOwn(object, key)) setOwn(copy ??= copyOf(object), key, plain)
   }
   return copy ?? object
 }
@@ -78,7 +83,7 @@ function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number)
   return function write(value, depth): unknown {
     if (value === undefined || value === null) return value
     if (Array.isArray(value) || value instanceof Set) return [...value as Iterable<unknown>].map((item) => write(item, deeper(depth)))
-    if (value instanceof Map) return Object.fromEntries([...value].map(([key, item]) => [key, write(item, deeper(depth))]))
+    if (value instanceof Map) return objectOf([...value].map(([key, item]) => [key, write(item, deeper(depth))]))
     if (coerce) return coerce(value as never)
     if (!isObject(value)) return toPlain(value, depth)
     const own = classOf(value) ?? Object
@@ -134,7 +139,7 @@ function mappedProjection({ excludesAll, properties }: ClassMapping): Projection
     if (!isObject(json) || Array.isArray(json)) return toPlain(json, depth)
     const isHidden = (key: string): boolean => !names.has(key) && (outputs.get(key) === false || (excludesAll && Object.hasOwn(instance, key)))
     const isWhole = !Object.keys(json).some(isHidden) && json !== instance
-    return isWhole ? toPlain(json, depth) : plainObject(Object.fromEntries(Object.entries(json).filter(([key]) => !isHidden(key))), depth)
+    return isWhole ? toPlain(json, depth) : plainObject(objectOf(Object.entries(json).filter(([key]) => !isHidden(key))), depth)
   }
 }
 
@@ -152,7 +157,7 @@ function projectionOf(type: Class): Projection {
   const prototype: unknown = type.prototype
   if (type === Date || type === Buffer) return (value) => value
   if (type === Intl.Locale) return (locale) => (locale as unknown as Intl.Locale).toString()
-  if (type === Map || prototype instanceof Map) return (map, depth) => plainObject(Object.fromEntries(map as unknown as Map<string, unknown>), depth)
+  if (type === Map || prototype instanceof Map) return (map, depth) => plainObject(objectOf(map as unknown as Map<string, unknown>), depth)
   if (type === Set || prototype instanceof Set) return (set, depth) => plainList([...set as unknown as Set<unknown>], depth)
   const mapping = classMappingOf(type, 'out')
   return isMapped(mapping) ? mappedProjection(mapping) : unmapped
