@@ -37,11 +37,11 @@ function parseBytes(text: string, charset: string): Parameters {
   return parameters
 }
 
-/** An encoder escapes line breaks, so bare ones at the end belong to the file that the form was sent from. */
+/** An encoder escapes line breaks, so blank space at the end that has one belongs to the file that the form was sent from. */
 function withoutLineEnd(text: string): string {
   let end = text.length
-  while (text[end - 1] === '\n' || text[end - 1] === '\r') end--
-  return text.slice(0, end)
+  while (end > 0 && ' \t\r\n'.includes(text[end - 1] as string)) end--
+  return end < text.length && /[\r\n]/.test(text.slice(end)) ? text.slice(0, end) : text
 }
 
 function statedCharset(bytes: Buffer): string | undefined {

@@ -4,6 +4,7 @@ import { bodyLimitError, ownStatusOf, requestError } from '../errors.js'
 import type { Eventually } from '../eventually.js'
 import { quote } from '../values.js'
 import { ByteList } from './byte-list.js'
+import { lingerOnClose } from './linger.js'
 import type { Parameters } from './parsing.js'
 
 /** The request's decoration that holds its Payload. */
@@ -39,7 +40,7 @@ export class Payload {
   /** Reads the whole body. It takes a callback, so that the usual request needs no promise. */
   collect(done: (error: Error | null) => void): void {
     if (this.bytes !== undefined) return done(null)
-    if (this.#isDeclaredTooLarge) return done(bodyLimitError(this.bodyLimit))
+    if (this.#isDeclaredTooLarge) return done(this.#refuseUnread())
     const stream = this.take()
     if (stream.destroyed) return done(cutShort(stream.errored))
 
@@ -95,7 +96,7 @@ export class Payload {
   /** The body for a handler to read at its own pace, within `bodyLimit`. */
   stream(): Readable {
     if (!this.isUnread) return this.take()
-    if (this.#isDeclaredTooLarge) throw bodyLimitError(this.bodyLimit)
+    if (this.#isDeclaredTooLarge) throw this.#refuseUnread()
     // A handler that listens only for data must not bring the process down.
     return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on('error', () => undefined)
   }
@@ -111,6 +112,11 @@ export class Payload {
     return Number(this.request.headers['content-length']) > this.bodyLimit
   }
 
+  #refuseUnread(): Error {
+    this.#dropRest()
+    return bodyLimitError(this.bodyLimit)
+  }
+
   /** HTTP/2 ends the stream of a client that left as if all were well. */
   #wasCut(size: number): boolean {
     const { raw, headers } = this.request
@@ -119,7 +125,8 @@ export class Payload {
 
   /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */
   #dropRest(): void {
-    if (this.source !== this.request.raw) this.source.pause()
-    this.request.raw.unpipe().resume()
+    const { raw } = this.request
+    if (this.source !== raw) this.source.pause()
+    if (!raw.readableEnded) lingerOnClose(raw.unpipe().resume())
   }
 }

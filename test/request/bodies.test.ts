@@ -84,6 +84,8 @@ tap.test('a form\'s escapes are bytes of its charset', async (test) => {
     ['', 'text=100%+caf%c3%a9+é', '100% café é'],
     ['', 'flag&&text=a=b%', 'a=b%'],
     ['', 'text=last\r\n', 'last'],
+    ['', 'text=last \n  \n', 'last'],
+    ['', 'text=typed ', 'typed '],
     ['', 'text=kept%0D%0A', 'kept\r\n'],
     ['', 'text=%80&_charset_=windows-1252', '€'],
     ['', '_charset_=UTF-8&text=%C3%A9', 'é'],

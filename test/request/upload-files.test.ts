@@ -3,9 +3,10 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { existsSync, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs'
 import { request as httpRequest, type IncomingMessage } from 'node:http'
+import { connect } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join as joinPath } from 'node:path'
-import { json } from 'node:stream/consumers'
+import { json, text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { Controller, MultipartFile, PostMapping, RequestParam, RequestPart, ResponseBody, route, type MvcOptions } from 'fastify-web-mvc'
 import tap, { type Test } from 'tap'
@@ -116,6 +117,19 @@ tap.test('a file past the limit is refused before it has all come', async (test)
   test.match(await json(response), { statusCode: 413, message: /limits\.fileSize/ })
   request.destroy()
   await assertClean()
+})
+
+tap.test('a client that reads only after it has sent everything still gets the refusal', async (test) => {
+  const { app } = await start(test, () => '', { limits: { fileSize: 100 } })
+  const { port } = new URL(await listen(app))
+  const body = multipart(file('photo', Buffer.alloc(8 * MIB)))
+  for (const [type, limit] of [[MULTIPART['content-type'], 'limits.fileSize'], ['application/json', 'bodyLimit']]) {
+    const socket = connect({ host: '127.0.0.1', port: Number(port), allowHalfOpen: true })
+    const request = join(`POST / HTTP/1.1\r\nHost: a\r\nContent-Type: ${type}\r\nContent-Length: ${body.length}\r\n\r\n`, body)
+    await new Promise((resolve, reject) => socket.on('error', reject).write(request, resolve))
+    test.match(await text(socket), new RegExp(`^HTTP/1.1 413 .*${limit}`, 's'))
+    socket.destroy()
+  }
 })
 
 tap.test('a client that leaves during the upload', async (test) => {
