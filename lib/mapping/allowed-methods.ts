@@ -4,26 +4,18 @@ import { rawSegments, withoutMatrix } from './path-match.js'
 
 const ORDER = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
 
-function decode(segment: string): string {
-  try {
-    return decodeURIComponent(segment)
-  } catch {
-    return segment
-  }
-}
-
-/** The endpoints whose pattern fits the request's path, whatever their method. */
+/** The endpoints whose pattern fits the request's path, whatever their method. The router has refused any bad escape by now. */
 export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(entries: readonly E[], request: FastifyRequest, settings: MappingSettings): E[] {
   const { router, hostPrefix } = settings
   const all = rawSegments(request.url, settings)
   const prefix = hostPrefix.split('/').filter(Boolean)
   const fold = (text: string): string => router.ignoresCase ? text.toLowerCase() : text
-  if (!prefix.every((segment, index) => segment.includes(':') || fold(segment) === fold(decode(all[index] ?? '')))) return []
+  if (!prefix.every((segment, index) => segment.includes(':') || fold(segment) === fold(decodeURIComponent(all[index] ?? '')))) return []
 
   const raw = all.slice(prefix.length)
   if (router.ignoresTrailingSlash && raw.at(-1) === '' && all.length > 1) raw.pop()
-  const plain = raw.map(decode)
-  const cut = raw.map((segment) => decode(withoutMatrix(segment)))
+  const plain = raw.map(decodeURIComponent)
+  const cut = raw.map((segment) => decodeURIComponent(withoutMatrix(segment)))
   return entries.filter(({ endpoint: { pattern, hasMatrix } }) => {
     const path = hasMatrix ? plain.map((segment, index) => pattern.segments[index]?.literal === undefined ? cut[index] as string : segment) : plain
     // The router's limit also keeps an application's regular expression from seeing long text.

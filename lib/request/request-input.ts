@@ -1,4 +1,4 @@
-import { parse as parseCookies } from 'cookie'
+import { parseCookie } from 'cookie'
 import type { FastifyRequest } from 'fastify'
 import { charsetOf, decodeText } from '../conversion/charset.js'
 import type { MultipartFile } from '../conversion/multipart-file.js'
@@ -87,7 +87,7 @@ export class RequestInput {
 
   get cookies(): Dictionary<string> {
     if (this.#cookies) return this.#cookies
-    const parsed = (this.request as { cookies?: Dictionary<string> | null }).cookies ?? parseCookies(this.request.headers.cookie ?? '')
+    const parsed = (this.request as { cookies?: Dictionary<string> | null }).cookies ?? parseCookie(this.request.headers.cookie ?? '')
     this.#cookies = dictionary()
     for (const [name, value] of Object.entries(parsed)) this.#cookies[name] = unquote(String(value))
     return this.#cookies

@@ -39,6 +39,7 @@ tap.test('other paths are left to the host', async (test) => {
   for (const line of ['POST /api/things/x', 'POST /api/things/1/', 'POST /things/1', 'POST /API/things/1', 'POST /api/host', 'OPTIONS /api/host', 'OPTIONS /']) {
     test.equal(await ask(line), '410', line)
   }
+  for (const line of ['PATCH /api/things/%E9', 'PATCH /api/cars/1;a=%', 'POST /api/files/%%25']) test.equal(await ask(line), '400', line)
 })
 
 tap.test('the host and another registration may have other methods on the path', async (test) => {
