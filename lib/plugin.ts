@@ -1,6 +1,5 @@
 import type { FastifyInstance, FastifyPluginAsync, RegisterOptions } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
-import { findTransformerCopies } from './binding/class-transformer.js'
 import { addRoutes } from './dispatch/routes.js'
 import { wrongMethodHook } from './dispatch/wrong-method.js'
 import { loadControllers } from './mapping/load-controllers.js'
@@ -19,7 +18,6 @@ async function documenterFor(app: FastifyInstance, registration: Registration): 
 async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOptions): Promise<void> {
   checkPluginOptions(options)
   const classes = await loadControllers(options, app)
-  findTransformerCopies()
   const registration = await planRegistration(app, options, classes)
   const { routes, mapping, errors, limits, messageConverters, sessions, streams } = registration
   const documenter = await documenterFor(app, registration)

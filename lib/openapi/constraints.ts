@@ -9,7 +9,7 @@ const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\
 /** JSON Schema has no flags, so a pattern that needs one is left out. */
 function matches(pattern: RegExp | string, modifiers?: unknown): Schema {
   const { source, flags } = typeof pattern === 'string' ? { source: pattern, flags: typeof modifiers === 'string' ? modifiers : '' } : pattern
-  return /[imsv]/.test(flags) ? {} : { pattern: source }
+  return /[imsv]/.test(flags) || (flags.includes('u') && /\\[pPu]\{/.test(source)) ? {} : { pattern: source }
 }
 
 /** By rule, in lower case: its keywords, from its constraints. */

@@ -17,6 +17,9 @@ import type { TypeSchemas } from './type-schemas.js'
 const WITHOUT_BODY = [204, 205, 304]
 const SIMPLE_RESULTS: unknown[] = [String, Number, Boolean, BigInt, Date, Buffer]
 
+/** Text such as CSV, whose structure a schema of the value does not describe. */
+const isFlatText = (mediaType: string): boolean => mediaType.startsWith('text/') && !['text/event-stream', 'text/xml'].includes(mediaType)
+
 /** The emitted return type, where that is the body's. `Promise` and `ResponseEntity` do not say what they hold. */
 function emittedBodyType({ facts, writesBody }: HandlerMethod): ValueType | undefined {
   const type = writesBody ? usable(facts.emittedResult) : undefined
@@ -35,7 +38,10 @@ export function responsesOf({ handler, conditions }: Endpoint, schemas: TypeSche
     if (WITHOUT_BODY.includes(status)) return undefined
     // An error is written as JSON, whatever the handler produces.
     const offered = status < 400 ? produces : []
-    if (type !== undefined) return contentOf(offered.length > 0 ? offered : [plainMediaTypeOf(type) ?? JSON_TYPE], schemas.of(type, OUTPUT))
+    if (type !== undefined) {
+      const mediaTypes = offered.length > 0 ? offered : [plainMediaTypeOf(type) ?? JSON_TYPE]
+      return Object.fromEntries(mediaTypes.map((mediaType) => [mediaType, { schema: isFlatText(mediaType) ? { type: 'string' } : schemas.of(type, OUTPUT) }]))
+    }
     if (offered.length > 0) return contentOf(offered, {})
     return handler.writesBody || stated ? undefined : contentOf(['text/html'], { type: 'string' })
   }

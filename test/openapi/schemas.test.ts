@@ -37,7 +37,7 @@ tap.test('class-validator\'s rules are constraints', async (test) => {
     @IsPositive() @IsDivisibleBy(5) price!: number
     @IsOptional() @IsNegative() @IsInt() discount?: number
     @Length(2, 8) @Matches(/^[A-Z]+$/) code!: string
-    @Matches('^a', 'i') @IsNotEmpty() @MaxLength(20) loose!: string
+    @Matches('^a', 'i') @Matches(/\p{L}/u) @IsNotEmpty() @MaxLength(20) loose!: string
     @MinLength(3) @IsNotEmpty() @Contains('a.b') long!: string
     @IsEmail() email = 'ann@example.com'
     @IsIP(4) address!: string
@@ -221,6 +221,7 @@ tap.test('responses come from @Returns, @ResponseStatus, `produces` and the retu
   class CatController {
     @PostMapping('/stated') @ResponseStatus(201) @Returns(Cat) @Returns(z.object({ why: z.string() }), { status: 409, description: 'Taken' }) stated() {}
     @GetMapping({ path: '/missing', produces: 'text/csv;charset=utf-8' }) @Returns(Dog, { status: 404 }) missing() {}
+    @GetMapping({ path: '/table', produces: ['text/csv', 'application/json'] }) @Returns(Cat) table() {}
     @GetMapping('/either') @Returns(Cat) @Returns(Dog) either() {}
     @GetMapping('/emitted') emitted(): Cat { return new Cat() }
     @GetMapping('/text') text(): string { return '' }
@@ -237,6 +238,7 @@ tap.test('responses come from @Returns, @ResponseStatus, `produces` and the retu
   const { 201: created, 409: taken, ...others } = paths['/stated'].post.responses
   test.strictSame([created.description, json(created), taken.description, json(taken).required, others], ['Created', ref('Cat'), 'Taken', ['why'], {}])
   test.strictSame(paths['/missing'].get.responses, { ...ok('text/csv', {}), 404: { description: 'Not Found', content: { 'application/json': { schema: ref('Dog') } } } })
+  test.strictSame(paths['/table'].get.responses[200].content, { 'text/csv': { schema: STRING }, 'application/json': { schema: ref('Cat') } })
   test.strictSame(paths['/either'].get.responses, ok('application/json', { anyOf: [ref('Cat'), ref('Dog')] }))
   test.strictSame(paths['/emitted'].get.responses, ok('application/json', ref('Cat')))
   test.strictSame(paths['/text'].get.responses, ok('text/plain', STRING))
