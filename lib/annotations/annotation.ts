@@ -13,6 +13,8 @@ declare const holds: unique symbol
 export interface Annotation<T = Unchecked> {
   (target: object, method: string | symbol | undefined, index: number): void
   readonly [resolvesTo]?: { value: T }
+  /** Refuses a decorator that was not called, as `Req` for `Req()`. */
+  readonly [holds]?: never
 }
 
 /** A class decorator, legacy or standard. */

@@ -95,7 +95,7 @@ export const RequestEntity = builtIn<
 /** On a parameter, an object bound from path variables and request parameters. On a method, a way to fill the model. */
 export const ModelAttribute = builtIn<{
   (name?: string): Annotation & MethodAnnotation
-  <const Stated extends string | ValueType | ModelAttributeOptions>(stated: Stated): Annotation<Resolved<Stated>> & MethodAnnotation
+  <const Stated extends string | ValueType | ModelAttributeOptions>(stated: Stated | undefined): Annotation<Resolved<Stated>> & MethodAnnotation
 }, ModelAttributeOptions>('ModelAttribute', toNamedOptions)
 
 /** Whoever is signed in: `request.user`, or what the `principal` option gives. Without one the answer is 401. */
@@ -115,10 +115,10 @@ export const OfType = builtIn<<const Type extends ValueType>(type: Type) => Anno
 /** An entry of an `Args` or `route` list. A bare type stands for a bare parameter. */
 export type ParameterEntry = Annotation | ValueType
 
+type ArgumentOf<Entry> = ParameterEntry extends Entry ? Unchecked : Entry extends ValueType ? ValueOf<Entry> : Entry extends Annotation<infer T> ? T : never
+
 /** The arguments that a list of entries gives. */
-export type ArgumentsOf<List extends readonly ParameterEntry[]> = {
-  -readonly [Index in keyof List]: List[Index] extends ValueType ? ValueOf<List[Index]> : List[Index] extends Annotation<infer T> ? T : never
-}
+export type ArgumentsOf<List extends readonly ParameterEntry[]> = { -readonly [Index in keyof List]: ArgumentOf<List[Index]> }
 
 /** A decorator for methods that accept these arguments. */
 export interface ArgsAnnotation<Arguments extends readonly unknown[]> {

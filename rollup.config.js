@@ -1,0 +1,59 @@
+import { rmSync } from 'node:fs'
+import { isAbsolute } from 'node:path'
+import { tokenizer } from 'acorn'
+import { dts } from 'rollup-plugin-dts'
+
+// Joins what tsc wrote to build/lib into dist. A few files install smaller than a few hundred, and load sooner.
+
+/** Drops comments and indents with tabs. Names and lines stay, so a stack trace still leads to readable code. */
+function compact(code) {
+  let result = ''
+  let position = 0
+  for (const { start, end } of tokenizer(code, { ecmaVersion: 'latest', sourceType: 'module' })) {
+    const gap = code.slice(position, start)
+    const indentation = /\n( *)[^\n]*$/.exec(gap)?.[1]
+    result += (indentation === undefined ? gap : `\n${'\t'.repeat(indentation.length / 4)}`) + code.slice(start, end)
+    position = end
+  }
+  return `${result.trimStart()}\n`
+}
+
+let values = []
+
+const javascript = {
+  name: 'javascript',
+  renderStart: () => rmSync('dist', { recursive: true, force: true }),
+  renderChunk(code, { isEntry, exports }) {
+    if (isEntry) values = exports
+    return compact(code)
+  }
+}
+
+/** rollup-plugin-dts exports a class as a value, also where lib exports only its type. */
+const typeOnlyClasses = {
+  name: 'type-only-classes',
+  renderChunk: (code) => code.replace(/(?<=^export \{ ).*(?= \};$)/m, (list) =>
+    list.split(', ').map((entry) => values.includes(entry.split(' as ').at(-1)) ? entry : `type ${entry}`).join(', '))
+}
+
+const shared = {
+  external: (id) => !id.startsWith('.') && !isAbsolute(id),
+  onwarn(warning) {
+    if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message)
+  }
+}
+
+export default [
+  {
+    ...shared,
+    input: './build/lib/index.js',
+    output: {
+      dir: 'dist',
+      chunkFileNames: ({ isDynamicEntry }) => isDynamicEntry ? '[name].js' : 'core.js',
+      minifyInternalExports: false,
+      hoistTransitiveImports: false
+    },
+    plugins: [javascript]
+  },
+  { ...shared, input: './build/lib/index.d.ts', output: { file: 'dist/index.d.ts' }, plugins: [dts(), typeOnlyClasses] }
+]
