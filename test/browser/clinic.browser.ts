@@ -64,7 +64,7 @@ tap.test('the form\'s round trip', async (t) => {
   const pet = (position: number, label: string) => page.getByRole('group', { name: `Pet ${position}` }).getByLabel(label)
 
   await nameField.fill(name)
-  await email.fill('not an address')
+  await email.fill('test@nowhere')
   await reminders.uncheck()
   await pet(1, 'Name').fill('Rex')
   await pet(1, 'Species').selectOption('dog')
@@ -76,7 +76,7 @@ tap.test('the form\'s round trip', async (t) => {
   await screenshot(page, 'form-errors')
   t.strictSame(await page.locator('[aria-invalid=true] + .error').allTextContents(), ['must be an email address', 'must not be empty', 'must not be in the future'])
   const typed = [nameField, email, pet(1, 'Name'), pet(1, 'Species'), pet(2, 'Birth date')]
-  t.strictSame(await Promise.all(typed.map((field) => field.inputValue())), [name, 'not an address', 'Rex', 'dog', '2999-01-01'])
+  t.strictSame(await Promise.all(typed.map((field) => field.inputValue())), [name, 'test@nowhere', 'Rex', 'dog', '2999-01-01'])
   t.equal(await reminders.isChecked(), false)
   await page.setViewportSize({ width: 375, height: 700 })
   await screenshot(page, 'form-narrow')
