@@ -1,6 +1,6 @@
 import {
   DeleteMapping, GetMapping, PathVariable, PostMapping, PutMapping, RequestBody, RequestContext, RequestMapping, ResponseEntity,
-  ResponseStatus, RestController, Returns
+  ResponseStatus, RestController, Returns, RouteOptions
 } from 'fastify-web-mvc'
 import { Clinic } from '../clinic/clinic.js'
 import { OwnerForm, OwnerSearch } from '../clinic/forms.js'
@@ -9,6 +9,7 @@ import { PageLinks } from '../web/page-links.js'
 
 @RestController()
 @RequestMapping({ path: '/owners', produces: 'application/json' })
+@RouteOptions({ schema: { tags: ['Owners'] } })
 export class OwnerApiController {
   constructor(private readonly clinic: Clinic) {}
 

@@ -1,5 +1,5 @@
 import { Transform } from 'class-transformer'
-import { ArrayMaxSize, IsEmail, IsNotEmpty, IsOptional, Matches, Max, MaxDate, MaxLength, Min } from 'class-validator'
+import { ArrayMaxSize, IsEmail, IsNotEmpty, IsOptional, Max, MaxDate, MaxLength, Min, ValidateBy } from 'class-validator'
 import { Field, t } from 'fastify-web-mvc'
 import { SPECIES, type Species } from './model.js'
 
@@ -13,7 +13,12 @@ const EARLIEST_ZONE = 14 * 3600_000
 const Trimmed = () => Transform(({ value }) => typeof value === 'string' ? value.trim() : value)
 const Filled = () => IsNotEmpty({ message: 'must not be empty' })
 const AtMost = (length: number) => MaxLength(length, { message: 'must have at most $constraint1 characters' })
-const OneLine = () => Matches(/^[^\p{Cc}\p{Cs}]*$/u, { message: 'must be one line of text' })
+
+/** A rule of our own: no control characters, and no half of a surrogate pair, which the database could not store. */
+const OneLine = () => ValidateBy({
+  name: 'oneLine',
+  validator: { validate: (text: string) => !/[\p{Cc}\p{Cs}]/u.test(text), defaultMessage: () => 'must be one line of text' }
+})
 
 export class PetForm {
   /** That of a pet which the owner already has. Without it, the pet is a new one. */

@@ -1,3 +1,4 @@
+import { Validator } from '@seriousme/openapi-schema-validator'
 import tap from 'tap'
 import { listen } from '../support/app.js'
 import { openClinic } from './support.js'
@@ -60,7 +61,7 @@ tap.test('errors are problem details', async (t) => {
   t.equal(invalid.statusCode, 400)
   t.match(invalid.headers['content-type'], /^application\/problem\+json/)
   t.strictSame(invalid.json().errors.map(({ field, code }: Record<string, string>) => `${field} ${code}`).sort(), [
-    'city matches', 'email isEmail', 'name isNotEmpty', 'pets[0].birthDate maxDate', 'pets[0].name required', 'pets[0].species typeMismatch'
+    'city oneLine', 'email isEmail', 'name isNotEmpty', 'pets[0].birthDate maxDate', 'pets[0].name required', 'pets[0].species typeMismatch'
   ])
   t.match((await post({ ...NEW_OWNER, pets: Array(11).fill(NEW_OWNER.pets[0]) })).json(), { status: 400, errors: [{ field: 'pets' }] })
   t.match((await post({ ...NEW_OWNER, email: 'SAMPLE01@example.com' })).json(), { status: 409, detail: 'email belongs to another owner' })
@@ -132,4 +133,18 @@ tap.test('changes are streamed as they happen, until the app closes', async (t) 
   t.equal(await nextEvent(), 'event: deleted\ndata: {"ownerId":2}\n\n')
   await app.close()
   t.equal((await reader.read()).done, true)
+})
+
+tap.test('the OpenAPI document describes the API, and leaves the pages out', async (t) => {
+  const app = await openClinic(t)
+  t.match((await app.inject('/docs')).body, 'swagger-ui')
+  const document = (await app.inject('/docs/json')).json()
+  t.strictSame(await new Validator().validate(document), { valid: true })
+  t.strictSame(Object.keys(document.paths).sort(), ['/api/events', '/api/owners', '/api/owners/{owner}', '/user'])
+  const { get, post } = document.paths['/api/owners']
+  t.has(get.parameters, [{ name: 'q' }, { name: 'page' }, { name: 'size', schema: { maximum: 100, default: 10 } }])
+  t.strictSame(Object.keys(get.responses[200].content), ['application/json', 'text/csv'])
+  t.equal(post.requestBody.content['application/json'].schema.$ref, '#/components/schemas/OwnerForm')
+  t.equal(post.responses[201].content['application/json'].schema.$ref, '#/components/schemas/Owner')
+  t.strictSame(document.components.schemas.OwnerForm.required, ['name', 'email'])
 })
