@@ -1,5 +1,5 @@
 // Drives the example app in real Chromium. With SCREENSHOTS=<folder>, it also saves a picture of each page.
-import { existsSync } from 'node:fs'
+import { existsSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { chromium, type Page } from 'playwright-core'
 import tap, { type Test } from 'tap'
@@ -103,8 +103,11 @@ tap.test('the form\'s round trip', async (t) => {
 
 tap.test('uploading a photo', async (t) => {
   const page = await visit(t, '/owners/1')
-  async function upload(buffer: Buffer) {
-    await page.getByLabel('Photo').first().setInputFiles({ name: 'phötö.png', mimeType: 'image/png', buffer })
+  const file = join(t.testdir(), 'photo.png')
+  async function upload(content: Buffer) {
+    // Playwright is slow to pass a large buffer to the page, while a file is read by the browser itself.
+    writeFileSync(file, content)
+    await page.getByLabel('Photo').first().setInputFiles(file)
     await press(page, 'Upload')
   }
   const shownWidth = () => page.evaluate('document.querySelector("img").naturalWidth')

@@ -64,6 +64,7 @@ tap.test('errors are problem details', async (t) => {
     'city oneLine', 'email isEmail', 'name isNotEmpty', 'pets[0].birthDate maxDate', 'pets[0].name required', 'pets[0].species typeMismatch'
   ])
   t.match((await post({ ...NEW_OWNER, pets: Array(11).fill(NEW_OWNER.pets[0]) })).json(), { status: 400, errors: [{ field: 'pets' }] })
+  t.match((await post({ ...NEW_OWNER, email: '\ud800@example.com' })).json(), { status: 400, errors: [{ field: 'email' }] })
   t.match((await post({ ...NEW_OWNER, email: 'SAMPLE01@example.com' })).json(), { status: 409, detail: 'email belongs to another owner' })
   t.match((await app.inject('/api/owners?size=101')).json(), { status: 400, errors: [{ field: 'size', code: 'max' }] })
   for (const id of ['99', 'abc', '1e0', '9'.repeat(30)]) t.match((await app.inject(`/api/owners/${id}`)).json(), { status: 404, detail: 'There is no such owner.' })
