@@ -4,7 +4,7 @@ import { recordOf } from '../annotations/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
-import { asError } from '../results/sending.js'
+import { asError, cutOff } from '../results/sending.js'
 import { classOf, isObject, lineage } from '../values.js'
 import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
 import { sendProblem } from './problem-details.js'
@@ -47,9 +47,10 @@ function applyStatedStatus(error: unknown): void {
 }
 
 /** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
-export function reportLate(error: unknown, { request, response, extras }: RequestContext): void {
+export function reportLate(error: unknown, context: RequestContext): void {
+  const { request, response, extras } = context
   request.log.error({ err: error }, 'the request failed after it had been answered')
-  if (!extras.isSent && !extras.hasFailed && response.raw.headersSent && !response.raw.writableEnded) response.raw.destroy()
+  if (!extras.isSent && !extras.hasFailed && response.raw.headersSent) cutOff(context)
 }
 
 /** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */

@@ -2,6 +2,7 @@ import { escapeRegExp } from '../conversion/dates.js'
 import { compileRegex, type Token } from './pattern-syntax.js'
 
 const ANY = '[\\s\\S]'
+const BACK_REFERENCE = /\\[1-9k]/
 
 function literal(text: string, ignoresCase: boolean): string {
   return ignoresCase ? [...text].map((character) => {
@@ -26,7 +27,8 @@ function segmentSource(tokens: readonly Token[], ignoresCase: boolean, wrap: (so
     const isVariable = token.name !== undefined
     const loose = !separator ? `${ANY}${isVariable ? '+' : '*'}`
       : isVariable ? `(?:(?!${separator}${ANY})${ANY})*${ANY}` : `(?:(?!${separator})${ANY})*`
-    separator = token.regex === undefined ? '' : undefined
+    if (token.regex === undefined) separator = ''
+    else if (separator !== undefined) separator = BACK_REFERENCE.test(token.regex) ? undefined : `${separator}(?:${withoutCaptures(token.regex)})`
     return wrap(token.regex ?? loose, index, token.regex !== undefined)
   }).join('')
 }
@@ -61,13 +63,20 @@ function plainPiece(piece: string): string {
 }
 
 function forRouter(source: string): string {
-  // It cannot read Unicode properties, back-references or look-behinds.
-  if (/\\p\{|\\[1-9k]|\(\?<[=!]/.test(source)) return `${ANY}+`
-  return withoutSeparatedRepeats(source.replace(/\\.|\[(?:\\.|[^\\\]])*]|\((?:\?<[^=!>]+>|(?!\?))|\)\?\??/g, plainPiece))
+  // It cannot read Unicode properties, look-behinds or back-references.
+  if (/\\p\{|\(\?<[=!]/.test(source) || BACK_REFERENCE.test(source)) return `${ANY}+`
+  return withoutSeparatedRepeats(withoutCaptures(source))
+}
+
+function withoutCaptures(source: string): string {
+  return source.replace(/\\.|\[(?:\\.|[^\\\]])*]|\((?:\?<[^=!>]+>|(?!\?))|\)\?\??/g, plainPiece)
 }
 
 /** The segment as the router can take it. It may match more; the handler's own match decides. */
 export function routerSource(tokens: readonly Token[], ignoresCase: boolean): string {
+  const loose = tokens.flatMap((token, index) => token.is === 'free' && token.regex === undefined ? [index] : [])
+  // An expression between two open variables is repeated in a look-ahead, which the router would take for unsafe.
+  if (tokens.slice(loose[0], loose.at(-1) ?? 0).some((token) => token.is === 'free' && token.regex !== undefined)) return `${ANY}+`
   // The router would cut a final `\$` in two.
   return segmentSource(tokens, ignoresCase, (source, _, isOwn) => isOwn ? `(?:${forRouter(source)})` : source).replace(/\\\$$/, '[$]')
 }

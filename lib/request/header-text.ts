@@ -6,9 +6,9 @@ export function percentEncode(text: string): string {
   return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&')
 }
 
-/** Percent-encodes what a header cannot hold: line breaks, other controls, and anything beyond Latin-1. */
+/** Percent-encodes what a header cannot hold: line breaks, other controls, and anything beyond ASCII, which Node writes in two ways. */
 export function toHeaderValue(text: string): string {
-  return text.replace(/[^\t\x20-\x7e\x80-\xff]+/g, percentEncode)
+  return text.replace(/[^\t\x20-\x7e]+/g, percentEncode)
 }
 
 /** Percent-encodes what a URL cannot hold, and leaves its structure and its escapes alone. A browser would read a backslash as a slash. */

@@ -35,6 +35,9 @@ export function specificity(range: string): number {
   return range === '*/*' ? 0 : range.endsWith('*') ? 1 : range.includes('*') ? 2 : 3
 }
 
+/** The best few types inside a wildcard are enough, and comparing all of a long header with itself would be slow. */
+const MOST_INSIDE = 10
+
 /** Chooses among media types by an Accept header. */
 export type Negotiation = (accept: string | undefined) => readonly string[]
 
@@ -48,7 +51,7 @@ export function negotiation(offers: readonly string[]): Negotiation {
     const plain = accept.replace(/;\s?([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) => meaningful.has(name.toLowerCase()) ? parameter : '')
     const negotiator = new Negotiator({ headers: { accept: plain } })
     const accepted = ranges.length === 0 ? [] : negotiator.mediaTypes().map((type) => type.toLowerCase())
-    const inside = accepted.filter((type) => !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type)))
+    const inside = accepted.filter((type) => !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type))).slice(0, MOST_INSIDE)
     const open = ranges.filter((range) => accepted.some((type) => includes(type, range)))
     return [...negotiator.mediaTypes([...concrete, ...inside]), ...open]
   })

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify'
 import { requestError } from '../errors.js'
 import { toLocation } from '../request/header-text.js'
 import type { RequestContext } from '../request/request-context.js'
-import { isObject, listOf } from '../values.js'
+import { dictionary, isObject, listOf } from '../values.js'
 import { forwardedRequest, replayBody } from './forwarded-request.js'
 
 /** A route's config has this key if its last onSend hook resumes forwards. */
@@ -31,12 +31,22 @@ function identityOf(cookie: string): string {
   return [/^([^=]*)/, /;\s*domain=([^;]*)/i, /;\s*path=([^;]*)/i].map((part) => part.exec(cookie)?.[1]).join(';')
 }
 
+/** `writeHead` takes an object, a list of pairs, or names and values in one list. */
+function byName(given: object): OutgoingHttpHeaders {
+  const flat = (Array.isArray(given) && !Array.isArray(given[0]) ? given : (Array.isArray(given) ? given : Object.entries(given)).flat()) as string[]
+  const headers = dictionary<string | string[]>()
+  for (let index = 0; index < flat.length; index += 2) {
+    const [name, value] = [(flat[index] as string).toLowerCase(), flat[index + 1] as string]
+    headers[name] = name in headers ? [...listOf(headers[name]), ...listOf(value)] : value
+  }
+  return headers
+}
+
 /** The target's own Set-Cookie would replace one that is merely set on the response, so these join it at the last moment. */
 function carryCookies(response: ServerResponse, cookies: readonly string[]): void {
   const writeHead = response.writeHead.bind(response) as (status: number, ...rest: unknown[]) => ServerResponse
   response.writeHead = (status: number, ...rest: unknown[]) => {
-    const given = rest.at(-1)
-    const headers = (isObject(given) ? rest.pop() : {}) as OutgoingHttpHeaders
+    const headers = byName(isObject(rest.at(-1)) ? rest.pop() as object : {})
     const later = listOf(headers['set-cookie'] ?? response.getHeader('set-cookie')).map(String)
     const kept = cookies.filter((cookie) => !later.some((other) => identityOf(other) === identityOf(cookie)))
     return writeHead(status, ...rest.filter((argument) => argument !== undefined), { ...headers, 'set-cookie': [...kept, ...later] })

@@ -52,10 +52,15 @@ export function discard(body: unknown): void {
   else if (isWebType(body, 'Response')) discard((body as Response).body)
 }
 
+/** Ends an unfinished answer so that the client can tell. Without an error, HTTP/2 would show an orderly end. */
+export function cutOff({ request, response: { raw } }: RequestContext): void {
+  if (!raw.writableEnded) raw.destroy(request.raw.httpVersionMajor === 2 ? new Error('the answer was cut off') : undefined)
+}
+
 /** For a body that waits its turn. A stream that fails meanwhile must not end the process, and one that is never sent is released. */
 export function hold(result: unknown, context: RequestContext): void {
   const body: unknown = result instanceof ResponseEntity ? result.payload : result
-  if (isNodeStream(body)) body.on('error', ignore)
+  if (isNodeStream(body)) body.on('error', () => context.response.raw.headersSent && cutOff(context))
   else if (!isWebType(body, 'ReadableStream') && !isWebType(body, 'Response')) return
   whenClosed(context.response, () => discard(body))
 }

@@ -1,3 +1,4 @@
+import type { Http2ServerResponse } from 'node:http2'
 import { Readable } from 'node:stream'
 import { requestError } from '../errors.js'
 import { whenClosed } from '../request/completion.js'
@@ -6,7 +7,7 @@ import { isJson, mediaTypeOf, negotiation, OCTET_STREAM } from '../request/media
 import type { RequestContext } from '../request/request-context.js'
 import { formatEvent, formatJsonLine } from './event-stream.js'
 import { ItemStream, iteratorOf, type Format } from './item-stream.js'
-import { chosenType, discard, hold, isBodyless, isNodeStream, setHeaders, withCharset } from './sending.js'
+import { chosenType, cutOff, discard, hold, isBodyless, isNodeStream, setHeaders, withCharset } from './sending.js'
 
 const EVENT_STREAM = 'text/event-stream'
 const NDJSON = 'application/x-ndjson'
@@ -76,7 +77,7 @@ export class Streams {
     else openAtOnce(stream, context)
     // Text of the handler's own format has no end that a client could tell from a cut.
     this.#track(context, format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined)
-    whenClosed(response, () => stream.stop())
+    hold(stream, context)
     response.send(stream)
   }
 
@@ -130,14 +131,21 @@ export class Streams {
     if (this.#isClosing) setImmediate(() => this.#close(context, stop))
   }
 
-  #close({ request, response, knownExtras }: RequestContext, stop: (() => void) | undefined): void {
+  #close(context: RequestContext, stop: (() => void) | undefined): void {
+    const { request, response, knownExtras } = context
     const { socket, httpVersionMajor } = request.raw
-    const timer = setTimeout(() => response.raw.destroy(), CLOSING_GRACE).unref()
+    const session = (response.raw as unknown as Partial<Http2ServerResponse>).stream?.session
+    const timer = setTimeout(() => {
+      cutOff(context)
+      // An answer that has ended may still wait for a client that does not read.
+      response.raw.destroy()
+    }, CLOSING_GRACE).unref()
     whenClosed(response, () => {
       clearTimeout(timer)
       knownExtras?.abort?.abort()
       // The server has closed its idle connections by then, and would wait for this one to time out.
       if (httpVersionMajor === 1) socket.destroySoon?.()
+      else session?.close()
     })
     stop?.()
   }

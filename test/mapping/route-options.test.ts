@@ -13,13 +13,13 @@ tap.test('hooks add up, ancestors first, and all run before interceptors and arg
     calls.push(name)
     done()
   }
-  @RouteOptions({ preHandler: note('parent'), config: { a: 1, b: 1 } })
+  @RouteOptions({ preHandler: note('parent'), config: { a: 1, b: 1 } as object })
   class Parent {
     @GetMapping('/x') @RouteOptions({ preHandler: note('parent method') }) show(_request: FastifyRequest, _n: number): unknown { return undefined }
   }
   @RestController() @RouteOptions(() => ({ preHandler: [note('class')] }))
   class Child extends Parent {
-    @RouteOptions({ preHandler: note('method'), config: { b: 2 } })
+    @RouteOptions({ preHandler: note('method'), config: { b: 2 } as object })
     override show(@Req() request: FastifyRequest, @RequestParam() n: number) { return { n, config: request.routeOptions.config } }
   }
   const app = await buildApp(test, { controllers: [Child], interceptors: [{ preHandle: () => void calls.push('interceptor') }] }, {
