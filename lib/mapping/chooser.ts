@@ -85,16 +85,18 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
 
 /** Chooses among the handlers of one route: the most specific that matches, then the first declared. Undefined where there is nothing to decide. */
 export function chooserFor<C extends Candidate>(candidates: readonly C[]): Chooser<C> | undefined {
-  const compare = (one: C, other: C): number => compareRanks(rankOf(one.endpoint), rankOf(other.endpoint))
-  const sorted = candidates.toSorted(compare)
-  const [first, ...others] = sorted as [C, ...C[]]
-  if (first.endpoint.conditions.key !== '' || (others[0] && compare(first, others[0]) === 0)) return conditionalChooser(sorted)
-  const { matchPath } = first
-  if (others.length === 0) return matchPath && ((context) => matchPath(context) ? first : undefined)
-  const chooseOther = chooserFor(others) ?? (() => others[0])
+  const [only] = candidates as [C]
+  if (candidates.length === 1 && only.endpoint.conditions.key === '') {
+    const { matchPath } = only
+    return matchPath && ((context) => matchPath(context) ? only : undefined)
+  }
+  const sorted = candidates.toSorted((one, other) => compareRanks(rankOf(one.endpoint), rankOf(other.endpoint)))
+  if (sorted.some(({ endpoint }) => endpoint.conditions.key !== '')) return conditionalChooser(sorted)
   return (context) => {
-    if (matchPath?.(context) ?? true) return first
-    context.variables = NOTHING
-    return chooseOther(context)
+    for (const candidate of sorted) {
+      context.variables = NOTHING
+      if (candidate.matchPath?.(context) ?? true) return candidate
+    }
+    return undefined
   }
 }

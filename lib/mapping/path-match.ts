@@ -63,7 +63,12 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
     }
   }
 
+  // A neighbour's literal where the route has a parameter rules most requests out at once.
+  const telling = endpoint.isNeighbour && endpoint.options.schema === undefined
+    ? pattern.segments.findIndex(({ literal }, index) => literal !== undefined && group.parameterNames[index] !== undefined) : -1
+
   return (context) => {
+    if (telling !== -1 && !pattern.segments[telling]?.match(String((context.request.params as Dictionary)[group.parameterNames[telling] as string]))) return false
     const variables = dictionary<string>()
     const path = decodedSegments(endpoint, group, context, settings)
     for (const name of inherited) variables[name] = String((context.request.params as Dictionary)[name])

@@ -53,7 +53,7 @@ const SEPARATED_REPEAT = new RegExp(String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}
 
 function withoutSeparatedRepeats(source: string): string {
   return source.replace(SEPARATED_REPEAT, (group, before?: string, after?: string, run?: string, separator?: string) =>
-    new RegExp(after ?? run as string).test((before ?? separator as string).slice(-1)) ? group : `${ANY}*`)
+    new RegExp(after ?? run as string).test((before ?? separator).slice(-1)) ? group : `${ANY}*`)
 }
 
 /** The router counts parentheses, a capturing group would shift its parameters, and it takes an optional group for a repeat. */

@@ -47,6 +47,8 @@ function blankInstance(type: Class): Dictionary {
 export class SessionCodec {
   readonly #classes = new Map<string, Class>()
   readonly #names = new Map<Class, string>()
+  /** Instances of classes that only another process knows. They are plain here, and keep their name when they are stored again. */
+  readonly #foreign = new WeakMap<object, string>()
 
   /** Learns the classes in a type, at any depth. */
   learn(type: ValueType): void {
@@ -84,6 +86,8 @@ export class SessionCodec {
     const type = isPlainObject(value) ? undefined : classOf(value)
     const keys = new Set([...Object.keys(value), ...type ? fieldsOf(type).map(({ property }) => property) : []])
     const entries = [...keys].map((key): [string, unknown] => [key, encodeChild(value[key])]).filter(([, child]) => child !== undefined)
+    const foreign = this.#foreign.get(value)
+    if (foreign !== undefined) return { [TAG]: 'Instance', name: foreign, value: Object.fromEntries(entries) }
     // A session store's own JSON parser may refuse or drop these keys.
     if (!type) return entries.some(([key]) => key === TAG || key === '__proto__') ? { [TAG]: 'Object', value: entries } : Object.fromEntries(entries)
     this.learn(type)
@@ -101,7 +105,9 @@ export class SessionCodec {
       case 'Object': return this.#fill({}, value as [string, unknown][])
       case 'Instance': {
         const type = this.#classes.get(name)
-        return this.#fill(type ? blankInstance(type) : {}, Object.entries(value as Dictionary))
+        const instance = type ? blankInstance(type) : {}
+        if (!type) this.#foreign.set(instance, name)
+        return this.#fill(instance, Object.entries(value as Dictionary))
       }
       default: {
         const kind = TEXT_KINDS[tag]

@@ -79,6 +79,7 @@ tap.test('regular expressions fall through to each other, to a variable and to t
 tap.test('the most specific pattern wins, wherever the router would stop', async (test) => {
   await check(test, ['/a/**', '/{x}/b'], { '/a/b': '/{x}/b x=a', '/a/c': '/a/**', '/z/b': '/{x}/b x=z' })
   await check(test, ['/a/{x}/{y}', '/{p}/b/c'], { '/a/b/c': '/{p}/b/c p=a', '/a/b/d': '/a/{x}/{y} x=b y=d' })
+  await check(test, ['/users/{id}', '/{org}/settings', '/{org}/x'], { '/users/settings': '/{org}/settings org=users', '/users/x': '/users/{id} id=x', '/users/': 404 })
   await check(test, ['/a/**', '/{x}'], { '/a': '/{x} x=a' })
   await check(test, ['/a/**', '/{x}/long/**', '/**'], { '/a/long/1': '/{x}/long/** x=a', '/a/1': '/a/**', '/b': '/**' })
   await check(test, ['/f/{name}.{ext}', '/f/{name}.json', '/f/{name}'], { '/f/a.json': '/f/{name}.json name=a', '/f/a.b': '/f/{name}.{ext} name=a ext=b', '/f/a': '/f/{name} name=a' })

@@ -159,18 +159,7 @@ tap.test('uploads and functions are left out, and a class that no method names i
   const file = MultipartFile.from('a', { filename: 'a' })
   const { revive } = await keeping(test, { file, files: [file], run: () => 1, strict: new Strict('ab') })
   test.strictSame(await revive(), { files: [], strict: { length: 2 } })
-  const again = await revive() as { strict: unknown }
-  test.same(again.strict, { length: 2 })
-})
-
-tap.test('an instance whose constructor needs arguments is revived without it', async (test) => {
-  class Strict {
-    readonly length: number
-    constructor(text: string) { this.length = text.length }
-  }
-  const { visit, revive } = await keeping(test, new Strict('ab'))
-  await visit('/nowhere')
-  test.strictSame(await revive(), new Strict('ab'))
+  test.strictSame(await revive(), { files: [], strict: new Strict('ab') }, 'the first instance revives it, without its constructor')
 })
 
 tap.test('what cannot be stored or read is an error that says so', async (test) => {
