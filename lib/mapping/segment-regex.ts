@@ -52,8 +52,8 @@ const RUN = String.raw`(\[(?:\\.|[^\\\]])*]|\\[dw])${REPEAT}`
 const SEPARATED_REPEAT = new RegExp(String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}${SEPARATOR})\)${REPEAT}\??`, 'g')
 
 function withoutSeparatedRepeats(source: string): string {
-  return source.replace(SEPARATED_REPEAT, (group, before?: string, after?: string, run?: string, separator?: string) =>
-    new RegExp(after ?? run as string).test((before ?? separator).slice(-1)) ? group : `${ANY}*`)
+  return source.replace(SEPARATED_REPEAT, (group, leading?: string, runAfter?: string, runBefore?: string, trailing?: string) =>
+    new RegExp(runAfter ?? runBefore ?? '').test((leading ?? trailing ?? '').slice(-1)) ? group : `${ANY}*`)
 }
 
 /** The router counts parentheses, a capturing group would shift its parameters, and it takes an optional group for a repeat. */

@@ -1,9 +1,10 @@
 import cookie from '@fastify/cookie'
 import secureSession from '@fastify/secure-session'
 import session, { type SessionStore } from '@fastify/session'
+import { Type } from 'class-transformer'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import {
-  Controller, Field, GetMapping, Model, ModelAndView, MultipartFile, PostMapping, RedirectAttributes, Req, RequestParam, ResponseBody, ResponseEntity,
+  Controller, Field, GetMapping, Model, ModelAndView, ModelAttribute, MultipartFile, PostMapping, RedirectAttributes, Req, RequestParam, ResponseBody, ResponseEntity,
   SessionAttribute, SessionAttributes, SessionStatus, t, type MvcOptions, type View
 } from 'fastify-web-mvc'
 import tap, { type Test } from 'tap'
@@ -160,6 +161,23 @@ tap.test('uploads and functions are left out, and a class that no method names i
   const { revive } = await keeping(test, { file, files: [file], run: () => 1, strict: new Strict('ab') })
   test.strictSame(await revive(), { files: [], strict: { length: 2 } })
   test.strictSame(await revive(), { files: [], strict: new Strict('ab') }, 'the first instance revives it, without its constructor')
+})
+
+tap.test('classes are learnt through subtypes and results, also where they could not be bound', async (test) => {
+  class Animal { kind = '' }
+  class Cat extends Animal { override kind = 'cat' }
+  class Home { @Type(() => Animal, { discriminator: { property: 'kind', subTypes: [{ name: 'cat', value: Cat }] } }) pet: Animal = new Cat() }
+  class Unbindable { @Field() anything: unknown = 1 }
+  @Controller() @SessionAttributes('home', 'other')
+  class Homes {
+    @ModelAttribute('home') home(): Home { return new Home() }
+    @ModelAttribute('other') other(): Unbindable { return new Unbindable() }
+    @ModelAttribute('list') list(): string[] { return [] }
+    @GetMapping() @ResponseBody() show(model: Model) { return [(model.getAttribute('home') as Home).pet instanceof Cat, model.getAttribute('other') instanceof Unbindable] }
+  }
+  const visit = await balanced(test, sealing, { controllers: [Homes] })
+  await visit('/')
+  test.same((await visit('/')).json(), [true, true])
 })
 
 tap.test('what cannot be stored or read is an error that says so', async (test) => {
