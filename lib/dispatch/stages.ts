@@ -15,7 +15,7 @@ export function runStages(stages: readonly Stage[], context: RequestContext, sta
   return true
 }
 
-/** Calls the method. A returned reply is not awaited, although it is a thenable. */
+/** @internal Calls the method. A returned reply is not awaited, although it is a thenable. */
 export function invoke({ facts }: HandlerMethod, args: readonly unknown[], context?: RequestContext): unknown {
   const result: unknown = facts.method.apply(facts.controller, args as unknown[])
   return result === context?.response ? result : adopt(result)

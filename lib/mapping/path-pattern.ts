@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import type { Dictionary } from '../values.js'
-import { compileRegex, parsePattern, type Token } from './pattern-syntax.js'
-import { capturingSource, routerSource } from './segment-regex.js'
+import { parsePattern, type Token } from './pattern-syntax.js'
+import { routerSource, SegmentMatcher } from './segment-regex.js'
 
 /** The settings of the host's router that patterns follow. */
 export interface RouterSettings {
@@ -38,13 +38,11 @@ export class Segment {
   readonly wholeVariable: string | undefined
   /** How many characters are fixed. */
   readonly fixedLength: number
-  readonly #tokens: readonly Token[]
-  readonly #regex: RegExp | undefined
+  readonly #matcher: SegmentMatcher | undefined
 
   constructor(tokens: readonly Token[], private readonly ignoresCase: boolean) {
     const [first] = tokens
     const isLone = tokens.length === 1 && first?.is === 'free'
-    this.#tokens = tokens
     this.literal = tokens.every(({ is }) => is === 'text') ? (first?.is === 'text' ? first.text : '') : undefined
     this.variables = tokens.flatMap((token) => token.is === 'free' && token.name !== undefined ? [token.name] : [])
     this.wholeVariable = isLone ? first.name : undefined
@@ -52,30 +50,26 @@ export class Segment {
     const isOpen = isLone && first.regex === undefined
     if (this.literal === undefined && !isOpen) {
       this.routerRegex = routerSource(tokens, ignoresCase)
-      this.#regex = compileRegex(capturingSource(tokens, ignoresCase))
+      this.#matcher = new SegmentMatcher(tokens, ignoresCase)
     }
-    this.key = this.literal === undefined ? `{${this.#regex?.source ?? ''}}` : this.#fold(this.literal)
+    this.key = this.literal === undefined ? `{${this.#matcher?.key ?? ''}}` : this.#fold(this.literal)
   }
 
   /** Whether any text that is not empty matches. */
   get isOpen(): boolean {
-    return this.literal === undefined && this.#regex === undefined
+    return this.literal === undefined && this.#matcher === undefined
   }
 
   /** Whether the decoded text matches. Its variables go into `variables`. */
   match(text: string, variables?: Dictionary<string>): boolean {
     if (this.literal !== undefined) return this.#fold(text) === this.key
-    if (this.#regex === undefined) {
+    if (this.#matcher === undefined) {
       if (variables && this.wholeVariable !== undefined) variables[this.wholeVariable] = text
       return text !== ''
     }
-    const match = this.#regex.exec(text)
-    if (match && variables) {
-      this.#tokens.forEach((token, index) => {
-        if (token.is === 'free' && token.name !== undefined) variables[token.name] = match.groups?.[`token${index}`] as string
-      })
-    }
-    return match !== null && text !== ''
+    const found = text === '' ? undefined : this.#matcher.match(text)
+    if (found && variables) for (const [name, value] of found) variables[name] = value
+    return found !== undefined
   }
 
   #fold(text: string): string {

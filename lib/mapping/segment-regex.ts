@@ -2,7 +2,6 @@ import { escapeRegExp } from '../conversion/dates.js'
 import { compileRegex, type Token } from './pattern-syntax.js'
 
 const ANY = '[\\s\\S]'
-const BACK_REFERENCE = /\\[1-9k]/
 
 function literal(text: string, ignoresCase: boolean): string {
   return ignoresCase ? [...text].map((character) => {
@@ -11,37 +10,72 @@ function literal(text: string, ignoresCase: boolean): string {
   }).join('') : escapeRegExp(text)
 }
 
-/**
- * A segment's tokens as a regular expression, without anchors. `wrap` gets each variable's own expression and its position.
- * As in Spring, an earlier variable takes as much as it can. So a later one never holds the text that comes before it,
- * and saying so leaves the expression one way to match: it does not backtrack, however many variables there are.
- */
-function segmentSource(tokens: readonly Token[], ignoresCase: boolean, wrap: (source: string, index: number, isOwn: boolean) => string): string {
-  let separator: string | undefined
-  return tokens.map((token, index) => {
-    if (token.is !== 'free') {
-      const source = token.is === 'one' ? ANY : literal(token.text, ignoresCase)
-      if (separator !== undefined) separator += source
-      return source
-    }
-    const isVariable = token.name !== undefined
-    const loose = !separator ? `${ANY}${isVariable ? '+' : '*'}`
-      : isVariable ? `(?:(?!${separator}${ANY})${ANY})*${ANY}` : `(?:(?!${separator})${ANY})*`
-    if (token.regex === undefined) separator = ''
-    else if (separator !== undefined) separator = BACK_REFERENCE.test(token.regex) ? undefined : `${separator}(?:${withoutCaptures(token.regex)})`
-    return wrap(token.regex ?? loose, index, token.regex !== undefined)
-  }).join('')
+/** What lies between two open tokens. An open token is `*`, or a variable without an expression. */
+interface Run {
+  /** The open token before it. The first run has none. */
+  readonly after: { readonly name?: string } | undefined
+  readonly tokens: Token[]
 }
 
-/** The whole segment, with each variable in the group `token<position>`. */
-export function capturingSource(tokens: readonly Token[], ignoresCase: boolean): string {
-  let groups = 0
-  return `^${segmentSource(tokens, ignoresCase, (source, index) => {
+function runsOf(tokens: readonly Token[]): Run[] {
+  const runs: Run[] = [{ after: undefined, tokens: [] }]
+  for (const token of tokens) {
+    if (token.is === 'free' && token.regex === undefined) runs.push({ after: token, tokens: [] })
+    else runs.at(-1)?.tokens.push(token)
+  }
+  return runs
+}
+
+/** `own` writes a variable's own expression. */
+function sourceOf({ tokens }: Run, ignoresCase: boolean, own: (regex: string, index: number) => string): string {
+  return tokens.map((token, index) => token.is === 'free' ? own(token.regex as string, index) : token.is === 'one' ? ANY : literal(token.text, ignoresCase)).join('')
+}
+
+/** The run in the group `run`, with each variable in the group `token<position>`. */
+function capturingSource(run: Run, ignoresCase: boolean): string {
+  let groups = 1
+  return `(?<run>${sourceOf(run, ignoresCase, (regex, index) => {
     const before = ++groups
-    groups += (compileRegex(`${source}|`).exec('') as RegExpExecArray).length - 1
+    groups += (compileRegex(`${regex}|`).exec('') as RegExpExecArray).length - 1
     // A back-reference counts only the groups of its own expression.
-    return `(?<token${index}>${source.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)})`
-  })}$`
+    return `(?<token${index}>${regex.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)})`
+  })})`
+}
+
+/** Matches a segment that is more than a literal or one open token. */
+export class SegmentMatcher {
+  /** The same for tokens that match the same text. */
+  readonly key: string
+  /** The last first. */
+  readonly #runs: readonly (Run & { readonly regex: RegExp })[]
+
+  constructor(tokens: readonly Token[], ignoresCase: boolean) {
+    this.#runs = runsOf(tokens).reverse()
+      .map((run, index) => ({ ...run, regex: compileRegex(`^${run.after ? `${ANY}*` : ''}${capturingSource(run, ignoresCase)}${index === 0 ? '$' : ''}`) }))
+    this.key = this.#runs.map(({ regex, after }) => `${regex.source}${after?.name === undefined ? '*' : '+'}`).join()
+  }
+
+  /**
+   * The variables, or undefined where the text does not match. As in Spring, an earlier variable takes as much as it can.
+   * Placing each run as late as possible, the last first, gives that without backtracking, however many variables there are.
+   */
+  match(text: string): [name: string, value: string][] | undefined {
+    const found: [string, string][] = []
+    let next: Run | undefined
+    let nextStart = text.length
+    for (const run of this.#runs) {
+      const name = next?.after?.name
+      const bound = nextStart - Number(name !== undefined)
+      const match = bound < 0 ? null : run.regex.exec(text.slice(0, bound))
+      if (!match?.groups) return undefined
+      const { groups, 0: { length: end } } = match
+      if (name !== undefined) found.unshift([name, text.slice(end, nextStart)])
+      found.unshift(...run.tokens.flatMap((token, index): [string, string][] => token.is === 'free' ? [[token.name as string, groups[`token${index}`] as string]] : []))
+      next = run
+      nextStart = end - (groups.run as string).length
+    }
+    return found
+  }
 }
 
 const SEPARATOR = String.raw`(\\\W|[^\\()[\].|^$])`
@@ -64,7 +98,7 @@ function plainPiece(piece: string): string {
 
 function forRouter(source: string): string {
   // It cannot read Unicode properties, look-behinds or back-references.
-  if (/\\p\{|\(\?<[=!]/.test(source) || BACK_REFERENCE.test(source)) return `${ANY}+`
+  if (/\\p\{|\(\?<[=!]|\\[1-9k]/.test(source)) return `${ANY}+`
   return withoutSeparatedRepeats(withoutCaptures(source))
 }
 
@@ -74,9 +108,13 @@ function withoutCaptures(source: string): string {
 
 /** The segment as the router can take it. It may match more; the handler's own match decides. */
 export function routerSource(tokens: readonly Token[], ignoresCase: boolean): string {
-  const loose = tokens.flatMap((token, index) => token.is === 'free' && token.regex === undefined ? [index] : [])
-  // An expression between two open variables is repeated in a look-ahead, which the router would take for unsafe.
-  if (tokens.slice(loose[0], loose.at(-1) ?? 0).some((token) => token.is === 'free' && token.regex !== undefined)) return `${ANY}+`
-  // The router would cut a final `\$` in two.
-  return segmentSource(tokens, ignoresCase, (source, _, isOwn) => isOwn ? `(?:${forRouter(source)})` : source).replace(/\\\$$/, '[$]')
+  const runs = runsOf(tokens)
+  // An expression between two open tokens would be repeated in a look-ahead, which the router takes for unsafe.
+  if (runs.slice(1, -1).some((run) => run.tokens.some(({ is }) => is === 'free'))) return `${ANY}+`
+  return runs.map((run, index) => {
+    const source = sourceOf(run, ignoresCase, (regex) => `(?:${forRouter(regex)})`)
+    if (!run.after) return source
+    // An open token ends where its run first fits, which leaves one way to match.
+    return `${run.after.name === undefined ? '' : ANY}${index === runs.length - 1 ? ANY : `(?:(?!${source})${ANY})`}*${source}`
+  }).join('').replace(/\\\$$/, '[$]') // The router would cut a final `\$` in two.
 }

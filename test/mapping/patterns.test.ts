@@ -61,6 +61,7 @@ tap.test('a regular expression may have groups of any kind, and later variables 
   }
   const between = '/{a}-{m:(\\d)+}-{b}-{n:\\d+}-{c}-{o:\\d+}-{d}.txt'
   await check(test, [between], { '/a-0-1-b-b-2-c-3-d.txt': `${between} a=a-0 m=1 b=b-b n=2 c=c o=3 d=d`, [`/${'1-'.repeat(2000)}`]: 404 }, { routerOptions: { maxParamLength: 5000 } })
+  await check(test, ['/{a}-a{b}.x'], { '/q-a-a.x': '/{a}-a{b}.x a=q b=-a', '/q-a.x': 404, '/-ab.x': 404 })
   await check(test, ['/{a:(x|y)}-{b:(.)\\1}'], { '/x-zz': '/{a:(x|y)}-{b:(.)\\1} a=x b=zz', '/x-zx': 404 })
 })
 
