@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs'
+import { readFileSync, rmSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
 import { tokenizer } from 'acorn'
 import { dts } from 'rollup-plugin-dts'
@@ -36,8 +36,12 @@ const typeOnlyClasses = {
     list.split(', ').map((entry) => values.includes(entry.split(' as ').at(-1)) ? entry : `type ${entry}`).join(', '))
 }
 
+// Only types come from this package, so they are bundled and it is not installed.
+const STANDARD_SCHEMA = '@standard-schema/spec'
+const banner = `/*\nThe Standard Schema types are from ${STANDARD_SCHEMA}.\n\n${readFileSync(`node_modules/${STANDARD_SCHEMA}/LICENSE`, 'utf8')}*/`
+
 const shared = {
-  external: (id) => !id.startsWith('.') && !isAbsolute(id),
+  external: (id) => id !== STANDARD_SCHEMA && !id.startsWith('.') && !isAbsolute(id),
   onwarn(warning) {
     if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message)
   }
@@ -55,5 +59,5 @@ export default [
     },
     plugins: [javascript]
   },
-  { ...shared, input: './build/lib/index.d.ts', output: { file: 'dist/index.d.ts' }, plugins: [dts(), typeOnlyClasses] }
+  { ...shared, input: './build/lib/index.d.ts', output: { file: 'dist/index.d.ts', banner }, plugins: [dts({ includeExternal: [STANDARD_SCHEMA] }), typeOnlyClasses] }
 ]

@@ -40,6 +40,8 @@ export class Documenter {
   configOf({ group, plans }: PlannedRoute): object {
     const written = plans.filter(({ endpoint }) => endpoint.implied === 0)
     if (!written[0]) return { swaggerTransform: hidden }
+    // It may share its path with a route for other constraints, whose operation must not show it.
+    if ((written[0].endpoint.options.schema as Dictionary | undefined)?.hide) return {}
     const path = this.app.prefix.replace(/\/$/, '').replace(/:(\w+)/g, '{$1}') + swaggerPathOf(group)
     const key = `${group.method} ${path}`
     const described = cached(this.#described, key, (): Described => ({ key, path, group, plans: [], mark: randomUUID() }))

@@ -77,6 +77,7 @@ tap.test('a route\'s own schema and swaggerTransform count', async (test) => {
     item(@PathVariable() id: number, @RequestParam() size: number) {}
 
     @GetMapping('/secret') @RouteOptions({ schema: { hide: true } }) secret(@RequestParam() key: string) {}
+    @GetMapping('/items/{id}') @RouteOptions({ constraints: { version: '2.0.0' }, schema: { hide: true } }) next(@RequestParam() preview: string) {}
     @GetMapping('/own') @RouteOptions({ config: { swaggerTransform: ({ schema }) => ({ schema: { ...schema, summary: 'Own' }, url: '/moved' }) } }) own(@RequestParam() n: number) {}
   }
   const { paths } = await documented(test, { controllers: [ShopController] })

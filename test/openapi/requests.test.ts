@@ -102,16 +102,18 @@ tap.test('a whole source is a class of parameters, or one open map', async (test
 tap.test('a Standard Schema gives parameters, and decides which may be absent', async (test) => {
   const Filter = z.object({ q: z.string().min(2).describe('Words'), page: z.number().default(1), near: z.object({ km: z.number() }).optional() })
   const Either = z.union([z.object({ a: z.string() }), z.object({ b: z.string() })])
-  const fails = z.any().refine(() => { throw Object.assign(new Error('down'), { statusCode: 503 }) })
+  const down = () => { throw Object.assign(new Error('down'), { statusCode: 503 }) }
+  const throws = { '~standard': { version: 1, vendor: 'own', validate: down } } as const
   const { paths } = await documented(test, {
     routes: [
-      route.get('/', [Filter, RequestParam('sort', z.enum(['up', 'down']).optional()), RequestParam('n', z.number().max(9)), RequestParam('f', fails)], nothing),
+      route.get('/', [Filter, RequestParam('sort', z.enum(['up', 'down']).optional()), RequestParam('n', z.number().max(9)), RequestParam('f', z.any().refine(down)),
+        RequestParam('g', throws)], nothing),
       route.get('/either', [RequestParam(Either)], nothing)
     ]
   })
   test.strictSame(parametersOf(paths['/'].get), {
     'query q': { type: 'string', minLength: 2 }, 'query page?': { type: 'number', default: 1 }, 'query near.km?': NUMBER,
-    'query sort?': { type: 'string', enum: ['up', 'down'] }, 'query n': { type: 'number', maximum: 9 }, 'query f': {}
+    'query sort?': { type: 'string', enum: ['up', 'down'] }, 'query n': { type: 'number', maximum: 9 }, 'query f': {}, 'query g': {}
   })
   test.equal(paths['/'].get.parameters[0].description, 'Words')
   test.strictSame(parametersOf(paths['/either'].get), { 'query a?': STRING, 'query b?': STRING })

@@ -8,11 +8,13 @@ import tap from 'tap'
 import ts from 'typescript'
 import { projectPath } from '../support/app.js'
 
+const BUNDLED = ['@standard-schema/spec']
 const SNAPSHOT = projectPath('test/package/public-api.txt')
 
 /** The exported names, then their declarations and all that those refer to: sorted, and without comments. */
 async function publicApi(): Promise<string> {
-  const bundle = await rollup({ input: projectPath('dist/index.d.ts'), plugins: [dts()], external: (id) => !id.startsWith('.') && !isAbsolute(id), onwarn() {} })
+  const external = (id: string) => !BUNDLED.includes(id) && !id.startsWith('.') && !isAbsolute(id)
+  const bundle = await rollup({ input: projectPath('dist/index.d.ts'), plugins: [dts({ includeExternal: BUNDLED })], external, onwarn() {} })
   const [{ code, exports }] = (await bundle.generate({})).output
   const file = ts.createSourceFile('index.d.ts', code, ts.ScriptTarget.Latest)
   const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed })

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url'
 
 const loaded = await import(pathToFileURL(process.argv[2]).href)
 const { app } = 'app' in loaded ? loaded : loaded.default
-const headers = { tenant: 'acme' }
+const headers = { tenant: 'acme', cookie: 'tenant=acme' }
 const requests = {
   values: { url: '/pets/7?page=2', headers },
   defaults: { url: '/pets/7', headers },

@@ -1,7 +1,7 @@
 // No decorators and no compiler: a decorator is a function, and can be called.
 import Fastify from 'fastify'
 import mvc, {
-  ExceptionHandler, Field, PathVariable, RequestBody, RequestHeader, RequestParam, ResponseEntity, RestControllerAdvice, route, t
+  CookieValue, ExceptionHandler, Field, PathVariable, RequestBody, RequestParam, ResponseEntity, RestControllerAdvice, route, t
 } from 'fastify-web-mvc'
 
 class Search { tags = [] }
@@ -19,7 +19,7 @@ ExceptionHandler(NoSuchPet)(Advice.prototype, 'missing')
 RestControllerAdvice()(Advice)
 
 const routes = [
-  route.get('/pets/{id}', [PathVariable('id', t.integer), RequestHeader('tenant', String), RequestParam('page', Number)], (id, tenant, page = 1) => {
+  route.get('/pets/{id}', [PathVariable('id', t.integer), CookieValue('tenant', String), RequestParam('page', Number)], (id, tenant, page = 1) => {
     if (id === 0) throw new NoSuchPet(String(id))
     return { id, tenant, page }
   }),
