@@ -167,7 +167,7 @@ tap.test('classes are learnt through subtypes and results, also where they could
   class Animal { kind = '' }
   class Cat extends Animal { override kind = 'cat' }
   class Home { @Type(() => Animal, { discriminator: { property: 'kind', subTypes: [{ name: 'cat', value: Cat }] } }) pet: Animal = new Cat() }
-  class Unbindable { @Field() anything: unknown = 1 }
+  class Unbindable { @Field() anything?: unknown }
   @Controller() @SessionAttributes('home', 'other')
   class Homes {
     @ModelAttribute('home') home(): Home { return new Home() }
