@@ -6,7 +6,7 @@ import { describeValue, isObject, quote, shorten } from './values.js'
 /** Mistakes in a program. Each stops start-up. */
 export const STARTUP_ERRORS = {
   FST_MVC_INVALID_OPTION: 'An option of the plugin is unknown or has the wrong form',
-  FST_MVC_INVALID_CONTROLLER: 'A class is no controller or advice, or cannot be instantiated',
+  FST_MVC_INVALID_CONTROLLER: 'A class is no controller or advice, or cannot be loaded or instantiated',
   FST_MVC_EMPTY_SCAN: 'A scanned folder cannot be read, or holds no controller or advice',
   FST_MVC_INVALID_ANNOTATION: 'A decorator is in the wrong place, or has an option that it cannot use',
   FST_MVC_INVALID_PATTERN: 'A path pattern, date pattern or mapping condition is malformed',
@@ -143,13 +143,13 @@ const SOURCES = {
 export type Source = keyof typeof SOURCES
 
 /** One thing wrong with an input. `field` is empty where it is about the input as a whole. */
-export interface InputProblem { field: string, code: string, message: string }
+export interface InputProblem { field: string, code: string, message: string, source?: Source }
 
 /** An entry of the `validation` list, in the form that Fastify's own validation errors have. */
 export interface ValidationEntry { instancePath: string, schemaPath: string, keyword: string, params: Record<string, unknown>, message: string }
 
-function describeProblem(source: Source, { field, message }: InputProblem): string {
-  const whole = source === 'body' ? 'request body' : `${SOURCES[source][0]}s`
+function describeProblem(overall: Source, { field, message, source = overall }: InputProblem): string {
+  const whole = source === 'body' ? 'request body' : source === 'value' ? 'value' : `${SOURCES[source][0]}s`
   return `${field === '' ? whole : `${SOURCES[source][0]} ${quote(field)}`}: ${shorten(message, 500)}`
 }
 
@@ -210,11 +210,12 @@ export class BindError extends InputError {
   /** Every error that was found. */
   declare readonly bindingResult: BindingResult
 
-  /** @internal */
-  constructor(source: Source, bindingResult: BindingResult, partName?: string) {
+  /** @internal One object may be bound from several sources, so `sourceOf` is asked for each field. */
+  constructor(sourceOf: (field?: string) => Source, bindingResult: BindingResult, partName?: string) {
     const problems = [...bindingResult.globalErrors.map((error) => ({ field: '', ...error })), ...bindingResult.fieldErrors]
     const inPart = (field: string): string => [partName, field].filter(Boolean).join(field.startsWith('[') ? '' : '.')
-    super(source, problems.map((problem) => ({ ...problem, field: inPart(problem.field) })), 400)
+    const located = problems.map((problem) => ({ ...problem, field: inPart(problem.field), source: sourceOf(problem.field || undefined) }))
+    super(located[0]?.source ?? sourceOf(), located, 400)
     // Not enumerable: a logger would write out everything that the client sent.
     Object.defineProperty(this, 'bindingResult', { value: bindingResult })
   }

@@ -3,6 +3,7 @@ import type { Converter } from './conversion/conversion-service.js'
 import { shapeOf } from './conversion/shape.js'
 import type { HandlerInterceptor } from './dispatch/interceptors.js'
 import { at, StartupError } from './errors.js'
+import { isThenable } from './eventually.js'
 import { DEFAULT_LIMITS, type Limits } from './limits.js'
 import type { FunctionalRoute } from './mapping/functional-route.js'
 import type { ControllerOptions } from './mapping/load-controllers.js'
@@ -62,11 +63,11 @@ const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
     Array.isArray(mediaTypes) && mediaTypes.every((type) => typeof type === 'string' && isMediaRange(type)) && (isFunction(read) || isFunction(write))),
   viewResolvers: listOfObjects('objects with resolveViewName', ({ resolveViewName }) => isFunction(resolveViewName)),
   interceptors: listOfObjects('interceptor instances'),
-  properties: ['an object', isObject],
+  properties: ['an object that has them as its keys', (value) => isObject(value) && !(Symbol.iterator in value) && !isThenable(value)],
   principal: ofType('function'),
   problemDetails: ofType('boolean'),
   parameterNames: ofType('boolean'),
-  limits: ['an object', isObject],
+  limits: ['an object such as { depth: 32 }', isObject],
   // Fastify's own options of `register`.
   logLevel: ANYTHING,
   logSerializers: ANYTHING

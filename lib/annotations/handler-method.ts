@@ -4,7 +4,7 @@ import type { Class } from '../values.js'
 import { find, findAll, has, isBuiltIn, isKind, type Records } from './annotation.js'
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
-import { declaredType, typeOfValue } from './declared-type.js'
+import { declaredType } from './declared-type.js'
 import type { Method, Recorded } from './records.js'
 import type { SourceParameter } from './source.js'
 
@@ -16,6 +16,8 @@ export interface ParameterFacts {
   /** Whether the name in the source can be trusted. */
   readonly isNamed: boolean
   readonly source: SourceParameter | undefined
+  /** Whether the default is in the signature of a method that is overridden, where the language will not supply it. */
+  readonly inheritsDefault?: boolean
 }
 
 /** What was written for one method or function. */
@@ -58,6 +60,10 @@ export class MethodParameter {
   readonly facts: ParameterFacts
   /** @internal Set by the resolver that takes the parameter. */
   input: Input | undefined
+  /** @internal The name by which `@InitBinder` knows it, if binders apply to it. */
+  binderName: string | undefined
+  /** @internal Whether binding it gives a BindingResult. */
+  hasResult = false
 
   /** @internal */
   constructor(handler: HandlerMethod, index: number, facts: ParameterFacts) {
@@ -66,9 +72,9 @@ export class MethodParameter {
     this.facts = facts
     this.name = facts.isNamed ? facts.source?.name : undefined
     const options = facts.annotations.filter(isBuiltIn).map(({ value }) => value as { type?: ValueType, defaultValue?: unknown })
-    this.type = options.find(({ type }) => type !== undefined)?.type ?? declaredType(facts.emittedType, facts.source?.literal) ??
-      // Text says nothing about the type, since it is converted.
-      typeOfValue(options.map(({ defaultValue }) => defaultValue).find((value) => value !== undefined && typeof value !== 'string'))
+    // A `defaultValue` that is text says nothing about the type, since it is converted.
+    const defaults = [facts.source?.literal, ...options.map(({ defaultValue }) => typeof defaultValue === 'string' ? undefined : defaultValue)]
+    this.type = options.find(({ type }) => type !== undefined)?.type ?? declaredType(facts.emittedType, defaults.find((value) => value !== undefined && value !== null))
   }
 
   /** Whether the parameter has an annotation of this kind. */

@@ -22,22 +22,36 @@ export function closingBrace(text: string, open: number): number {
   return -1
 }
 
+/** The colon before the fallback: the first that is not inside a nested placeholder. */
+function fallbackColon(placeholder: string): number {
+  for (let index = 0; index < placeholder.length; index++) {
+    if (placeholder[index] === ':') return index
+    if (placeholder[index] === '{') index = Math.max(index, closingBrace(placeholder, index))
+  }
+  return -1
+}
+
 function lookUp(placeholder: string, properties: object): unknown {
-  const colon = placeholder.indexOf(':')
-  const key = colon === -1 ? placeholder : placeholder.slice(0, colon)
+  const colon = fallbackColon(placeholder)
+  const key = resolveText(colon === -1 ? placeholder : placeholder.slice(0, colon), properties)
   const value = readProperty(properties, key)
   if (value !== undefined) return value
   if (colon !== -1) return resolvePlaceholders(placeholder.slice(colon + 1), properties)
   throw new StartupError('FST_MVC_UNKNOWN_PROPERTY', `the option \`properties\` has no "${key}". Add it, or give a fallback: \${${key}:fallback}`)
 }
 
-/** Replaces each `${key:fallback}`. Text that is one placeholder gives the property itself, whatever its type. */
+/** Replaces each `${key:fallback}`. Text that is one placeholder gives the property itself, whatever its type. `\${` is a plain `${`. */
 export function resolvePlaceholders(text: string, properties: object): unknown {
   let resolved = ''
   let position = 0
   for (let start = text.indexOf('${'); start !== -1; start = text.indexOf('${', position)) {
+    if (text[start - 1] === '\\') {
+      resolved += `${text.slice(position, start - 1)}\${`
+      position = start + 2
+      continue
+    }
     const end = closingBrace(text, start + 1)
-    if (end === -1) throw new StartupError('FST_MVC_INVALID_PATTERN', `the placeholder in "${text}" lacks its closing }`)
+    if (end === -1) throw new StartupError('FST_MVC_INVALID_PATTERN', `the placeholder in "${text}" lacks its closing }. Write \${key} or \${key:fallback}`)
     const value = lookUp(text.slice(start + 2, end), properties)
     if (start === 0 && end === text.length - 1) return value
     resolved += text.slice(position, start) + asText(value, text)

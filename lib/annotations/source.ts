@@ -1,4 +1,4 @@
-import { parseExpressionAt, type AnyNode, type ClassBody, type Expression, type Options, type Pattern } from 'acorn'
+import { parseExpressionAt, type AnyNode, type ClassBody, type Expression, type Function as FunctionNode, type Options, type Pattern } from 'acorn'
 import { isObject, lineage, type Class } from '../values.js'
 import type { Method } from './records.js'
 
@@ -27,7 +27,12 @@ function literalOf(node: AnyNode | null): unknown {
   switch (node?.type) {
     case 'Literal': return node.regex ? undefined : node.value
     case 'TemplateLiteral': return node.expressions.length === 0 ? node.quasis[0]?.value.cooked : undefined
-    case 'ArrayExpression': return node.elements.map(literalOf)
+    case 'ArrayExpression': {
+      const items = node.elements.map(literalOf)
+      return items.includes(undefined) ? undefined : items
+    }
+    // Coverage tools put a counter before a default.
+    case 'SequenceExpression': return literalOf(node.expressions.at(-1) ?? null)
     case 'UnaryExpression': {
       const operand = literalOf(node.argument)
       if (typeof operand !== 'number' && typeof operand !== 'bigint') return undefined
@@ -46,14 +51,38 @@ function describe(patterns: readonly Pattern[]): SourceParameter[] {
   })
 }
 
-/** The parameters of a method or function; none where its source cannot be read. */
-export function sourceParameters(method: Method): SourceParameter[] {
+/** A function's parameters as its source has them. */
+export interface Signature {
+  /** Without a rest parameter. */
+  readonly parameters: SourceParameter[]
+  readonly hasRest: boolean
+}
+
+const PLAIN_PARAMETERS = /^(?:async\s+)?[\w$]*\s*\(([\w$\s,]*)\)/
+
+/** For an old target, a compiler moves an async function's parameters to a generator, and hands `arguments` to that. */
+function writtenPatterns({ params, body }: FunctionNode): readonly Pattern[] {
+  const [statement] = body.type === 'BlockStatement' ? body.body : []
+  const call = statement?.type === 'ReturnStatement' && statement.argument?.type === 'CallExpression' ? statement.argument.arguments : []
+  const generator = call.some((node) => node.type === 'Identifier' && node.name === 'arguments') ? call.at(-1) : undefined
+  return generator?.type === 'FunctionExpression' && generator.generator && generator.params.length > 0 ? generator.params : params
+}
+
+/** It has no parameters where the source cannot be read. */
+export function signatureOf(method: Method): Signature {
   const source = Function.prototype.toString.call(method)
-  if (/^(?:async\s+)?[\w$]*\s*\(\s*\)/.test(source)) return []
+  // Most methods need no parser, which would read their whole body.
+  const names = source.includes('arguments') ? undefined : PLAIN_PARAMETERS.exec(source)?.[1]
+  if (names !== undefined) return { parameters: (names.match(/[\w$]+/g) ?? []).map((name) => ({ name, hasDefault: false, literal: undefined })), hasRest: false }
   const wrapped = parse(`{${source}\n}`)
   const member = wrapped?.type === 'ObjectExpression' ? wrapped.properties[0] : undefined
   const node = member?.type === 'Property' ? member.value : parse(source)
-  return node && 'params' in node ? describe(node.params) : []
+  const patterns = node && 'params' in node ? writtenPatterns(node) : []
+  return { parameters: describe(patterns), hasRest: patterns.at(-1)?.type === 'RestElement' }
+}
+
+export function sourceParameters(method: Method): SourceParameter[] {
+  return signatureOf(method).parameters
 }
 
 function classBody(type: Class): ClassBody['body'] | undefined {
@@ -96,4 +125,10 @@ function keepsNoHiddenState(member: ClassBody['body'][number]): boolean {
 /** Whether a copy of an instance's properties is as good as the instance: it has no private members, and nothing captures `this`. */
 export function isCopyable(type: Class): boolean {
   return lineage(type).every((ancestor) => classBody(ancestor)?.every(keepsNoHiddenState))
+}
+
+/** Whether an instance holds more than its properties show: private fields, or the slots of a built-in class. */
+export function hasHiddenState(type: Class): boolean {
+  return lineage(type).some((ancestor) => /\[native code]\s*}$/.test(Function.prototype.toString.call(ancestor)) ||
+    classBody(ancestor)?.some((member) => member.type !== 'StaticBlock' && !member.static && member.key.type === 'PrivateIdentifier'))
 }

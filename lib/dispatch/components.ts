@@ -1,16 +1,19 @@
 import { find, findAll, type Records } from '../annotations/annotation.js'
 import { ModelAttribute } from '../annotations/arguments.js'
-import { ControllerAdvice, ExceptionHandler, InitBinder, RequestMapping, RestControllerAdvice, SessionAttributes } from '../annotations/controllers.js'
-import type { HandlerMethod } from '../annotations/handler-method.js'
+import {
+  ControllerAdvice, ExceptionHandler, InitBinder, RequestMapping, RestControllerAdvice, SessionAttributes, type AdviceOptions
+} from '../annotations/controllers.js'
+import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
 import { WebDataBinder } from '../binding/web-data-binder.js'
-import { StartupError } from '../errors.js'
+import { at, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
 import type { ControllerClass } from '../mapping/controller-class.js'
 import type { BinderMethod } from '../resolvers/argument-resolver.js'
+import { checkPathVariables } from '../resolvers/path-variable.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { cached, isSubclass } from '../values.js'
 import { ExceptionHandlers } from './exception-handlers.js'
-import { inDependencyOrder, modelMethodStage } from './model-methods.js'
+import { expectedNameOf, inDependencyOrder, modelMethodStage, statedNameOf } from './model-methods.js'
 import type { ResultSettings } from './result-stage.js'
 import { invoke, type Stage } from './stages.js'
 
@@ -27,6 +30,16 @@ function binderMethod(method: HandlerMethod, registry: ResolverRegistry): Binder
     apply(binder, context) {
       const args = context ? resolve(context) : []
       return then(args, (resolved) => invoke(method, method.parameters.map((parameter) => isBinder(parameter) ? binder : resolved[parameter.index]), context))
+    }
+  }
+}
+
+/** A name that nothing has may be meant for another registration. One that is nearly right is a mistake, and leaves fields unguarded. */
+function checkBinderNames({ names }: BinderMethod, parameters: readonly MethodParameter[]): void {
+  for (const name of names.filter((stated) => !parameters.some(({ binderName }) => binderName === stated))) {
+    const meant = parameters.find(({ binderName, facts }) => binderName && (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase()))
+    if (meant) {
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `nothing is bound under the name "${name}". For ${meant.place}, write @InitBinder('${meant.binderName}')`)
     }
   }
 }
@@ -53,7 +66,7 @@ export class Components {
 
   constructor(private readonly classes: readonly ControllerClass[], private readonly registry: ResolverRegistry, private readonly results: ResultSettings) {
     this.#byInstance = new Map(classes.map((component) => [component.instance, component]))
-    this.#advice = classes.filter(({ role }) => role === 'advice')
+    this.#advice = classes.filter((component) => adviceOptionsOf(component) !== undefined)
   }
 
   /** Plans what no handler has needed, so that its mistakes stop start-up too. */
@@ -62,6 +75,13 @@ export class Components {
       this.around(component.instance)
       for (const method of withAnnotation([component], InitBinder)) this.#binderMethod(method)
     }
+    const planned = [...this.registry.planned]
+    for (const handler of planned) if (handler.pathVariables) this.#checkPathVariablesAround(handler)
+    for (const [method, binder] of this.#binderMethods) {
+      if (binder.names.length === 0) continue
+      const served = planned.filter((handler) => this.binderMethodsFor(handler).includes(binder))
+      at(method.place, () => checkBinderNames(binder, served.flatMap(({ parameters }) => parameters)))
+    }
   }
 
   /** `controller` is undefined for plain functions, and where no handler was chosen. */
@@ -69,11 +89,14 @@ export class Components {
     const own = this.#byInstance.get(controller)
     return cached(this.#surroundings, own, () => {
       const owners = this.#ownersFor(own)
-      const modelMethods = inDependencyOrder(modelMethodsOf(owners))
+      const stageOf = (method: HandlerMethod): Stage => cached(this.#modelStages, method, () => modelMethodStage(method, this.registry))
+      // Their order depends on how their parameters are planned.
+      modelMethodsOf(owners).forEach(stageOf)
+      const modelMethods = inDependencyOrder(modelMethodsOf(owners), this.registry.settings.properties)
       const exceptionHandlers = [...owners.filter((owner) => owner === own), ...owners.filter((owner) => owner !== own)]
         .map((owner) => cached(this.#exceptionHandlers, owner, () => new ExceptionHandlers(withAnnotation([owner], ExceptionHandler), this.registry, this.results)))
       return {
-        modelStages: modelMethods.map((method) => cached(this.#modelStages, method, () => modelMethodStage(method, this.registry))),
+        modelStages: modelMethods.map(stageOf),
         exceptionHandlers: exceptionHandlers.filter(({ methods }) => methods.length > 0),
         sessionAttributes: sessionAttributesOf(own),
         methods: [...modelMethods, ...withAnnotation(owners, InitBinder), ...withAnnotation(owners, ExceptionHandler)]
@@ -92,6 +115,22 @@ export class Components {
     return sessionAttributesOf(own).length > 0 || modelMethodsOf(this.#ownersFor(own)).length > 0
   }
 
+  isUnbound(handler: HandlerMethod, name: string): boolean {
+    return modelMethodsOf(this.#ownersFor(this.#byInstance.get(handler.controller)))
+      .some((method) => method.declared(ModelAttribute)[0]?.binding === false && expectedNameOf(method, this.registry.settings.properties) === name)
+  }
+
+  /** The model and binder methods that run for a handler get its path variables. */
+  #checkPathVariablesAround(handler: HandlerMethod): void {
+    const { methods, sessionAttributes } = this.around(handler.controller)
+    const alwaysRuns = (method: HandlerMethod): boolean => {
+      const binder = this.#binderMethods.get(method)
+      if (binder) return handler.parameters.some(({ binderName }) => binderName !== undefined && (binder.names.length === 0 || binder.names.includes(binderName)))
+      return this.#modelStages.has(method) && !sessionAttributes.some((name) => name === statedNameOf(method, this.registry.settings.properties))
+    }
+    for (const parameter of methods.filter(alwaysRuns).flatMap(({ parameters }) => parameters)) at(parameter.place, () => checkPathVariables(parameter, handler))
+  }
+
   #binderMethod(method: HandlerMethod): BinderMethod {
     return cached(this.#binderMethods, method, () => binderMethod(method, this.registry))
   }
@@ -99,11 +138,16 @@ export class Components {
   /** The advice that applies, then the class itself. */
   #ownersFor(own: ControllerClass | undefined): ControllerClass[] {
     const applies = (advice: ControllerClass): boolean => {
-      const { controllers } = find(advice.annotations, ControllerAdvice) ?? find(advice.annotations, RestControllerAdvice) ?? {}
+      const { controllers } = adviceOptionsOf(advice) ?? {}
       return advice !== own && (!controllers?.length || controllers.some((type) => isSubclass(own?.type, type)))
     }
     return [...this.#advice.filter(applies), ...own ? [own] : []]
   }
+}
+
+/** A controller may be advice as well. */
+function adviceOptionsOf({ annotations }: ControllerClass): AdviceOptions | undefined {
+  return find(annotations, ControllerAdvice) ?? find(annotations, RestControllerAdvice)
 }
 
 function withAnnotation(owners: readonly ControllerClass[], kind: Records<unknown>): HandlerMethod[] {

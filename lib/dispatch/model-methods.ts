@@ -1,33 +1,66 @@
 import { ModelAttribute } from '../annotations/arguments.js'
+import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
+import { resolveText } from '../annotations/placeholders.js'
+import { at, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
+import { defaultNameOf } from '../request/model.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { Sessions } from '../request/sessions.js'
+import { attributeNameFor } from '../resolvers/model-attribute.js'
+import { checkArgumentOptions } from '../resolvers/parameter-details.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { addToModel } from '../results/views.js'
+import type { Class } from '../values.js'
 import { invoke, type Stage } from './stages.js'
 
-const nameOf = (method: HandlerMethod): string | undefined => method.declared(ModelAttribute)[0]?.name
+/** The name that a model method states for its attribute, in words or by a class. */
+export function statedNameOf(method: HandlerMethod, properties: object): string | undefined {
+  const { name, type } = method.declared(ModelAttribute)[0] ?? {}
+  return at(method.place, () => name ? resolveText(name, properties) : typeof type === 'function' ? defaultNameOf(type as Class) : undefined)
+}
 
-/** In the order declared, except that a method comes after those whose attributes it takes. */
-export function inDependencyOrder(methods: readonly HandlerMethod[]): HandlerMethod[] {
-  const waiting = [...methods]
-  const isReady = (method: HandlerMethod): boolean => method.parameters.every((parameter) => {
-    const needed = parameter.hasAnnotation(ModelAttribute) ? parameter.annotation(ModelAttribute)?.name ?? parameter.name : undefined
-    return needed === undefined || !waiting.some((other) => other !== method && nameOf(other) === needed)
+/** The name of a model method's attribute, as far as start-up can tell. */
+export function expectedNameOf(method: HandlerMethod, properties: object): string | undefined {
+  const result = usable(method.facts.emittedResult)
+  return statedNameOf(method, properties) ?? (typeof result === 'function' && result !== Promise ? defaultNameOf(result as Class) : undefined)
+}
+
+/** The attributes that a planned method takes from the model. */
+function neededBy(method: HandlerMethod, properties: object): string[] {
+  return method.parameters.filter((parameter) => parameter.hasAnnotation(ModelAttribute) || parameter.input?.source === 'form')
+    .map((parameter) => attributeNameFor(parameter, properties))
+}
+
+/** In the order declared, except that a method comes after those that give, or may give, the attributes that it takes. */
+export function inDependencyOrder(methods: readonly HandlerMethod[], properties: object): HandlerMethod[] {
+  const waiting = new Map(methods.map((method) => [method, { gives: expectedNameOf(method, properties), needs: neededBy(method, properties) }]))
+  const given = new Set<string | undefined>()
+  return methods.map(() => {
+    const candidates = [...waiting]
+    const isAwaited = (name: string, by: HandlerMethod): boolean => candidates.some(([other, { gives }]) => other !== by && gives === name)
+    const [next, { gives }] = candidates.find(([, { needs }]) => needs.every((name) => given.has(name))) ??
+      candidates.find(([method, { needs }]) => !needs.some((name) => isAwaited(name, method))) ?? candidates[0] as (typeof candidates)[number]
+    waiting.delete(next)
+    given.add(gives)
+    return next
   })
-  return methods.map(() => waiting.splice(Math.max(0, waiting.findIndex(isReady)), 1)[0] as HandlerMethod)
 }
 
 /** A `@ModelAttribute` method. It is skipped where the session or a flash has already given its attribute. */
 export function modelMethodStage(method: HandlerMethod, registry: ResolverRegistry): Stage {
-  const name = nameOf(method)
+  at(method.place, () => checkArgumentOptions('ModelAttribute', method.declared(ModelAttribute)[0] ?? {}, ['name', 'type', 'binding']))
+  const name = statedNameOf(method, registry.settings.properties)
+  if (method.declared(ModelAttribute)[0]?.binding === false && expectedNameOf(method, registry.settings.properties) === undefined) {
+    throw new StartupError('FST_MVC_UNKNOWN_NAME', `${method.place}: the attribute that is not to be bound has no name. State it: @ModelAttribute({ name: 'theName', binding: false })`)
+  }
   const resolve = registry.plan(method)
   return (context) => {
-    if (name !== undefined && context.model.containsAttribute(name)) return true
+    const { model, response } = context
+    if (name !== undefined && model.containsAttribute(name)) return true
     return then(then(resolve(context), (args) => invoke(method, args, context)), (value) => {
-      if (value !== context.model && value !== context.response) addToModel(value, name, context, false)
-      return value !== context.response
+      if (value !== model && value !== model.asMap() && value !== response) addToModel(value, name, context, false)
+      return value !== response
     })
   }
 }

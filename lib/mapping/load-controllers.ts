@@ -1,11 +1,13 @@
 import type { FastifyInstance } from 'fastify'
+import { recordedBy } from '../annotations/annotation.js'
 import { emitted } from '../annotations/records.js'
 import { constructorParameters, passesArgumentsOn } from '../annotations/source.js'
+import { uncalledError } from '../annotations/uncalled.js'
 import { StartupError } from '../errors.js'
 import type { MaybePromise } from '../eventually.js'
 import { classOf, describeValue, isObject, lineage, listOf, type Class, type OneOrMany } from '../values.js'
 import { readController, roleOf, type ControllerClass } from './controller-class.js'
-import { scanFolder } from './scan.js'
+import { scanFolders } from './scan.js'
 
 export interface ControllerOptions {
   /** Controller and advice classes, or ready instances of them. */
@@ -37,14 +39,16 @@ function construct(type: Class): object {
 export async function loadControllers(options: ControllerOptions, app: FastifyInstance): Promise<ControllerClass[]> {
   const entries = new Set<unknown>(options.controllers)
   const instantiated = new Set([...entries].filter(isObject).map(classOf))
-  for (const folder of listOf(options.scan)) {
-    for (const type of await scanFolder(folder)) if (!instantiated.has(type)) entries.add(type)
-  }
+  const scanned = options.scan === undefined ? [] : await scanFolders(listOf(options.scan), [...entries, ...instantiated])
+  for (const type of scanned) if (!instantiated.has(type)) entries.add(type)
 
   const controllers: ControllerClass[] = []
   for (const entry of entries) {
     const type = typeof entry === 'function' ? entry as Class : isObject(entry) ? classOf(entry) : undefined
     if (type === undefined) throw invalid(`\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`)
+    // A legacy class decorator that is not called puts its own result in the class's place.
+    const uncalled = recordedBy(type)
+    if (uncalled) throw uncalledError('a class in `controllers` or `scan`', uncalled.name)
     if (roleOf(type) === undefined) throw invalid(`${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`)
     const instance: unknown = entry !== type ? entry : options.instantiate ? await options.instantiate(type, app) : construct(type)
     if (!isObject(instance)) throw invalid(`\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`)

@@ -1,20 +1,19 @@
-import { checkOptions, type Records } from '../annotations/annotation.js'
+import type { Records } from '../annotations/annotation.js'
 import { RequestAttribute, SessionAttribute, type NamedValue } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { declaresFields, modelOf } from '../binding/class-model.js'
 import type { Binders } from '../binding/object-binder.js'
 import { mismatchError } from '../conversion/conversion-service.js'
 import { Rejection } from '../conversion/rejection.js'
-import { coreOf, expectedOf } from '../conversion/shape.js'
+import { coreOf, expectedOf, shapeOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
-import { MissingValueError, TypeMismatchError, type Source } from '../errors.js'
+import { MissingValueError, StartupError, TypeMismatchError, type Source } from '../errors.js'
 import { adopt, then } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { isObject, isPlainObject, type Class, type Dictionary } from '../values.js'
 import { builtInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
-import { configuredValue, copyOf, fixedValue } from './default-value.js'
-import { NAMED_OPTIONS } from './named-value.js'
-import { hasKnownType, isOptional, requireName } from './parameter-details.js'
+import { defaultMaker } from './default-value.js'
+import { checkArgumentOptions, hasKnownType, isOptional, NAMED_OPTIONS, requireName } from './parameter-details.js'
 
 /** Values that the server supplies. They need no type, and an object passes unchanged. */
 interface AttributeSource {
@@ -28,15 +27,15 @@ interface AttributeSource {
 
 function planAttribute(parameter: MethodParameter, annotation: Records<NamedValue>, from: AttributeSource, settings: ResolverSettings): Supplier {
   const options = parameter.annotation<NamedValue>(annotation) as NamedValue
-  checkOptions(`@${annotation.name}`, options, NAMED_OPTIONS)
+  checkArgumentOptions(annotation.name, options, NAMED_OPTIONS)
   const name = requireName(parameter, options.name, annotation.name, settings.properties)
   const type = hasKnownType(parameter) ? parameter.type as ValueType : undefined
   const convert = type && settings.binders.conversion.fromValue(type)
   const isChecked = type !== undefined && (coreOf(type).is === 'scalar' || coreOf(type).is === 'schema')
   const revive = type && from.revive?.(type, name)
   const isRequired = !isOptional(parameter, options)
-  const fallback = configuredValue(options.defaultValue, settings.properties)
-  const makeDefault = type && fallback !== undefined ? fixedValue(fallback, type, parameter, settings.binders, settings) : () => copyOf(fallback)
+  const makeDefault = defaultMaker(options.defaultValue, type, parameter, settings.binders, settings)
+  const takesNull = type !== undefined && shapeOf(type).is === 'nullable'
 
   function accept(value: unknown): unknown {
     if (value instanceof Rejection) throw mismatchError(from.source, name, value, 500)
@@ -45,7 +44,8 @@ function planAttribute(parameter: MethodParameter, annotation: Records<NamedValu
     return makeDefault()
   }
 
-  return (context) => then(adopt(from.find(context, name) ?? undefined), (value) => {
+  return (context) => then(adopt(from.find(context, name)), (value) => {
+    if (value === null) return takesNull ? null : accept(undefined)
     if (value === undefined || (isObject(value) && !isChecked)) return revive && isPlainObject(value) ? revive(value) : accept(value)
     return then(convert ? convert(value) : value, accept)
   })
@@ -60,14 +60,51 @@ function requestAttribute({ attributes, request }: RequestContext, name: string)
   return FASTIFY_PROPERTIES.has(name) || name in Object.prototype ? undefined : Reflect.get(request, name)
 }
 
+/** Binds attributes to a map or a class. */
+function attributeBinder(type: ValueType, binders: Binders): (entries: Iterable<readonly [string, unknown]>) => unknown {
+  const bind = binders.forValue(type)
+  return (entries) => then(bind(Object.fromEntries(entries)), (result) => {
+    if (result.hasErrors()) throw new TypeMismatchError('attribute', result.fieldErrors[0]?.field ?? '', result.fieldErrors, 500)
+    return result.target
+  })
+}
+
+/** An object whose fields are attributes. It gives undefined where none of them is set. */
+function planAttributeObject(type: Class, binders: Binders): Supplier | undefined {
+  try {
+    const bind = attributeBinder(type, binders)
+    const names = [...modelOf(type).fields.keys()]
+    return (context) => {
+      const entries = names.map((name) => [name, requestAttribute(context, name) ?? undefined] as const).filter(([, value]) => value !== undefined)
+      return entries.length === 0 ? undefined : bind(entries)
+    }
+  } catch (error) {
+    // An object that the server supplies whole, such as an entity, need not be one that can be bound.
+    if (error instanceof StartupError) return undefined
+    throw error
+  }
+}
+
+/** All the attributes, as a map or as a class with fields. */
+function planAllAttributes(type: ValueType, binders: Binders): Supplier | undefined {
+  if (type === Map) return ({ attributes }) => new Map(attributes)
+  const shape = coreOf(type)
+  if (shape.is !== 'map') return shape.is === 'class' && declaresFields(shape.type) ? planAttributeObject(shape.type, binders) : undefined
+  const bind = attributeBinder(type, binders)
+  return ({ attributes }) => bind(attributes)
+}
+
 /** `@RequestAttribute()`: an attribute, else a decoration of the request. The server sets those, so a missing one is a 500. */
 export const requestAttributeResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestAttribute), (parameter, settings) => {
-  const source: AttributeSource = { source: 'attribute', missingStatus: 500, find: requestAttribute }
-  if (parameter.type !== Map || parameter.annotation(RequestAttribute)?.name) return planAttribute(parameter, RequestAttribute, source, settings)
-  return (context) => {
-    const named = parameter.name === undefined ? undefined : requestAttribute(context, parameter.name)
-    return named ?? new Map(context.attributes)
-  }
+  const options = parameter.annotation(RequestAttribute) as NamedValue
+  const planNamed = (): Supplier => planAttribute(parameter, RequestAttribute, { source: 'attribute', missingStatus: 500, find: requestAttribute }, settings)
+  const all = options.name || !hasKnownType(parameter) ? undefined : planAllAttributes(parameter.type as ValueType, settings.binders)
+  if (!all) return planNamed()
+  const { name } = parameter
+  if (name === undefined && coreOf(parameter.type as ValueType).is === 'map') return all
+  // An attribute or decoration with the parameter's own name comes first, even a null one: `user` is never made up from others.
+  const named = planNamed()
+  return (context) => (requestAttribute(context, name as string) === undefined ? all(context) : undefined) ?? named(context)
 })
 
 /** A session store gives plain JSON back. Declared fields are converted, and the rest is kept as it is. */

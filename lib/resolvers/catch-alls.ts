@@ -1,7 +1,7 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
 import type { ValueType } from '../conversion/value-type.js'
-import { StartupError } from '../errors.js'
 import { builtInResolver } from './argument-resolver.js'
+import { conversionFor } from './binding-support.js'
 import { planFormObject } from './model-attribute.js'
 import { isObjectType, planNamedValue } from './named-value.js'
 import { hasKnownType } from './parameter-details.js'
@@ -11,17 +11,11 @@ import { requestParameters } from './request-param.js'
 const bareTypeOf = (parameter: MethodParameter): ValueType | undefined => parameter.isBare && hasKnownType(parameter) ? parameter.type : undefined
 
 /** A bare simple type is an optional request parameter. */
-export const bareValueResolver = builtInResolver((parameter, { binders }) => {
+export const bareValueResolver = builtInResolver((parameter, settings) => {
   const type = bareTypeOf(parameter)
-  return type !== undefined && !isObjectType(type) && binders.conversion.fromText(type) !== undefined
-}, (parameter, settings) => {
-  const name = parameter.facts.source?.name
-  if (name !== undefined && parameter.handler.pathVariables?.has(name)) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
-      `a bare parameter is read from the query, but this one is named like a path variable. Write @PathVariable() ${name}, or @RequestParam() ${name}`)
-  }
-  return planNamedValue(parameter, 'RequestParam', { required: false }, requestParameters, settings)
-})
+  if (type === undefined || isObjectType(type)) return false
+  return (settings.binders.conversion.fromText(type) ?? conversionFor(parameter, settings).fromText(type)) !== undefined
+}, (parameter, settings) => planNamedValue(parameter, 'RequestParam', { required: false }, requestParameters, settings))
 
 /** A bare class with declared fields is a form object, and a bare Map is the model. */
 export const bareObjectResolver = builtInResolver((parameter) => {

@@ -8,35 +8,26 @@ import { coreOf, shapeOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { locate, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
-import { classOf, isObject, isPlainObject } from '../values.js'
+import { describeValue, isObject } from '../values.js'
 import type { ResolverSettings } from './argument-resolver.js'
+import { copierOf } from './copier.js'
 
-/** A deep copy that keeps classes. */
-export function copyOf(value: unknown): unknown {
-  if (!isObject(value) || value instanceof Intl.Locale) return value
-  if (Array.isArray(value)) return value.map(copyOf)
-  if (value instanceof Date) return new Date(value)
-  if (value instanceof URL) return new URL(value)
-  if (Buffer.isBuffer(value)) return Buffer.from(value)
-  if (value instanceof Set) return new Set([...value].map(copyOf))
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copyOf(item)]))
-  // Private members cannot be copied.
-  if (!isPlainObject(value) && /[\s.;{]#\w/.test(String(classOf(value)))) return value
-  const entries = Object.entries(value).map(([key, item]) => [key, copyOf(item)])
-  return Object.assign(Object.create(Object.getPrototypeOf(value) as object | null) as object, Object.fromEntries(entries))
-}
+/** Makes a value that no request has sent, or a promise of it. */
+export type Maker = () => unknown
 
-/** Stands for a placeholder's property, which may be a number where text is wanted, or the other way round. */
-export function configuredValue(value: unknown, properties: object): unknown {
-  const resolved = typeof value === 'string' ? resolvePlaceholders(value, properties) : value
-  return typeof value === 'string' && !isObject(resolved) ? String(resolved) : resolved
-}
-
-function unfit(problem: string): StartupError {
+export function unfit(problem: string): StartupError {
   return new StartupError('FST_MVC_INVALID_DEFAULT', `its default or configured value does not fit: ${problem}. Change the value, or the type`)
 }
 
-function maker(value: unknown, type: ValueType, binders: Binders): () => unknown {
+function mayShareDefault(instance: object, canCopy: boolean): boolean {
+  if (canCopy || Object.isFrozen(instance)) return !canCopy
+  throw new StartupError('FST_MVC_INVALID_DEFAULT',
+    `its default holds ${describeValue(instance)} that cannot be copied for each request. Write the default as text or in the signature, or freeze it to share it`)
+}
+
+/** Converts text, and binds anything else. `copy` gives the value. */
+export function converting(copy: Maker, type: ValueType, binders: Binders): Maker {
+  const value = copy()
   if (typeof value === 'string') {
     const convert = binders.conversion.fromText(type)
     if (!convert) throw noConverter(type)
@@ -45,25 +36,48 @@ function maker(value: unknown, type: ValueType, binders: Binders): () => unknown
       return result
     })
   }
-  // A schema's default is its output, which need not be a valid input.
-  if (coreOf(type).is === 'schema' || (value === null && shapeOf(type).is === 'nullable')) return () => copyOf(value)
   const bind = binders.forValue(type)
-  return () => then(bind(copyOf(value)), (result: BindingResult) => {
+  return () => then(bind(copy()), (result: BindingResult) => {
     const problems = [...result.globalErrors.map(({ message }) => message), ...result.fieldErrors.map(({ field, message }) => `${field}: ${message}`)]
     if (problems.length > 0) throw unfit(problems.join('; '))
     return result.target
   })
 }
 
-/** Checks a fixed value at start-up. An object is made anew for each request, so that none is shared. */
-export function fixedValue(value: unknown, type: ValueType, parameter: MethodParameter, binders: Binders, settings: ResolverSettings): () => unknown {
-  const make = maker(value, type, binders)
+/** Lets start-up wait for an async check. */
+export function awaitAtStartup(check: Promise<unknown>, parameter: MethodParameter, { pendingChecks }: ResolverSettings): void {
+  const located = check.catch((error: unknown) => { throw locate(parameter.place, error) })
+  // Start-up may fail for another reason before it awaits this.
+  located.catch(() => undefined)
+  if (!Object.isFrozen(pendingChecks)) pendingChecks.push(located)
+}
+
+/** Tries the value out at start-up. An object is made anew for each request, so that none is shared. */
+export function checked(make: Maker, parameter: MethodParameter, settings: ResolverSettings): Maker {
   const first = make()
-  if (first instanceof Promise) {
-    const checked = first.catch((error: unknown) => { throw locate(parameter.place, error) })
-    // Start-up may fail for another reason before it awaits this.
-    checked.catch(() => undefined)
-    if (!Object.isFrozen(settings.pendingChecks)) settings.pendingChecks.push(checked)
-  }
+  if (first instanceof Promise) awaitAtStartup(first, parameter, settings)
   return isObject(first) ? make : () => first
+}
+
+/** A property may be a number where text is wanted, so it is read as text would be. */
+export function asInput(property: unknown): unknown {
+  return ['number', 'boolean', 'bigint'].includes(typeof property) ? String(property) : property
+}
+
+/** A `defaultValue` with its placeholders filled. */
+export function configuredValue(value: unknown, properties: object): unknown {
+  return typeof value === 'string' ? asInput(resolvePlaceholders(value, properties)) : value
+}
+
+/** Plans a `defaultValue`. Without a type it is only copied. */
+export function defaultMaker(defaultValue: unknown, type: ValueType | undefined, parameter: MethodParameter, binders: Binders, settings: ResolverSettings): Maker {
+  const value = configuredValue(defaultValue, settings.properties)
+  const copy = copierOf(value, mayShareDefault)
+  if (value === undefined || type === undefined || (value === null && shapeOf(type).is === 'nullable')) return copy
+  // A schema's default is its output, which need not be a valid input.
+  if (coreOf(type).is === 'schema' && typeof value !== 'string') return copy
+  const make = converting(copy, type, binders)
+  const fixed = checked(make, parameter, settings)
+  // An application's converter may give another answer later, as for "now".
+  return binders.conversion.callsOut(type) ? make : fixed
 }

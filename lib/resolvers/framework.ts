@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream'
 import Negotiator from 'negotiator'
-import { checkOptions } from '../annotations/annotation.js'
 import { Principal, Req, Res } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { BindingResult } from '../binding/binding-result.js'
@@ -12,7 +11,7 @@ import { Model, RedirectAttributes, SessionStatus } from '../request/model.js'
 import { RequestContext } from '../request/request-context.js'
 import { memoize, type Class } from '../values.js'
 import { builtInResolver, type BuiltInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
-import { isOptional } from './parameter-details.js'
+import { checkArgumentOptions, isOptional } from './parameter-details.js'
 
 /** `@Req()`. */
 export const requestResolver = builtInResolver((parameter) => parameter.hasAnnotation(Req), () => (context) => context.request)
@@ -23,7 +22,7 @@ export const replyResolver = builtInResolver((parameter) => parameter.hasAnnotat
 /** `@Principal()`: whoever is signed in. */
 export const principalResolver = builtInResolver((parameter) => parameter.hasAnnotation(Principal), (parameter, settings) => {
   const options = parameter.annotation(Principal) ?? {}
-  checkOptions('@Principal', options, ['required'])
+  checkArgumentOptions('Principal', options, ['required'])
   const isRequired = !isOptional(parameter, options)
   return ({ request }) => then(adopt(settings.principal(request)), (principal) => {
     if (principal !== undefined && principal !== null && principal !== false) return principal
@@ -45,7 +44,7 @@ function preferredLocale(): Supplier {
 }
 
 function lastBindingResult(_settings: ResolverSettings, { handler, index }: MethodParameter): Supplier {
-  if (handler.parameters[index - 1]?.input?.groups === undefined) {
+  if (!handler.parameters[index - 1]?.hasResult) {
     throw new StartupError('FST_MVC_NO_RESOLVER', 'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart')
   }
   return (context) => context.lastResult

@@ -1,10 +1,9 @@
 import { MatrixVariable } from '../annotations/arguments.js'
-import { ResponseStatusError } from '../errors.js'
+import { TypeMismatchError } from '../errors.js'
 import { addValue } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
-import { dictionary, quote, type Dictionary } from '../values.js'
+import { dictionary, type Dictionary } from '../values.js'
 import { namedValueResolver } from './named-value.js'
-import { checkPathVariable } from './path-variable.js'
 
 type Values = Dictionary<string | string[]>
 
@@ -19,8 +18,7 @@ function addPairs(values: Values, text: string, splitsLists: boolean): Values {
 }
 
 /** `@MatrixVariable()`: one `;name=value` pair of the path, or all of them. */
-export const matrixVariableResolver = namedValueResolver(MatrixVariable, (parameter, { pathVar }) => {
-  if (pathVar !== undefined) checkPathVariable(parameter, pathVar)
+export const matrixVariableResolver = namedValueResolver(MatrixVariable, ({ pathVar }) => {
   const textsOf = (context: RequestContext): string[] =>
     context.extras.matrix.filter(({ variables }) => pathVar === undefined || variables.includes(pathVar)).map(({ text }) => text)
   const all = (splitsLists: boolean) => (context: RequestContext): Values =>
@@ -31,7 +29,9 @@ export const matrixVariableResolver = namedValueResolver(MatrixVariable, (parame
     lists: all(true),
     lookup: (name, wants) => (context) => {
       const found = textsOf(context).map((text) => addPairs(dictionary(), text, wants.list)[name]).filter((value) => value !== undefined)
-      if (found.length > 1) throw new ResponseStatusError(400, `matrix variable ${quote(name)}: expected in one path segment, found in ${found.length}`)
+      if (found.length > 1) {
+        throw new TypeMismatchError('matrix', name, [{ field: name, code: 'typeMismatch', message: `expected in one path segment, found in ${found.length}` }])
+      }
       return found[0]
     }
   }

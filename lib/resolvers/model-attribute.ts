@@ -1,7 +1,5 @@
-import { checkOptions } from '../annotations/annotation.js'
 import { ModelAttribute, type ModelAttributeOptions } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
-import { resolveText } from '../annotations/placeholders.js'
 import { BindingResult } from '../binding/binding-result.js'
 import type { Binders } from '../binding/object-binder.js'
 import { noFields } from '../binding/readers.js'
@@ -9,7 +7,7 @@ import { mismatchError, noConverter } from '../conversion/conversion-service.js'
 import { Rejection } from '../conversion/rejection.js'
 import { coreOf, expectedOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
-import { MissingValueError } from '../errors.js'
+import { MissingValueError, type Source } from '../errors.js'
 import { then } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { dictionary, isPlainObject } from '../values.js'
@@ -17,10 +15,21 @@ import { builtInResolver, type ResolverSettings, type Supplier } from './argumen
 import { resultTaker, withBinders } from './binding-support.js'
 import { sourceOf } from './named-source.js'
 import { isObjectType } from './named-value.js'
-import { groupsOf, hasKnownType, requireName, unknownTypeError } from './parameter-details.js'
+import { checkArgumentOptions, groupsOf, hasKnownType, requireName, unknownTypeError } from './parameter-details.js'
 import { objectNameOf } from './whole-source.js'
 
-const PARAMETERS = { source: 'query' } as const
+/** A form object takes a path variable before a request parameter. */
+function sourceOfField(context: RequestContext, name?: string): Source {
+  return name !== undefined && name in context.variables ? 'path' : sourceOf({ source: 'query' }, context, name)
+}
+
+/** The name in the model of what a parameter takes: the stated one, else its class's, else its own. */
+export function attributeNameFor(parameter: MethodParameter, properties: object): string {
+  const stated = parameter.annotation(ModelAttribute)?.name
+  const type = hasKnownType(parameter) ? parameter.type as ValueType : undefined
+  const isNamedByType = !stated && type !== undefined && (coreOf(type).is === 'class' || isObjectType(type))
+  return isNamedByType ? objectNameOf(parameter, type) : requireName(parameter, stated, 'ModelAttribute', properties)
+}
 
 /** What a converter makes of the path variable or parameter that has the attribute's name. */
 function converterOfName(name: string, type: ValueType, binders: Binders): Supplier | undefined {
@@ -28,7 +37,7 @@ function converterOfName(name: string, type: ValueType, binders: Binders): Suppl
   return convert && ((context) => {
     const sent = context.variables[name] ?? context.input.parameters[name]
     return then(sent === undefined ? undefined : convert(sent), (value) => {
-      if (value instanceof Rejection) throw mismatchError(name in context.variables ? 'path' : sourceOf(PARAMETERS, context, name), name, value)
+      if (value instanceof Rejection) throw mismatchError(sourceOfField(context, name), name, value)
       return value
     })
   })
@@ -39,8 +48,7 @@ function planLookup(parameter: MethodParameter, options: ModelAttributeOptions, 
   const type = hasKnownType(parameter) ? parameter.type as ValueType : undefined
   const isSupplied = options.binding === false || settings.hasModelSources(parameter.handler)
   if (type === undefined && !(isSupplied && options.name)) throw unknownTypeError(parameter, 'ModelAttribute')
-  const isClass = type !== undefined && coreOf(type).is === 'class'
-  const name = isClass && !options.name ? objectNameOf(parameter, type) : requireName(parameter, options.name, 'ModelAttribute', settings.properties)
+  const name = attributeNameFor(parameter, settings.properties)
   const hasDefault = parameter.facts.source?.hasDefault === true
 
   return withBinders(parameter, name, settings, (binders) => {
@@ -65,12 +73,13 @@ function without<T>(values: Record<string, T>, name: string): Record<string, T> 
 export function planFormObject(parameter: MethodParameter, options: ModelAttributeOptions, settings: ResolverSettings): Supplier {
   const type = parameter.type as ValueType
   const shape = coreOf(type)
-  const name = options.name ? resolveText(options.name, settings.properties) : objectNameOf(parameter, type)
+  const name = attributeNameFor(parameter, settings.properties)
+  const isBound = options.binding !== false && !settings.isUnbound?.(parameter.handler, name)
   const groups = groupsOf(options)
-  const take = resultTaker(parameter, (context) => sourceOf(PARAMETERS, context))
+  const take = resultTaker(parameter, sourceOfField)
   const keepsResult = !parameter.handler.writesBody
   const create = (): object => new (shape as unknown as { type: new () => object }).type()
-  if (options.binding !== false) parameter.input = { source: 'form', name: undefined, type, required: false, groups }
+  if (isBound) parameter.input = { source: 'form', name: undefined, type, required: false, groups }
 
   function finish(result: BindingResult, context: RequestContext): unknown {
     const target = take(result, context)
@@ -84,7 +93,7 @@ export function planFormObject(parameter: MethodParameter, options: ModelAttribu
     return shape.is === 'class' && isPlainObject(existing) ? Object.assign(create(), existing) : existing
   }
 
-  if (options.binding === false) {
+  if (!isBound) {
     return (context) => finish(BindingResult.of(type, undefined, existingIn(context) ?? (shape.is === 'class' ? create() : undefined), []), context)
   }
   return withBinders(parameter, name, settings, (binders) => {
@@ -106,7 +115,7 @@ export function planFormObject(parameter: MethodParameter, options: ModelAttribu
 /** `@ModelAttribute()` on a parameter. */
 export const modelAttributeResolver = builtInResolver((parameter) => parameter.hasAnnotation(ModelAttribute), (parameter, settings) => {
   const options = parameter.annotation(ModelAttribute) as ModelAttributeOptions
-  checkOptions('@ModelAttribute', options, ['name', 'type', 'binding', 'validate'])
+  checkArgumentOptions('ModelAttribute', options, ['name', 'type', 'binding', 'validate'])
   const isForm = hasKnownType(parameter) && isObjectType(parameter.type as ValueType)
   return isForm ? planFormObject(parameter, options, settings) : planLookup(parameter, options, settings)
 })

@@ -26,7 +26,7 @@ export interface NamedSource {
   /** Whether its names are paths such as `pets[0].name`. */
   readonly hasPaths?: boolean
   /** Throws a start-up error for a name that the source can never have. */
-  check?(name: string, isRequired: boolean): void
+  check?(name: string): void
 }
 
 export function isListType(type: ValueType): boolean {

@@ -1,31 +1,32 @@
-import { checkOptions, type Records } from '../annotations/annotation.js'
+import type { Records } from '../annotations/annotation.js'
 import type { NamedValue } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { declaresFields } from '../binding/class-model.js'
 import type { Binders } from '../binding/object-binder.js'
-import { mismatchError, noConverter, type ConversionService } from '../conversion/conversion-service.js'
-import { Rejection } from '../conversion/rejection.js'
+import { mismatchError, noConverter } from '../conversion/conversion-service.js'
+import { Rejection, type Issue } from '../conversion/rejection.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, expectedOf } from '../conversion/shape.js'
 import { firstOf, type TextInput } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
-import { MissingValueError } from '../errors.js'
+import { MissingValueError, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { builtInResolver, type BuiltInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
-import { withBinders } from './binding-support.js'
-import { configuredValue, fixedValue } from './default-value.js'
-import { isOptional, requireName, requireType } from './parameter-details.js'
+import { conversionFor, withBinders } from './binding-support.js'
+import { configuredValue, defaultMaker } from './default-value.js'
+import { checkArgumentOptions, isOptional, NAMED_OPTIONS, requireName, requireType } from './parameter-details.js'
 import { lookupIn, sourceOf, type NamedSource } from './named-source.js'
 import { wholeAsMap, wholeAsObject } from './whole-source.js'
-
-export const NAMED_OPTIONS = ['name', 'type', 'required', 'defaultValue']
 
 /** Whether the type is bound field by field. */
 export function isObjectType(type: ValueType): boolean {
   const shape = coreOf(type)
   return shape.is === 'class' ? declaresFields(shape.type) : shape.is === 'schema' && outlineOf(shape.schema).isObject
 }
+
+/** Empty text reaches a schema as undefined, unless the schema takes text. */
+const wasGivenNoValue = ({ path, value }: Issue): boolean => path === '' && value === undefined
 
 /** One pipeline for every source: look up, default, required, convert, required again. */
 function singleValue(parameter: MethodParameter, name: string, options: NamedValue, source: NamedSource, binders: Binders, settings: ResolverSettings): Supplier {
@@ -37,19 +38,19 @@ function singleValue(parameter: MethodParameter, name: string, options: NamedVal
   const isRequired = !isOptional(parameter, options)
   const hasDefault = options.defaultValue !== undefined || parameter.facts.source?.hasDefault === true
   // For a default in the signature, undefined lets the language supply it.
-  const fallback = options.defaultValue === undefined ? undefined
-    : fixedValue(configuredValue(options.defaultValue, settings.properties), type, parameter, binders, settings)
+  const fallback = defaultMaker(options.defaultValue, type, parameter, binders, settings)
 
   const missing = (context: RequestContext): Error => new MissingValueError(sourceOf(source, context, name), name, expectedOf(type))
 
   function absent(context: RequestContext): unknown {
     if (isRequired) throw missing(context)
-    return fallback?.()
+    return fallback()
   }
 
   function accept(value: unknown, context: RequestContext): unknown {
-    if (value instanceof Rejection) throw mismatchError(sourceOf(source, context, name), name, value)
-    return value === undefined && (is !== 'schema' || hasDefault) ? absent(context) : value
+    if (!(value instanceof Rejection)) return value === undefined && (is !== 'schema' || hasDefault) ? absent(context) : value
+    if (is === 'schema' && value.issues.every(wasGivenNoValue)) return absent(context)
+    throw mismatchError(sourceOf(source, context, name), name, value)
   }
 
   function askSchema(context: RequestContext): unknown {
@@ -65,21 +66,25 @@ function singleValue(parameter: MethodParameter, name: string, options: NamedVal
   }
 }
 
-function isWhole(type: ValueType, conversion: ConversionService): boolean {
+function isWhole(type: ValueType, parameter: MethodParameter, settings: ResolverSettings): boolean {
   const shape = coreOf(type)
-  const hasConverter = conversion.convertersTo(type).length > 0 || (shape.is === 'class' && conversion.convertersTo(shape.type).length > 0)
-  return !hasConverter && (shape.is === 'map' || isObjectType(type))
+  if (shape.is !== 'map' && !isObjectType(type)) return false
+  const conversion = conversionFor(parameter, settings)
+  return conversion.convertersTo(type).length === 0 && (shape.is !== 'class' || conversion.convertersTo(shape.type).length === 0)
 }
 
 /** Plans one value of a source, or, with no name and a map or class type, all of them. */
 export function planNamedValue(parameter: MethodParameter, decorator: string, options: NamedValue, source: NamedSource, settings: ResolverSettings): Supplier {
   const type = requireType(parameter, decorator)
-  if (!options.name && isWhole(type, settings.binders.conversion)) {
+  if (!options.name && isWhole(type, parameter, settings)) {
+    if (options.defaultValue !== undefined) {
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'with no name it takes all the values, so its defaultValue would never be used. Remove that, or give the fields initial values')
+    }
     return coreOf(type).is === 'map' ? wholeAsMap(parameter, source, settings) : wholeAsObject(parameter, source, settings)
   }
   const name = requireName(parameter, options.name, decorator, settings.properties)
   const required = !isOptional(parameter, options)
-  source.check?.(name, required)
+  source.check?.(name)
   const defaultValue = configuredValue(options.defaultValue, settings.properties) ?? parameter.facts.source?.literal
   parameter.input = { source: source.source, name, type, required, defaultValue }
   return withBinders(parameter, name, settings, (binders) => singleValue(parameter, name, options, source, binders, settings))
@@ -88,12 +93,12 @@ export function planNamedValue(parameter: MethodParameter, decorator: string, op
 /** A resolver for an annotation whose values come from one source. */
 export function namedValueResolver<Options extends NamedValue>(
   annotation: Records<Options>,
-  source: NamedSource | ((parameter: MethodParameter, options: Options) => NamedSource),
+  source: NamedSource | ((options: Options) => NamedSource),
   moreOptions: readonly string[] = []
 ): BuiltInResolver {
   return builtInResolver((parameter) => parameter.hasAnnotation(annotation), (parameter, settings) => {
     const options = parameter.annotation<Options>(annotation) as Options
-    checkOptions(`@${annotation.name}`, options, [...NAMED_OPTIONS, ...moreOptions])
-    return planNamedValue(parameter, annotation.name, options, typeof source === 'function' ? source(parameter, options) : source, settings)
+    checkArgumentOptions(annotation.name, options, [...NAMED_OPTIONS, ...moreOptions])
+    return planNamedValue(parameter, annotation.name, options, typeof source === 'function' ? source(options) : source, settings)
   })
 }

@@ -1,22 +1,19 @@
-import { isBuiltIn, isKind } from '../annotations/annotation.js'
-import { OfType } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
 import { at, StartupError } from '../errors.js'
-import { adopt, mapInOrder, type Eventually } from '../eventually.js'
-import { HttpEntity } from '../request/http-entity.js'
+import { adopt, isThenable, mapInOrder, then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { Unchecked } from '../values.js'
 import { callSupplier, type ArgumentResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
 import { requestAttributeResolver, sessionAttributeResolver } from './attributes.js'
 import { bareObjectResolver, bareValueResolver } from './catch-alls.js'
 import { cookieValueResolver } from './cookie-value.js'
+import { copierOf } from './copier.js'
+import { awaitAtStartup } from './default-value.js'
 import { principalResolver, replyResolver, requestResolver, resolversByType } from './framework.js'
 import { matrixVariableResolver } from './matrix-variable.js'
 import { modelAttributeResolver } from './model-attribute.js'
-import { hasKnownType, unknownTypeError } from './parameter-details.js'
-import { pathVariableResolver } from './path-variable.js'
+import { checkAnnotations, checkBodyCanCome, noResolver } from './parameter-mistakes.js'
+import { checkPathVariables, pathVariableResolver } from './path-variable.js'
 import { requestBodyResolver, requestEntityResolver } from './request-body.js'
 import { requestHeaderResolver } from './request-header.js'
 import { requestParamResolver } from './request-param.js'
@@ -35,34 +32,29 @@ const BUILT_IN = [
 /** Gives all of a method's arguments, in order. */
 export type ArgumentsSupplier = (context: RequestContext) => Eventually<unknown[]>
 
-function noResolver(parameter: MethodParameter): StartupError {
-  const annotation = parameter.facts.annotations.find((recorded) => !isKind(recorded, OfType))
-  if (annotation) {
-    const mend = isBuiltIn(annotation) ? 'It does not apply to a method\'s parameter' : 'Add one to the option `resolvers`'
-    return new StartupError('FST_MVC_NO_RESOLVER', `no resolver supports @${annotation.name}. ${mend}`)
-  }
-  if (!hasKnownType(parameter)) {
-    const { code, message } = unknownTypeError(parameter, 'OfType')
-    return new StartupError(code, parameter.type ? message : `${message}\nFor Fastify's request or reply, write @Req() or @Res()`)
-  }
-  const shape = coreOf(parameter.type as ValueType)
-  const mend = parameter.type === HttpEntity ? 'Write @RequestEntity(TheBodyType)'
-    : shape.is === 'class' ? `${shape.type.name} declares no fields. Put @Field() on those that a client may set, or add a converter or a resolver for it`
-      : 'Say where it comes from, as with @RequestBody() or @RequestParam()'
-  return new StartupError('FST_MVC_NO_RESOLVER', `no resolver supports it. ${mend}`)
+function supports(resolver: ArgumentResolver<unknown>, parameter: MethodParameter): boolean {
+  const answer: unknown = resolver.supportsParameter(parameter)
+  if (!isThenable(answer)) return Boolean(answer)
+  // Its promise would count as a yes for every parameter.
+  answer.then(undefined, () => undefined)
+  throw new StartupError('FST_MVC_INVALID_OPTION', 'a resolver\'s supportsParameter gave a promise. Let it answer at once, and do async work in resolveArgument')
 }
 
-function checkAnnotations({ facts }: MethodParameter): void {
-  const [first, second] = facts.annotations.filter((recorded) => isBuiltIn(recorded) && !isKind(recorded, OfType))
-  if (first && second) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `it has both @${first.name} and @${second.name}. Keep one`)
+/** An override without a default still gets that of the method that it overrides. */
+function withInheritedDefault(supply: Supplier, { facts }: MethodParameter): Supplier {
+  if (!facts.inheritsDefault) return supply
+  const copy = copierOf(facts.source?.literal, () => false)
+  return (context) => then(supply(context), (value) => value === undefined ? copy() : value)
 }
 
 /** Chooses a resolver for each parameter, once. */
 export class ResolverRegistry {
+  /** Every method whose arguments have been planned. */
+  readonly planned = new Set<HandlerMethod>()
   readonly #resolvers: readonly ArgumentResolver<unknown>[]
   readonly #foreign = new WeakSet<HandlerMethod>()
 
-  constructor(option: ResolversOption, private readonly settings: ResolverSettings) {
+  constructor(option: ResolversOption, readonly settings: ResolverSettings) {
     const builtIn = BUILT_IN.map((make) => make(settings))
     const catchAlls = [bareValueResolver(settings), bareObjectResolver(settings)]
     this.#resolvers = typeof option === 'function' ? option([...builtIn, ...catchAlls]) : [...builtIn, ...option, ...catchAlls]
@@ -78,8 +70,9 @@ export class ResolverRegistry {
 
   /** `isProvided` picks the parameters whose argument dispatch supplies. */
   plan(handler: HandlerMethod, isProvided?: (parameter: MethodParameter) => boolean): ArgumentsSupplier {
+    this.planned.add(handler)
     const suppliers = handler.parameters.map((parameter): Supplier =>
-      isProvided?.(parameter) ? (context) => context.extras.provided : at(parameter.place, () => this.#supplierFor(parameter)))
+      isProvided?.(parameter) ? (context) => context.extras.provided : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter)))
     return (context) => {
       const values: unknown[] = []
       for (const supply of suppliers) {
@@ -95,10 +88,13 @@ export class ResolverRegistry {
 
   #supplierFor(parameter: MethodParameter): Supplier {
     checkAnnotations(parameter)
-    const resolver = this.#resolvers.find((candidate) => candidate.supportsParameter(parameter))
+    const resolver = this.#resolvers.find((candidate) => supports(candidate, parameter))
     if (!resolver) throw noResolver(parameter)
     const plan = resolver.prepare ? resolver.prepare(parameter, this.settings.binders.conversion) : parameter
+    checkPathVariables(parameter, parameter.handler)
+    checkBodyCanCome(parameter)
     if (resolver.resolveArgument === callSupplier) return plan as Supplier
+    if (plan instanceof Promise) awaitAtStartup(plan, parameter, this.settings)
     this.#foreign.add(parameter.handler)
     return (context) => {
       const value = resolver.resolveArgument(plan, context)

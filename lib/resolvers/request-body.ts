@@ -1,11 +1,10 @@
-import { checkOptions } from '../annotations/annotation.js'
 import { RequestBody, RequestEntity, type BodyOptions } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { BindingResult } from '../binding/binding-result.js'
 import type { Binders, Groups } from '../binding/object-binder.js'
 import { coreOf, expectedOf, shapeOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
-import { MissingValueError } from '../errors.js'
+import { MissingValueError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
 import { HttpEntity, toWebHeaders } from '../request/http-entity.js'
 import { FORM } from '../request/media-types.js'
@@ -13,7 +12,7 @@ import type { RequestContext } from '../request/request-context.js'
 import { builtInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
 import { resultTaker, withBinders } from './binding-support.js'
 import { messageReader, type Message } from './message-reader.js'
-import { groupsOf, isOptional, requireType } from './parameter-details.js'
+import { checkArgumentOptions, groupsOf, isOptional, requireType } from './parameter-details.js'
 import { flatMapReader, objectNameOf } from './whole-source.js'
 
 class BodyMessage implements Message {
@@ -75,12 +74,15 @@ function planBody(parameter: MethodParameter, type: ValueType, required: boolean
 /** `@RequestBody()`: the body, bound and validated. */
 export const requestBodyResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestBody), (parameter, settings) => {
   const options = parameter.annotation(RequestBody) as BodyOptions
-  checkOptions('@RequestBody', options, ['type', 'required', 'validate'])
+  checkArgumentOptions('RequestBody', options, ['type', 'required', 'validate'])
   return planBody(parameter, requireType(parameter, 'RequestBody'), !isOptional(parameter, options), groupsOf(options), settings)
 })
 
 /** `@RequestEntity()`: the headers, and a body that may be absent. */
 export const requestEntityResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestEntity), (parameter, settings) => {
+  if (parameter.type !== undefined && parameter.type !== HttpEntity) {
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION', '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()')
+  }
   const supplyBody = planBody(parameter, parameter.annotation(RequestEntity)?.bodyType as ValueType, false, [], settings)
   return (context) => then(supplyBody(context), (body) => new HttpEntity(toWebHeaders(context.request.headers), body))
 })

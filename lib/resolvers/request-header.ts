@@ -1,7 +1,11 @@
 import { RequestHeader } from '../annotations/arguments.js'
+import { StartupError } from '../errors.js'
 import type { RequestContext } from '../request/request-context.js'
 import { dictionary, listOf, type Dictionary } from '../values.js'
 import { namedValueResolver } from './named-value.js'
+
+/** A token, or one of HTTP/2's pseudo-headers. */
+const HEADER_NAME = /^:?[\w!#$%&'*+.^`|~-]+$/
 
 /** A comma inside a quoted string does not split. */
 function splitOutsideQuotes(text: string): string[] {
@@ -43,6 +47,9 @@ export const requestHeaderResolver = namedValueResolver(RequestHeader, {
   values: joinedHeaders,
   lists: headerLines,
   split: splitOutsideQuotes,
+  check(name) {
+    if (!HEADER_NAME.test(name)) throw new StartupError('FST_MVC_UNKNOWN_NAME', `no header can be named "${name}". Write it like x-request-id`)
+  },
   lookup(name) {
     const key = name.toLowerCase()
     return ({ request }) => {

@@ -1,4 +1,3 @@
-import { checkOptions } from '../annotations/annotation.js'
 import { RequestPart, type NamedValue, type Validation } from '../annotations/arguments.js'
 import { BindingResult } from '../binding/binding-result.js'
 import { charsetOf, decodeText } from '../conversion/charset.js'
@@ -11,10 +10,10 @@ import { parseJson, type JsonOptions } from '../request/parsing.js'
 import { quote } from '../values.js'
 import { builtInResolver } from './argument-resolver.js'
 import { resultTaker, withBinders } from './binding-support.js'
-import { configuredValue, fixedValue } from './default-value.js'
+import { configuredValue, defaultMaker } from './default-value.js'
 import { isTextual, messageReader, type Message } from './message-reader.js'
-import { NAMED_OPTIONS, planNamedValue } from './named-value.js'
-import { groupsOf, isOptional, requireName, requireType } from './parameter-details.js'
+import { planNamedValue } from './named-value.js'
+import { checkArgumentOptions, groupsOf, isOptional, NAMED_OPTIONS, requireName, requireType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
 function toMessage({ name, content, contentType }: Part, assumedType: string, bodyLimit: number, jsonOptions: JsonOptions): Message {
@@ -39,7 +38,7 @@ function toMessage({ name, content, contentType }: Part, assumedType: string, bo
 /** `@RequestPart()`: files, or one part read like a body. */
 export const requestPartResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestPart), (parameter, settings) => {
   const options = parameter.annotation(RequestPart) as NamedValue & Validation
-  checkOptions('@RequestPart', options, [...NAMED_OPTIONS, 'validate'])
+  checkArgumentOptions('RequestPart', options, [...NAMED_OPTIONS, 'validate'])
   const type = requireType(parameter, 'RequestPart')
   if (holdsFiles(type)) return planNamedValue(parameter, 'RequestPart', options, { ...requestParameters, source: 'part' }, settings)
 
@@ -53,7 +52,7 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
   return withBinders(parameter, name, settings, (binders) => {
     const read = messageReader(type, groups, binders, settings)
     const assumedType = isTextual(type, binders) && coreOf(type).is !== 'unknown' ? 'text/plain' : JSON_TYPE
-    const fallback = defaultValue === undefined ? undefined : fixedValue(defaultValue, type, parameter, binders, settings)
+    const fallback = defaultMaker(options.defaultValue, type, parameter, binders, settings)
     const shape = coreOf(type)
     const bindItems = shape.is === 'list' ? binders.forJson(type, groups) : undefined
 
@@ -79,7 +78,7 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
         if (result && (result.target !== undefined || result.hasErrors())) return take(result, context)
         if (required) throw new MissingValueError('part', name, expectedOf(type))
         take(new BindingResult(), context)
-        return fallback?.()
+        return fallback()
       })
     }
   })

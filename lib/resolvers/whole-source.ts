@@ -78,7 +78,7 @@ function formValuesOf(source: NamedSource, type: ValueType, settings: ResolverSe
 export function wholeAsObject(parameter: MethodParameter, source: NamedSource, settings: ResolverSettings): Supplier {
   const type = parameter.type as ValueType
   const valuesOf = formValuesOf(source, type, settings)
-  const take = resultTaker(parameter, (context) => sourceOf(source, context))
+  const take = resultTaker(parameter, (context, field) => sourceOf(source, context, field))
   parameter.input = { source: source.source, name: undefined, type, required: false, groups: [] }
   return withBinders(parameter, objectNameOf(parameter, type), settings, (binders) => {
     const bind = binders.forForm(type, [], source.split)

@@ -1,0 +1,20 @@
+import { StartupError } from '../errors.js'
+import { isObject } from '../values.js'
+
+/** What is being decorated, if these are the arguments of a decorator and not of its factory. */
+function decoratedBy([target, member, detail, ...more]: readonly unknown[]): string | undefined {
+  if (isObject(member) && typeof member.addInitializer === 'function') return String(member.name)
+  const isMember = isObject(target) && Object.hasOwn(target, 'constructor') && typeof member === 'string' && more.length === 0
+  if (isMember) return `${target.constructor.name}.${member}${typeof detail === 'number' ? `, parameter ${detail + 1}` : ''}`
+  return typeof target === 'function' && member === undefined && typeof detail === 'number' ? `${target.name}'s constructor, parameter ${detail + 1}` : undefined
+}
+
+export function uncalledError(place: string, decorator: string): StartupError {
+  return new StartupError('FST_MVC_INVALID_ANNOTATION', `${place}: @${decorator} is not called. Write @${decorator}()`)
+}
+
+/** Where types are not checked, `@CurrentUser user` would record nothing, and leave a bare parameter for the client to fill. */
+export function refuseUncalled(decorator: string, args: readonly unknown[]): void {
+  const place = decoratedBy(args)
+  if (place !== undefined) throw uncalledError(place, decorator)
+}
