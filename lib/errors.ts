@@ -154,9 +154,10 @@ function describeProblem(overall: Source, { field, message, source = overall }: 
 }
 
 function toValidationEntry({ field, code, message }: InputProblem): ValidationEntry {
-  const steps = field.split(/[.[\]]+/).filter((step) => step !== '')
+  const shown = shorten(field, 500)
+  const steps = shown.split(/[.[\]]+/).filter((step) => step !== '')
   const instancePath = steps.map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('')
-  return { instancePath, schemaPath: '', keyword: code, params: { field }, message }
+  return { instancePath, schemaPath: '', keyword: code, params: { field: shown }, message: shorten(message, 500) }
 }
 
 /** What the errors about a request's input share. */

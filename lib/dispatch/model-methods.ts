@@ -34,17 +34,18 @@ function neededBy(method: HandlerMethod, properties: object): string[] {
 
 /** In the order declared, except that a method comes after those that give, or may give, the attributes that it takes. */
 export function inDependencyOrder(methods: readonly HandlerMethod[], properties: object): HandlerMethod[] {
-  const waiting = new Map(methods.map((method) => [method, { gives: expectedNameOf(method, properties), needs: neededBy(method, properties) }]))
+  const waiting = methods.map((method) => ({ method, gives: expectedNameOf(method, properties), needs: neededBy(method, properties) }))
   const given = new Set<string | undefined>()
-  return methods.map(() => {
-    const candidates = [...waiting]
-    const isAwaited = (name: string, by: HandlerMethod): boolean => candidates.some(([other, { gives }]) => other !== by && gives === name)
-    const [next, { gives }] = candidates.find(([, { needs }]) => needs.every((name) => given.has(name))) ??
-      candidates.find(([method, { needs }]) => !needs.some((name) => isAwaited(name, method))) ?? candidates[0] as (typeof candidates)[number]
-    waiting.delete(next)
-    given.add(gives)
-    return next
-  })
+  const ordered: HandlerMethod[] = []
+  while (waiting.length > 0) {
+    const served = waiting.findIndex(({ needs }) => needs.every((name) => given.has(name)))
+    const independent = waiting.findIndex(({ method, needs }) => !waiting.some((other) => other.method !== method && needs.some((name) => name === other.gives)))
+    for (const { method, gives } of waiting.splice(Math.max(0, served === -1 ? independent : served), 1)) {
+      ordered.push(method)
+      given.add(gives)
+    }
+  }
+  return ordered
 }
 
 /** A `@ModelAttribute` method. It is skipped where the session or a flash has already given its attribute. */

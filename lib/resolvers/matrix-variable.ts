@@ -28,7 +28,7 @@ export const matrixVariableResolver = namedValueResolver(MatrixVariable, ({ path
     values: all(false),
     lists: all(true),
     lookup: (name, wants) => (context) => {
-      const found = textsOf(context).map((text) => addPairs(dictionary(), text, wants.list)[name]).filter((value) => value !== undefined)
+      const found = textsOf(context).map((text) => addPairs(dictionary(), text, wants.list && wants.split)[name]).filter((value) => value !== undefined)
       if (found.length > 1) {
         throw new TypeMismatchError('matrix', name, [{ field: name, code: 'typeMismatch', message: `expected in one path segment, found in ${found.length}` }])
       }

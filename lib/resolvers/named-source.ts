@@ -1,6 +1,7 @@
+import type { Binders } from '../binding/object-binder.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, holdsFiles } from '../conversion/shape.js'
-import type { Splitter, TextInput } from '../conversion/text-tree.js'
+import { splitAtCommas, type Splitter, type TextInput } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
 import type { Source } from '../errors.js'
 import type { Limits } from '../limits.js'
@@ -20,7 +21,7 @@ export interface NamedSource {
   /** The uploads, for a type that holds files. */
   files?(context: RequestContext): Dictionary<TextInput>
   /** Replaces the plain lookup in `values`. */
-  lookup?(name: string, wants: { list: boolean, files: boolean }, limits: Limits): Lookup
+  lookup?(name: string, wants: { list: boolean, split: boolean, files: boolean }, limits: Limits): Lookup
   /** Cuts one value into a list's items. Default: at each comma. */
   readonly split?: Splitter
   /** Whether its names are paths such as `pets[0].name`. */
@@ -34,8 +35,10 @@ export function isListType(type: ValueType): boolean {
   return shape.is === 'list' || (shape.is === 'schema' && outlineOf(shape.schema).isList)
 }
 
-export function lookupIn(source: NamedSource, name: string, type: ValueType, { limits }: { limits: Limits }): Lookup {
-  return source.lookup?.(name, { list: isListType(type), files: holdsFiles(type) }, limits) ?? ((context) => source.values(context)[name])
+export function lookupIn(source: NamedSource, name: string, type: ValueType, { conversion }: Binders, limits: Limits): Lookup {
+  const shape = coreOf(type)
+  const split = shape.is !== 'list' || conversion.splitterFor(shape, splitAtCommas) !== undefined
+  return source.lookup?.(name, { list: isListType(type), split, files: holdsFiles(type) }, limits) ?? ((context) => source.values(context)[name])
 }
 
 /** For a message: request parameters are called after where they were sent. */

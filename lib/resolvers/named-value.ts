@@ -33,7 +33,7 @@ function singleValue(parameter: MethodParameter, name: string, options: NamedVal
   const type = parameter.type as ValueType
   const convert = binders.conversion.fromText(type, source.split)
   if (!convert) throw noConverter(type)
-  const lookUp = lookupIn(source, name, type, settings)
+  const lookUp = lookupIn(source, name, type, binders, settings.limits)
   const { is } = coreOf(type)
   const isRequired = !isOptional(parameter, options)
   const hasDefault = options.defaultValue !== undefined || parameter.facts.source?.hasDefault === true

@@ -1,27 +1,32 @@
 import { RequestParam } from '../annotations/arguments.js'
-import { splitAtCommas, TextTree, type TextInput, type TextValue } from '../conversion/text-tree.js'
+import { firstOf, itemsOf, splitAtCommas, type TextInput, type TextValue } from '../conversion/text-tree.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { listOf, type Dictionary } from '../values.js'
 import type { NamedSource } from './named-source.js'
 import { namedValueResolver } from './named-value.js'
 
-/** A list in any of its spellings: `ids`, `ids[]`, `ids[0]` and `ids.0`. */
-function listIn(values: Dictionary<TextInput>, name: string, limits: Limits): TextInput | undefined {
-  const isSpelling = (key: string): boolean => key.length > name.length && key.startsWith(name) && /^(?:\[\d*]|\.\d+)$/.test(key.slice(name.length))
-  let hasOtherSpelling = false
-  for (const key in values) hasOtherSpelling ||= isSpelling(key)
-  if (!hasOtherSpelling) return values[name]
+const ITEM_SUFFIX = /^(?:\[\d*]|\.\d+)$/
 
-  const tree = new TextTree()
-  for (const [key, value] of Object.entries(values)) {
-    if (key === name) tree.add(value)
-    else if (key === `${name}[]`) tree.add(listOf(value))
-    else if (isSpelling(key)) tree.child(key.slice(name.length + 1).replace(']', '')).add(value)
+/** A list in any of its spellings: `ids`, `ids[]`, `ids[0]` and `ids.0`. An index replaces the item that is there, and gaps close up. */
+function listIn(values: Dictionary<TextInput>, name: string, splits: boolean, limits: Limits): TextInput | undefined {
+  let spellings: string[] | undefined
+  for (const key in values) if (key.length > name.length && key.startsWith(name) && ITEM_SUFFIX.test(key.slice(name.length))) (spellings ??= []).push(key)
+  if (!spellings) return values[name]
+
+  const unindexed = Object.keys(values).filter((key) => key === name || key === `${name}[]`)
+  const split = splits && unindexed.length === 1 && unindexed[0] === name ? splitAtCommas : undefined
+  const items = unindexed.flatMap((key) => split ? itemsOf(values[key] as TextInput, split) : listOf(values[key]))
+  const beyond = new Map<number, TextValue>()
+  for (const key of spellings.filter((spelling) => spelling !== `${name}[]`)) {
+    const index = Number.parseInt(key.slice(name.length + 1), 10)
+    const item = firstOf(values[key] as TextInput) as TextValue
+    if (index < items.length) items[index] = item
+    else beyond.set(index, item)
   }
-  const slots = [...tree.slots(splitAtCommas)].sort(([one], [other]) => one - other)
-  if ((slots.at(-1)?.[0] ?? -1) + 1 - slots.length > limits.listGaps) throw limitError('listGaps', limits)
-  return slots.map(([, slot]) => listOf(slot.value)[0] as TextValue)
+  const indexes = [...beyond.keys()].sort((one, other) => one - other)
+  if ((indexes.at(-1) ?? -1) + 1 - items.length - indexes.length > limits.listGaps) throw limitError('listGaps', limits)
+  return items.concat(indexes.map((index) => beyond.get(index) as TextValue))
 }
 
 /** The query, then a urlencoded or multipart body. */
@@ -31,7 +36,7 @@ export const requestParameters: NamedSource = {
   values: ({ input }) => input.parameters,
   files: ({ input }) => input.files,
   lookup(name, wants, limits) {
-    const find = wants.list ? (values: Dictionary<TextInput>) => listIn(values, name, limits) : (values: Dictionary<TextInput>) => values[name]
+    const find = wants.list ? (values: Dictionary<TextInput>) => listIn(values, name, wants.split, limits) : (values: Dictionary<TextInput>) => values[name]
     // The other kind is looked at too, so that text sent for a file, or the reverse, is refused and not overlooked.
     return wants.files ? ({ input }) => find(input.files) ?? find(input.parameters) : ({ input }) => find(input.parameters) ?? find(input.files)
   }

@@ -16,14 +16,9 @@ import { planNamedValue } from './named-value.js'
 import { checkArgumentOptions, groupsOf, isOptional, NAMED_OPTIONS, requireName, requireType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
-function toMessage({ name, content, contentType }: Part, assumedType: string, bodyLimit: number, jsonOptions: JsonOptions): Message {
+function toMessage({ name, content, contentType }: Part, assumedType: string, jsonOptions: JsonOptions): Message {
   const subject = `the multipart part ${quote(name)}`
-  function bytes(): Eventually<Buffer> {
-    if (Buffer.isBuffer(content)) return content
-    // Unlike a file, this is about to be held in memory.
-    if (content.size > bodyLimit) throw bodyLimitError(bodyLimit)
-    return content.buffer()
-  }
+  const bytes = (): Eventually<Buffer> => Buffer.isBuffer(content) ? content : content.buffer()
   return {
     subject,
     bytes,
@@ -72,8 +67,11 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
 
     return (context) => {
       const { parts = [], payload } = context.input
-      const named = parts.filter((part) => part.name === name)
-      const messages = named.map((part) => toMessage(part, assumedType, payload?.bodyLimit ?? 0, settings.jsonOptions))
+      const named = parts.filter((part) => part.name === name).slice(0, bindItems ? undefined : 1)
+      // Unlike files, these are about to be held in memory.
+      const size = named.reduce((sum, { content }) => sum + (Buffer.isBuffer(content) ? content.length : content.size), 0)
+      if (payload && size > payload.bodyLimit) throw bodyLimitError(payload.bodyLimit)
+      const messages = named.map((part) => toMessage(part, assumedType, settings.jsonOptions))
       return then(messages[0] && (bindItems ? readList(messages, named) : read(messages[0])), (result) => {
         if (result && (result.target !== undefined || result.hasErrors())) return take(result, context)
         if (required) throw new MissingValueError('part', name, expectedOf(type))

@@ -63,7 +63,7 @@ function declaredNames(type: ValueType): [string, ValueType][] | undefined {
 }
 
 function formValuesOf(source: NamedSource, type: ValueType, settings: ResolverSettings): (context: RequestContext) => FormValues {
-  const lookups = source.hasPaths ? undefined : declaredNames(type)?.map(([name, fieldType]) => [name, lookupIn(source, name, fieldType, settings)] as const)
+  const lookups = source.hasPaths ? undefined : declaredNames(type)?.map(([name, fieldType]) => [name, lookupIn(source, name, fieldType, settings.binders, settings.limits)] as const)
   if (!lookups) return (context) => ({ parameters: [source.values(context), source.files?.(context) ?? NOTHING] })
   return (context) => {
     const values = dictionary<TextInput>()
