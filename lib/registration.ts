@@ -92,6 +92,7 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
     jsonOptions: jsonOptionsOf(app),
     principal: options.principal ?? ((request: FastifyRequest & { user?: unknown }) => request.user),
     binderMethodsFor: (handler) => components.binderMethodsFor(handler),
+    isUnbound: (handler, name) => components.isUnbound(handler, name),
     // A flash attribute may be in any model, once there are cookies.
     hasModelSources: (handler) => interceptors.length > 0 || components.hasModelSources(handler) || app.hasReplyDecorator('setCookie')
   })

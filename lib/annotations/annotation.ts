@@ -2,6 +2,7 @@ import type { ValueType } from '../conversion/value-type.js'
 import { StartupError } from '../errors.js'
 import { isPlainObject, type Class, type Unchecked } from '../values.js'
 import { record, type Recorded } from './records.js'
+import { refuseUncalled } from './uncalled.js'
 
 const KEY = Symbol.for('fastify-web-mvc.key')
 const RECORDED = Symbol.for('fastify-web-mvc.recorded')
@@ -35,6 +36,7 @@ export interface Records<T> { readonly name: string, readonly [holds]?: T }
 
 function defineKind(key: symbol, name: string, toValue: (...args: Unchecked[]) => unknown): unknown {
   function kind(...args: unknown[]): unknown {
+    refuseUncalled(name, args)
     const recorded: Recorded = { key, name, value: toValue(...args) }
     const decorator = (target: unknown, member: unknown, detail: unknown): void => record(recorded, target, member, detail)
     return Object.assign(decorator, { [RECORDED]: recorded })
@@ -96,6 +98,8 @@ export function optionsOf<Options extends { type?: ValueType }>(typeOrOptions: V
 export function checkOptions(owner: string, options: object, known: readonly string[]): void {
   const unknown = Object.keys(options).find((name) => !known.includes(name))
   if (unknown !== undefined) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${owner} has no option "${unknown}". Its options are: ${known.join(', ')}`)
+    const mayBeEnum = known.includes('type') && /^[A-Z\d]/.test(unknown)
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+      `${owner} has no option "${unknown}". ${mayBeEnum ? 'For an enum, write t.enum(TheEnum)' : `Its options are: ${known.join(', ')}`}`)
   }
 }

@@ -1,7 +1,9 @@
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
 import type { ValueType } from '../conversion/value-type.js'
-import type { Class, OneOrMany } from '../values.js'
+import { StartupError } from '../errors.js'
+import { listOf, type Class, type OneOrMany } from '../values.js'
 import { builtIn, type ClassAnnotation, type MethodAnnotation } from './annotation.js'
+import { refuseUncalled } from './uncalled.js'
 
 /** Which requests a handler takes. A class's mapping is combined with each of its methods'. */
 export interface Mapping {
@@ -45,7 +47,15 @@ export const RequestMapping = builtIn<MappingDecorator, Mapping>('RequestMapping
 
 /** Each shortcut records a `RequestMapping`, so that one key reads them all. */
 function shortcut(method: string): MappingDecorator {
-  return (mapping) => RequestMapping({ ...toMapping(mapping), method })
+  const name = `${method.charAt(0)}${method.slice(1).toLowerCase()}Mapping`
+  return (...args) => {
+    refuseUncalled(name, args)
+    const mapping = toMapping(args[0])
+    if (listOf(mapping.method).some((stated) => stated.toUpperCase() !== method)) {
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `@${name}('${listOf(mapping.path).join('\', \'')}') maps ${method} alone. For another method, write @RequestMapping({ method })`)
+    }
+    return RequestMapping({ ...mapping, method })
+  }
 }
 
 /** `@RequestMapping` for GET, which also answers HEAD. */

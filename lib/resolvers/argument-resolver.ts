@@ -50,7 +50,7 @@ export interface ResolverSettings {
   /** Whether anything may put attributes in the handler's model before its arguments are resolved. */
   hasModelSources(handler: HandlerMethod): boolean
   /** Whether a model method with `binding: false` gives the handler this attribute. */
-  isUnbound?(handler: HandlerMethod, name: string): boolean
+  isUnbound(handler: HandlerMethod, name: string): boolean
 }
 
 export type BuiltInResolver = (settings: ResolverSettings) => ArgumentResolver<Supplier>

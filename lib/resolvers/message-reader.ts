@@ -1,6 +1,6 @@
 import { BindingResult } from '../binding/binding-result.js'
 import type { Binders, Groups } from '../binding/object-binder.js'
-import { charsetOf, decodeText } from '../conversion/charset.js'
+import { decodeText } from '../conversion/charset.js'
 import { Rejection } from '../conversion/rejection.js'
 import { coreOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
@@ -17,6 +17,7 @@ export interface Message {
   /** What an error calls it. */
   readonly subject: string
   readonly contentType: string | undefined
+  readonly charset: string | undefined
   bytes(): Eventually<Buffer>
   /** The parsed JSON, with its text where that is known. */
   json(): Eventually<{ value: unknown, text?: string }>
@@ -32,7 +33,7 @@ export function isRawType(type: ValueType): boolean {
 }
 
 function textOf(message: Message): Eventually<string> {
-  return then(message.bytes(), (bytes) => decodeText(bytes, charsetOf(message.contentType), message.subject))
+  return then(message.bytes(), (bytes) => decodeText(bytes, message.charset, message.subject))
 }
 
 function resultOf(type: ValueType, input: unknown, value: unknown): BindingResult | undefined {

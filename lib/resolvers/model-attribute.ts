@@ -74,7 +74,7 @@ export function planFormObject(parameter: MethodParameter, options: ModelAttribu
   const type = parameter.type as ValueType
   const shape = coreOf(type)
   const name = attributeNameFor(parameter, settings.properties)
-  const isBound = options.binding !== false && !settings.isUnbound?.(parameter.handler, name)
+  const isBound = options.binding !== false && !settings.isUnbound(parameter.handler, name)
   const groups = groupsOf(options)
   const take = resultTaker(parameter, sourceOfField)
   const keepsResult = !parameter.handler.writesBody

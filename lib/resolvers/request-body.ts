@@ -2,6 +2,7 @@ import { RequestBody, RequestEntity, type BodyOptions } from '../annotations/arg
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { BindingResult } from '../binding/binding-result.js'
 import type { Binders, Groups } from '../binding/object-binder.js'
+import { charsetOf } from '../conversion/charset.js'
 import { coreOf, expectedOf, shapeOf } from '../conversion/shape.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { MissingValueError, StartupError } from '../errors.js'
@@ -21,6 +22,10 @@ class BodyMessage implements Message {
 
   constructor(private readonly context: RequestContext) {
     this.contentType = context.request.headers['content-type']
+  }
+
+  get charset(): string | undefined {
+    return charsetOf(this.contentType)
   }
 
   bytes(): Eventually<Buffer> {

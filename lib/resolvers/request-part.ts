@@ -1,6 +1,6 @@
 import { RequestPart, type NamedValue, type Validation } from '../annotations/arguments.js'
 import { BindingResult } from '../binding/binding-result.js'
-import { charsetOf, decodeText } from '../conversion/charset.js'
+import { decodeText } from '../conversion/charset.js'
 import { coreOf, expectedOf, holdsFiles } from '../conversion/shape.js'
 import { bodyLimitError, MissingValueError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
@@ -16,15 +16,16 @@ import { planNamedValue } from './named-value.js'
 import { checkArgumentOptions, groupsOf, isOptional, NAMED_OPTIONS, requireName, requireType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
-function toMessage({ name, content, contentType }: Part, assumedType: string, jsonOptions: JsonOptions): Message {
+function toMessage({ name, content, contentType, charset }: Part, assumedType: string, jsonOptions: JsonOptions): Message {
   const subject = `the multipart part ${quote(name)}`
   const bytes = (): Eventually<Buffer> => Buffer.isBuffer(content) ? content : content.buffer()
   return {
     subject,
     bytes,
+    charset,
     contentType: contentType ?? assumedType,
     json: () => then(bytes(), (all) => {
-      const text = decodeText(all, charsetOf(contentType), subject)
+      const text = decodeText(all, charset, subject)
       return { value: text === '' ? undefined : parseJson(text, jsonOptions, subject), text }
     })
   }
@@ -57,7 +58,7 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
       const items: unknown[] = []
       for (const [index, message] of messages.entries()) {
         const declared = parts[index]?.contentType
-        const text = takesText && !isJson(mediaTypeOf(declared)) ? decodeText(await message.bytes(), charsetOf(declared), message.subject) : undefined
+        const text = takesText && !isJson(mediaTypeOf(declared)) ? decodeText(await message.bytes(), message.charset, message.subject) : undefined
         const isJsonList = messages.length === 1 && declared === undefined && text?.startsWith('[')
         if (text === undefined && !isJson(mediaTypeOf(message.contentType))) return read(message)
         items.push(text === undefined || isJsonList ? (await message.json()).value : text)
