@@ -3,10 +3,10 @@ import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { HOOKS } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
-import { addBodyParsers, BINDS_BODY, isParsedEarly, keepBytes, keepStream, TAKES_RAW_BODY, TEXT, type ParserScope } from '../request/body-parsers.js'
+import { addBodyParsers, isParsedEarly, keepBytes, keepStream, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
-import { RESUMES_FORWARDS } from '../results/forward.js'
+import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
 import { listOf } from '../values.js'
 import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
@@ -26,10 +26,6 @@ export interface RouteSettings extends ErrorSettings {
   configOf(route: PlannedRoute): object | undefined
 }
 
-/** The hooks that must come after those that the host's `onRoute` hooks add. */
-type LastHooks = Partial<Record<'preParsing' | 'preHandler' | 'onSend', unknown>>
-
-const LAST_HOOKS = Symbol('fastify-web-mvc.lastHooks')
 const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
 function scopeOf({ group, plans }: PlannedRoute): ParserScope {
@@ -55,31 +51,23 @@ function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, preParsing:
   const { preHandler, handler, errorHandler } = dispatcherFor(plans, settings)
   // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
   const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
-  const last: LastHooks = { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
-  return {
-    ...options,
-    // Fresh lists, since some plugins push into them.
-    ...Object.fromEntries(HOOKS.filter((hook) => hook in options).map((hook) => [hook, [...listOf(options[hook] as unknown)]])),
-    method: group.method,
-    url: group.url,
-    prefixTrailingSlash: 'slash',
-    handler,
-    errorHandler: withLateErrorHandler(scope, errorHandler),
-    config: {
-      ...options.config,
-      ...settings.configOf(route),
-      ...plans.some(({ needs }) => needs.raw || needs.stream) && { [TAKES_RAW_BODY]: true },
-      ...plans.some(({ needs }) => needs.body) && { [BINDS_BODY]: true },
-      ...resumes && { [RESUMES_FORWARDS]: true },
-      [LAST_HOOKS]: last
-    }
+  const traits: RouteTraits = {
+    takesRawBody: plans.some(({ needs }) => needs.raw || needs.stream),
+    bindsBody: plans.some(({ needs }) => needs.body),
+    lastHooks: { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
   }
+  const all: RouteOptions = { method: group.method, url: group.url, handler, ...options }
+  all.prefixTrailingSlash = 'slash'
+  all.errorHandler = withLateErrorHandler(scope, errorHandler)
+  all.config = Object.assign({ [TRAITS]: traits }, options.config, settings.configOf(route))
+  // Fresh lists, since some plugins push into them.
+  for (const hook of HOOKS) if (hook in options) Reflect.set(all, hook, [...listOf<unknown>(options[hook])])
+  return all
 }
 
 function appendLastHooks(route: RouteOptions): void {
-  const last = (Reflect.get(route.config ?? {}, LAST_HOOKS) ?? {}) as LastHooks
-  for (const [name, hook] of Object.entries(last)) {
-    if (hook) Reflect.set(route, name, [...listOf<unknown>(route[name as keyof LastHooks]).filter((other) => other !== hook), hook])
+  for (const [name, hook] of Object.entries(traitsIn(route.config)?.lastHooks ?? {})) {
+    if (hook) Reflect.set(route, name, [...listOf<unknown>(Reflect.get(route, name)).filter((other) => other !== hook), hook])
   }
 }
 

@@ -81,7 +81,8 @@ export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: 
     const methods = methodsOf(ofClass, ofMethod, settings.supportedMethods)
     const takesAnyMethod = methods.length === 0
     return pathsOf(ofClass).flatMap((classPath) => pathsOf(ofMethod).flatMap((methodPath) => patternsOf(classPath, methodPath, settings)))
-      .flatMap((pattern) => (takesAnyMethod ? ANY_METHOD : methods).map((method) => ({ ...pattern, handler, method, takesAnyMethod, conditions, hasMatrix, options })))
+      .flatMap(({ pattern, path, implied }) => (takesAnyMethod ? ANY_METHOD : methods)
+        .map((method) => ({ pattern, path, implied, handler, method, takesAnyMethod, conditions, hasMatrix, options })))
   })
   handler.pathVariables = new Set([...hostVariables(settings.hostPrefix), ...endpoints.flatMap(({ pattern }) => pattern.variables)])
   return endpoints

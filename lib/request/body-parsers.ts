@@ -6,12 +6,7 @@ import { parseForm } from './form.js'
 import { FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART } from './media-types.js'
 import { parseJson, type JsonOptions } from './parsing.js'
 import { Payload, PAYLOAD, type WithPayload } from './payload.js'
-
-/** A route's config has this key if a handler takes the raw body, which then need not parse. */
-export const TAKES_RAW_BODY = Symbol('fastify-web-mvc.takesRawBody')
-
-/** A route's config has this key if a handler binds the body, and so must know whether there is one. */
-export const BINDS_BODY = Symbol('fastify-web-mvc.bindsBody')
+import { traitsOf } from './route-traits.js'
 
 /**
  * Which of the host's parsers a route keeps:
@@ -48,7 +43,7 @@ function parser(toBody: (payload: Payload, bytes: Buffer, charset: string | unde
         body = toBody(payload, bytes, charsetOf(request.headers['content-type']))
       } catch (failure) {
         payload.failure = payload.explain(failure as Error)
-        if (!(TAKES_RAW_BODY in request.routeOptions.config)) return done(payload.failure)
+        if (!traitsOf(request)?.takesRawBody) return done(payload.failure)
       }
       done(null, body)
     })
@@ -90,7 +85,7 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
     const mediaType = mediaTypeOf(request.headers['content-type'])
     if (isJson(mediaType)) return json(request, stream, done)
     if (mediaType === FORM) return form(request, stream, done)
-    const mayBeEmpty = request.headers['content-length'] === undefined && BINDS_BODY in request.routeOptions.config
+    const mayBeEmpty = request.headers['content-length'] === undefined && traitsOf(request)?.bindsBody
     return (mayBeEmpty ? unparsed : defer)(request, stream, done)
   })
   return hosts

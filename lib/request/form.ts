@@ -44,18 +44,20 @@ function withoutLineEnd(text: string): string {
   return end < text.length && /[\r\n]/.test(text.slice(end)) ? text.slice(0, end) : text
 }
 
-function statedCharset(bytes: Buffer): string | undefined {
-  return bytes.includes(CHARSET_FIELD) ? STATED_CHARSET.exec(bytes.toString('latin1'))?.[1]?.toLowerCase() : undefined
+function statedCharset(byteText: string): string | undefined {
+  return byteText.includes(CHARSET_FIELD) ? STATED_CHARSET.exec(byteText)?.[1]?.toLowerCase() : undefined
 }
 
 /** Reads a urlencoded body. Bytes that do not fit its charset are refused, escaped or not. */
 export function parseForm(bytes: Buffer, declared: string | undefined, limits: Limits): Parameters {
-  const charset = markedCharset(bytes) ?? declared ?? statedCharset(bytes)
+  const byteText = bytes.toString('latin1')
+  const charset = markedCharset(bytes) ?? declared ?? statedCharset(byteText)
   if (charset?.startsWith('utf-16') && bytes.length > 0 && !bytes.includes(0)) {
     throw requestError('FST_MVC_UNREADABLE_BODY', `${FORM} is declared as UTF-16, but is not; declare its charset, or send UTF-8`)
   }
   const isLegacy = charset !== undefined && !charset.startsWith('utf')
-  const text = withoutLineEnd(isLegacy ? bytes.toString('latin1') : decodeText(bytes, charset, FORM))
+  // Browsers escape all but printable ASCII, which needs no decoding.
+  const text = withoutLineEnd(isLegacy || (charset === undefined && !/[^\x20-\x7e]/.test(byteText)) ? byteText : decodeText(bytes, charset, FORM))
   checkPairs(text, limits)
   if (isLegacy) return parseBytes(text, charset)
   // The quick parser leaves a value with a bad escape as it is.

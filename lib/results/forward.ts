@@ -3,11 +3,9 @@ import type { FastifyReply } from 'fastify'
 import { requestError } from '../errors.js'
 import { toLocation } from '../request/header-text.js'
 import type { RequestContext } from '../request/request-context.js'
+import { traitsOf } from '../request/route-traits.js'
 import { dictionary, isObject, listOf } from '../values.js'
 import { forwardedRequest, replayBody } from './forwarded-request.js'
-
-/** A route's config has this key if its last onSend hook resumes forwards. */
-export const RESUMES_FORWARDS = Symbol('fastify-web-mvc.resumesForwards')
 
 /** These describe the first reply's own, empty body. */
 const NOT_CARRIED = new Set(['content-type', 'content-length', 'content-encoding', 'transfer-encoding', 'etag', 'set-cookie'])
@@ -85,7 +83,7 @@ export function forward(target: string, context: RequestContext): void {
     response.raw.setMaxListeners(response.raw.getMaxListeners() + 10)
     request.server.routing(forwarded, response.raw)
   }
-  if (!(RESUMES_FORWARDS in request.routeOptions.config)) return route()
+  if (!traitsOf(request)?.lastHooks.onSend) return route()
   context.extras.resumeForward = route
   response.send()
 }

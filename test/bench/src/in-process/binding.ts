@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { plainToInstance, Type } from 'class-transformer'
 import { ArrayMinSize, IsInt, IsNotEmpty, IsOptional, IsString, Min, ValidateNested, validateSync } from 'class-validator'
-import { ConversionService, type BindingResult } from 'fastify-web-mvc'
+import type { BindingResult } from 'fastify-web-mvc'
 import { LineItem, Order } from '../model.js'
 import { internal, measure, micros, printTable } from './timing.js'
 
@@ -10,6 +10,7 @@ type Bind = (input: unknown) => BindingResult & { target: unknown }
 type Class = new () => object
 
 const { Binders } = await internal<{ Binders: new (...args: unknown[]) => { forJson(type: Class, groups: string[]): Bind } }>('binding/object-binder.js')
+const { ConversionService } = await internal<{ ConversionService: new () => object }>('conversion/conversion-service.js')
 const { DEFAULT_LIMITS } = await internal<{ DEFAULT_LIMITS: object }>('limits.js')
 const binders = new Binders(new ConversionService(), DEFAULT_LIMITS)
 

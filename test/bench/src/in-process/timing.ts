@@ -27,7 +27,7 @@ export function printTable(heading: string[], rows: string[][]): void {
   console.log(`\n${[heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`)
 }
 
-/** A module of the plugin that its package does not export. */
+/** A module of the plugin that its package does not export. The set-up copies them here, beside this folder's class-transformer. */
 export function internal<T>(path: string): Promise<T> {
-  return import(new URL(path, import.meta.resolve('fastify-web-mvc')).href) as Promise<T>
+  return import(`../lib/${path}`) as Promise<T>
 }
