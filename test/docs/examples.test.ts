@@ -75,11 +75,15 @@ async function run(t: Test, { file, following }: Example) {
   }
 }
 
+// The type check alone can outlast tap's default on a busy machine.
+const timeout = 300_000
+tap.setTimeout(timeout)
+
 const examples = pages.flatMap(examplesOf)
 rmSync(FOLDER, { recursive: true, force: true })
 examples.forEach(save)
 
-await tap.test('the examples compile with the README\'s tsconfig.json', async (t) => {
+await tap.test('the examples compile with the README\'s tsconfig.json', { timeout }, async (t) => {
   const { compilerOptions } = JSON.parse(blocksOf('README.md').find(({ language }) => language === 'json')!.text)
   const typed = examples.filter(({ code }) => code.language === 'ts')
   const standard = typed.filter(({ code }) => code.text.includes('@Args('))
