@@ -27,7 +27,7 @@ export interface Part {
 export interface MultipartSettings {
   readonly store: PartStore
   readonly limits: Limits
-  /** The most bytes in all the fields together. */
+  /** The most bytes in all the fields together, and also in all the parts' names. */
   readonly bodyLimit: number
   /** These count towards the limit on parameters. */
   readonly queryParameters: number
@@ -87,6 +87,7 @@ class PartCollector {
   #files = 0
   #fields: number
   #fieldBytes = 0
+  #nameBytes = 0
   #framing = 0
 
   constructor(private readonly settings: MultipartSettings) {
@@ -122,9 +123,11 @@ class PartCollector {
   }
 
   #startPart(headers: PartHeaders): void {
-    const { limits } = this.settings
+    const { limits, bodyLimit } = this.settings
     if (headers.kind === 'file') this.#countFile()
     else if (++this.#fields > limits.parameters) throw limitError('parameters', limits)
+    // Each step of a name may make an object, so names get no more room than in a urlencoded form.
+    if ((this.#nameBytes += headers.nameLength) > bodyLimit) throw bodyLimitError(bodyLimit)
     this.#parts.push({ headers, size: 0, held: new ByteList() })
     this.#awaitsHeaders = false
   }

@@ -37,6 +37,10 @@ export class PartHeaders {
     return filename === undefined ? 'field' : filename === '' ? 'unnamed' : 'file'
   }
 
+  get nameLength(): number {
+    return (this.#disposition.name as string).length
+  }
+
   isNamed(asciiName: string): boolean {
     return this.#disposition.name === asciiName
   }

@@ -44,7 +44,7 @@ class Validated {
   @IsOptional() @Transform(({ value }) => value) passed?: unknown
 }
 
-const schema = z.object({ numbers: z.array(z.number()).default([]), any: z.unknown().optional() })
+const schema = z.object({ numbers: z.array(z.number()).default([]), words: z.array(z.string()).default([]), any: z.unknown().optional() })
 const size = (value: unknown[] | Map<string, unknown>) => ({ size: Array.isArray(value) ? value.length : value.size })
 
 @RestController()
