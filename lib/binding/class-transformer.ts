@@ -37,7 +37,7 @@ let isFresh = false
  * Each installed copy of class-transformer has its own store. To miss one would be to ignore an `@Exclude`.
  * A copy may load at any time, so the search is repeated, but only once for all the classes that are planned in one go.
  */
-export function findTransformerCopies(): Storage[] {
+function findTransformerCopies(): Storage[] {
   if (isFresh) return knownStorages
   isFresh = true
   queueMicrotask(() => { isFresh = false })
@@ -67,7 +67,8 @@ export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMappi
       type: of(types)[0],
       // An ancestor's run first, and those of one class from the top decorator down.
       transforms: of(transforms).reverse().flatMap((list) => list.toReversed()).filter(applies),
-      expose: of(exposes).find(applies),
+      // Groups hide a property in both directions, whichever the decorator names.
+      expose: of(exposes).find((entry) => applies(entry) || Boolean(entry.options.groups?.length)),
       isExcluded: of(excludes).some(applies)
     })
   }

@@ -52,7 +52,23 @@ function resolve(type: object): Shape {
   }
   if (!('resolve' in type)) throw unknownType('this object is not a type. For an enum, write t.enum(TheEnum)')
   const resolved = (type as TypeDescriptor).resolve()
-  return (type as TypeDescriptor).kind === 'lazy' ? shapeOf(resolved as ValueType) : resolved as Shape
+  return (type as TypeDescriptor).kind === 'lazy' ? lazyShape(resolved as ValueType) : resolved as Shape
+}
+
+const MAX_LAZY_DEPTH = 50
+let lazyDepth = 0
+
+/** Follows lists and maps to their end. Only a class may contain itself, since only its plan has a name to refer back to. */
+function lazyShape(type: ValueType): Shape {
+  if (lazyDepth >= MAX_LAZY_DEPTH) throw unknownType('this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown')
+  lazyDepth++
+  try {
+    let inner = coreOf(type)
+    while (inner.is === 'list' || inner.is === 'map') inner = coreOf(inner.item)
+    return shapeOf(type)
+  } finally {
+    lazyDepth--
+  }
 }
 
 const shapes = new WeakMap<object, Shape>()

@@ -11,13 +11,34 @@ interface Valibot {
   rest?: Valibot
   options?: unknown[]
   literal?: unknown
-  pipe?: { type: string }[]
+  default?: unknown
+  pipe?: { type: string, kind: string, requirement?: unknown }[]
   getter?: (input: unknown) => Valibot
 }
 
 const OPTIONAL = new Set(['optional', 'exact_optional', 'nullish', 'undefinedable'])
 
-/** Valibot leaves JSON Schema to another package. This gives enough of it to convert text, without that package. */
+const BOUNDS: Partial<Record<string, Partial<Record<string, string>>>> = {
+  number: { min_value: 'minimum', max_value: 'maximum', gt_value: 'exclusiveMinimum', lt_value: 'exclusiveMaximum' },
+  string: { min_length: 'minLength', max_length: 'maxLength' },
+  array: { min_length: 'minItems', max_length: 'maxItems' }
+}
+const FORMATS: Partial<Record<string, string>> = { email: 'email', uuid: 'uuid', url: 'uri', iso_date: 'date', iso_timestamp: 'date-time' }
+
+/** The default, and what the pipe asks of the input: its checks up to the first change of the value. */
+function constraintsOf({ type, pipe = [], default: fallback }: Valibot): Dictionary {
+  const constraints: Dictionary = ['string', 'number', 'boolean'].includes(typeof fallback) ? { default: fallback } : {}
+  for (const { kind, type: action, requirement } of pipe) {
+    if (kind === 'transformation') break
+    const bound = BOUNDS[type]?.[action]
+    if (bound) constraints[bound] = requirement
+    else if (action === 'regex' && (requirement as RegExp).flags.replace('u', '') === '') constraints.pattern = (requirement as RegExp).source
+    else if (FORMATS[action]) constraints.format = FORMATS[action]
+  }
+  return constraints
+}
+
+/** Valibot leaves JSON Schema to another package. This gives enough of it to convert text and to document it, without that package. */
 export function describeValibot(root: object): Dictionary {
   const definitions: Dictionary = {}
   const lazies = new Map<unknown, string>()
@@ -43,6 +64,10 @@ export function describeValibot(root: object): Dictionary {
   }
 
   function describe(schema: Valibot): Dictionary {
+    return { ...describeKind(schema), ...constraintsOf(schema) }
+  }
+
+  function describeKind(schema: Valibot): Dictionary {
     const { type, wrapped, options = [] } = schema
     if (wrapped) return type === 'nullable' || type === 'nullish' ? { anyOf: [describe(wrapped), { type: 'null' }] } : describe(wrapped)
     if (schema.entries) return describeObject(Object.entries(schema.entries), schema.rest)
