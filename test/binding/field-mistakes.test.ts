@@ -76,6 +76,11 @@ for (const [name, type, code, message] of mistakes) {
   })
 }
 
+tap.test('an error in a @Type function stops start-up as it is', async (test) => {
+  class Faulty { @Type(() => { throw new Error('not ready') }) item!: object }
+  test.match(await refusalOf(test, Faulty), { message: /not ready/ })
+})
+
 tap.test('a binder\'s rule that names nothing stops start-up', async (test) => {
   test.match(await refusalOf(test, Declared, { init: (binder) => binder.setRequiredFields('nmae') }), { message: /requires "nmae", which is not a declared field/ })
   test.match(await refusalOf(test, Declared, { init: (binder) => binder.setAllowedFields('a[') }), { message: /"a\[" is not a field's path/ })

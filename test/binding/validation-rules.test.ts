@@ -106,6 +106,12 @@ tap.test('custom constraints, sync and async, in every way of writing them', asy
   test.strictSame((await bind.json({ name: 'a', aliases: [], again: 'a', friends: [{ name: 'taken' }, 5] })).errors, ['friends[1]:typeMismatch', 'friends[0].name:isFree'])
 })
 
+tap.test('a rule with a built-in name is asked for its message only when it fails', async (test) => {
+  const validator = { validate: (value: number) => value > 5, defaultMessage: (details?: ValidationArguments) => `${(details?.value as number).toFixed(1)} is small` }
+  class Size { @ValidateBy({ name: 'min', constraints: [0], validator }) size = 1 }
+  test.strictSame((await (await binderFor(test, Size)).json({})).messages, ['1.0 is small'])
+})
+
 tap.test('a constraint that throws is the server\'s fault', async (test) => {
   class Broken { @ValidateBy({ name: 'lookUp', validator: { validate: () => { throw new Error('no database') } } }) name = '' }
   test.equal((await (await binderFor(test, Broken)).post('json', '{}')).statusCode, 500)
