@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import { recordedBy } from '../annotations/annotation.js'
 import { recordOf } from '../annotations/records.js'
 import { messageOf, StartupError } from '../errors.js'
-import { isPlainObject, isSubclass, lineage, type Class } from '../values.js'
+import { isPlainObject, lineage, type Class } from '../values.js'
 import { roleIn, roleOf } from './controller-class.js'
 import { hasMethodRole } from './placement.js'
 
@@ -74,7 +74,7 @@ export async function scanFolders(locations: readonly (string | URL)[], listed: 
 
   // A class with handlers but no role is either a base class, or a mistake that registration reports.
   const known = [...listed, ...folders.flatMap(({ exported }) => exported)]
-  const isBase = (type: Class): boolean => known.some((other) => other !== type && isSubclass(other, type))
+  const isBase = (type: Class): boolean => known.some((other) => typeof other === 'function' && lineage(other as Class).includes(type, 1))
   return folders.flatMap(({ folder, exported }) => {
     const classes = exported.filter((type) => roleOf(type) !== undefined || (isMeantAsController(type) && !isBase(type)))
     if (classes.length === 0) throw nothingFound(folder)
