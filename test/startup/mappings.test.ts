@@ -39,7 +39,8 @@ await tap.test('conditions', async (test) => {
     'route.get(\'/x\'): a mapping has no option "consume". Its options are: path, method, params, headers, consumes, produces')
   await refuses(test, decorated(RequestMapping({ path: '/x', method: 'FETCH' })), 'INVALID_PATTERN',
     'Pets.list: Fastify does not know the method FETCH. Use one of GET, HEAD, TRACE, DELETE, OPTIONS, PATCH, PUT, POST, QUERY, or call app.addHttpMethod')
-  await refuses(test, { routes: [route.get('/pets/{id}', [], () => 1), route.get('/pets/{name}', [], () => 2)] }, §)
+  await refuses(test, { routes: [route.get('/pets/{id}', [], () => 1), route.get('/pets/{name}', [], () => 2)] }, 'AMBIGUOUS_MAPPING',
+    'route.get(\'/pets/{id}\') and route.get(\'/pets/{name}\') both map GET /pets/{id} with the same conditions. Change a path, or tell them apart with params, headers, consumes or produces')
   test.throws(() => GetMapping({ path: '/x', method: 'POST' }), {
     code: 'FST_MVC_INVALID_ANNOTATION', message: '@GetMapping(\'/x\') maps GET alone. For another method, write @RequestMapping({ method })'
   })

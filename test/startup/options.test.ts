@@ -54,6 +54,7 @@ await tap.test('the host', async (test) => {
     'route.post(\'/x\'): the router\'s useSemicolonDelimiter cuts off matrix variables. Turn it off, or use @RequestParam', { server: { routerOptions: { useSemicolonDelimiter: true } as object } })
   await refuses(test, taking(RequestParam('q', String)), 'HOST_SETUP',
     '@fastify/swagger is registered after fastify-web-mvc, so it has not seen the controllers\' routes. Register @fastify/swagger first, before fastify-web-mvc', { after: (app) => app.register(swagger) })
-  await refuses(test, decorated(RouteOptions({ config: { rateLimit: { max: 1 } } })), §, { after: (app) => app.register(rateLimit) })
+  await refuses(test, decorated(RouteOptions({ config: { rateLimit: { max: 1 } } })), 'HOST_SETUP',
+    'Pets.list has a rateLimit in its @RouteOptions, but @fastify/rate-limit was registered too late to reach it. Register @fastify/rate-limit before fastify-web-mvc', { after: (app) => app.register(rateLimit) })
   await refuses(test, mapping('/x'), 'AMBIGUOUS_MAPPING', 'route.get(\'/x\'): GET /x is already a route of the app. Change a path, or use a prefix', { before: (app) => app.get('/x', () => 'host') })
 })

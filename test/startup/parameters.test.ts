@@ -169,7 +169,8 @@ await tap.test('defaults and properties', async (test) => {
     'route.post(\'/x\'), parameter 1: its default or configured value does not fit: no such pet, got "0". Change the value, or the type')
   await refuses(test, taking(RequestAttribute('counter', { defaultValue: new Counter() })), 'INVALID_DEFAULT',
     'route.post(\'/x\'), parameter 1: its default holds a Counter that cannot be copied for each request. Write the default as text or in the signature, or freeze it to share it')
-  await refuses(test, taking(RequestAttribute('tree', { defaultValue: circular })), §)
+  await refuses(test, taking(RequestAttribute('tree', { defaultValue: circular })), 'INVALID_DEFAULT',
+    'route.post(\'/x\'), parameter 1: its default holds an object that cannot be copied for each request. Write the default as text or in the signature, or freeze it to share it')
   await refuses(test, taking(Value('paging.size', Number)), 'UNKNOWN_PROPERTY',
     'route.post(\'/x\'), parameter 1: the option `properties` has no "paging.size". Add it, or give a fallback: ${paging.size:fallback}')
   await refuses(test, { ...taking(Value('size', Number)), properties: { size: '' } }, 'INVALID_DEFAULT',

@@ -27,5 +27,6 @@ await tap.test('one module among good ones', async (test) => {
 
   await refuses(test, beside(`export ${controllerSource('Pets', '')}`).options, 'INVALID_CONTROLLER',
     'Pets is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it')
-  await refuses(test, beside('export const Pets = mvc.RestController(class {})').options, §)
+  await refuses(test, beside('export const Pets = mvc.RestController(class {})').options, 'INVALID_ANNOTATION',
+    'a class in `controllers` or `scan`: @RestController is not called. Write @RestController()')
 })
