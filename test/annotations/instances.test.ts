@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events'
-import { ControllerAdvice, ExceptionHandler, GetMapping, RestController, route } from 'fastify-web-mvc'
+import { ControllerAdvice, createAnnotation, ExceptionHandler, GetMapping, RestController, route } from 'fastify-web-mvc'
 import tap from 'tap'
 import { buildApp } from '../support/app.js'
 
@@ -39,6 +39,16 @@ await tap.test('a constructor that needs no arguments needs no `instantiate`', a
   class Events extends EventEmitter { @GetMapping('/events') show() { return this.listenerCount('change') } }
   const app = await buildApp(test, { controllers: [Own, Events] })
   test.strictSame([(await app.inject('/own')).body, (await app.inject('/events')).body], ['own', '0'])
+})
+
+await tap.test('the application\'s own annotations may stand on members that are no handlers', async (test) => {
+  const Scheduled = createAnnotation<string>('Scheduled')
+  @RestController()
+  class Jobs {
+    @Scheduled('daily') clean() { return 'clean' }
+    @GetMapping('/') run() { return this.clean() }
+  }
+  test.equal((await (await buildApp(test, { controllers: [Jobs] })).inject('/')).body, 'clean')
 })
 
 await tap.test('a class may be a controller and advice at once', async (test) => {

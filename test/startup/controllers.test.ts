@@ -123,6 +123,15 @@ await tap.test('binder methods', async (test) => {
   await refuses(test, listing(ByClass), 'INVALID_ANNOTATION',
     'ByClass.prepare: @InitBinder takes names. Write them like @InitBinder(\'owner\', \'pet\')')
 
+  class Erased { @Field() tags!: string[] }
+  @RestController()
+  class Varying {
+    @InitBinder() prepare(binder: WebDataBinder, @RequestParam() strict: boolean) { binder.setIgnoreUnknownFields(!strict) }
+    @PostMapping('/') add(form: Erased) { return form }
+  }
+  await refuses(test, listing(Varying), 'UNKNOWN_TYPE',
+    'Varying.add, parameter 1 (form): Erased.tags: the list\'s item type is not known at run time.\nState it: @Field([TheItem]) tags')
+
   class NewUser { @Field() role!: string }
   @RestController()
   class Users {

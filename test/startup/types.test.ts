@@ -26,6 +26,9 @@ await tap.test('stated types', async (test) => {
     'route.post(\'/x\'), parameter 1: @RequestParam has no option "Red". For an enum, write t.enum(TheEnum)')
   await refuses(test, taking(RequestEntity(undefined as never)), 'UNKNOWN_TYPE',
     'route.post(\'/x\'), parameter 1: undefined is not a type. For a class that a circular import has not defined yet, write t.lazy(() => TheClass)')
+  const endless: ValueType = t.list(t.lazy(() => endless))
+  await refuses(test, binding(endless), 'UNKNOWN_TYPE',
+    'route.post(\'/x\'), parameter 1: this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown')
   await refuses(test, stating(t.enum([])), 'UNKNOWN_TYPE',
     'route.post(\'/x\'), parameter 1: t.enum needs an enum, or a list of strings or numbers, with at least one value')
   await refuses(test, stating(t.date('yyyy-MMM')), 'INVALID_PATTERN',
@@ -57,6 +60,10 @@ await tap.test('fields', async (test) => {
   class Nested { @ValidateNested() address!: { city: string } }
   await refuses(test, binding(Nested), 'UNKNOWN_TYPE',
     'route.post(\'/x\'), parameter 1: Nested.address: its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @Type(() => TheClass) address')
+
+  class Holder { @Field() part!: Empty }
+  await refuses(test, taking(Holder), 'NO_CONVERTER',
+    'route.post(\'/x\'), parameter 1: Holder.part: Empty declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter')
 
   class Misspelt { @Field({ optional: true } as object) name!: string }
   await refuses(test, binding(Misspelt), 'INVALID_ANNOTATION',
