@@ -9,7 +9,7 @@ import type { BindingRun, Check } from './binding-run.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
 import { applyRule, isCondition, isInGroups, isNesting, type Rule } from './class-validator.js'
 import { hintedType } from './field-type.js'
-import { generateCheck, type PropertyPlan, type RulePlan } from './generated.js'
+import { generateCheck, generateItemsCheck, type PropertyPlan, type RulePlan } from './generated.js'
 import { isTextRule, shortcutFor } from './known-rules.js'
 
 /** Whether the field's rules about text need the text as it arrived, because its values are something else. */
@@ -44,29 +44,16 @@ function conditionOf(rule: Rule): PropertyPlan['conditions'][number] {
   return rule.code === 'isOptional' ? isPresent : rule.constraints?.[0] as PropertyPlan['conditions'][number]
 }
 
-function checkEach({ check }: Check, values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun, start = 0): unknown {
-  for (let index = start; index < values.length && run.issues.length < MAX_ERRORS; index++) {
-    const mark = run.issues.length
-    const result = check(values[index], run)
-    if (result instanceof Promise) {
-      return result.then(() => {
-        run.nest(mark, stepOf(index))
-        return checkEach({ check, suspends: true }, values, stepOf, run, index + 1)
-      })
-    }
-    if (run.issues.length !== mark) run.nest(mark, stepOf(index))
-  }
-  return undefined
-}
-
 function checkList(item: Check): Check['check'] {
-  return (list, run) => checkEach(item, Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
+  const checkItems = generateItemsCheck(item)
+  return (list, run) => checkItems(Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
 }
 
 function checkMap(item: Check): Check['check'] {
+  const checkItems = generateItemsCheck(item)
   return (map, run) => {
     const entries = map instanceof Map ? [...map as Map<unknown, unknown>] : Object.entries(isObject(map) ? map : {})
-    return checkEach(item, entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
+    return checkItems(entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
   }
 }
 
@@ -100,11 +87,13 @@ export class Checks {
       suspends: true,
       check: (value, run) => {
         if (!isObject(value)) return undefined
-        if (Array.isArray(value) || value instanceof Set) return checkList(byOwnClass)(value, run)
-        if (value instanceof Map || isPlainObject(value)) return run.visit(value) ? checkMap(byOwnClass)(value, run) : undefined
+        if (Array.isArray(value) || value instanceof Set) return inList(value, run)
+        if (value instanceof Map || isPlainObject(value)) return run.visit(value) ? inMap(value, run) : undefined
         return this.#forClass(classOf(value) as Class)?.check(value, run)
       }
     }
+    const inList = checkList(byOwnClass)
+    const inMap = checkMap(byOwnClass)
     return byOwnClass
   }
 

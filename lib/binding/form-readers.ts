@@ -11,8 +11,9 @@ import { classOf, isObject, isPlainObject, objectOf, quote, setOwn, type Class, 
 import { CLEARED, type BindingRun, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
+import { generateItemsReader, type Items, type ReadItems } from './generated.js'
 import type { JsonReaders } from './json-readers.js'
-import { noFields, Readers, readItems, type Filler, type Items } from './readers.js'
+import { noFields, Readers, type Filler } from './readers.js'
 
 type FormReader = Reader<TextTree>
 
@@ -168,21 +169,22 @@ export class FormReaders extends Readers<TextTree> {
 
   #simpleList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
-    const ofValue: Reader<TextValue> = { suspends: item.suspends, read: (value, run, depth) => item.read(new TextTree(value), run, depth) }
+    const readTrees = generateItemsReader(item)
+    const readValues = generateItemsReader<TextValue>({ suspends: item.suspends, read: (value, run, depth) => item.read(new TextTree(value), run, depth) })
     const split = this.conversion.splitterFor(shape, this.split)
     const finish = this.listFinisher(shape.item, shape.asSet)
-    const readAll = <Input>(reader: Reader<Input>, items: Items<Input>, run: BindingRun, depth: number): unknown =>
-      then(readItems(reader, items, run, depth), (values) => finish(values, items, run))
+    const readAll = <Input>(readItems: ReadItems<Input>, items: Items<Input>, run: BindingRun, depth: number): unknown =>
+      then(readItems(items, run, depth), (values) => finish(values, items, run))
     return {
       suspends: item.suspends,
       read(tree, run, depth) {
-        if (tree.children === undefined) return readAll(ofValue, { inputs: itemsOf(tree.value ?? [], split), stepOf: indexStep }, run, depth)
+        if (tree.children === undefined) return readAll(readValues, { inputs: itemsOf(tree.value ?? [], split), stepOf: indexStep }, run, depth)
         const refused = refuseKeys(tree)
         if (refused) return refused
         const slots = tree.slots(split)
         const indexes = [...slots.keys()]
         run.leaveGaps((indexes.at(-1) ?? -1) + 1 - indexes.length)
-        return readAll(item, { inputs: [...slots.values()], stepOf: (position) => indexStep(indexes[position] as number) }, run, depth)
+        return readAll(readTrees, { inputs: [...slots.values()], stepOf: (position) => indexStep(indexes[position] as number) }, run, depth)
       }
     }
   }
@@ -191,10 +193,10 @@ export class FormReaders extends Readers<TextTree> {
     const item = this.for(shape.item)
     const finish = this.listFinisher(shape.item, shape.asSet)
     const gap = Object.assign(new TextTree(), { children: noChildren() })
-    const keepOrRead: FormReader = {
+    const keepOrRead = generateItemsReader<TextTree>({
       suspends: item.suspends,
       read: (tree, run, depth, current) => tree === gap && current !== undefined ? current : item.read(tree, run, depth, current)
-    }
+    })
     return {
       suspends: item.suspends || this.checks.for(shape.item)?.suspends === true,
       read: (tree, run, depth, existing) => {
@@ -207,13 +209,14 @@ export class FormReaders extends Readers<TextTree> {
         const length = beyond.reduce((longest, index) => Math.max(longest, index + 1), current.length)
         run.leaveGaps(length - current.length - beyond.length)
         const items = { inputs: Array.from({ length }, (_, index) => sent.get(index) ?? gap), current, stepOf: indexStep }
-        return then(readItems(keepOrRead, items, run, depth), (values) => finish(values, items, run))
+        return then(keepOrRead(items, run, depth), (values) => finish(values, items, run))
       }
     }
   }
 
   #map(shape: MapShape): FormReader {
     const item = this.for(shape.item)
+    const readItems = generateItemsReader(item)
     return {
       suspends: item.suspends,
       read: ({ value, children }, run, _depth, current) => {
@@ -222,7 +225,7 @@ export class FormReaders extends Readers<TextTree> {
         if (children === undefined) return undefined
         // A copy, since an initial value may be shared between instances.
         const entries = new Map(current instanceof Map ? current as Map<string, unknown> : Object.entries(isObject(current) ? current : {}))
-        return this.readEntries(shape, item, Object.entries(children), entries, run, 0)
+        return this.readEntries(shape, readItems, Object.entries(children), entries, run, 0)
       }
     }
   }

@@ -1,18 +1,20 @@
 import { Rejection, rejectThrown } from '../conversion/rejection.js'
-import { attempt, drive } from '../eventually.js'
+import { attempt, drive, type Eventually } from '../eventually.js'
+import { MAX_ERRORS } from '../limits.js'
 import type { Class, Dictionary } from '../values.js'
 import { CLEARED, REJECTED, type BindingRun, type Check, type Reader } from './binding-run.js'
 import type { ClassModel, FieldModel } from './class-model.js'
 import type { Predicate } from './known-rules.js'
 
-// The only module that generates code. Each class gets its own two functions, so that the engine sees one shape of
-// object at each property access, however many classes there are. The source holds nothing but this file's text and
-// the names of declared fields, as JSON strings. All else, and all that a request sends, arrives as arguments.
+// The only module that generates code. Each class and each list gets its own two functions, one that reads and one that
+// checks, so that the engine sees one shape of object at each access and one callee at each call, however many classes
+// there are. The source holds nothing but this file's text and the names of declared fields, as JSON strings.
+// All else, and all that a request sends, arrives as arguments.
 
 let functionCount = 0
 
 class Source {
-  readonly #constants = new Map<string, unknown>([['REJECTED', REJECTED], ['CLEARED', CLEARED]])
+  readonly #constants = new Map<string, unknown>([['REJECTED', REJECTED], ['CLEARED', CLEARED], ['Rejection', Rejection]])
   suspends = false
 
   /** The name by which the generated code reaches a value. */
@@ -156,6 +158,46 @@ export function generateFill(model: ClassModel, plans: readonly FieldPlan[]): { 
     if (notes !== undefined) (run.notes ??= new Map()).set(target, notes)
     return target`)
   return { fill, suspends: source.suspends }
+}
+
+/** The items of one list or map. */
+export interface Items<Input> {
+  readonly inputs: readonly Input[]
+  readonly stepOf: (index: number) => string
+  /** What each slot holds now. */
+  readonly current?: readonly unknown[]
+}
+
+/** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
+export type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
+
+export function generateItemsReader<Input>({ read, isReady, suspends }: Reader<Input>): ReadItems<Input> {
+  const source = new Source()
+  return source.compile('{ inputs, current, stepOf }, run, depth', `
+    const results = []
+    for (let index = 0; index < inputs.length; index++) {
+      if (run.hasGivenUp) return [...results, REJECTED]
+      let value = inputs[index]
+      ${isReady ? `if (!${source.constant(isReady)}(value))` : ''} {
+        const mark = run.issues.length
+        ${source.assign('value', `${source.constant(read)}(value, run, depth, current?.[index])`, suspends)}
+        if (value instanceof Rejection || run.issues.length !== mark) value = run.settle(value, mark, stepOf(index))
+      }
+      results.push(value)
+    }
+    return results`)
+}
+
+export type CheckItems = (values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun) => unknown
+
+export function generateItemsCheck({ check, suspends }: Check): CheckItems {
+  const source = new Source()
+  return source.compile('values, stepOf, run', `
+    for (let index = 0, result; index < values.length && run.issues.length < ${MAX_ERRORS}; index++) {
+      const mark = run.issues.length
+      ${source.assign('result', `${source.constant(check)}(values[index], run)`, suspends)}
+      if (run.issues.length !== mark) run.nest(mark, stepOf(index))
+    }`)
 }
 
 /** How one rule is checked. */

@@ -10,7 +10,8 @@ import { isObject, isPlainObject, type Class, type Dictionary } from '../values.
 import { REJECTED, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
-import { noFields, Readers, readItems, type Filler } from './readers.js'
+import { generateItemsReader } from './generated.js'
+import { noFields, Readers, type Filler } from './readers.js'
 
 function scalarReader(scalar: Scalar): Reader {
   const readNumber: Reader['read'] = (input, run) =>
@@ -130,6 +131,7 @@ export class JsonReaders extends Readers<unknown> {
 
   #list(shape: ListShape, expected: string): Reader {
     const item = this.for(shape.item)
+    const readItems = generateItemsReader(item)
     const finish = this.listFinisher(shape.item, shape.asSet)
     return {
       suspends: item.suspends || this.checks.for(shape.item)?.suspends === true,
@@ -137,7 +139,7 @@ export class JsonReaders extends Readers<unknown> {
         const inputs: unknown = input instanceof Set ? [...input] : input
         if (!Array.isArray(inputs)) return mismatch(input, expected)
         const items = { inputs, stepOf: indexStep }
-        const values = readItems(item, items, run, run.descend(depth))
+        const values = readItems(items, run, run.descend(depth))
         return values instanceof Promise ? values.then((all) => finish(all, items, run)) : finish(values, items, run)
       }
     }
@@ -145,11 +147,12 @@ export class JsonReaders extends Readers<unknown> {
 
   #map(shape: MapShape): Reader {
     const item = this.for(shape.item)
+    const readItems = generateItemsReader(item)
     return {
       suspends: item.suspends,
       read: (input, run, depth) => {
         if (!isObject(input) || Array.isArray(input)) return input === '' ? undefined : mismatch(input, 'an object')
-        return this.readEntries(shape, item, input instanceof Map ? [...input as Map<string, unknown>] : Object.entries(input), new Map(), run, depth)
+        return this.readEntries(shape, readItems, input instanceof Map ? [...input as Map<string, unknown>] : Object.entries(input), new Map(), run, depth)
       }
     }
   }

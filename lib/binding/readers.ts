@@ -10,37 +10,9 @@ import { REJECTED, type BindingRun, type Notes, type Reader } from './binding-ru
 import { needsText, type Checks } from './checks.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
 import { hintedType } from './field-type.js'
-import { generateFill, type FieldPlan, type Fill } from './generated.js'
+import { generateFill, type FieldPlan, type Fill, type Items, type ReadItems } from './generated.js'
 
 export interface Filler { fill: Fill, suspends: boolean }
-
-/** The items of one list or map, and how to read them. */
-export interface Items<Input> {
-  readonly inputs: readonly Input[]
-  readonly stepOf: (index: number) => string
-  /** What each slot holds now. */
-  readonly current?: readonly unknown[]
-}
-
-/** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
-export function readItems<Input>(reader: Reader<Input>, items: Items<Input>, run: BindingRun, depth: number, results: unknown[] = []): Eventually<unknown[]> {
-  const { read, isReady } = reader
-  const { inputs, current, stepOf } = items
-  for (let index = results.length; index < inputs.length; index++) {
-    if (run.hasGivenUp) return [...results, REJECTED]
-    const input = inputs[index] as Input
-    const mark = run.issues.length
-    const result = isReady?.(input) ? input : read(input, run, depth, current?.[index])
-    if (reader.suspends && result instanceof Promise) {
-      return result.then((value) => {
-        results.push(run.settle(value, mark, stepOf(index)))
-        return readItems(reader, items, run, depth, results)
-      })
-    }
-    results.push(result instanceof Rejection || run.issues.length !== mark ? run.settle(result, mark, stepOf(index)) : result)
-  }
-  return results
-}
 
 export function noFields(type: Class): StartupError {
   return new StartupError('FST_MVC_NO_CONVERTER',
@@ -128,11 +100,11 @@ export abstract class Readers<Input> {
   }
 
   /** Reads entries into `entries`, and makes the Map or record. An entry that fails is left out. */
-  protected readEntries(shape: MapShape, reader: Reader<Input>, sent: [string, Input][], entries: Map<string, unknown>, run: BindingRun, depth: number): unknown {
+  protected readEntries(shape: MapShape, readItems: ReadItems<Input>, sent: [string, Input][], entries: Map<string, unknown>, run: BindingRun, depth: number): unknown {
     // As an own key it would be harmless here, but not in the application's next Object.assign.
     if (shape.asRecord && sent.some(([key]) => key === '__proto__')) return reject('__proto__', 'expected any key but "__proto__"')
     const items = { inputs: sent.map(([, input]) => input), current: sent.map(([key]) => entries.get(key)), stepOf: (index: number) => keyStep(sent[index]?.[0] as string) }
-    return then(readItems(reader, items, run, run.descend(depth)), (values) => {
+    return then(readItems(items, run, run.descend(depth)), (values) => {
       sent.forEach(([key], index) => {
         if (values[index] !== undefined && values[index] !== REJECTED) entries.set(key, values[index])
       })

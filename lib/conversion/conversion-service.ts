@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { StartupError, TypeMismatchError, type Source } from '../errors.js'
-import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
+import { attempt, then, type Eventually } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { cached, isObject, isSubclass, lineage, type Unchecked } from '../values.js'
 import { gatherRejections, indexStep, mismatch, Rejection, rejectThrown, scalarMismatch } from './rejection.js'
@@ -158,7 +158,7 @@ export class ConversionService {
   #builtIn(type: ValueType, split: Splitter, conversionTo: (inner: ValueType) => Conversion | undefined): Conversion | undefined {
     const shape = shapeOf(type)
     switch (shape.is) {
-      case 'scalar': return (input) => convertScalar(shape.scalar, firstOf(input))
+      case 'scalar': return shape.scalar === STRING ? toText : (input) => convertScalar(shape.scalar, firstOf(input))
       case 'unknown': return (input) => input
       case 'schema': {
         const outline = outlineOf(shape.schema)
@@ -206,6 +206,8 @@ export class ConversionService {
   }
 }
 
+const toText: Conversion = (input) => typeof input === 'string' ? input : convertScalar(STRING, firstOf(input))
+
 /** Only text is converted for a schema. */
 function schemaConversion(schema: StandardSchemaV1): Conversion<unknown> {
   const outline = outlineOf(schema)
@@ -214,16 +216,25 @@ function schemaConversion(schema: StandardSchemaV1): Conversion<unknown> {
 
 function listConversion(shape: ListShape, convertItem: Conversion, split: Splitter | undefined): Conversion {
   const expected = expectedOf(shape.item)
-  const finish = (values: unknown[]): unknown => gatherRejections(values, indexStep) ?? (shape.asSet ? new Set(values) : values)
-  return (input) => {
-    let rejected = 0
+
+  function convertFrom(items: readonly TextInput[], values: unknown[], rejected: number): Eventually<unknown> {
     // Past the errors that are kept, the rest of the items need not be looked at.
-    const present = (item: TextInput): Eventually<unknown> => rejected >= MAX_ERRORS ? undefined : then(convertItem(item), (value) => {
-      if (value === undefined || value instanceof Rejection) rejected++
-      return value === undefined ? mismatch(item, expected) : value
-    })
-    return then(mapInOrder(input instanceof Set ? [...input as Set<TextInput>] : itemsOf(input, split), present), finish)
+    while (values.length < items.length && rejected < MAX_ERRORS) {
+      const item = items[values.length] as TextInput
+      const value = convertItem(item)
+      if (value instanceof Promise) return value.then((settled) => convertFrom(items, values, rejected + keep(settled, item, values)))
+      rejected += keep(value, item, values)
+    }
+    return rejected > 0 ? gatherRejections(values, indexStep) : shape.asSet ? new Set(values) : values
   }
+
+  /** Gives 1 for an item that is rejected or has no value, else 0. */
+  function keep(value: unknown, item: TextInput, values: unknown[]): number {
+    values.push(value === undefined ? mismatch(item, expected) : value)
+    return value === undefined || value instanceof Rejection ? 1 : 0
+  }
+
+  return (input) => convertFrom(input instanceof Set ? [...input as Set<TextInput>] : itemsOf(input, split), [], 0)
 }
 
 export function noConverter(type: ValueType): StartupError {

@@ -1,4 +1,5 @@
 import { StartupError } from '../errors.js'
+import { readDigits } from './digits.js'
 
 export type DateParser = (text: string) => Date | undefined
 
@@ -16,8 +17,8 @@ function offsetMinutes(offset: string | undefined): number {
 }
 
 /** Unlike `new Date`, this never rolls over and never reads the process's time zone. */
-function toDate({ yyyy, MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS, XXX }: Parts): Date | undefined {
-  const year = Number(yyyy), month = Number(MM), day = Number(dd), hour = Number(HH), minute = Number(mm), second = Number(ss)
+function toDate({ yyyy = '', MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS, XXX }: Parts): Date | undefined {
+  const year = readDigits(yyyy), month = readDigits(MM), day = readDigits(dd), hour = readDigits(HH), minute = readDigits(mm), second = readDigits(ss)
   const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
   const days = isLeapMonth ? 29 : DAYS_IN_MONTH[month - 1] ?? 0
   const offset = offsetMinutes(XXX)
@@ -61,7 +62,7 @@ function fullYear(digits: number): string {
 
 export function parseHttpDate(text: string): Date | undefined {
   const parts = HTTP_DATES.map((form) => form.exec(text)?.groups).find(Boolean)
-  return parts && toDate({ ...parts, yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
+  return parts && toDate({ ...parts, dd: parts.dd?.trim(), yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
 }
 
 const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }

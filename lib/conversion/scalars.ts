@@ -2,6 +2,7 @@ import { StartupError } from '../errors.js'
 import { MAX_BIGINT_DIGITS } from '../limits.js'
 import { isObject, type Dictionary } from '../values.js'
 import { parseHttpDate, parseIso, parseIsoDay, parseIsoMoment, patternParser } from './dates.js'
+import { readDigits } from './digits.js'
 import { MultipartFile } from './multipart-file.js'
 
 /** A type with one value in text. */
@@ -44,7 +45,7 @@ export const NUMBER: Scalar = {
   expected: 'a number',
   jsonSchema: { type: 'number' },
   parse(text) {
-    const value = DECIMAL.test(text) ? Number(text) : NaN
+    const value = readDigits(text) || (DECIMAL.test(text) ? Number(text) : NaN)
     return Math.abs(value) <= Number.MAX_SAFE_INTEGER || (Number.isFinite(value) && !WHOLE.test(text)) ? value : undefined
   },
   accepts: (value) => typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER,
@@ -55,7 +56,7 @@ export const NUMBER: Scalar = {
 function wholeNumber(expected: string, jsonSchema: Dictionary, accepts: Scalar['accepts']): Scalar {
   function parse(text: string): number | undefined {
     // Adding zero turns -0 into 0.
-    const value = WHOLE.test(text) ? Number(text) + 0 : NaN
+    const value = readDigits(text) || (WHOLE.test(text) ? Number(text) + 0 : NaN)
     return accepts(value) ? value : undefined
   }
   return { expected, jsonSchema, parse, accepts, hint: roundingHint }
