@@ -6,7 +6,7 @@ import mvc, { Field, GetMapping, PathVariable, PostMapping, RequestBody, Request
 import { END, form, json, multipart, part, type Sent, times } from '../limits/small-heap.js'
 
 const MOST = 12
-const ROUNDS = 15
+const ROUNDS = 12
 
 class Item {
   @Field() name!: string
@@ -58,8 +58,8 @@ const starting = (size: number): Work => async () => {
   await started.close()
 }
 
-// Many branches, so that the nesting and not the request's fixed cost is what is measured.
-const branches = (make: (index: number) => string, separator: string) => times(100, make, separator)
+// So many branches that the nesting is measured, not the fixed cost of a request, and that neither size fits the cache of parsed names.
+const branches = (make: (index: number) => string, separator: string) => times(1000, make, separator)
 
 const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work][] = [
   ['parameters in a form', 1000, answering(200, (size) => form('/all', times(size, (index) => `key${index}=value`, '&')))],
