@@ -3,7 +3,7 @@ import { BindingResult } from '../binding/binding-result.js'
 import { decodeText } from '../conversion/charset.js'
 import { coreOf, expectedOf, holdsFiles } from '../conversion/shape.js'
 import { bodyLimitError, MissingValueError } from '../errors.js'
-import { then, type Eventually } from '../eventually.js'
+import { mapInOrder, then, type Eventually } from '../eventually.js'
 import { isJson, JSON_TYPE, mediaTypeOf } from '../request/media-types.js'
 import type { Part } from '../request/multipart.js'
 import { parseJson, type JsonOptions } from '../request/parsing.js'
@@ -52,6 +52,13 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
     const shape = coreOf(type)
     const bindItems = shape.is === 'list' ? binders.forJson(type, groups) : undefined
 
+    /** Where a message converter reads the parts, each is a list. */
+    async function joinLists(messages: Message[]): Promise<BindingResult> {
+      const results = await mapInOrder(messages, read)
+      const items = results.flatMap((result) => [...(result?.target ?? []) as Iterable<unknown>])
+      return results.find((result) => result?.hasErrors()) ?? BindingResult.of(type, undefined, shape.is === 'list' && shape.asSet ? new Set(items) : items, [])
+    }
+
     /** Several parts of one name are the items of a list, and so is a lone one that is not itself a JSON list. */
     async function readList(messages: Message[], parts: Part[]): Promise<BindingResult | undefined> {
       const takesText = shape.is === 'list' && isTextual(shape.item, binders)
@@ -60,7 +67,7 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
         const declared = parts[index]?.contentType
         const text = takesText && !isJson(mediaTypeOf(declared)) ? decodeText(await message.bytes(), message.charset, message.subject) : undefined
         const isJsonList = messages.length === 1 && declared === undefined && text?.startsWith('[')
-        if (text === undefined && !isJson(mediaTypeOf(message.contentType))) return read(message)
+        if (text === undefined && !isJson(mediaTypeOf(message.contentType))) return joinLists(messages)
         items.push(text === undefined || isJsonList ? (await message.json()).value : text)
       }
       return bindItems?.(items.length === 1 && Array.isArray(items[0]) ? items[0] : items)

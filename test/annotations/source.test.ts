@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm'
-import { Field, GetMapping, RequestParam, RestController } from 'fastify-web-mvc'
+import { Field, GetMapping, RequestBody, RequestParam, RestController, route } from 'fastify-web-mvc'
 import tap from 'tap'
-import { got, make, probe } from '../resolvers/probe.js'
+import { got, make, post, probe } from '../resolvers/probe.js'
 
 class Range {
   @Field() from: number = 0
@@ -90,4 +90,29 @@ await tap.test('the object of an enum, which swc emits, stands for String or Num
   }
   Reflect.defineMetadata('design:paramtypes', [Color, Level], Pets.prototype, 'list')
   test.strictSame(await (await probe(test, { controllers: [Pets] })).args('/?color=1&level=1'), ['1', 1])
+})
+
+await tap.test('a bound instance keeps what its constructor has tied to it', async (test) => {
+  class Plain {
+    static readonly kind = 'plain'
+    @Field() name!: string
+    @Field({ required: false }) note?: string
+    greeting: string
+    constructor() { this.greeting = 'Hi' }
+    greet() { return `${this.greeting} ${this.name}` }
+  }
+  class Captured extends Plain {
+    constructor() {
+      super()
+      this.greet = this.greet.bind(this)
+    }
+  }
+  class Private extends Plain {
+    readonly #greeting = 'Hi'
+    override greet() { return `${this.#greeting} ${this.name}` }
+  }
+  for (const type of [Plain, Captured, Private]) {
+    const { args } = await probe(test, { routes: [route.post('/', [RequestBody(type)], (bound) => got(bound.greet(), 'note' in bound))] })
+    test.strictSame(await args(post('/', { name: 'Ann' })), ['Hi Ann', false], type.name)
+  }
 })
