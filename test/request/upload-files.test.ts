@@ -222,7 +222,8 @@ tap.test('the disk fills up during the upload', { skip: process.platform === 'wi
   const script = fileURLToPath(new URL('upload-server.js', import.meta.url))
   // Shells count in blocks of 512 or 1,024 bytes, so files end at 0.75 or 1.5 MiB.
   const env = { PATH: process.env.PATH, TMPDIR: folder }
-  const child = spawn('sh', ['-c', 'ulimit -f 1536 && exec "$0" "$1"', process.execPath, script], { env, stdio: ['ignore', 'pipe', 'inherit', 'ipc'] })
+  // What tap preloads would end the process on SIGXFSZ, which Node itself ignores.
+  const child = spawn('sh', ['-c', 'unset NODE_OPTIONS && ulimit -f 1536 && exec "$0" "$1"', process.execPath, script], { env, stdio: ['ignore', 'pipe', 'inherit', 'ipc'] })
   test.teardown(() => child.kill())
   const log = child.stdout!.toArray()
   const [origin] = await once(child, 'message') as [string]
