@@ -7,7 +7,14 @@ export type DateParser = (text: string) => Date | undefined
 interface Parts { yyyy?: string, MM?: string, dd?: string, HH?: string, mm?: string, ss?: string, SSS?: string, XXX?: string }
 
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-const FOUR_CENTURIES = 146_097 * 86_400_000
+
+/** Days since 1970. `Date.UTC` is slower, and reads the years 0 to 99 as 19xx. */
+function epochDay(year: number, month: number, day: number): number {
+  // Counted from March, a year has its leap day at the end, and five months always have 153 days.
+  const years = month > 2 ? year : year - 1
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400)
+  return years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469
+}
 
 function offsetMinutes(offset: string | undefined): number {
   if (offset === undefined || offset.length === 1) return 0
@@ -24,8 +31,7 @@ function toDate({ yyyy = '', MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', S
   const offset = offsetMinutes(XXX)
   if (day < 1 || day > days || hour > 23 || minute > 59 || second > 59 || Number.isNaN(offset)) return undefined
   const milliseconds = SSS === undefined ? 0 : Number(SSS.padEnd(3, '0').slice(0, 3))
-  // Date.UTC reads the years 0 to 99 as 19xx; the calendar repeats after 400 years.
-  return new Date(Date.UTC(year + 400, month - 1, day, hour, minute - offset, second, milliseconds) - FOUR_CENTURIES)
+  return new Date(((epochDay(year, month, day) * 24 + hour) * 60 + minute - offset) * 60_000 + second * 1000 + milliseconds)
 }
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?([Zz]|[+-]\d\d(?::?\d\d)?)?)?$/

@@ -9,6 +9,8 @@ import { addValue, checkPairs, type Parameters } from './parsing.js'
 export const CHARSET_FIELD = '_charset_'
 
 const FORM = 'the form'
+/** Most forms are printable ASCII, escaped or not, and so the same in any charset. */
+const NEEDS_CARE = /[^\x20-\x7e]|%(?![0-7][\da-f])|_charset_/i
 const STATED_CHARSET = /(?:^|&)_charset_=([\w.-]+)/
 
 /** Whether every percent sign starts an escape, and the escapes are UTF-8. */
@@ -51,13 +53,16 @@ function statedCharset(byteText: string): string | undefined {
 /** Reads a urlencoded body. Bytes that do not fit its charset are refused, escaped or not. */
 export function parseForm(bytes: Buffer, declared: string | undefined, limits: Limits): Parameters {
   const byteText = bytes.toString('latin1')
+  if (declared === undefined && !NEEDS_CARE.test(byteText)) {
+    checkPairs(byteText, limits)
+    return parseQuery(byteText)
+  }
   const charset = markedCharset(bytes) ?? declared ?? statedCharset(byteText)
   if (charset?.startsWith('utf-16') && bytes.length > 0 && !bytes.includes(0)) {
     throw requestError('FST_MVC_UNREADABLE_BODY', `${FORM} is declared as UTF-16, but is not; declare its charset, or send UTF-8`)
   }
   const isLegacy = charset !== undefined && !charset.startsWith('utf')
-  // Browsers escape all but printable ASCII, which needs no decoding.
-  const text = withoutLineEnd(isLegacy || (charset === undefined && !/[^\x20-\x7e]/.test(byteText)) ? byteText : decodeText(bytes, charset, FORM))
+  const text = withoutLineEnd(isLegacy ? byteText : decodeText(bytes, charset, FORM))
   checkPairs(text, limits)
   if (isLegacy) return parseBytes(text, charset)
   // The quick parser leaves a value with a bad escape as it is.

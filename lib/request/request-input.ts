@@ -12,7 +12,8 @@ import { addValue, checkPairs, countPairs, isAllText, queryParameters, type Para
 import type { PartStore } from './part-store.js'
 import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
 
-export const NOTHING: Dictionary<never> = Object.freeze(dictionary<never>())
+/** No values. Unlike `Object.create(null)`, it is no hash table, so a loop over it costs nothing. */
+export const NOTHING = Object.freeze(Object.setPrototypeOf({}, null)) as Dictionary<never>
 
 function merge(first: Parameters, second: Parameters): Parameters {
   const merged: Parameters = dictionary()

@@ -59,7 +59,9 @@ export function toPlain(value: unknown, depth = 0): unknown {
   return (projections.get(prototype) ?? cached(projections, prototype, () => projectionOf(classOf(value) ?? Object)))(value as Dictionary, deeper(depth))
 }
 
-const COERCIONS = new Map<unknown, (value: never) => unknown>([[String, String], [Number, Number], [Boolean, Boolean], [Date, (value: string) => new Date(value)]])
+const toDate = (value: Date | string): Date => value instanceof Date ? value : new Date(value)
+
+const COERCIONS = new Map<unknown, (value: never) => unknown>([[String, String], [Number, Number], [Boolean, Boolean], [Date, toDate]])
 
 const views = new WeakMap<Class, WeakMap<Class, Projection | false>>()
 
@@ -79,18 +81,20 @@ function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number)
   const hinted = type && hintedClass(type)
   const coerce = COERCIONS.get(hinted)
   if (!discriminator && (typeof hinted !== 'function' || hinted === Object)) return toPlain
+  const prototype: unknown = typeof hinted === 'function' && hinted !== Map && hinted !== Set && hinted !== Array && hinted.prototype
 
   return function write(value, depth): unknown {
     if (value === undefined || value === null) return value
+    if (typeof value !== 'object') return coerce ? coerce(value as never) : toPlain(value, depth)
+    if (!discriminator && Object.getPrototypeOf(value) === prototype) return toPlain(value, depth)
     if (Array.isArray(value) || value instanceof Set) return [...value as Iterable<unknown>].map((item) => write(item, deeper(depth)))
     if (value instanceof Map) return objectOf([...value].map(([key, item]) => [key, write(item, deeper(depth))]))
     if (coerce) return coerce(value as never)
-    if (!isObject(value)) return toPlain(value, depth)
     const own = classOf(value) ?? Object
-    const variant = discriminator?.subTypes.find(({ name, value: subtype }) => own === Object ? value[discriminator.property] === name : own === subtype)
+    const variant = discriminator?.subTypes.find(({ name, value: subtype }) => own === Object ? Reflect.get(value, discriminator.property) === name : own === subtype)
     const target = variant?.value ?? hinted
     const view = typeof target === 'function' && !(value instanceof target) && viewOf(own, target as Class)
-    const plain = view ? view(value, deeper(depth)) : toPlain(value, depth)
+    const plain = view ? view(value as Dictionary, deeper(depth)) : toPlain(value, depth)
     return discriminator && variant ? { ...plain as object, [discriminator.property]: variant.name } : plain
   }
 }
@@ -120,7 +124,20 @@ function mappedProjection({ excludesAll, properties }: ClassMapping): Projection
   const outputs = new Map([...properties].map(([property, mapping]) => [property, outputOf(property, mapping, excludesAll)]))
   const exposed = [...outputs].filter(([property]) => properties.get(property)?.expose)
 
-  const project: Projection = (instance, depth) => {
+  // Where nothing is left out, added or renamed, the instance usually serves as it is.
+  const keepsKeys = !excludesAll && exposed.length === 0 && ![...outputs.values()].includes(false)
+
+  const patch: Projection = (instance, depth) => {
+    let copy: Dictionary | undefined
+    for (const key in instance) {
+      const output = outputs.get(key)
+      const plain = output ? output.valueOf(instance, depth) : toPlain(instance[key], depth)
+      if (plain !== instance[key] && Object.hasOwn(instance, key)) setOwn(copy ??= copyOf(instance), key, plain)
+    }
+    return copy ?? instance
+  }
+
+  const project: Projection = keepsKeys ? patch : (instance, depth) => {
     const plain: Dictionary = {}
     for (const key of Object.keys(instance)) {
       const output = outputs.get(key)
