@@ -1,4 +1,4 @@
-import { parse } from 'cookie'
+import { parseCookie } from 'cookie'
 import { CookieValue } from '../annotations/arguments.js'
 import { addValue } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -9,7 +9,7 @@ import { namedValueResolver } from './named-value.js'
 function everyCookie({ input, request }: RequestContext): Dictionary<string | string[]> {
   const sent = dictionary<string | string[]>()
   for (const pair of request.headers.cookie?.split(';') ?? []) {
-    for (const [name, value = ''] of Object.entries(parse(pair))) addValue(sent, name, value.replace(/^"(.*)"$/s, '$1'))
+    for (const [name, value = ''] of Object.entries(parseCookie(pair))) addValue(sent, name, value.replace(/^"(.*)"$/s, '$1'))
   }
   // A cookie that a hook has set or removed counts as the hook left it.
   const cookies = dictionary<string | string[]>()
