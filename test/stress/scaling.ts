@@ -1,6 +1,7 @@
 // Time and memory at ten times the size. It fails if either grows more than twelve times.
 import { cpus } from 'node:os'
 import { GCProfiler, getHeapStatistics } from 'node:v8'
+import { parse as parseQuery } from 'fast-querystring'
 import Fastify, { type InjectOptions } from 'fastify'
 import mvc, { Field, GetMapping, PathVariable, PostMapping, RequestBody, RequestParam, RestController, t } from 'fastify-web-mvc'
 import { END, form, json, multipart, part, type Sent, times } from '../limits/small-heap.js'
@@ -61,12 +62,23 @@ const starting = (size: number): Work => async () => {
 // So many branches that the nesting is measured, not the fixed cost of a request, and that neither size fits the cache of parsed names.
 const branches = (make: (index: number) => string, separator: string) => times(1000, make, separator)
 
-const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work][] = [
-  ['parameters in a form', 1000, answering(200, (size) => form('/all', times(size, (index) => `key${index}=value`, '&')))],
+const pairs = (size: number) => times(size, (index) => `key${index}=value`, '&')
+const commas = (size: number) => times(size, () => '12', ',')
+
+const reading = (write: (size: number) => string, read: (text: string) => unknown) => (size: number): Work => {
+  const text = write(size)
+  return async () => void read(text)
+}
+
+/** A reference shows how the engine itself scales on the same text, and is not held to the target. */
+const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work, isReference?: true][] = [
+  ['parameters in a form', 1000, answering(200, (size) => form('/all', pairs(size)))],
+  ['reference: that text to a Map, without the plugin', 1000, reading(pairs, (text) => new Map(Object.entries(parseQuery(text)))), true],
   ['parameters in multipart', 1000, answering(200, (size) => multipart('/all', times(size, (index) => part(`key${index}`, 'value')) + END))],
   ['list items in JSON', 2000, answering(200, (size) => json('/json', `{"items":[${times(size, () => '{"name":"a","count":1}', ',')}]}`))],
   ['list items by index', 500, answering(200, (size) => form('/form', times(size, (index) => `items[${index}].name=a&items[${index}].count=1`, '&')))],
-  ['list items by commas', 10_000, answering(200, (size) => form('/form', `numbers=${times(size, () => '12', ',')}`))],
+  ['list items by commas', 10_000, answering(200, (size) => form('/form', `numbers=${commas(size)}`))],
+  ['reference: that text split, without the plugin', 10_000, reading(commas, (text) => text.split(',').map(Number)), true],
   ['nesting in JSON', 6, answering(200, (size) => json('/json', `{"children":[${branches(() => `${'{"next":'.repeat(size)}{}${'}'.repeat(size)}`, ',')}]}`))],
   ['nesting in a form', 6, answering(200, (size) => form('/form', branches((index) => `children[${index}]${'.next'.repeat(size)}.name=a`, '&')))],
   ['errors, all kept', 10, answering(400, (size) => json('/json', `{"items":[${times(size, () => '{"name":"a","count":"x"}', ',')}]}`))],
@@ -90,7 +102,7 @@ async function measure(work: Work, repeats: number) {
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`)
 console.log('| subject | sizes | CPU ms | ratio | KiB allocated | ratio |\n| --- | --- | --- | --- | --- | --- |')
-for (const [name, size, prepare] of SUBJECTS) {
+for (const [name, size, prepare, isReference] of SUBJECTS) {
   const works = [prepare(size), prepare(size * 10)]
   const repeats = Math.ceil(50 / (await measure(works[1], 3)).time)
   const best = works.map(() => ({ time: Infinity, memory: Infinity }))
@@ -103,8 +115,9 @@ for (const [name, size, prepare] of SUBJECTS) {
   }
   const [small, large] = best
   const ratios = [large.time / small.time, large.memory / small.memory]
-  const [timeRatio, memoryRatio] = ratios.map((ratio) => ratio.toFixed(1) + (ratio > MOST ? ' (missed)' : ''))
-  if (ratios.some((ratio) => ratio > MOST)) process.exitCode = 1
+  const isMissed = (ratio: number) => ratio > MOST && !isReference
+  const [timeRatio, memoryRatio] = ratios.map((ratio) => ratio.toFixed(1) + (isMissed(ratio) ? ' (missed)' : ''))
+  if (ratios.some(isMissed)) process.exitCode = 1
   const kib = (bytes: number) => Math.round(bytes / 1024)
   console.log(`| ${name} | ${size}, ${size * 10} | ${small.time.toFixed(2)}, ${large.time.toFixed(2)} | ${timeRatio} | ${kib(small.memory)}, ${kib(large.memory)} | ${memoryRatio} |`)
 }
