@@ -23,7 +23,7 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
   const documenter = await documenterFor(app, registration)
 
   const { logLevel, logSerializers } = options
-  await addRoutes(app, routes, { ...errors, limits, messageConverters, logging: { logLevel, logSerializers }, configOf: (route) => documenter?.configOf(route) })
+  await addRoutes(app, routes, { ...errors, mapping, limits, messageConverters, logging: { logLevel, logSerializers }, configOf: (route) => documenter?.configOf(route) })
   await documenter?.addClosingRoute()
   app.addHook('preParsing', wrongMethodHook(app, routes.flatMap(({ plans }) => plans), mapping, errors))
   app.addHook('onReady', () => new Promise<void>((resolve) => resolve(sessions.checkPlugin(app))))

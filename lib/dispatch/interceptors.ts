@@ -101,7 +101,7 @@ export function chainFor(all: readonly MappedInterceptor[], endpoint: Endpoint, 
   const skipped = segmentCount(settings.prefix)
   const below = endpoint.pattern.segments.slice(skipped)
   const mapped = below.at(-1)?.literal === '' ? below.slice(0, -1) : below
-  const hasRest = endpoint.pattern.rest !== undefined && (endpoint.implied !== 2 || endpoint.isNeighbour === true)
+  const hasRest = endpoint.pattern.rest !== undefined && (endpoint.implied !== 2 || endpoint.original !== undefined)
   const possible = all.map((entry) => ({ entry, verdict: entry.appliesTo(mapped, hasRest) })).filter(({ verdict }) => verdict !== false)
   if (possible.length === 0) return undefined
 

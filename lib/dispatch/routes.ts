@@ -1,6 +1,7 @@
 import type { FastifyInstance, preParsingHookHandler, RegisterOptions, RouteOptions } from 'fastify'
 import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
+import type { MappingSettings } from '../mapping/endpoints.js'
 import { HOOKS } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { addBodyParsers, isParsedEarly, keepBytes, keepStream, TEXT, type ParserScope } from '../request/body-parsers.js'
@@ -10,6 +11,7 @@ import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
 import { listOf } from '../values.js'
 import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
+import { NeighbourGuards } from './neighbour-guards.js'
 import { watchPluginOrder, withLateErrorHandler } from './plugin-order.js'
 
 /** One Fastify route with the plans of its handlers. */
@@ -19,6 +21,7 @@ export interface PlannedRoute {
 }
 
 export interface RouteSettings extends ErrorSettings {
+  readonly mapping: MappingSettings
   readonly limits: Limits
   readonly messageConverters: readonly MessageConverter[]
   readonly logging: Pick<RegisterOptions, 'logLevel' | 'logSerializers'>
@@ -45,10 +48,12 @@ function keptTypes({ group, plans }: PlannedRoute, hostParsers: ReadonlySet<stri
   return readers.length + types.size === 0 ? undefined : (mediaType) => types.has(mediaType) || converterFor(readers, mediaType) !== undefined
 }
 
-function toRouteOptions(route: PlannedRoute, scope: FastifyInstance, preParsing: preParsingHookHandler | undefined, settings: RouteSettings): RouteOptions {
+function toRouteOptions(
+  route: PlannedRoute, scope: FastifyInstance, preParsing: preParsingHookHandler | undefined, settings: RouteSettings, guards: NeighbourGuards
+): RouteOptions {
   const { group, plans } = route
   const { options } = (plans[0] as HandlerPlan).endpoint
-  const { preHandler, handler, errorHandler } = dispatcherFor(plans, settings)
+  const { preHandler, handler, errorHandler } = dispatcherFor(guards.guard(plans), settings)
   // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
   const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
   const traits: RouteTraits = {
@@ -90,6 +95,7 @@ function addRoute(scope: FastifyInstance, route: PlannedRoute, options: RouteOpt
 /** Adds the routes in child scopes, so that the body parsers that they need never reach the host's routes. */
 export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRoute[], settings: RouteSettings): Promise<void> {
   watchPluginOrder(app, routes.flatMap(({ plans }) => plans))
+  const guards = new NeighbourGuards(routes.map(({ group }) => group), settings.mapping)
   for (const kind of ['multipart', 'shared', 'stream'] as const) {
     const own = routes.filter((route) => scopeOf(route) === kind)
     if (own.length === 0) continue
@@ -97,10 +103,17 @@ export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRo
       try {
         const hostParsers = addBodyParsers(scope, kind, settings.limits)
         scope.decorateRequest(CONTEXT, null)
-        scope.addHook('onRoute', appendLastHooks)
+        let record: ((options: RouteOptions) => void) | undefined
+        scope.addHook('onRoute', (options) => {
+          appendLastHooks(options)
+          if (traitsIn(options.config)) record?.(options)
+        })
         for (const route of own) {
           const kept = keptTypes(route, hostParsers, settings.messageConverters)
-          addRoute(scope, route, toRouteOptions(route, scope, kind === 'stream' ? keepStream : kept && keepBytes(kept), settings))
+          const preParsing = kind === 'stream' ? keepStream : kept && keepBytes(kept)
+          const options = toRouteOptions(route, scope, preParsing, settings, guards)
+          record = guards.recorderFor(route.group, options)
+          addRoute(scope, route, options)
         }
       } catch (error) {
         return done(error as Error)
@@ -108,4 +121,5 @@ export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRo
       done()
     }, settings.logging)
   }
+  guards.settle()
 }

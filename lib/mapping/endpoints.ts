@@ -21,8 +21,8 @@ export interface Endpoint {
   readonly path: string
   /** 0 for a pattern as written; 1 for `/a` from a path of `/`; 2 for `/a` from `/a/**`. */
   readonly implied: 0 | 1 | 2
-  /** Whether it is offered the requests of another route than its own. */
-  readonly isNeighbour?: boolean
+  /** Only on a neighbour, the copy of an endpoint that is offered the requests of another route than its own. */
+  readonly original?: Endpoint
   readonly conditions: Conditions
   /** Whether segments are cut at `;`. */
   readonly hasMatrix: boolean

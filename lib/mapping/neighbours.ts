@@ -61,5 +61,5 @@ export function neighboursFinder(paths: readonly RouterPath[]): (path: RouterPat
   }
   return (path) => shadowedBy(path, rootOf(path))
     .filter((other) => !path.endpoints.some((own) => prevails(own, other)) && isDeepStrictEqual(path.endpoints[0]?.options, other.options))
-    .map((other) => ({ ...other, isNeighbour: true }))
+    .map((other) => ({ ...other, original: other }))
 }

@@ -30,13 +30,23 @@ function neighbourSegments({ pattern, hasMatrix }: Endpoint, url: string, settin
 
 /** The decoded segments below the host's prefix, as the router and the handler see them. */
 export function decodedSegments(endpoint: Endpoint, group: RouteGroup, { request }: RequestContext, settings: PathSettings): string[] {
-  if (endpoint.isNeighbour) return neighbourSegments(endpoint, request.url, settings)
+  if (endpoint.original) return neighbourSegments(endpoint, request.url, settings)
   const params = request.params as Dictionary
   // A schema has Ajv change the parameters, as from 007 to 7.
   const raw = endpoint.hasMatrix || endpoint.options.schema?.params ? rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix)) : undefined
   const decode = (text = ''): string => decodeURIComponent(endpoint.hasMatrix ? withoutMatrix(text) : text)
   const segments = endpoint.pattern.segments.map(({ literal }, index) => literal ?? (raw ? decode(raw[index]) : String(params[group.parameterNames[index] as string])))
   return endpoint.pattern.rest && endpoint.implied !== 2 ? [...segments, ...String(params['*']).split('/')] : segments
+}
+
+/** The `request.params` that a neighbour's own route would have given. */
+export function paramsOnOwnRoute(endpoint: Endpoint, own: RouteGroup, { request }: RequestContext, settings: PathSettings): Dictionary {
+  const path = neighbourSegments(endpoint, request.url, settings)
+  const params = dictionary()
+  for (const name of hostVariables(settings.hostPrefix)) params[name] = (request.params as Dictionary)[name]
+  for (const [index, name] of own.parameterNames.entries()) if (name !== undefined) params[name] = path[index]
+  if (endpoint.pattern.rest) params['*'] = path.slice(own.parameterNames.length).join('/')
+  return params
 }
 
 function matrixText({ pattern }: Endpoint, { request }: RequestContext, settings: PathSettings): MatrixText {
@@ -48,11 +58,12 @@ function matrixText({ pattern }: Endpoint, { request }: RequestContext, settings
 /** Undefined where the router's match is enough, and there are no variables. */
 export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: PathSettings): PathMatcher | undefined {
   const { pattern } = endpoint
+  const isNeighbour = endpoint.original !== undefined
   const inherited = hostVariables(settings.hostPrefix)
   const dynamic = pattern.segments.flatMap((segment, index) => segment.literal === undefined ? [{ segment, name: group.parameterNames[index] as string }] : [])
-  if (!endpoint.isNeighbour && dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
+  if (!isNeighbour && dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
 
-  const routerHasAll = !endpoint.isNeighbour && !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
+  const routerHasAll = !isNeighbour && !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
     dynamic.every(({ segment, name }) => segment.isOpen && segment.wholeVariable === name)
   if (routerHasAll) {
     return (context) => {
@@ -64,7 +75,7 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
   }
 
   // A neighbour's literal where the route has a parameter rules most requests out at once.
-  const telling = endpoint.isNeighbour && endpoint.options.schema === undefined
+  const telling = isNeighbour && endpoint.options.schema === undefined
     ? pattern.segments.findIndex(({ literal }, index) => literal !== undefined && group.parameterNames[index] !== undefined) : -1
 
   return (context) => {
@@ -73,7 +84,7 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
     const path = decodedSegments(endpoint, group, context, settings)
     for (const name of inherited) variables[name] = String((context.request.params as Dictionary)[name])
     // The router's limit keeps an application's regular expression from seeing long text.
-    const isTooLong = endpoint.isNeighbour && pattern.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > settings.router.maxParamLength)
+    const isTooLong = isNeighbour && pattern.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > settings.router.maxParamLength)
     if (isTooLong || !pattern.matches(path, variables)) return false
     if (pattern.rest?.name !== undefined) variables[pattern.rest.name] = path.slice(pattern.segments.length).map((segment) => `/${segment}`).join('')
     if (endpoint.hasMatrix) context.extras.matrix = matrixText(endpoint, context, settings)
