@@ -68,7 +68,10 @@ export function modelMethodStage(method: HandlerMethod, registry: ResolverRegist
 
 export function flashStage(sessions: Sessions): Stage {
   return (context) => {
-    for (const [name, value] of sessions.takeFlash(context.request) ?? []) context.model.addAttribute(name, value)
+    const flash = sessions.takeFlash(context.request) ?? context.forwarded?.flash
+    if (!flash) return
+    context.extras.flash = flash
+    for (const [name, value] of flash) context.model.addAttribute(name, value)
   }
 }
 

@@ -16,7 +16,11 @@ import { NOTHING, RequestInput } from './request-input.js'
 /** The key under which a forwarded raw request holds its `Forwarded`. */
 export const FORWARDED = Symbol.for('fastify-web-mvc.forwarded')
 
-export interface Forwarded { readonly attributes: Map<string, unknown>, readonly count: number }
+export interface Forwarded {
+  readonly attributes: Map<string, unknown>
+  readonly flash: Extras['flash']
+  readonly count: number
+}
 
 /** What is fixed for all requests to one mapping. */
 export interface Site {
@@ -38,6 +42,8 @@ class Extras {
   attributes: Map<string, unknown> | undefined
   results: Map<string, BindingResult> | undefined
   redirectAttributes: RedirectAttributes | undefined
+  /** The flash attributes that the request has taken from the session. */
+  flash: readonly [string, unknown][] | undefined
   sessionStatus: SessionStatus | undefined
   abort: AbortController | undefined
   completion: Completion | undefined

@@ -67,6 +67,7 @@ function carryHeaders(reply: FastifyReply): string[] {
  */
 export function forward(target: string, context: RequestContext): void {
   const { request, response, site, attributes } = context
+  const flash = context.extras.flash ?? context.forwarded?.flash
   const count = (context.forwarded?.count ?? 0) + 1
   if (count > site.limits.forwards) throw requestError('FST_MVC_FORWARD_LIMIT', `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`)
   const url = targetUrl(target, context)
@@ -77,7 +78,7 @@ export function forward(target: string, context: RequestContext): void {
   }
 
   function route(): void {
-    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), { attributes, count })
+    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), { attributes, flash, count })
     response.hijack()
     // Each pass through Fastify listens to the same response.
     response.raw.setMaxListeners(response.raw.getMaxListeners() + 10)

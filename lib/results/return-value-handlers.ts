@@ -107,8 +107,18 @@ export class BodyWriter {
     if (typeof value === 'string') return sendText(value, context)
     // Most results are plain data, which no other handler takes.
     if (!isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))) return this.#writeData(value, context)
-    if (value instanceof ResponseEntity) return applyEntity(value, context) ? this.write(value.payload, context, method) : undefined
+    if (value instanceof ResponseEntity) return this.#writeEntity(value, context, method)
     const handler = this.#builtIn.find((candidate) => candidate.supportsReturnValue(value, method))
     return handler ? adopt(handler.handleReturnValue(value, context)) : this.#writeData(value, context)
+  }
+
+  #writeEntity(entity: ResponseEntity<unknown>, context: RequestContext, method: HandlerMethod): Eventually<void> {
+    const { payload } = entity
+    if (!(payload instanceof Promise)) return applyEntity(entity, context) ? this.write(payload, context, method) : undefined
+    const { hasFailed } = context.extras
+    return payload.then((body: unknown) => {
+      const isLate = context.isAnswered || context.extras.hasFailed !== hasFailed
+      return isLate ? discard(body) : this.#writeEntity(entity.body(body), context, method)
+    })
   }
 }

@@ -47,6 +47,7 @@ const ignore = (): void => undefined
 /** Releases a body that will not be sent. */
 export function discard(body: unknown): void {
   if (body instanceof ResponseEntity) discard(body.payload)
+  else if (body instanceof Promise) body.then(discard, ignore)
   else if (isNodeStream(body)) body.on('error', ignore).destroy?.()
   else if (isWebType(body, 'ReadableStream')) (body as ReadableStream).cancel().catch(ignore)
   else if (isWebType(body, 'Response')) discard((body as Response).body)
@@ -60,6 +61,7 @@ export function cutOff({ request, response: { raw } }: RequestContext): void {
 /** For a body that waits its turn. A stream that fails meanwhile must not end the process, and one that is never sent is released. */
 export function hold(result: unknown, context: RequestContext): void {
   const body: unknown = result instanceof ResponseEntity ? result.payload : result
+  if (body instanceof Promise) body.then((settled) => hold(settled, context), ignore)
   if (isNodeStream(body)) body.on('error', () => context.response.raw.headersSent && cutOff(context))
   else if (!isWebType(body, 'ReadableStream') && !isWebType(body, 'Response')) return
   whenClosed(context.response, () => discard(body))

@@ -176,3 +176,17 @@ tap.test('the context\'s URL follows trustProxy, and never names another host', 
   test.same((await app.inject({ url: '/a?b=1', headers: { 'x-forwarded-host': 'shop.test', 'x-forwarded-proto': 'https' } })).json(), ['https://shop.test/a?b=1', 1])
   test.equal(await statusOf(app, { url: '/', headers: { host: 'a b' } }), 400)
 })
+
+tap.test('a promise that is the body of an entity is awaited', async (test) => {
+  const created = (body: () => Promise<unknown>) => () => ResponseEntity.created('/7').body(body())
+  const app = await buildApp(test, {
+    routes: [
+      route.get('/kept', [], created(() => Promise.resolve({ id: 7 }))),
+      route.get('/broken', [], created(() => Promise.reject(new ResponseStatusError(409))))
+    ],
+    interceptors: [{ postHandle: settle }]
+  })
+  test.match(await app.inject('/kept'), { statusCode: 201, headers: { location: '/7' }, body: '{"id":7}' })
+  const broken = await app.inject('/broken')
+  test.same([broken.statusCode, broken.headers.location], [409, undefined])
+})

@@ -208,3 +208,20 @@ tap.test('without a session plugin, the decorators stop start-up and a flash thr
   const elsewhere = await buildApp(test, { controllers: [Wizard] }, { before: (app) => app.register(cookie).register(session, { secret: 's'.repeat(32), cookie: { path: '/other' } }) })
   test.match(await answer(elsewhere, { ...form('name=a'), url: '/wizard' }), /^500 .*a cookie path that covers this route/)
 })
+
+tap.test('flash attributes stay in the model along a chain of forwards, and are then gone', async (test) => {
+  @Controller()
+  class Pages {
+    @GetMapping('/save') save(redirect: RedirectAttributes) {
+      redirect.addFlashAttribute('notice', 'saved')
+      return 'redirect:/'
+    }
+    @GetMapping('/') home() { return 'forward:/latest' }
+    @GetMapping('/latest') latest() { return 'forward:/page' }
+    @GetMapping('/page') page(): View { return { render: ({ notice }) => String(notice) } }
+  }
+  const app = await buildApp(test, { controllers: [Pages] }, { before: (host) => host.register(secureSession, { key: Buffer.alloc(32, 1) }) })
+  const visit = browser()
+  await visit(app, '/save')
+  test.same([(await visit(app, '/')).body, (await visit(app, '/')).body], ['saved', 'undefined'])
+})
