@@ -26,7 +26,7 @@ function unwrap(error: unknown): unknown {
 function reset(context: RequestContext): void {
   const { response, extras } = context
   for (const name of ['content-type', 'content-length', 'content-disposition', ...extras.resultHeaders ?? []]) response.removeHeader(name)
-  extras.model = extras.results = extras.redirectAttributes = extras.produced = extras.resumeForward = undefined
+  context.knownModel = extras.results = extras.redirectAttributes = extras.produced = extras.resumeForward = undefined
   extras.isSent = extras.isSettled = false
   extras.hasFailed = true
   if (response.statusCode < 400 || response.statusCode === context.handler.annotation(ResponseStatus)?.status) response.raw.statusCode = 200

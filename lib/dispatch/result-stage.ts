@@ -7,6 +7,7 @@ import { then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { Sessions } from '../request/sessions.js'
 import { ModelAndView } from '../results/model-and-view.js'
+import { toPlain } from '../results/plain-data.js'
 import { ResponseEntity } from '../results/response-entity.js'
 import type { BodyWriter } from '../results/return-value-handlers.js'
 import { discard, hold } from '../results/sending.js'
@@ -66,7 +67,11 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
     return modelAndView ? views.render(modelAndView, context) : bodies.write(value, context, handler)
   }
 
+  const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
+
   function respond(value: unknown, context: RequestContext): Eventually<void> {
+    // The usual case: nothing but the value decides the answer.
+    if (isDirect && context.knownExtras === undefined && bodies.isJsonObject(value) && !context.response.sent) return void context.response.send(toPlain(value))
     const isOwnAnswer = value === context.response || (context.knownExtras !== undefined && (isLate(context) || context.knownExtras.isSettled))
     const modelAndView = !isOwnAnswer && leadsToView(value) ? toModelAndView(value, context, handler, isAttribute) : undefined
     if (!afterReturn) return write(value, modelAndView, context)

@@ -120,7 +120,8 @@ export class Payload {
   /** HTTP/2 ends the stream of a client that left as if all were well. */
   #wasCut(size: number): boolean {
     const { raw, headers } = this.request
-    return raw.aborted || (this.source === raw && size < Number(headers['content-length']))
+    const declared = this.source === raw ? headers['content-length'] : undefined
+    return declared === undefined ? raw.aborted : size < Number(declared)
   }
 
   /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */

@@ -38,7 +38,6 @@ export type MatrixText = readonly { readonly variables: readonly string[], reado
 
 /** What few requests need. It is made on first use. */
 class Extras {
-  model: Model | undefined
   attributes: Map<string, unknown> | undefined
   results: Map<string, BindingResult> | undefined
   redirectAttributes: RedirectAttributes | undefined
@@ -105,6 +104,8 @@ export class RequestContext {
   /** @internal That of the argument that was bound last. */
   lastResult: BindingResult | undefined = undefined
   /** @internal To read without making it. */
+  knownModel: Model | undefined = undefined
+  /** @internal To read without making it. */
   knownExtras: Extras | undefined = undefined
   #input: RequestInput | undefined = undefined
   #running = 0
@@ -129,7 +130,7 @@ export class RequestContext {
 
   /** The model that model methods, the handler and its view share. */
   get model(): Model {
-    return this.extras.model ??= new Model()
+    return this.knownModel ??= new Model()
   }
 
   /** Values for `@RequestAttribute`. They outlast a forward. */

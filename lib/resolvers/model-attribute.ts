@@ -89,7 +89,7 @@ export function planFormObject(parameter: MethodParameter, options: ModelAttribu
   }
 
   function existingIn(context: RequestContext): unknown {
-    const existing = context.knownExtras?.model?.getAttribute(name) ?? undefined
+    const existing = context.knownModel?.getAttribute(name) ?? undefined
     return shape.is === 'class' && isPlainObject(existing) ? Object.assign(create(), existing) : existing
   }
 

@@ -6,7 +6,7 @@ import { OCTET_STREAM } from '../request/media-types.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import { evaluatePreconditions, isSafe } from '../request/preconditions.js'
 import type { RequestContext } from '../request/request-context.js'
-import { isObject, type Unchecked } from '../values.js'
+import { classOf, isObject, type Unchecked } from '../values.js'
 import { dataWriter } from './data-writer.js'
 import { ResponseEntity } from './response-entity.js'
 import { chosenType, discard, isNodeStream, isWebType, setHeaders, withCharset } from './sending.js'
@@ -74,10 +74,13 @@ export class BodyWriter {
   readonly #own: readonly ReturnValueHandler[]
   readonly #builtIn: readonly ReturnValueHandler[]
   readonly #writeData: (value: unknown, context: RequestContext) => Eventually<void>
+  /** The classes whose instances have turned out to be data; none where the application has its own ways to write. */
+  readonly #dataClasses: WeakSet<object> | undefined
 
   constructor(own: readonly ReturnValueHandler[], converters: readonly MessageConverter[], streams: Streams) {
     this.#own = own
     this.#writeData = dataWriter(converters)
+    if (own.length === 0 && converters.every((converter) => converter.write === undefined)) this.#dataClasses = new WeakSet()
     this.#builtIn = [
       { supportsReturnValue: isBytes, handleReturnValue: sendBytes },
       { supportsReturnValue: isBlob, handleReturnValue: (blob: Blob, context) => sendBlob(blob, context, streams) },
@@ -100,6 +103,12 @@ export class BodyWriter {
     return this.#own.some(supports) || (isObject(value) && (value instanceof ResponseEntity || this.#builtIn.some(supports)))
   }
 
+  /** Whether the value is an object that is sure to be written as JSON, unless the request has a say. */
+  isJsonObject(value: unknown): boolean {
+    if (this.#dataClasses === undefined || !isObject(value) || value.toJSON !== undefined) return false
+    return Array.isArray(value) || ((value.constructor === Object || this.#dataClasses.has(value.constructor)) && !(Symbol.asyncIterator in value))
+  }
+
   /** `method` is the one that gave the value: the handler, or an exception handler. */
   write(value: unknown, context: RequestContext, method: HandlerMethod): Eventually<void> {
     for (const handler of this.#own) if (handler.supportsReturnValue(value, method)) return answerWith(handler, value, context)
@@ -109,7 +118,10 @@ export class BodyWriter {
     if (!isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))) return this.#writeData(value, context)
     if (value instanceof ResponseEntity) return this.#writeEntity(value, context, method)
     const handler = this.#builtIn.find((candidate) => candidate.supportsReturnValue(value, method))
-    return handler ? adopt(handler.handleReturnValue(value, context)) : this.#writeData(value, context)
+    if (handler) return adopt(handler.handleReturnValue(value, context))
+    const type = classOf(value)
+    if (type && !(value instanceof Error || value instanceof Intl.Locale)) this.#dataClasses?.add(type)
+    return this.#writeData(value, context)
   }
 
   #writeEntity(entity: ResponseEntity<unknown>, context: RequestContext, method: HandlerMethod): Eventually<void> {
