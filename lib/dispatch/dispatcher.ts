@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler, preHandlerHookHandler } from 'fastify'
 import { chooserFor } from '../mapping/chooser.js'
+import { isClosed } from '../request/completion.js'
 import { RequestContext } from '../request/request-context.js'
 import { asError } from '../results/sending.js'
 import { handleError, reportLate, type Unhandled } from './error-handling.js'
@@ -93,8 +94,9 @@ export function dispatchError(
   context.enter()
   // Fastify sends an empty answer when the promise ends before the response has, so it ends with the reply, which is a thenable.
   const finish = (unhandled: Unhandled | undefined): unknown => unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
-  return new Promise<Unhandled | undefined>((resolve) => resolve(handleError(error, context, owners, problemDetails)))
-    .finally(() => setImmediate(() => context.leave())).then(finish)
+  // If the client has left, completion is due already, and the host's error handler has yet to set the status.
+  const leave = (): unknown => isClosed(response) && !response.sent ? setImmediate(() => context.leave()) : context.leave()
+  return new Promise<Unhandled | undefined>((resolve) => resolve(handleError(error, context, owners, problemDetails))).finally(leave).then(finish)
 }
 
 export function rethrow(error: unknown): never {

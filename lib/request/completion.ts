@@ -1,12 +1,17 @@
 import type { FastifyReply } from 'fastify'
 import { attempt, mapInOrder, type MaybePromise } from '../eventually.js'
 
-/** Calls back once, when the response has ended or its client has left. */
-export function whenClosed({ raw }: FastifyReply, listener: () => void): void {
+/** Whether the response has ended, or its client has left. */
+export function isClosed({ raw }: FastifyReply): boolean {
   const { stream } = raw as { stream?: { destroyed: boolean } }
-  if (raw.destroyed || raw.writableFinished || stream?.destroyed || raw.socket?.destroyed) listener()
+  return raw.destroyed || raw.writableFinished || stream?.destroyed === true || raw.socket?.destroyed === true
+}
+
+/** Calls back once, as soon as the response is closed. */
+export function whenClosed(reply: FastifyReply, listener: () => void): void {
+  if (isClosed(reply)) listener()
   // In front, so that the target of a forward completes before the handler that forwarded to it.
-  else raw.prependOnceListener('close', listener)
+  else reply.raw.prependOnceListener('close', listener)
 }
 
 /** Runs clean-up tasks, the last first, once the response is closed and none of the request's code is still running. */

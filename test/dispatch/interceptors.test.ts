@@ -37,7 +37,7 @@ tap.test('preHandle runs in order and the other two in reverse, sync or async', 
 tap.test('afterCompletion runs once after an error or a forward, and gets only a 5xx error', async (test) => {
   const calls: string[] = []
   const app = await buildApp(test, { controllers: [Pages], interceptors: [tracer('A', calls)] })
-  const traceOf = (url: string) => app.inject(url).then(settle).then(() => calls.splice(0))
+  const traceOf = (url: string) => app.inject(url).then(() => calls.splice(0))
   test.same(await traceOf('/broken'), ['A pre broken', 'A after broken broken'])
   test.same(await traceOf('/missing'), ['A pre missing', 'A after missing'])
   test.same(await traceOf('/forward'), ['A pre forward', 'A post forward', 'A pre plain', 'A post plain', 'A after plain', 'A after forward'])
