@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { ExceptionHandler, RequestMapping, Returns, type Mapping } from './annotations/controllers.js'
+import { RequestMapping, Returns, type Mapping } from './annotations/controllers.js'
 import { usable } from './annotations/declared-type.js'
 import type { HandlerMethod } from './annotations/handler-method.js'
 import { resolveText } from './annotations/placeholders.js'
@@ -108,7 +108,6 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
   await Promise.all(Object.freeze(pendingChecks))
 
   const errors = { problemDetails: options.problemDetails === true, sharedHandlers: components.around(undefined).exceptionHandlers }
-  const methodsOf = (handler: HandlerMethod): HandlerMethod[] =>
-    [handler, ...components.around(handler.controller).methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
+  const methodsOf = (handler: HandlerMethod): HandlerMethod[] => components.methodsOf(handler)
   return { routes, mapping, errors, limits, sessions, streams, conversion, messageConverters, methodsOf }
 }

@@ -29,15 +29,22 @@ function binderMethod(method: HandlerMethod, registry: ResolverRegistry): Binder
     isFixed: method.parameters.every(isBinder),
     apply(binder, context) {
       const args = context ? resolve(context) : []
-      return then(args, (resolved) => invoke(method, method.parameters.map((parameter) => isBinder(parameter) ? binder : resolved[parameter.index]), context))
+      return then(args, (resolved) => {
+        const withBinder = method.parameters.map((parameter) => isBinder(parameter) ? binder : resolved[parameter.index])
+        return invoke(method, withBinder, context)
+      })
     }
   }
 }
 
+const isServedBy = ({ names }: BinderMethod, { binderName }: MethodParameter): boolean =>
+  binderName !== undefined && (names.length === 0 || names.includes(binderName))
+
 /** A name that nothing has may be meant for another registration. One that is nearly right is a mistake, and leaves fields unguarded. */
 function checkBinderNames({ names }: BinderMethod, parameters: readonly MethodParameter[]): void {
   for (const name of names.filter((stated) => !parameters.some(({ binderName }) => binderName === stated))) {
-    const meant = parameters.find(({ binderName, facts }) => binderName && (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase()))
+    const meant = parameters.find(({ binderName, facts }) =>
+      binderName && (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase()))
     if (meant) {
       throw new StartupError('FST_MVC_INVALID_ANNOTATION', `nothing is bound under the name "${name}". For ${meant.place}, write @InitBinder('${meant.binderName}')`)
     }
@@ -64,7 +71,9 @@ export class Components {
   readonly #exceptionHandlers = new Map<ControllerClass, ExceptionHandlers>()
   readonly #surroundings = new Map<ControllerClass | undefined, Surroundings>()
 
-  constructor(private readonly classes: readonly ControllerClass[], private readonly registry: ResolverRegistry, private readonly results: ResultSettings) {
+  constructor(
+    private readonly classes: readonly ControllerClass[], private readonly registry: ResolverRegistry, private readonly results: ResultSettings
+  ) {
     this.#byInstance = new Map(classes.map((component) => [component.instance, component]))
     this.#advice = classes.filter((component) => adviceOptionsOf(component) !== undefined)
   }
@@ -94,7 +103,7 @@ export class Components {
       modelMethodsOf(owners).forEach(stageOf)
       const modelMethods = inDependencyOrder(modelMethodsOf(owners), this.registry.settings.properties)
       const exceptionHandlers = [...owners.filter((owner) => owner === own), ...owners.filter((owner) => owner !== own)]
-        .map((owner) => cached(this.#exceptionHandlers, owner, () => new ExceptionHandlers(withAnnotation([owner], ExceptionHandler), this.registry, this.results)))
+        .map((owner) => this.#exceptionHandlersOf(owner))
       return {
         modelStages: modelMethods.map(stageOf),
         exceptionHandlers: exceptionHandlers.filter(({ methods }) => methods.length > 0),
@@ -102,6 +111,11 @@ export class Components {
         methods: [...modelMethods, ...withAnnotation(owners, InitBinder), ...withAnnotation(owners, ExceptionHandler)]
       }
     })
+  }
+
+  /** The handler, and the model and binder methods that run with it. */
+  methodsOf(handler: HandlerMethod): HandlerMethod[] {
+    return [handler, ...this.around(handler.controller).methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
   }
 
   binderMethodsFor(handler: HandlerMethod): BinderMethod[] {
@@ -125,14 +139,21 @@ export class Components {
     const { methods, sessionAttributes } = this.around(handler.controller)
     const alwaysRuns = (method: HandlerMethod): boolean => {
       const binder = this.#binderMethods.get(method)
-      if (binder) return handler.parameters.some(({ binderName }) => binderName !== undefined && (binder.names.length === 0 || binder.names.includes(binderName)))
+      if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
       return this.#modelStages.has(method) && !sessionAttributes.some((name) => name === statedNameOf(method, this.registry.settings.properties))
     }
-    for (const parameter of methods.filter(alwaysRuns).flatMap(({ parameters }) => parameters)) at(parameter.place, () => checkPathVariables(parameter, handler))
+    for (const parameter of methods.filter(alwaysRuns).flatMap(({ parameters }) => parameters)) {
+      at(parameter.place, () => checkPathVariables(parameter, handler))
+    }
   }
 
   #binderMethod(method: HandlerMethod): BinderMethod {
     return cached(this.#binderMethods, method, () => binderMethod(method, this.registry))
+  }
+
+  #exceptionHandlersOf(owner: ControllerClass): ExceptionHandlers {
+    return cached(this.#exceptionHandlers, owner, () =>
+      new ExceptionHandlers(withAnnotation([owner], ExceptionHandler), this.registry, this.results))
   }
 
   /** The advice that applies, then the class itself. */

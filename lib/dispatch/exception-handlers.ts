@@ -20,12 +20,14 @@ export function causesOf(error: unknown): object[] {
 
 function handledClasses(handler: HandlerMethod): Class[] {
   const listed = handler.declared(ExceptionHandler).flat()
-  const declared = handler.parameters[0]?.type
+  const [first] = handler.parameters
+  const declared = first?.type
   const classes = listed.length > 0 ? listed : [declared]
   if (!classes.every((type) => isSubclass(type, Error))) {
     throw new StartupError('FST_MVC_UNKNOWN_TYPE', 'the class of error that it handles is not known at run time.\nState it: @ExceptionHandler(TheError)')
   }
-  if (handler.parameters[0] && (!handler.parameters[0].isBare || (typeof declared === 'function' && !classes.every((type) => isSubclass(type, declared as Class))))) {
+  const takesAll = typeof declared !== 'function' || classes.every((type) => isSubclass(type, declared as Class))
+  if (first && !(first.isBare && takesAll)) {
     throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'its first parameter is the error, so it has no decorator, and a type that every handled class extends. Write (error: Error, …)')
   }
   return classes as Class[]
@@ -41,7 +43,9 @@ export class ExceptionHandlers {
       const plan = { handler, resolve: registry.plan(handler, ({ index }) => index === 0), respond: responderFor(handler, results) }
       for (const type of classes) {
         const twin = this.#byPrototype.get(type.prototype)?.handler
-        if (twin && twin !== handler) throw new StartupError('FST_MVC_AMBIGUOUS_MAPPING', `${twin.place} and ${handler.place} both handle ${type.name}. Keep one`)
+        if (twin && twin !== handler) {
+          throw new StartupError('FST_MVC_AMBIGUOUS_MAPPING', `${twin.place} and ${handler.place} both handle ${type.name}. Keep one`)
+        }
         this.#byPrototype.set(type.prototype, plan)
       }
     }

@@ -1,5 +1,5 @@
 import { ModelAttribute } from '../annotations/arguments.js'
-import { ExceptionHandler, Returns } from '../annotations/controllers.js'
+import { Returns } from '../annotations/controllers.js'
 import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { ConversionService } from '../conversion/conversion-service.js'
@@ -91,7 +91,7 @@ export class Planner {
     const { handler } = endpoint
     const resolveArguments = this.argumentsOf(handler)
     const around = components.around(handler.controller)
-    const regular = [handler, ...around.methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
+    const regular = components.methodsOf(handler)
     const needs = bodyNeedsOf(regular, registry)
     const chain = chainFor(interceptors, endpoint, group, mapping)
     const session = around.sessionAttributes.length > 0 ? sessionAttributeStages(around.sessionAttributes, results.sessions) : undefined

@@ -54,7 +54,8 @@ export class MappedInterceptor {
     if (!interceptor.preHandle && !interceptor.postHandle && !interceptor.afterCompletion) {
       throw new StartupError('FST_MVC_INVALID_OPTION', `${place} has none of preHandle, postHandle and afterCompletion. List an instance that has one`)
     }
-    const compile = (text: string): PathPattern => at(place, () => new PathPattern(joinPaths(resolveText(text, properties)).replace(/\/$/, ''), router.ignoresCase))
+    const compile = (text: string): PathPattern =>
+      at(place, () => new PathPattern(joinPaths(resolveText(text, properties)).replace(/\/$/, ''), router.ignoresCase))
     this.#include = listOf(interceptor.include).map(compile)
     this.#exclude = listOf(interceptor.exclude).map(compile)
   }
@@ -66,7 +67,8 @@ export class MappedInterceptor {
   }
 
   matches(path: readonly string[]): boolean {
-    return (this.#include.length === 0 || this.#include.some((pattern) => pattern.matches(path))) && !this.#exclude.some((pattern) => pattern.matches(path))
+    const fits = (pattern: PathPattern): boolean => pattern.matches(path)
+    return (this.#include.length === 0 || this.#include.some(fits)) && !this.#exclude.some(fits)
   }
 }
 
@@ -96,6 +98,10 @@ function admit(interceptor: HandlerInterceptor, context: RequestContext): Eventu
   })
 }
 
+function toStages(interceptors: readonly HandlerInterceptor[]): Stage[] {
+  return interceptors.map((interceptor) => (context) => admit(interceptor, context))
+}
+
 /** The interceptors of one endpoint. Only where a pattern may or may not match, as with a variable, is the request's path looked at. */
 export function chainFor(all: readonly MappedInterceptor[], endpoint: Endpoint, group: RouteGroup, settings: MappingSettings): InterceptorChain | undefined {
   const skipped = segmentCount(settings.prefix)
@@ -111,7 +117,6 @@ export function chainFor(all: readonly MappedInterceptor[], endpoint: Endpoint, 
     const path = decodedSegments(endpoint, group, context, settings).slice(skipped).filter((segment) => segment !== '')
     return possible.filter(({ entry }) => entry.matches(path)).map(({ entry }) => entry.interceptor)
   }
-  const toStages = (interceptors: readonly HandlerInterceptor[]): Stage[] => interceptors.map((interceptor) => (context) => admit(interceptor, context))
   const fixedStages = fixed && toStages(fixed)
 
   return {

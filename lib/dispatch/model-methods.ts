@@ -39,7 +39,8 @@ export function inDependencyOrder(methods: readonly HandlerMethod[], properties:
   const ordered: HandlerMethod[] = []
   while (waiting.length > 0) {
     const served = waiting.findIndex(({ needs }) => needs.every((name) => given.has(name)))
-    const independent = waiting.findIndex(({ method, needs }) => !waiting.some((other) => other.method !== method && needs.some((name) => name === other.gives)))
+    const independent = waiting.findIndex(({ method, needs }) =>
+      !waiting.some((other) => other.method !== method && needs.some((name) => name === other.gives)))
     for (const { method, gives } of waiting.splice(Math.max(0, served === -1 ? independent : served), 1)) {
       ordered.push(method)
       given.add(gives)
@@ -50,9 +51,10 @@ export function inDependencyOrder(methods: readonly HandlerMethod[], properties:
 
 /** A `@ModelAttribute` method. It is skipped where the session or a flash has already given its attribute. */
 export function modelMethodStage(method: HandlerMethod, registry: ResolverRegistry): Stage {
-  at(method.place, () => checkArgumentOptions('ModelAttribute', method.declared(ModelAttribute)[0] ?? {}, ['name', 'type', 'binding']))
+  const options = method.declared(ModelAttribute)[0] ?? {}
+  at(method.place, () => checkArgumentOptions('ModelAttribute', options, ['name', 'type', 'binding']))
   const name = statedNameOf(method, registry.settings.properties)
-  if (method.declared(ModelAttribute)[0]?.binding === false && expectedNameOf(method, registry.settings.properties) === undefined) {
+  if (options.binding === false && expectedNameOf(method, registry.settings.properties) === undefined) {
     throw new StartupError('FST_MVC_UNKNOWN_NAME', `${method.place}: the attribute that is not to be bound has no name. State it: @ModelAttribute({ name: 'theName', binding: false })`)
   }
   const resolve = registry.plan(method)

@@ -40,7 +40,9 @@ export function watchPluginOrder(app: FastifyInstance, plans: readonly HandlerPl
     for (const plugin of absent.filter(({ name }) => app.hasPlugin(name))) {
       const mend = `Register ${plugin.name} before fastify-web-mvc`
       const user = plans.find((plan) => plugin.isUsedBy(plan))
-      if (user) return done(new StartupError('FST_MVC_HOST_SETUP', `${user.handler.place} ${plugin.use}, but ${plugin.name} was registered too late to reach it. ${mend}`))
+      if (user) {
+        return done(new StartupError('FST_MVC_HOST_SETUP', `${user.handler.place} ${plugin.use}, but ${plugin.name} was registered too late to reach it. ${mend}`))
+      }
       if (plugin.loss) app.log.warn(`the controllers' routes get no ${plugin.loss}, since ${plugin.name} was registered after them. ${mend}`)
     }
     done()

@@ -8,7 +8,7 @@ import type { RequestContext } from '../request/request-context.js'
 import type { Sessions } from '../request/sessions.js'
 import { ModelAndView } from '../results/model-and-view.js'
 import { toPlain } from '../results/plain-data.js'
-import { ResponseEntity } from '../results/response-entity.js'
+import { firstHeader, ResponseEntity } from '../results/response-entity.js'
 import type { BodyWriter } from '../results/return-value-handlers.js'
 import { discard, hold } from '../results/sending.js'
 import { toModelAndView, type ViewRenderer } from '../results/views.js'
@@ -58,7 +58,8 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
         discard(value)
         return void context.response.send()
       }
-      const location = value instanceof ResponseEntity && context.knownExtras.redirectAttributes ? value.lines.find(([name]) => name === 'location')?.[1] : undefined
+      const mayFlash = value instanceof ResponseEntity && context.knownExtras.redirectAttributes !== undefined
+      const location = mayFlash ? firstHeader(value, 'location') : undefined
       if (location !== undefined) storeFlash(sessions, location, context)
     }
     // A handler that has only Fastify's request can still reach the response.

@@ -31,6 +31,8 @@ export interface RouteSettings extends ErrorSettings {
 
 const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
+const takesRawBody = ({ needs }: HandlerPlan): boolean => needs.raw || needs.stream
+
 function scopeOf({ group, plans }: PlannedRoute): ParserScope {
   if (BODYLESS.includes(group.method)) return 'multipart'
   if (plans.every(({ needs }) => needs.stream && !needs.body)) return 'stream'
@@ -38,9 +40,11 @@ function scopeOf({ group, plans }: PlannedRoute): ParserScope {
 }
 
 /** Which bodies must be kept as bytes, because a parser of the host would leave too little of them. */
-function keptTypes({ group, plans }: PlannedRoute, hostParsers: ReadonlySet<string>, converters: readonly MessageConverter[]): ((mediaType: string) => boolean) | undefined {
+function keptTypes(
+  { group, plans }: PlannedRoute, hostParsers: ReadonlySet<string>, converters: readonly MessageConverter[]
+): ((mediaType: string) => boolean) | undefined {
   if (BODYLESS.includes(group.method)) return undefined
-  if (plans.some(({ needs }) => needs.raw || needs.stream)) return () => true
+  if (plans.some(takesRawBody)) return () => true
   const bindsBody = plans.some(({ needs }) => needs.body)
   const readers = bindsBody ? converters.filter((converter) => converter.read !== undefined) : []
   const mayForward = plans.some(({ hasViews }) => hasViews)
@@ -57,7 +61,7 @@ function toRouteOptions(
   // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
   const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
   const traits: RouteTraits = {
-    takesRawBody: plans.some(({ needs }) => needs.raw || needs.stream),
+    takesRawBody: plans.some(takesRawBody),
     bindsBody: plans.some(({ needs }) => needs.body),
     lastHooks: { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
   }
@@ -92,6 +96,25 @@ function addRoute(scope: FastifyInstance, route: PlannedRoute, options: RouteOpt
   }
 }
 
+function fillScope(
+  scope: FastifyInstance, kind: ParserScope, routes: readonly PlannedRoute[], settings: RouteSettings, guards: NeighbourGuards
+): void {
+  const hostParsers = addBodyParsers(scope, kind, settings.limits)
+  scope.decorateRequest(CONTEXT, null)
+  let record: ((options: RouteOptions) => void) | undefined
+  scope.addHook('onRoute', (options) => {
+    appendLastHooks(options)
+    // A hook of the host may add routes of its own.
+    if (traitsIn(options.config)) record?.(options)
+  })
+  for (const route of routes) {
+    const kept = keptTypes(route, hostParsers, settings.messageConverters)
+    const options = toRouteOptions(route, scope, kind === 'stream' ? keepStream : kept && keepBytes(kept), settings, guards)
+    record = guards.recorderFor(route.group, options)
+    addRoute(scope, route, options)
+  }
+}
+
 /** Adds the routes in child scopes, so that the body parsers that they need never reach the host's routes. */
 export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRoute[], settings: RouteSettings): Promise<void> {
   watchPluginOrder(app, routes.flatMap(({ plans }) => plans))
@@ -101,20 +124,7 @@ export async function addRoutes(app: FastifyInstance, routes: readonly PlannedRo
     if (own.length === 0) continue
     await app.register(function webMvcRoutes(scope, _options, done) {
       try {
-        const hostParsers = addBodyParsers(scope, kind, settings.limits)
-        scope.decorateRequest(CONTEXT, null)
-        let record: ((options: RouteOptions) => void) | undefined
-        scope.addHook('onRoute', (options) => {
-          appendLastHooks(options)
-          if (traitsIn(options.config)) record?.(options)
-        })
-        for (const route of own) {
-          const kept = keptTypes(route, hostParsers, settings.messageConverters)
-          const preParsing = kind === 'stream' ? keepStream : kept && keepBytes(kept)
-          const options = toRouteOptions(route, scope, preParsing, settings, guards)
-          record = guards.recorderFor(route.group, options)
-          addRoute(scope, route, options)
-        }
+        fillScope(scope, kind, own, settings, guards)
       } catch (error) {
         return done(error as Error)
       }

@@ -17,16 +17,18 @@ export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(entri
   const plain = raw.map(decodeURIComponent)
   const cut = raw.map((segment) => decodeURIComponent(withoutMatrix(segment)))
   return entries.filter(({ endpoint: { pattern, hasMatrix } }) => {
-    const path = hasMatrix ? plain.map((segment, index) => pattern.segments[index]?.literal === undefined ? cut[index] as string : segment) : plain
-    // The router's limit also keeps an application's regular expression from seeing long text.
-    return pattern.segments.every(({ literal }, index) => literal !== undefined || (path[index]?.length ?? 0) <= router.maxParamLength) && pattern.matches(path)
+    const path = hasMatrix
+      ? plain.map((segment, index) => pattern.segments[index]?.literal === undefined ? cut[index] as string : segment)
+      : plain
+    return !pattern.isTooLong(path, router) && pattern.matches(path)
   })
 }
 
 /** The methods that the path answers, the host's own routes included. */
 export function allowedMethods(app: FastifyInstance, request: FastifyRequest, endpoints: readonly Endpoint[]): string[] {
   const { exposeHeadRoutes } = app.initialConfig as { exposeHeadRoutes?: boolean }
-  const own = endpoints.flatMap(({ method, options }) => method === 'GET' && (options.exposeHeadRoute ?? exposeHeadRoutes) ? [method, 'HEAD'] : [method])
+  const own = endpoints.flatMap(({ method, options }) =>
+    method === 'GET' && (options.exposeHeadRoute ?? exposeHeadRoutes) ? [method, 'HEAD'] : [method])
   // Without `constraints`, the router throws on a path that has a constrained route.
   const isRouted = (method: string): boolean => app.findRoute({ method, url: request.url, constraints: {} }) !== null
   const methods = app.supportedMethods.filter((method) => method !== 'OPTIONS' && (own.includes(method) || isRouted(method)))

@@ -67,9 +67,11 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     if (consuming.length === 0) throw unsupported(onPath, context)
     const producing = consuming.filter((candidate) => producesOf(candidate).length === 0 || alone.get(candidate)?.(accept).length)
     if (producing.length === 0) throw notAcceptable(unique(consuming.map(producesOf)))
-    const withParams = producing.filter(({ endpoint }) => endpoint.conditions.params.every((condition) => holds(condition, context.parameter(condition.name))))
+    const withParams = producing.filter(({ endpoint }) =>
+      endpoint.conditions.params.every((condition) => holds(condition, context.parameter(condition.name))))
     if (withParams.length === 0) throw unsatisfied(producing)
-    const matching = withParams.filter(({ endpoint }) => endpoint.conditions.headers.every((condition) => holds(condition, headerOf(context, condition.name))))
+    const matching = withParams.filter(({ endpoint }) =>
+      endpoint.conditions.headers.every((condition) => holds(condition, headerOf(context, condition.name))))
     if (matching.length === 0) return undefined
 
     const best = matching.filter((candidate) => compareRanks(ranks.get(candidate) ?? [], ranks.get(matching[0] as C) ?? []) === 0)

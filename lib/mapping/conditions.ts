@@ -38,7 +38,8 @@ function mediaTypes(option: keyof typeof MEDIA_HEADERS, ofClass: Mapping, ofMeth
     return types?.split(',').map((type) => `${negation ?? ''}${type.trim()}`) ?? []
   })]
   const types = stated(ofMethod).length > 0 ? stated(ofMethod) : stated(ofClass)
-  const malformed = types.find((type) => !isMediaRange(option === 'consumes' ? type.replace(/^!/, '') : type) || (option === 'produces' && type.startsWith('!')))
+  // Only `consumes` can be negated.
+  const malformed = types.find((type) => type.startsWith('!') ? option === 'produces' || !isMediaRange(type.slice(1)) : !isMediaRange(type))
   if (malformed !== undefined) throw invalid(`"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`)
   return types
 }
@@ -63,13 +64,15 @@ export class Conditions {
     this.consumes = consumed.filter((type) => !type.startsWith('!')).map(mediaTypeOf)
     this.refuses = consumed.filter((type) => type.startsWith('!')).map((type) => mediaTypeOf(type.slice(1)))
     this.produces = mediaTypes('produces', ofClass, ofMethod)
-    const lists = [this.params.map(({ text }) => text), this.headers.map(({ text }) => text), this.consumes, this.refuses, this.produces.map((type) => type.toLowerCase())]
+    const expressions = [this.params, this.headers].map((list) => list.map(({ text }) => text))
+    const lists = [...expressions, this.consumes, this.refuses, this.produces.map((type) => type.toLowerCase())]
     this.key = lists.some((list) => list.length > 0) ? JSON.stringify(lists.map((list) => list.toSorted())) : ''
   }
 
   /** Higher for more specific conditions on parameters, then on headers. */
   get rank(): number[] {
-    return [this.params, this.headers].flatMap((list) => [list.length, list.filter(({ value, isNegated }) => value !== undefined && !isNegated).length])
+    return [this.params, this.headers].flatMap((list) =>
+      [list.length, list.filter(({ value, isNegated }) => value !== undefined && !isNegated).length])
   }
 
   /** How closely `consumes` fits the body's type: higher is closer, and undefined is not at all. */

@@ -41,7 +41,8 @@ export function roleOf(type: Class): Role | undefined {
 function classMapping(type: Class, annotations: readonly Recorded[]): Mapping {
   const paths = lineage(type).map((ancestor) => {
     const own = ownAnnotations(ancestor)
-    const stated = [(find(own, RestController) ?? find(own, Controller))?.path, find(own, RequestMapping)?.path].filter((path) => listOf(path).length > 0)
+    const controller = find(own, RestController) ?? find(own, Controller)
+    const stated = [controller?.path, find(own, RequestMapping)?.path].filter((path) => listOf(path).length > 0)
     if (stated.length > 1) throw misplacedError(`${ancestor.name} has a path in both @Controller and @RequestMapping. Keep one`)
     return stated[0]
   })

@@ -49,7 +49,9 @@ export function hostVariables(hostPrefix: string): string[] {
 function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly string[]): string[] {
   const methods = [...new Set([...listOf(ofClass.method), ...listOf(ofMethod.method)].map((method) => method.toUpperCase()))]
   const unknown = methods.find((method) => !supported.includes(method))
-  if (unknown) throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${unknown}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+  if (unknown) {
+    throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${unknown}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+  }
   return methods
 }
 

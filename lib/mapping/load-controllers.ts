@@ -49,7 +49,9 @@ export async function loadControllers(options: ControllerOptions, app: FastifyIn
     // A legacy class decorator that is not called puts its own result in the class's place.
     const uncalled = recordedBy(type)
     if (uncalled) throw uncalledError('a class in `controllers` or `scan`', uncalled.name)
-    if (roleOf(type) === undefined) throw invalid(`${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`)
+    if (roleOf(type) === undefined) {
+      throw invalid(`${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`)
+    }
     const instance: unknown = entry !== type ? entry : options.instantiate ? await options.instantiate(type, app) : construct(type)
     if (!isObject(instance)) throw invalid(`\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`)
     controllers.push(readController(type, instance, options.parameterNames !== false))

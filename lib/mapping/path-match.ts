@@ -20,11 +20,13 @@ export function withoutMatrix(segment: string): string {
   return segment.includes(';') ? segment.slice(0, segment.indexOf(';')) : segment
 }
 
+const belowHostPrefix = (segments: string[], { hostPrefix }: PathSettings): string[] => segments.slice(segmentCount(hostPrefix))
+
 /** The router's parameters are those of another pattern, so the URL is read. */
 function neighbourSegments({ pattern, hasMatrix }: Endpoint, url: string, settings: PathSettings): string[] {
   const raw = rawSegments(url, settings)
   if (settings.router.ignoresTrailingSlash && raw.length > 1 && raw.at(-1) === '') raw.pop()
-  return raw.slice(segmentCount(settings.hostPrefix))
+  return belowHostPrefix(raw, settings)
     .map((text, index) => decodeURIComponent(hasMatrix && pattern.segments[index]?.literal === undefined ? withoutMatrix(text) : text))
 }
 
@@ -33,9 +35,11 @@ export function decodedSegments(endpoint: Endpoint, group: RouteGroup, { request
   if (endpoint.original) return neighbourSegments(endpoint, request.url, settings)
   const params = request.params as Dictionary
   // A schema has Ajv change the parameters, as from 007 to 7.
-  const raw = endpoint.hasMatrix || endpoint.options.schema?.params ? rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix)) : undefined
+  const readsUrl = endpoint.hasMatrix || endpoint.options.schema?.params
+  const raw = readsUrl ? belowHostPrefix(rawSegments(request.url, settings), settings) : undefined
   const decode = (text = ''): string => decodeURIComponent(endpoint.hasMatrix ? withoutMatrix(text) : text)
-  const segments = endpoint.pattern.segments.map(({ literal }, index) => literal ?? (raw ? decode(raw[index]) : String(params[group.parameterNames[index] as string])))
+  const segments = endpoint.pattern.segments.map(({ literal }, index) =>
+    literal ?? (raw ? decode(raw[index]) : String(params[group.parameterNames[index] as string])))
   return endpoint.pattern.rest && endpoint.implied !== 2 ? [...segments, ...String(params['*']).split('/')] : segments
 }
 
@@ -50,7 +54,7 @@ export function paramsOnOwnRoute(endpoint: Endpoint, own: RouteGroup, { request 
 }
 
 function matrixText({ pattern }: Endpoint, { request }: RequestContext, settings: PathSettings): MatrixText {
-  const raw = rawSegments(request.url, settings).slice(segmentCount(settings.hostPrefix))
+  const raw = belowHostPrefix(rawSegments(request.url, settings), settings)
   return pattern.segments.flatMap(({ variables, literal }, index) =>
     literal === undefined && raw[index]?.includes(';') ? [{ variables, text: raw[index].slice(raw[index].indexOf(';')) }] : [])
 }
@@ -60,7 +64,8 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
   const { pattern } = endpoint
   const isNeighbour = endpoint.original !== undefined
   const inherited = hostVariables(settings.hostPrefix)
-  const dynamic = pattern.segments.flatMap((segment, index) => segment.literal === undefined ? [{ segment, name: group.parameterNames[index] as string }] : [])
+  const dynamic = pattern.segments.flatMap((segment, index) =>
+    segment.literal === undefined ? [{ segment, name: group.parameterNames[index] as string }] : [])
   if (!isNeighbour && dynamic.length === 0 && pattern.rest?.name === undefined && inherited.length === 0) return undefined
 
   const routerHasAll = !isNeighbour && !pattern.rest && !endpoint.hasMatrix && endpoint.options.schema === undefined &&
@@ -79,13 +84,12 @@ export function pathMatcher(endpoint: Endpoint, group: RouteGroup, settings: Pat
     ? pattern.segments.findIndex(({ literal }, index) => literal !== undefined && group.parameterNames[index] !== undefined) : -1
 
   return (context) => {
-    if (telling !== -1 && !pattern.segments[telling]?.match(String((context.request.params as Dictionary)[group.parameterNames[telling] as string]))) return false
+    const params = context.request.params as Dictionary
+    if (telling !== -1 && !pattern.segments[telling]?.match(String(params[group.parameterNames[telling] as string]))) return false
     const variables = dictionary<string>()
     const path = decodedSegments(endpoint, group, context, settings)
-    for (const name of inherited) variables[name] = String((context.request.params as Dictionary)[name])
-    // The router's limit keeps an application's regular expression from seeing long text.
-    const isTooLong = isNeighbour && pattern.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > settings.router.maxParamLength)
-    if (isTooLong || !pattern.matches(path, variables)) return false
+    for (const name of inherited) variables[name] = String(params[name])
+    if ((isNeighbour && pattern.isTooLong(path, settings.router)) || !pattern.matches(path, variables)) return false
     if (pattern.rest?.name !== undefined) variables[pattern.rest.name] = path.slice(pattern.segments.length).map((segment) => `/${segment}`).join('')
     if (endpoint.hasMatrix) context.extras.matrix = matrixText(endpoint, context, settings)
     context.variables = variables

@@ -25,6 +25,12 @@ export function routerSettingsOf({ initialConfig }: FastifyInstance): RouterSett
   }
 }
 
+/** A `?` or an expression fixes less than a character does, and more than an open variable. */
+function fixedLengthOf(token: Token): number {
+  if (token.is === 'text') return token.text.length
+  return token.is === 'one' || token.regex ? 0.5 : 0
+}
+
 /** One segment of a pattern. */
 export class Segment {
   /** The text, where the segment has nothing else. */
@@ -46,7 +52,7 @@ export class Segment {
     this.literal = tokens.every(({ is }) => is === 'text') ? (first?.is === 'text' ? first.text : '') : undefined
     this.variables = tokens.flatMap((token) => token.is === 'free' && token.name !== undefined ? [token.name] : [])
     this.wholeVariable = isLone ? first.name : undefined
-    this.fixedLength = tokens.reduce((length, token) => length + (token.is === 'text' ? token.text.length : token.is === 'one' || token.regex ? 0.5 : 0), 0)
+    this.fixedLength = tokens.reduce((length, token) => length + fixedLengthOf(token), 0)
     const isOpen = isLone && first.regex === undefined
     if (this.literal === undefined && !isOpen) {
       this.routerRegex = routerSource(tokens, ignoresCase)
@@ -93,6 +99,11 @@ export class PathPattern {
     this.segments = segments.map((tokens) => new Segment(tokens, ignoresCase))
     this.rest = rest
     this.variables = [...this.segments.flatMap(({ variables }) => variables), ...rest?.name === undefined ? [] : [rest.name]]
+  }
+
+  /** Whether the router would refuse a variable as too long. That limit keeps an application's regular expression from seeing long text. */
+  isTooLong(path: readonly string[], { maxParamLength }: RouterSettings): boolean {
+    return this.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > maxParamLength)
   }
 
   /** Whether a path's decoded segments match. Their variables go into `variables`. */

@@ -33,7 +33,9 @@ export function compileRegex(source: string): RegExp {
 }
 
 function variable(pattern: string, name: string, regex: string | undefined): Token {
-  if (!VARIABLE_NAME.test(name) || name === '__proto__') throw invalidPattern(pattern, `has a variable with the name "${name}". Start it with a letter, and put {*rest} only at the end`)
+  if (!VARIABLE_NAME.test(name) || name === '__proto__') {
+    throw invalidPattern(pattern, `has a variable with the name "${name}". Start it with a letter, and put {*rest} only at the end`)
+  }
   if (regex === undefined) return { is: 'free', name }
   try {
     compileRegex(regex)
@@ -57,7 +59,9 @@ function readColonVariable(pattern: string, colon: number): [Token, number] {
   if (pattern[end] === '?') {
     throw invalidPattern(pattern, `has an optional variable. Write two patterns: ['${pattern.slice(0, colon - 1) || '/'}', '${pattern.slice(0, colon)}{${name}}']`)
   }
-  if (/^[^/]*:\w/.test(pattern.slice(end))) throw invalidPattern(pattern, `has two :variables in one segment. Write ${pattern.replace(/:(\w+)/g, '{$1}')}`)
+  if (/^[^/]*:\w/.test(pattern.slice(end))) {
+    throw invalidPattern(pattern, `has two :variables in one segment. Write ${pattern.replace(/:(\w+)/g, '{$1}')}`)
+  }
   return [variable(pattern, name, regex), end]
 }
 
@@ -84,7 +88,9 @@ const isLoose = (token: Token | undefined): boolean => token?.is === 'free' && t
 
 /** The pattern is empty, or starts with a slash. */
 export function parsePattern(pattern: string): ParsedPattern {
-  if (pattern.endsWith('/*')) throw invalidPattern(pattern, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${pattern.slice(0, -1)}{name} or ${pattern}*`)
+  if (pattern.endsWith('/*')) {
+    throw invalidPattern(pattern, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${pattern.slice(0, -1)}{name} or ${pattern}*`)
+  }
   const rest = /\/(?:\*\*|\{\*([^{}/]*)\})$/.exec(pattern)
   const body = rest ? pattern.slice(0, rest.index) : pattern
   if (rest?.[1] !== undefined) variable(pattern, rest[1], undefined)
@@ -98,7 +104,9 @@ export function parsePattern(pattern: string): ParsedPattern {
     }
     const [token, next] = readToken(body, position)
     const segment = segments.at(-1) as Token[]
-    if (isLoose(token) && isLoose(segment.at(-1))) throw invalidPattern(pattern, 'has two wildcards or variables with nothing between them. Put ** only at the end, as /**')
+    if (isLoose(token) && isLoose(segment.at(-1))) {
+      throw invalidPattern(pattern, 'has two wildcards or variables with nothing between them. Put ** only at the end, as /**')
+    }
     segment.push(token)
     position = next
   }

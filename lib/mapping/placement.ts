@@ -61,7 +61,9 @@ function checkAdviceOptions({ name, value }: Recorded): void {
 export function checkOwnRecord({ annotations, constructorParameters, misplaced }: ClassRecord): void {
   if (misplaced[0]) throw misplacedError(`${misplaced[0]}, which is static or private. Make it a public method of the instance`)
   const injected = constructorParameters.flat().find((recorded) => recorded && isBuiltIn(recorded))
-  if (injected) throw misplacedError(`@${injected.name} does not apply to a controller's constructor. Put it on a method's parameter, or pass the value with the option \`instantiate\``)
+  if (injected) {
+    throw misplacedError(`@${injected.name} does not apply to a controller's constructor. Put it on a method's parameter, or pass the value with the option \`instantiate\``)
+  }
   refuseRepeats(annotations, REPEATABLE_ON_CLASSES)
   for (const kinds of [CONTROLLER_KINDS, ADVICE_KINDS]) {
     const [first, second] = annotations.filter((recorded) => isOneOf(recorded, kinds))

@@ -2,27 +2,39 @@ import type { FastifyInstance, FastifySchema, RouteShorthandOptions } from 'fast
 import { findAll } from '../annotations/annotation.js'
 import { RouteOptions, type RouteOptionsSource } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { StartupError } from '../errors.js'
 import { cached, isObject, listOf, type Dictionary } from '../values.js'
+import { misplacedError } from './placement.js'
 
 export const HOOKS = [
   'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError', 'onTimeout', 'onRequestAbort'
 ] as const
 
-const MERGED = ['config', 'schema', 'constraints']
+const MERGED = ['config', 'constraints']
+const OF_THE_MAPPING = ['url', 'path', 'method', 'handler']
+
+function addHooks(name: string, before: unknown, hooks: unknown): unknown[] {
+  if (hooks === undefined || listOf(hooks).some((hook) => typeof hook !== 'function')) {
+    throw misplacedError(`the ${name} hook in @RouteOptions is not a function. If a plugin provides it, register that plugin first`)
+  }
+  return [...listOf(before), ...listOf(hooks)]
+}
+
+/** Response schemas add up by status. */
+function addSchema(before: FastifySchema | undefined, schema: FastifySchema | undefined): FastifySchema {
+  const sum = { ...before, ...schema }
+  if (before?.response) sum.response = { ...before.response, ...schema?.response as object }
+  return sum
+}
+
+function addOption(name: string, before: unknown, value: unknown): unknown {
+  if (OF_THE_MAPPING.includes(name)) throw misplacedError(`@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
+  if ((HOOKS as readonly string[]).includes(name)) return addHooks(name, before, value)
+  if (name === 'schema') return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
+  return MERGED.includes(name) ? { ...before as object, ...value as object } : value
+}
 
 function add(sum: Dictionary, options: Dictionary): Dictionary {
-  for (const [name, value] of Object.entries(options)) {
-    const isHook = (HOOKS as readonly string[]).includes(name)
-    if (isHook && (value === undefined || listOf(value).some((hook) => typeof hook !== 'function'))) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `the ${name} hook in @RouteOptions is not a function. If a plugin provides it, register that plugin first`)
-    }
-    if (['url', 'path', 'method', 'handler'].includes(name)) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
-    const before = sum.schema as FastifySchema | undefined
-    sum[name] = isHook ? [...listOf(sum[name]), ...listOf(value)] : MERGED.includes(name) ? { ...sum[name] as object, ...value as object } : value
-    // Response schemas add up by status.
-    if (name === 'schema' && before?.response) (sum.schema as FastifySchema).response = { ...before.response, ...(value as FastifySchema | undefined)?.response as object }
-  }
+  for (const [name, value] of Object.entries(options)) sum[name] = addOption(name, sum[name], value)
   return sum
 }
 
@@ -32,7 +44,9 @@ export function routeOptionsReader(app: FastifyInstance): (handler: HandlerMetho
   const evaluated = new Map<RouteOptionsSource, unknown>()
   function evaluate(source: RouteOptionsSource): Dictionary {
     const options = typeof source === 'function' ? cached(evaluated, source, () => source(app)) : source
-    if (!isObject(options) || options instanceof Promise) throw new StartupError('FST_MVC_INVALID_ANNOTATION', '@RouteOptions needs an object, or a function that returns one at once')
+    if (!isObject(options) || options instanceof Promise) {
+      throw misplacedError('@RouteOptions needs an object, or a function that returns one at once')
+    }
     return options
   }
   return ({ facts }) => findAll([...facts.classAnnotations, ...facts.annotations], RouteOptions).map(evaluate).reduce(add, {})

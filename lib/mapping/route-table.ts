@@ -25,7 +25,8 @@ const routerRegexOf = (segment: Segment, { hasMatrix }: Endpoint): string | unde
 
 /** The router takes two paths with the same shape for the same route, even where their regular expressions differ. */
 function shapeOf(endpoint: Endpoint): string {
-  const segments = endpoint.pattern.segments.map((segment) => segment.literal !== undefined ? `/=${segment.key}` : routerRegexOf(segment, endpoint) ? '/regex' : '/any')
+  const segments = endpoint.pattern.segments.map((segment) =>
+    segment.literal !== undefined ? `/=${segment.key}` : routerRegexOf(segment, endpoint) ? '/regex' : '/any')
   const constraints = Object.entries(endpoint.options.constraints ?? {}).map(([name, value]) => `${name}=${inspect(value)}`).sort()
   return `${endpoint.method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${constraints.join()}`
 }
@@ -39,11 +40,11 @@ function arrange(all: Endpoint[]): Endpoint[] {
   if (all.length === 1) return all
   const sorted = all.toSorted((one, other) =>
     one.implied - other.implied || compareRanks(rankOf(one), rankOf(other)) || Number(one.takesAnyMethod) - Number(other.takesAnyMethod))
+  const first = sorted[0] as Endpoint
   const kept = new Map<string, Endpoint>()
   for (const endpoint of sorted) {
     const key = `${endpoint.pattern.segments.map((segment) => segment.key).join('/')} ${endpoint.conditions.key}`
     const twin = kept.get(key)
-    const first = sorted[0] as Endpoint
     if (twin && twin.handler !== endpoint.handler && twin.implied === endpoint.implied && twin.takesAnyMethod === endpoint.takesAnyMethod) {
       throw ambiguous(twin, endpoint, ' with the same conditions. Change a path, or tell them apart with params, headers, consumes or produces')
     }
@@ -83,5 +84,6 @@ export function toRouteGroups(endpoints: readonly Endpoint[]): RouteGroup[] {
   for (const endpoint of endpoints) cached(byShape, shapeOf(endpoint), () => []).push(endpoint)
   const paths = [...byShape.values()].map((shared) => toRouterPath(arrange(shared)))
   const neighboursOf = neighboursFinder(paths)
-  return paths.map((path) => toGroup(path, neighboursOf(path))).sort((one, other) => Number(other.method === 'HEAD') - Number(one.method === 'HEAD'))
+  return paths.map((path) => toGroup(path, neighboursOf(path)))
+    .sort((one, other) => Number(other.method === 'HEAD') - Number(one.method === 'HEAD'))
 }

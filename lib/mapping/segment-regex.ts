@@ -28,18 +28,23 @@ function runsOf(tokens: readonly Token[]): Run[] {
 
 /** `own` writes a variable's own expression. */
 function sourceOf({ tokens }: Run, ignoresCase: boolean, own: (regex: string, index: number) => string): string {
-  return tokens.map((token, index) => token.is === 'free' ? own(token.regex as string, index) : token.is === 'one' ? ANY : literal(token.text, ignoresCase)).join('')
+  return tokens.map((token, index) => {
+    if (token.is === 'free') return own(token.regex as string, index)
+    return token.is === 'one' ? ANY : literal(token.text, ignoresCase)
+  }).join('')
 }
 
 /** The run in the group `run`, with each variable in the group `token<position>`. */
 function capturingSource(run: Run, ignoresCase: boolean): string {
   let groups = 1
-  return `(?<run>${sourceOf(run, ignoresCase, (regex, index) => {
+  const source = sourceOf(run, ignoresCase, (regex, index) => {
     const before = ++groups
     groups += (compileRegex(`${regex}|`).exec('') as RegExpExecArray).length - 1
     // A back-reference counts only the groups of its own expression.
-    return `(?<token${index}>${regex.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)})`
-  })})`
+    const renumbered = regex.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)
+    return `(?<token${index}>${renumbered})`
+  })
+  return `(?<run>${source})`
 }
 
 /** Matches a segment that is more than a literal or one open token. */
@@ -50,8 +55,10 @@ export class SegmentMatcher {
   readonly #runs: readonly (Run & { readonly regex: RegExp })[]
 
   constructor(tokens: readonly Token[], ignoresCase: boolean) {
-    this.#runs = runsOf(tokens).reverse()
-      .map((run, index) => ({ ...run, regex: compileRegex(`^${run.after ? `${ANY}*` : ''}${capturingSource(run, ignoresCase)}${index === 0 ? '$' : ''}`) }))
+    this.#runs = runsOf(tokens).reverse().map((run, index) => {
+      const [start, end] = [run.after ? `^${ANY}*` : '^', index === 0 ? '$' : '']
+      return { ...run, regex: compileRegex(start + capturingSource(run, ignoresCase) + end) }
+    })
     this.key = this.#runs.map(({ regex, after }) => `${regex.source}${after?.name === undefined ? '*' : '+'}`).join()
   }
 
@@ -70,7 +77,8 @@ export class SegmentMatcher {
       if (!match?.groups) return undefined
       const { groups, 0: { length: end } } = match
       if (name !== undefined) found.unshift([name, text.slice(end, nextStart)])
-      found.unshift(...run.tokens.flatMap((token, index): [string, string][] => token.is === 'free' ? [[token.name as string, groups[`token${index}`] as string]] : []))
+      found.unshift(...run.tokens.flatMap((token, index): [string, string][] =>
+        token.is === 'free' ? [[token.name as string, groups[`token${index}`] as string]] : []))
       next = run
       nextStart = end - (groups.run as string).length
     }

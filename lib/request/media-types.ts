@@ -51,7 +51,8 @@ export function negotiation(offers: readonly string[]): Negotiation {
     const plain = accept.replace(/;\s?([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) => meaningful.has(name.toLowerCase()) ? parameter : '')
     const negotiator = new Negotiator({ headers: { accept: plain } })
     const accepted = ranges.length === 0 ? [] : negotiator.mediaTypes().map((type) => type.toLowerCase())
-    const inside = accepted.filter((type) => !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type))).slice(0, MOST_INSIDE)
+    const inside = accepted.filter((type) => !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type)))
+      .slice(0, MOST_INSIDE)
     const open = ranges.filter((range) => accepted.some((type) => includes(type, range)))
     return [...negotiator.mediaTypes([...concrete, ...inside]), ...open]
   })

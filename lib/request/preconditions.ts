@@ -24,7 +24,9 @@ function isModifiedSince(header: string | undefined, lastModified: Date | undefi
 /** The status that the request's preconditions call for, in the order of RFC 9110, section 13.2.2. `etag` has its quotes. */
 export function evaluatePreconditions({ headers, method }: FastifyRequest, validators: Validators): 304 | 412 | undefined {
   const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch } = headers
-  const hasChanged = ifMatch === undefined ? isModifiedSince(headers['if-unmodified-since'], validators.lastModified) : !matches(ifMatch, validators, true)
+  const hasChanged = ifMatch === undefined
+    ? isModifiedSince(headers['if-unmodified-since'], validators.lastModified)
+    : !matches(ifMatch, validators, true)
   if (hasChanged) return 412
   if (ifNoneMatch !== undefined) return matches(ifNoneMatch, validators, false) ? (isSafe(method) ? 304 : 412) : undefined
   return isSafe(method) && isModifiedSince(headers['if-modified-since'], validators.lastModified) === false ? 304 : undefined

@@ -78,7 +78,8 @@ export class SessionCodec {
     if (parents.includes(value)) throw requestError('FST_MVC_SESSION', 'a value with a cycle cannot be stored in the session')
 
     const encodeChild = (child: unknown): unknown => this.encode(child, [...parents, value])
-    const encodeAll = (items: Iterable<unknown>): unknown[] => [...items].filter((item) => !(item instanceof MultipartFile)).map((item) => encodeChild(item) ?? null)
+    const encodeAll = (items: Iterable<unknown>): unknown[] =>
+      [...items].filter((item) => !(item instanceof MultipartFile)).map((item) => encodeChild(item) ?? null)
     if (Array.isArray(value)) return encodeAll(value)
     if (value instanceof Set) return { [TAG]: 'Set', value: encodeAll(value) }
     if (value instanceof Map) return { [TAG]: 'Map', value: [...value].map(encodeAll).filter((entry) => entry.length === 2) }

@@ -31,7 +31,9 @@ function noSession(): Error {
 
 function read(request: FastifyRequest): Stored | undefined {
   const stored = (sessionOf(request)?.get(KEY) ?? undefined) as Stored | undefined
-  if (stored && stored.version !== VERSION) throw requestError('FST_MVC_SESSION', `the session has format ${stored.version}, and this release reads format ${VERSION}`)
+  if (stored && stored.version !== VERSION) {
+    throw requestError('FST_MVC_SESSION', `the session has format ${stored.version}, and this release reads format ${VERSION}`)
+  }
   return stored
 }
 

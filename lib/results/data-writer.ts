@@ -38,10 +38,15 @@ export function dataWriter(allConverters: readonly MessageConverter[]): (value: 
     if (type === undefined) return sendJson(toPlain(value), context, type)
     const mediaType = mediaTypeOf(type)
     const converter = converterFor(converters, mediaType)
-    if (converter) return then(adopt(converter.write?.(toPlain(value), mediaType)), (body) => sendContent(body, type, `the message converter for ${mediaType}`, context))
+    if (converter) {
+      const written = adopt(converter.write?.(toPlain(value), mediaType))
+      return then(written, (body) => sendContent(body, type, `the message converter for ${mediaType}`, context))
+    }
     if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
     if (value === null) return void context.response.send()
-    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return void context.response.header('content-type', withCharset(type)).send(String(value))
+    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
+      return void context.response.header('content-type', withCharset(type)).send(String(value))
+    }
     throw requestError('FST_MVC_UNWRITABLE_RESULT', `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`)
   }
 }

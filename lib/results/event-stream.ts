@@ -20,7 +20,7 @@ export class ServerSentEvent {
   }
 }
 
-export function toJsonText(value: unknown): string {
+function toJsonText(value: unknown): string {
   return JSON.stringify(toPlain(value)) ?? 'null'
 }
 

@@ -14,7 +14,9 @@ const NOT_CARRIED = new Set(['content-type', 'content-length', 'content-encoding
 function targetUrl(target: string, { request }: RequestContext): string {
   const [path = '', query] = splitUrl(request.url)
   const url = URL.parse(toLocation(target), `http://forward${path.replace(/^https?:\/\/[^/]*/i, '')}`)
-  if (url?.host !== 'forward') throw requestError('FST_MVC_VIEW', 'a forward stays on the server, so its target is a path. For another host, use redirect:')
+  if (url?.host !== 'forward') {
+    throw requestError('FST_MVC_VIEW', 'a forward stays on the server, so its target is a path. For another host, use redirect:')
+  }
   const queries = [url.search.slice(1), query].filter(Boolean)
   return queries.length === 0 ? url.pathname : `${url.pathname}?${queries.join('&')}`
 }
@@ -31,7 +33,8 @@ function identityOf(cookie: string): string {
 
 /** `writeHead` takes an object, a list of pairs, or names and values in one list. */
 function byName(given: object): OutgoingHttpHeaders {
-  const flat = (Array.isArray(given) && !Array.isArray(given[0]) ? given : (Array.isArray(given) ? given : Object.entries(given)).flat()) as string[]
+  const list: unknown[] = Array.isArray(given) ? given : Object.entries(given)
+  const flat = (Array.isArray(list[0]) ? list.flat() : list) as string[]
   const headers = dictionary<string | string[]>()
   for (let index = 0; index < flat.length; index += 2) {
     const [name, value] = [(flat[index] as string).toLowerCase(), flat[index + 1] as string]
@@ -69,7 +72,9 @@ export function forward(target: string, context: RequestContext): void {
   const { request, response, site, attributes } = context
   const flash = context.extras.flash ?? context.forwarded?.flash
   const count = (context.forwarded?.count ?? 0) + 1
-  if (count > site.limits.forwards) throw requestError('FST_MVC_FORWARD_LIMIT', `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`)
+  if (count > site.limits.forwards) {
+    throw requestError('FST_MVC_FORWARD_LIMIT', `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`)
+  }
   const url = targetUrl(target, context)
   const body = replayBody(context)
   for (const [name, value] of [...Object.entries(context.variables), ...context.model.asMap()]) {

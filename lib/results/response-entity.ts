@@ -67,7 +67,8 @@ export class ResponseEntity<T = undefined> {
   header(name: string, ...values: string[]): this {
     validateHeaderName(name)
     const key = name.toLowerCase()
-    return this.#withLines([...this.lines, ...values.map((value) => [key, key === 'etag' ? toEntityTag(value) : toHeaderValue(String(value))] as const)])
+    const added = values.map((value) => [key, key === 'etag' ? toEntityTag(value) : toHeaderValue(String(value))] as const)
+    return this.#withLines([...this.lines, ...added])
   }
 
   /** Sets the Content-Type, which is then not negotiated. */
@@ -103,4 +104,9 @@ export class ResponseEntity<T = undefined> {
   #withLines(lines: HeaderLines): this {
     return new ResponseEntity(this.statusCode, lines, this.payload) as this
   }
+}
+
+/** @internal The first value of a header. `headers` would load all of Node's fetch. */
+export function firstHeader({ lines }: ResponseEntity<unknown>, name: string): string | undefined {
+  return lines.find(([other]) => other === name)?.[1]
 }

@@ -8,8 +8,8 @@ import { evaluatePreconditions, isSafe } from '../request/preconditions.js'
 import type { RequestContext } from '../request/request-context.js'
 import { classOf, isObject, type Unchecked } from '../values.js'
 import { dataWriter } from './data-writer.js'
-import { ResponseEntity } from './response-entity.js'
-import { chosenType, discard, isNodeStream, isWebType, setHeaders, withCharset } from './sending.js'
+import { firstHeader, ResponseEntity } from './response-entity.js'
+import { chosenType, discard, isNodeStream, isOvertaken, isWebType, setHeaders, withCharset } from './sending.js'
 import type { Streams } from './streaming.js'
 
 /** Answers with a kind of result. The first handler that supports a value gets it. */
@@ -25,6 +25,8 @@ const isBytes = (value: unknown): boolean => value instanceof Uint8Array || valu
 const isBlob = (value: unknown): boolean => isWebType(value, 'Blob') || isWebType(value, 'File')
 
 const isStream = (value: unknown): boolean => isNodeStream(value) || isWebType(value, 'ReadableStream')
+
+const isWebResponse = (value: unknown): boolean => isWebType(value, 'Response')
 
 const isAsyncIterable = (value: unknown): boolean => isObject(value) && Symbol.asyncIterator in value
 
@@ -46,11 +48,10 @@ function sendBlob(blob: Blob, context: RequestContext, streams: Streams): void {
 /** Sets the status and headers. Gives false where the request's preconditions have settled the answer. */
 function applyEntity(entity: ResponseEntity<unknown>, context: RequestContext): boolean {
   const { request, response } = context
-  const header = (name: string): string | undefined => entity.lines.find(([other]) => other === name)?.[1]
   response.code(entity.statusCode)
   setHeaders(context, entity.lines)
 
-  const validators = { etag: header('etag'), lastModified: parseHttpDate(header('last-modified') ?? '') }
+  const validators = { etag: firstHeader(entity, 'etag'), lastModified: parseHttpDate(firstHeader(entity, 'last-modified') ?? '') }
   const isConditional = entity.statusCode === 200 && isSafe(request.method) && (validators.etag ?? validators.lastModified) !== undefined
   const status = isConditional ? evaluatePreconditions(request, validators) : undefined
   if (status === undefined) return true
@@ -65,7 +66,7 @@ function answerWith(handler: ReturnValueHandler, value: unknown, context: Reques
   // `return reply` means that it answers, perhaps later.
   if (result === context.response) return undefined
   return then(adopt(result), () => {
-    if (!context.isAnswered && context.extras.hasFailed === hasFailed) context.response.send()
+    if (!isOvertaken(context, hasFailed)) context.response.send()
   })
 }
 
@@ -85,7 +86,7 @@ export class BodyWriter {
       { supportsReturnValue: isBytes, handleReturnValue: sendBytes },
       { supportsReturnValue: isBlob, handleReturnValue: (blob: Blob, context) => sendBlob(blob, context, streams) },
       { supportsReturnValue: isStream, handleReturnValue: (stream: Readable, context) => streams.sendStream(stream, context) },
-      { supportsReturnValue: (value) => isWebType(value, 'Response'), handleReturnValue: (web: Response, context) => streams.sendResponse(web, context) },
+      { supportsReturnValue: isWebResponse, handleReturnValue: (web: Response, context) => streams.sendResponse(web, context) },
       { supportsReturnValue: isAsyncIterable, handleReturnValue: (items: AsyncIterable<unknown>, context) => streams.sendItems(items, context) },
       {
         supportsReturnValue: (value) => isWebType(value, 'Headers'),
@@ -115,7 +116,8 @@ export class BodyWriter {
     if (value === undefined) return void context.response.send()
     if (typeof value === 'string') return sendText(value, context)
     // Most results are plain data, which no other handler takes.
-    if (!isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))) return this.#writeData(value, context)
+    const isData = !isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))
+    if (isData) return this.#writeData(value, context)
     if (value instanceof ResponseEntity) return this.#writeEntity(value, context, method)
     const handler = this.#builtIn.find((candidate) => candidate.supportsReturnValue(value, method))
     if (handler) return adopt(handler.handleReturnValue(value, context))
@@ -128,9 +130,7 @@ export class BodyWriter {
     const { payload } = entity
     if (!(payload instanceof Promise)) return applyEntity(entity, context) ? this.write(payload, context, method) : undefined
     const { hasFailed } = context.extras
-    return payload.then((body: unknown) => {
-      const isLate = context.isAnswered || context.extras.hasFailed !== hasFailed
-      return isLate ? discard(body) : this.#writeEntity(entity.body(body), context, method)
-    })
+    return payload.then((body: unknown) =>
+      isOvertaken(context, hasFailed) ? discard(body) : this.#writeEntity(entity.body(body), context, method))
   }
 }

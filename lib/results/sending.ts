@@ -8,7 +8,13 @@ import { ResponseEntity } from './response-entity.js'
 
 /** Fastify sends anything but an Error as a body, with status 200. */
 export function asError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : requestError('FST_MVC_NOT_AN_ERROR', `something that is not an Error was thrown: ${messageOf(thrown)}`, { cause: thrown })
+  if (thrown instanceof Error) return thrown
+  return requestError('FST_MVC_NOT_AN_ERROR', `something that is not an Error was thrown: ${messageOf(thrown)}`, { cause: thrown })
+}
+
+/** Whether the request was answered, or failed, while a result was being made. `hadFailed` is how it stood before. */
+export function isOvertaken(context: RequestContext, hadFailed: boolean): boolean {
+  return context.isAnswered || context.extras.hasFailed !== hadFailed
 }
 
 /** The type that the application has set, else the one that negotiation chose. */
@@ -80,5 +86,6 @@ export function sendContent(body: unknown, type: string, maker: string, context:
   }
   hold(body, context)
   const isLabelled = typeof body !== 'string' && /charset=/i.test(type)
-  context.response.header('content-type', isLabelled ? type : withCharset(type)).send(isStream && isBodyless(context) ? Readable.from([]) : body)
+  context.response.header('content-type', isLabelled ? type : withCharset(type))
+  context.response.send(isStream && isBodyless(context) ? Readable.from([]) : body)
 }

@@ -101,7 +101,9 @@ export class Streams {
   /** A web Response, whose status and headers Fastify takes over. */
   sendResponse(web: Response, context: RequestContext): void {
     const { response } = context
-    if (web.bodyUsed || web.body?.locked) throw requestError('FST_MVC_UNWRITABLE_RESULT', 'the body of the Response has been read already. Return a clone')
+    if (web.bodyUsed || web.body?.locked) {
+      throw requestError('FST_MVC_UNWRITABLE_RESULT', 'the body of the Response has been read already. Return a clone')
+    }
     if (context.request.method === 'HEAD') {
       response.code(web.status)
       setHeaders(context, web.headers)

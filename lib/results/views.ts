@@ -9,7 +9,7 @@ import { isPlainObject, quote, type Dictionary } from '../values.js'
 import { forward } from './forward.js'
 import { ModelAndView, type View, type ViewResolver } from './model-and-view.js'
 import { redirectLocation, simpleEntries } from './redirect.js'
-import { chosenType, discard, sendContent } from './sending.js'
+import { chosenType, discard, isOvertaken, sendContent } from './sending.js'
 
 const REDIRECT = 'redirect:'
 const FORWARD = 'forward:'
@@ -64,7 +64,7 @@ function renderView(view: View, context: RequestContext): Eventually<void> {
   const type = view.contentType ?? chosenType(context)
   const { hasFailed } = context.extras
   return then(adopt(view.render(model, context)), (body) => {
-    if (context.isAnswered || context.extras.hasFailed !== hasFailed) discard(body)
+    if (isOvertaken(context, hasFailed)) discard(body)
     else sendContent(body, type ?? chosenType(context) ?? 'text/html', 'the view', context)
   })
 }
@@ -84,9 +84,11 @@ export class ViewRenderer {
     if (isRedirect(view)) {
       // The request's own model is for views, and never reaches a URL.
       const own = model === context.model ? [] : simpleEntries(model.asMap())
-      const location = redirectLocation(view.slice(REDIRECT.length), new Map([...own, ...context.extras.redirectAttributes?.attributes ?? []]), context)
+      const attributes = new Map([...own, ...context.extras.redirectAttributes?.attributes ?? []])
+      const location = redirectLocation(view.slice(REDIRECT.length), attributes, context)
       this.beforeRedirect(location, context)
-      return void response.code(response.statusCode >= 300 && response.statusCode < 400 ? response.statusCode : 302).header('location', location).send()
+      const hasRedirectStatus = response.statusCode >= 300 && response.statusCode < 400
+      return void response.code(hasRedirectStatus ? response.statusCode : 302).header('location', location).send()
     }
     for (const [name, value] of model.asMap()) context.model.addAttribute(name, value)
     if (typeof view !== 'string') return renderView(view, context)
