@@ -28,6 +28,9 @@ const isStream = (value: unknown): boolean => isNodeStream(value) || isWebType(v
 
 const isWebResponse = (value: unknown): boolean => isWebType(value, 'Response')
 
+/** Such as `map.values()` or a generator, which JSON would write as an empty object. */
+const isIterator = (value: unknown): value is Iterable<unknown> => isObject(value) && typeof value.next === 'function' && Symbol.iterator in value
+
 const isAsyncIterable = (value: unknown): boolean => isObject(value) && Symbol.asyncIterator in value
 
 function sendText(text: string, context: RequestContext): void {
@@ -106,7 +109,7 @@ export class BodyWriter {
 
   /** Whether the value is an object that is sure to be written as JSON, unless the request has a say. */
   isJsonObject(value: unknown): boolean {
-    if (this.#dataClasses === undefined || !isObject(value) || value.toJSON !== undefined) return false
+    if (this.#dataClasses === undefined || !isObject(value) || value.toJSON !== undefined || isIterator(value)) return false
     return Array.isArray(value) || ((value.constructor === Object || this.#dataClasses.has(value.constructor)) && !(Symbol.asyncIterator in value))
   }
 
@@ -115,6 +118,7 @@ export class BodyWriter {
     for (const handler of this.#own) if (handler.supportsReturnValue(value, method)) return answerWith(handler, value, context)
     if (value === undefined) return void context.response.send()
     if (typeof value === 'string') return sendText(value, context)
+    if (isIterator(value)) return this.#writeData([...value], context)
     // Most results are plain data, which no other handler takes.
     const isData = !isObject(value) || Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))
     if (isData) return this.#writeData(value, context)

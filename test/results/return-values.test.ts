@@ -21,6 +21,8 @@ tap.test('each kind of result has its body and its type, sync or async', async (
     [() => false, 'false', JSON_TYPE],
     [() => 2n ** 64n, '"18446744073709551616"', JSON_TYPE],
     [() => new Date(0), '"1970-01-01T00:00:00.000Z"', JSON_TYPE],
+    [() => new Map([['a', 1n]]).values(), '["1"]', JSON_TYPE],
+    [function* () { yield { a: 1 } }, '[{"a":1}]', JSON_TYPE],
     [() => ({ map: new Map([['a', new Set([1n])]]), own: { toJSON: () => 1 } }), '{"map":{"a":["1"]},"own":1}', JSON_TYPE],
     [() => ({ then: (resolve: (value: string) => void) => resolve('thenable') }), 'thenable', 'text/plain; charset=utf-8'],
     [() => Buffer.from('ab'), 'ab', BYTES],
