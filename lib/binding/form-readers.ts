@@ -143,10 +143,12 @@ export class FormReaders extends Readers<TextTree> {
         return whole
       case 'nullable': {
         const inner = this.#forSent(shape.inner)
-        const isList = coreOf(type).is === 'list'
+        const core = coreOf(type)
+        const outline = core.is === 'schema' ? outlineOf(core.schema) : undefined
+        const isNull = (tree: TextTree): boolean => outline ? outline.isBlank(tree, this.split) : core.is === 'list' && tree.value === '' && !tree.children
         return convertedOr({
           ...inner,
-          read: (tree, ...rest) => isList && tree.value === '' && !tree.children ? null : then(inner.read(tree, ...rest), (value) => value ?? null)
+          read: (tree, ...rest) => isNull(tree) ? null : then(inner.read(tree, ...rest), (value) => value ?? null)
         })
       }
     }

@@ -20,7 +20,8 @@ const NUMBER_RULES = new Set(['isInt', 'isNumber', 'min', 'max', 'isPositive', '
 const DATE_RULES = new Set(['isDate', 'minDate', 'maxDate'])
 
 export const isTextRule = (rule: Rule): boolean => TEXT_RULES.has(rule.code.toLowerCase())
-export const isListRule = (rule: Rule): boolean => rule.each === true || /^(?:isArray$|array[A-Z])/.test(rule.code)
+export const isArrayRule = (rule: Rule): boolean => /^(?:isArray$|array[A-Z])/.test(rule.code)
+export const isObjectRule = (rule: Rule): boolean => rule.code === 'isObject' || rule.code === 'isNotEmptyObject'
 
 /** The values that `@IsEnum` or `@IsIn` allows. */
 export function membersOf(rule: Rule): unknown[] | undefined {

@@ -15,6 +15,9 @@ import { generateFill, type FieldPlan, type Fill, type Items, type ReadItems } f
 export interface Filler { fill: Fill, suspends: boolean }
 
 export function noFields(type: Class): StartupError {
+  if (type === Buffer) {
+    return new StartupError('FST_MVC_NO_CONVERTER', 'only a whole body or part can be a Buffer. For an upload, declare a MultipartFile; for bytes in text, add a converter')
+  }
   return new StartupError('FST_MVC_NO_CONVERTER',
     `${type.name} declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter`)
 }

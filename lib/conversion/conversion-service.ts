@@ -166,6 +166,8 @@ export class ConversionService {
       }
       case 'nullable': {
         const inner = conversionTo(shape.inner)
+        const core = coreOf(type)
+        if (inner && core.is === 'schema') return blankAsNull(inner, core.schema, split)
         return inner && ((input) => input === null ? null : then(inner(input), (value) => value ?? null))
       }
       case 'list': {
@@ -207,6 +209,14 @@ export class ConversionService {
 }
 
 const toText: Conversion = (input) => typeof input === 'string' ? input : convertScalar(STRING, firstOf(input))
+
+/** A schema knows nothing of the `t.nullable` around it, and would refuse empty text as a missing value. */
+function blankAsNull(convert: Conversion, schema: StandardSchemaV1, split: Splitter): Conversion {
+  const outline = outlineOf(schema)
+  return (input) => input === null || (typeof input === 'string' && outline.isBlank(new TextTree(input), split))
+    ? null
+    : then(convert(input), (value) => value ?? null)
+}
 
 /** Only text is converted for a schema. */
 function schemaConversion(schema: StandardSchemaV1): Conversion<unknown> {

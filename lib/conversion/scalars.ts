@@ -94,11 +94,17 @@ export const BOOLEAN: Scalar = {
 
 const isValidDate = (value: unknown): boolean => value instanceof Date && !Number.isNaN(value.getTime())
 
+/** A query turns an offset's + into a space. */
+function offsetHint(value: unknown): string | undefined {
+  return typeof value === 'string' && /T[\d:.]{5,20} \d\d/.test(value) ? 'in a URL, write + as %2B' : undefined
+}
+
 export const DATE: Scalar = {
   expected: 'a date such as 2024-01-15 or 2024-01-15T10:30:00Z',
   jsonSchema: { type: 'string', format: 'date-time' },
   parse: (text) => parseIso(text) ?? parseHttpDate(text),
-  accepts: isValidDate
+  accepts: isValidDate,
+  hint: offsetHint
 }
 
 export function day(pattern: string | undefined): Scalar {
@@ -118,7 +124,7 @@ export function moment(pattern: string | undefined): Scalar {
     jsonSchema: { type: 'string', format: 'date-time' },
     parse: (text) => parsePattern?.(text) ?? parseIsoMoment(text) ?? parseHttpDate(text),
     accepts: isValidDate,
-    hint: (value) => typeof value === 'string' && /T[\d:.]{5,20} \d\d/.test(value) ? 'in a URL, write + as %2B' : undefined
+    hint: offsetHint
   }
 }
 

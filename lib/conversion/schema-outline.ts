@@ -16,10 +16,29 @@ function alternatives(schema: unknown, root: Dictionary, found = new Set<Diction
   return found
 }
 
+function membersOf(schema: unknown): readonly unknown[] {
+  if (!isObject(schema)) return []
+  return 'const' in schema ? [schema.const] : listOf(schema.enum)
+}
+
 function kindsOf(schema: Dictionary): readonly unknown[] {
   if (schema.type !== undefined) return listOf(schema.type)
-  const values = 'const' in schema ? [schema.const] : listOf(schema.enum)
-  return values.map((value) => value === null ? 'null' : typeof value)
+  return membersOf(schema).map((value) => value === null ? 'null' : typeof value)
+}
+
+/** The property whose fixed value tells the objects of a union apart, with the objects under each value as text. */
+interface Variants { readonly key: string, readonly byText: ReadonlyMap<unknown, Dictionary[]> }
+
+function variantsOf(schemas: readonly Dictionary[]): Variants | undefined {
+  const objects = schemas.filter(({ properties }) => isObject(properties))
+  for (const key of Object.keys(objects[0]?.properties ?? {})) {
+    const values = objects.map(({ properties }) => membersOf((properties as Dictionary)[key]))
+    if (values.some(({ length }) => length === 0)) continue
+    const byText = new Map<unknown, Dictionary[]>()
+    objects.forEach((object, index) => values[index]?.forEach((value) => cached(byText, String(value), () => []).push(object)))
+    if ([...byText.values()].some(({ length }) => length < objects.length)) return { key, byText }
+  }
+  return undefined
 }
 
 /** The outlines of one schema. Places that expect the same share one, so that a recursive schema has only so many. */
@@ -43,7 +62,8 @@ export class SchemaOutline {
   readonly #takesAnyText: boolean
   readonly #tupleLength: number
   readonly #members: Set<unknown>
-  readonly #children = new Map<string | number, SchemaOutline>()
+  readonly #variants: Variants | undefined
+  readonly #children = new Map<string | number | object, SchemaOutline>()
   /** The names of the declared properties. */
   readonly properties: ReadonlySet<string>
 
@@ -53,7 +73,8 @@ export class SchemaOutline {
     this.#kinds = new Set(this.#schemas.flatMap(kindsOf))
     this.#takesAnyText = this.#schemas.some((schema) => listOf(schema.type).includes('string') && !('const' in schema || 'enum' in schema))
     this.#tupleLength = Math.max(...this.#schemas.map(({ prefixItems }) => listOf(prefixItems).length))
-    this.#members = new Set(this.#schemas.flatMap((schema) => [schema.const, ...listOf(schema.enum)]))
+    this.#members = new Set(this.#schemas.flatMap(membersOf))
+    this.#variants = variantsOf(this.#schemas)
     this.properties = new Set(this.#schemas.flatMap(({ properties }) => Object.keys(properties ?? {})))
   }
 
@@ -97,13 +118,25 @@ export class SchemaOutline {
     return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value ?? []))
   }
 
+  /** Whether something was sent, and it is no value: empty text, where the schema takes no text. */
+  isBlank(tree: TextTree, split: Splitter): boolean {
+    return tree.value !== undefined && tree.children === undefined && this.convert(tree, split) === undefined
+  }
+
   convertObject(children: Dictionary<TextTree>, split: Splitter): Dictionary {
     const object: Dictionary = {}
+    const outline = this.#variants ? this.#variantFor(children, this.#variants) : this
     for (const [name, child] of Object.entries(children)) {
-      const value = this.property(name).convert(child, split)
+      const value = outline.property(name).convert(child, split)
       if (value !== undefined) setOwn(object, name, value)
     }
     return object
+  }
+
+  /** Two objects of a union may give one name two types. */
+  #variantFor(children: Dictionary<TextTree>, { key, byText }: Variants): SchemaOutline {
+    const schemas = byText.get(firstOf(children[key]?.value ?? []))
+    return schemas ? cached(this.#children, schemas, () => this.#outlines.of(schemas)) : this
   }
 
   #unticked(): unknown {

@@ -1,9 +1,9 @@
-import { Expose, Type } from 'class-transformer'
-import { IsArray, IsBoolean, IsEmail, IsInt, IsOptional, IsString, MaxLength, Min, MinLength } from 'class-validator'
+import { Expose, Transform, Type } from 'class-transformer'
+import { IsArray, IsBoolean, IsEmail, IsInt, IsObject, IsOptional, IsString, MaxLength, Min, MinLength, ValidateNested } from 'class-validator'
 import { Field, MultipartFile, PostMapping, RestController } from 'fastify-web-mvc'
 import tap from 'tap'
 import { buildApp } from '../support/app.js'
-import { binderFor, plain } from './binder.js'
+import { binderFor, plain, refusalOf } from './binder.js'
 
 tap.test('\'false\' is false, with or without @Type', async (test) => {
   class Filter {
@@ -87,4 +87,34 @@ tap.test('an upload sits in a class beside validated fields', async (test) => {
   test.match((await app.inject({ method: 'POST', url: '/', payload })).json(), { statusCode: 400, message: /"file": is required/ })
   payload.set('file', new Blob(['pixels']), 'rex.png')
   test.strictSame((await app.inject({ method: 'POST', url: '/', payload })).json(), { title: 'Rex', text: 'pixels' })
+})
+
+tap.test('rules tell one object from a list, and a list from a list of lists', async (test) => {
+  class Point { @IsInt() x!: number }
+  class Drawing {
+    @IsOptional() @IsObject() @ValidateNested({ each: true }) @Type(() => Point) origin?: Point | null
+    @IsOptional() @IsArray({ each: true }) @Type(() => Number) grid?: number[][]
+    @IsOptional() @IsArray({ each: true }) @ValidateNested({ each: true }) @Type(() => Point) lines?: Point[][]
+  }
+  const bind = await binderFor(test, Drawing)
+  const good = await bind.json({ origin: { x: 1 }, grid: [[1, '2']], lines: [[{ x: 2, extra: 3 }]] })
+  test.strictSame(good.errors, [])
+  test.strictSame(plain(good.own), { origin: { x: 1 }, grid: [[1, 2]], lines: [[{ x: 2 }]] })
+  test.strictSame((await bind.form('grid[0]=1,2&grid[1][0]=3')).own, { grid: [[1, 2], [3]] })
+  test.strictSame((await bind.json({ origin: [], grid: [1], lines: [[{ x: 0.5 }]] })).errors,
+    ['origin:typeMismatch', 'grid[0]:typeMismatch', 'lines[0][0].x:isInt'])
+})
+
+tap.test('a list holds what its rules say, where @Type only feeds a @Transform', async (test) => {
+  class Filter {
+    @Type(() => String) @Transform(({ value }) => value.split(';').map(Number)) @IsInt({ each: true }) ids!: number[]
+  }
+  const bind = await binderFor(test, Filter)
+  test.strictSame((await bind.form('ids=1;2')).own, { ids: [1, 2] })
+  test.strictSame((await bind.json({ ids: '1;x' })).errors, ['ids[1]:typeMismatch'])
+})
+
+tap.test('a Buffer field says what to declare in its place', async (test) => {
+  class Upload { @IsOptional() photo?: Buffer }
+  test.match((await refusalOf(test, Upload)).message, /Upload\.photo: only a whole body or part can be a Buffer\. For an upload, declare a MultipartFile/)
 })
