@@ -52,7 +52,9 @@ function shortcut(method: string): MappingDecorator {
     refuseUncalled(name, args)
     const mapping = toMapping(args[0])
     if (listOf(mapping.method).some((stated) => stated.toUpperCase() !== method)) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `@${name}('${listOf(mapping.path).join('\', \'')}') maps ${method} alone. For another method, write @RequestMapping({ method })`)
+      const paths = listOf(mapping.path).join('\', \'')
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+        `@${name}('${paths}') maps ${method} alone. For another method, write @RequestMapping({ method })`)
     }
     return RequestMapping({ ...mapping, method })
   }

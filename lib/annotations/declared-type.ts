@@ -4,7 +4,7 @@ import { classOf, isObject, isPlainObject } from '../values.js'
 const PRIMITIVES: Partial<Record<string, ValueType>> = { string: String, number: Number, boolean: Boolean, bigint: BigInt }
 
 /** The type of a literal default or an initial value. */
-export function typeOfValue(value: unknown): ValueType | undefined {
+function typeOfValue(value: unknown): ValueType | undefined {
   if (Array.isArray(value)) {
     const [item, ...others] = new Set(value.map(typeOfValue))
     return item === undefined || others.length > 0 ? Array : [item]
@@ -29,7 +29,9 @@ export function declaredType(emittedType: unknown, initial: unknown): ValueType 
 export function explainErasure(emittedType: unknown, hasMetadata: boolean): string {
   if (emittedType === Array || emittedType === Set) return `the ${emittedType === Set ? 'set' : 'list'}'s item type is not known at run time`
   const unknown = 'its type is not known at run time'
-  if (!hasMetadata) return `${unknown}: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function)`
+  if (!hasMetadata) {
+    return `${unknown}: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function)`
+  }
   if (emittedType === Function) return `${unknown}: its class is probably imported with \`import type\``
   if (emittedType === undefined) return `${unknown}: its class is probably not defined yet, through a circular import; t.lazy(() => TheClass) waits for it`
   return `${unknown}: it is probably an interface, a union, or a class imported with \`import type\``

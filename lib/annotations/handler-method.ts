@@ -46,6 +46,14 @@ export interface Input {
   readonly groups?: readonly string[] | false
 }
 
+function parameterType({ annotations, source, emittedType }: ParameterFacts): ValueType | undefined {
+  const options = annotations.filter(isBuiltIn).map(({ value }) => value as { type?: ValueType, defaultValue?: unknown })
+  const stated = options.find(({ type }) => type !== undefined)?.type
+  // A `defaultValue` that is text says nothing about the type, since it is converted.
+  const defaults = options.map(({ defaultValue }) => defaultValue).filter((value) => typeof value !== 'string')
+  return stated ?? declaredType(emittedType, [source?.literal, ...defaults].find((value) => value !== undefined && value !== null))
+}
+
 /** A parameter of a handler, as a resolver sees it at start-up. */
 export class MethodParameter {
   /** The position, from 0. */
@@ -71,10 +79,7 @@ export class MethodParameter {
     this.index = index
     this.facts = facts
     this.name = facts.isNamed ? facts.source?.name : undefined
-    const options = facts.annotations.filter(isBuiltIn).map(({ value }) => value as { type?: ValueType, defaultValue?: unknown })
-    // A `defaultValue` that is text says nothing about the type, since it is converted.
-    const defaults = [facts.source?.literal, ...options.map(({ defaultValue }) => typeof defaultValue === 'string' ? undefined : defaultValue)]
-    this.type = options.find(({ type }) => type !== undefined)?.type ?? declaredType(facts.emittedType, defaults.find((value) => value !== undefined && value !== null))
+    this.type = parameterType(facts)
   }
 
   /** Whether the parameter has an annotation of this kind. */

@@ -73,7 +73,10 @@ export function signatureOf(method: Method): Signature {
   const source = Function.prototype.toString.call(method)
   // Most methods need no parser, which would read their whole body.
   const names = source.includes('arguments') ? undefined : PLAIN_PARAMETERS.exec(source)?.[1]
-  if (names !== undefined) return { parameters: (names.match(/[\w$]+/g) ?? []).map((name) => ({ name, hasDefault: false, literal: undefined })), hasRest: false }
+  if (names !== undefined) {
+    const parameters = (names.match(/[\w$]+/g) ?? []).map((name) => ({ name, hasDefault: false, literal: undefined }))
+    return { parameters, hasRest: false }
+  }
   const wrapped = parse(`{${source}\n}`)
   const member = wrapped?.type === 'ObjectExpression' ? wrapped.properties[0] : undefined
   const node = member?.type === 'Property' ? member.value : parse(source)

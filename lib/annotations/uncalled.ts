@@ -5,8 +5,9 @@ import { isObject } from '../values.js'
 function decoratedBy([target, member, detail, ...more]: readonly unknown[]): string | undefined {
   if (isObject(member) && typeof member.addInitializer === 'function') return String(member.name)
   const isMember = isObject(target) && Object.hasOwn(target, 'constructor') && typeof member === 'string' && more.length === 0
-  if (isMember) return `${target.constructor.name}.${member}${typeof detail === 'number' ? `, parameter ${detail + 1}` : ''}`
-  return typeof target === 'function' && member === undefined && typeof detail === 'number' ? `${target.name}'s constructor, parameter ${detail + 1}` : undefined
+  const parameter = typeof detail === 'number' ? `, parameter ${detail + 1}` : ''
+  if (isMember) return `${target.constructor.name}.${member}${parameter}`
+  return typeof target === 'function' && member === undefined && parameter ? `${target.name}'s constructor${parameter}` : undefined
 }
 
 export function uncalledError(place: string, decorator: string): StartupError {

@@ -38,6 +38,9 @@ function planRule(rule: Rule, name: string, isConverted: boolean): RulePlan {
   }
 }
 
+/** The order of class-validator's own messages. */
+const isDefinedFirst = (one: Rule, other: Rule): number => Number(other.type === 'isDefined') - Number(one.type === 'isDefined')
+
 const isPresent = (_object: object, value: unknown): boolean => value !== undefined && value !== null
 
 function conditionOf(rule: Rule): PropertyPlan['conditions'][number] {
@@ -132,7 +135,7 @@ export class Checks {
     const { fields, derived } = modelOf(type)
     const plan = (property: string, name: string, rules: readonly Rule[], field?: FieldModel): PropertyPlan => {
       const chosen = rules.filter((rule) => isInGroups(rule, this.groups as readonly string[]))
-      const constraints = chosen.filter(({ constraint }) => constraint).sort((one, other) => Number(other.type === 'isDefined') - Number(one.type === 'isDefined'))
+      const constraints = chosen.filter(({ constraint }) => constraint).sort(isDefinedFirst)
       return {
         property, name,
         conditions: chosen.filter(isCondition).map(conditionOf),

@@ -1,4 +1,4 @@
-import { checkOptions, find, isBuiltIn, isKind } from '../annotations/annotation.js'
+import { checkOptions, find, has, isBuiltIn, isKind } from '../annotations/annotation.js'
 import { Field, type FieldOptions } from '../annotations/arguments.js'
 import { usable } from '../annotations/declared-type.js'
 import { emitted, recordOf, type Recorded } from '../annotations/records.js'
@@ -44,11 +44,27 @@ export interface ClassModel {
   readonly hasEmptyKeys: boolean
 }
 
-interface Declaration { options?: FieldOptions, position?: number, emittedType?: unknown, hasMetadata?: boolean, hasDefault?: boolean, literal?: unknown }
+/** What `@Field` says of a property. All but `options` is for a constructor's parameter. */
+interface Declaration {
+  options?: FieldOptions
+  position?: number
+  emittedType?: unknown
+  hasMetadata?: boolean
+  hasDefault?: boolean
+  literal?: unknown
+}
+
+/** All that is written for one property. */
+interface Property extends Declaration {
+  readonly property: string
+  readonly mapping: PropertyMapping | undefined
+  readonly rules: readonly Rule[]
+}
 
 function fieldAnnotations(type: Class): [string, Recorded[]][] {
-  return lineage(type).reverse().flatMap((ancestor) => [...recordOf(ancestor)?.members ?? []])
-    .flatMap(([property, { annotations }]): [string, Recorded[]][] => typeof property === 'string' && find(annotations, Field) ? [[property, annotations]] : [])
+  const members = lineage(type).reverse().flatMap((ancestor) => [...recordOf(ancestor)?.members ?? []])
+  return members.filter(([property, { annotations }]) => typeof property === 'string' && has(annotations, Field))
+    .map(([property, { annotations }]) => [property as string, annotations])
 }
 
 function constructorOwner(type: Class): Class | undefined {
@@ -107,8 +123,8 @@ function canAssign(type: Class, property: string, sample: Dictionary | undefined
   return property !== '__proto__' && (descriptor === undefined || descriptor.set !== undefined) && typeof initialValue(sample, property) !== 'function'
 }
 
-function toField(type: Class, property: string, declaration: Declaration, sample: Dictionary | undefined, mapping: PropertyMapping | undefined, rules: readonly Rule[]): FieldModel {
-  const { options, position } = declaration
+function toField(type: Class, declaration: Property, sample: Dictionary | undefined): FieldModel {
+  const { property, options, position, mapping, rules } = declaration
   if (options) checkOptions('@Field', options, ['type', 'name', 'required'])
   if (mapping) refuseUnhonouredOptions(mapping)
   const emittedTypes = lineage(type).map((ancestor) => emitted('type', ancestor, property))
@@ -138,35 +154,42 @@ function initialValue(sample: Dictionary | undefined, property: string): unknown
   }
 }
 
-function buildModel(type: Class): ClassModel {
+/** The properties that are declared and not excluded, the constructor's first. */
+function declaredProperties(type: Class, parameters: readonly [string, Declaration][]): Property[] {
   const { excludesAll, properties: mappings } = classMappingOf(type, 'in')
   const rules = rulesOf(type)
-  const parameters = constructorDeclarations(type)
-  const sample = sampleOf(type, parameters.length > 0)
-
-  const declarations = new Map<string, Declaration>(parameters)
+  const declarations = new Map(parameters)
   for (const [property, annotations] of fieldAnnotations(type)) {
     const misplaced = annotations.find((recorded) => isBuiltIn(recorded) && !isKind(recorded, Field))
-    if (misplaced) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${type.name}.${property}: @${misplaced.name} does not apply to a field. Remove it`)
+    if (misplaced) {
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${type.name}.${property}: @${misplaced.name} does not apply to a field. Remove it`)
+    }
     declarations.set(property, { ...declarations.get(property), options: find(annotations, Field) })
   }
   const mapped = [...mappings].filter(([, mapping]) => isDeclaredBy(mapping)).map(([property]) => property)
-  for (const property of [...rules.keys(), ...mapped]) cached(declarations, property, () => ({}))
+  return [...new Set([...declarations.keys(), ...rules.keys(), ...mapped])]
+    .map((property) => ({ ...declarations.get(property), property, mapping: mappings.get(property), rules: rules.get(property) ?? [] }))
+    .filter(({ mapping, options }) => !mapping?.isExcluded && (!excludesAll || mapping?.expose || options))
+}
 
+function buildModel(type: Class): ClassModel {
+  const parameters = constructorDeclarations(type)
+  const sample = sampleOf(type, parameters.length > 0)
   const fields = new Map<string, FieldModel>()
   const derived = new Map<string, readonly Rule[]>()
-  for (const [property, declaration] of declarations) {
-    const mapping = mappings.get(property)
-    const ownRules = rules.get(property) ?? []
-    if (mapping?.isExcluded || (excludesAll && !mapping?.expose && !declaration.options)) continue
-    at(`${type.name}.${property}`, () => ownRules.forEach(refuseUnregistered))
-    if (declaration.position === undefined && !canAssign(type, property, sample)) {
-      derived.set(property, ownRules)
+  for (const declaration of declaredProperties(type, parameters)) {
+    const { property, position, rules } = declaration
+    const place = `${type.name}.${property}`
+    at(place, () => rules.forEach(refuseUnregistered))
+    if (position === undefined && !canAssign(type, property, sample)) {
+      derived.set(property, rules)
       continue
     }
-    const field = at(`${type.name}.${property}`, () => toField(type, property, declaration, sample, mapping, ownRules))
+    const field = at(place, () => toField(type, declaration, sample))
     const twin = fields.get(field.name)
-    if (twin) throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${type.name}.${property} and ${twin.property} are both named "${field.name}" in the request. Rename one`)
+    if (twin) {
+      throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${place} and ${twin.property} are both named "${field.name}" in the request. Rename one`)
+    }
     fields.set(field.name, field)
   }
 

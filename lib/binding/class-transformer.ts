@@ -72,8 +72,10 @@ export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMappi
       isExcluded: of(excludes).some(applies)
     })
   }
-  const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean => findTransformerCopies().some((storage) => pick(storage).get(type)?.has(undefined))
-  return { excludesAll: marksClass((storage) => storage._excludeMetadatas) && !marksClass((storage) => storage._exposeMetadatas), properties }
+  const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean =>
+    findTransformerCopies().some((storage) => pick(storage).get(type)?.has(undefined))
+  const excludesAll = marksClass((storage) => storage._excludeMetadatas) && !marksClass((storage) => storage._exposeMetadatas)
+  return { excludesAll, properties }
 }
 
 const DEPENDS_ON_DATA = Symbol('depends on the data')
@@ -93,11 +95,16 @@ export function hintedClass({ typeFunction, reflectedType }: TypeMetadata): unkn
 }
 
 /** Groups and versions are chosen by a call to class-transformer, and there is no such call here. */
+function refuseViews(decorator: string, { options }: ExposeMetadata | TransformMetadata): void {
+  const option = (['groups', 'since', 'until'] as const).find((name) => options?.[name] !== undefined)
+  if (option === undefined) return
+  throw new StartupError('FST_MVC_UNSUPPORTED_CLASS',
+    `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`)
+}
+
 export function refuseUnhonouredOptions({ expose, transforms, type }: PropertyMapping): void {
-  for (const [decorator, { options }] of [...expose ? [['Expose', expose] as const] : [], ...transforms.map((entry) => ['Transform', entry] as const)]) {
-    const option = (['groups', 'since', 'until'] as const).find((name) => options?.[name] !== undefined)
-    if (option) throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`)
-  }
+  if (expose) refuseViews('Expose', expose)
+  for (const transform of transforms) refuseViews('Transform', transform)
   if (type && !type.options.discriminator && hintedClass(type) === DEPENDS_ON_DATA) {
     throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', 'a @Type function that looks at the data is not honoured. Use its `discriminator` option')
   }

@@ -99,7 +99,10 @@ function tokenText(value: unknown): string {
 /** In one pass, so that a `$` in a client's value stays text. */
 function fillTokens(template: string, { value, property, targetName, constraints }: ValidationArguments): string {
   return template.replace(/\$(?:constraint(\d)|value|property|target)/g, (token: string, position?: string) => {
-    if (position !== undefined) return Number(position) >= 1 && Number(position) <= (constraints?.length ?? 0) ? tokenText(constraints?.[Number(position) - 1]) : token
+    if (position !== undefined) {
+      const index = Number(position) - 1
+      return constraints && index >= 0 && index < constraints.length ? tokenText(constraints[index]) : token
+    }
     if (token === '$value') return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token
     return token === '$property' ? property : targetName ?? token
   })
@@ -147,7 +150,8 @@ export function applyRule(rule: Rule, object: object, value: unknown): Eventuall
   const details = detailsOf(rule, object, value)
   const isCollection = rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
   const values = isCollection ? [...value.values() as Iterable<unknown>] : [value]
-  return then(mapInOrder(values, (item) => verdictOf(rule, () => instance.validate(rule.code === 'arrayUnique' ? indexed(item) : item, details))), (verdicts) => {
+  const judge = (item: unknown): unknown => verdictOf(rule, () => instance.validate(rule.code === 'arrayUnique' ? indexed(item) : item, details))
+  return then(mapInOrder(values, judge), (verdicts) => {
     if (verdicts.every(Boolean)) return undefined
     const message = typeof rule.message === 'function' ? rule.message(details) : rule.message || instance.defaultMessage?.(details)
     return message ? fillTokens(message, details) : `${rule.propertyName} fails ${rule.code}`

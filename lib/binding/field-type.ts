@@ -8,7 +8,7 @@ import { isNesting, type Rule } from './class-validator.js'
 import { isArrayRule, isObjectRule, isTextRule, typeImpliedBy } from './known-rules.js'
 
 /** Everything that may tell a field's type. */
-export interface TypeEvidence {
+interface TypeEvidence {
   readonly property: string
   readonly stated: ValueType | undefined
   readonly emittedType: unknown

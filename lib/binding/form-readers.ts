@@ -18,6 +18,7 @@ import { noFields, Readers, type Filler } from './readers.js'
 type FormReader = Reader<TextTree>
 
 const isEmpty = (tree: TextTree): boolean => tree.value === undefined && tree.children === undefined
+const firstValue = (tree: TextTree): TextValue | undefined => firstOf(tree.value ?? [])
 
 /** What a `_name` marker alone stands for. */
 function untickedValue(type: ValueType): () => unknown {
@@ -67,7 +68,13 @@ export class FormReaders extends Readers<TextTree> {
     const reader = this.#forSent(type)
     if (coreOf(type).is === 'schema') return reader
     const unticked = untickedValue(type)
-    return { suspends: reader.suspends, read: (tree, run, depth, current) => isEmpty(tree) ? (tree.isMarked ? unticked() : undefined) : reader.read(tree, run, depth, current) }
+    return {
+      suspends: reader.suspends,
+      read(tree, run, depth, current) {
+        if (!isEmpty(tree)) return reader.read(tree, run, depth, current)
+        return tree.isMarked ? unticked() : undefined
+      }
+    }
   }
 
   protected forField(field: FieldModel): FormReader {
@@ -75,10 +82,15 @@ export class FormReaders extends Readers<TextTree> {
     const { initial, isOptional } = field
     const shape = coreOf(field.type)
     if (shape.is === 'schema') {
-      // Empty text leaves the field alone. Only where that leaves a required one without a value is the schema asked.
-      const isBlank = (tree: TextTree): boolean => tree.children === undefined && outlineOf(shape.schema).convert(tree, this.split) === undefined
-      const keepsValue = shapeOf(field.type).is !== 'nullable'
-      return { ...reader, read: (tree, run, depth, current) => keepsValue && (isOptional || current !== undefined) && isBlank(tree) ? undefined : reader.read(tree, run, depth, current) }
+      if (shapeOf(field.type).is === 'nullable') return reader
+      const outline = outlineOf(shape.schema)
+      const givesNothing = (tree: TextTree): boolean => tree.children === undefined && outline.convert(tree, this.split) === undefined
+      return {
+        ...reader,
+        // Empty text leaves the field alone. Only where that leaves a required one without a value is the schema asked.
+        read: (tree, run, depth, current) =>
+          (isOptional || current !== undefined) && givesNothing(tree) ? undefined : reader.read(tree, run, depth, current)
+      }
     }
     if (shape.is === 'scalar' || !isObject(initial)) return reader
     // An initial value that every instance shares, such as a constant, must not be edited.
@@ -105,13 +117,13 @@ export class FormReaders extends Readers<TextTree> {
 
   protected asArrived(tree: TextTree, type: ValueType): unknown {
     const { is } = coreOf(type)
-    return tree.children === undefined && (is === 'scalar' || is === 'class') ? firstOf(tree.value ?? []) : tree.toPlain()
+    return tree.children === undefined && (is === 'scalar' || is === 'class') ? firstValue(tree) : tree.toPlain()
   }
 
   protected asText(tree: TextTree, type: ValueType): unknown {
     const shape = coreOf(type)
-    if (shape.is === 'map') return Object.values(tree.children ?? {}).map((entry) => firstOf(entry.value ?? []))
-    return shape.is === 'list' ? tree.mapItems(this.conversion.splitterFor(shape, this.split), (slot) => firstOf(slot.value ?? [])) : firstOf(tree.value ?? [])
+    if (shape.is === 'map') return Object.values(tree.children ?? {}).map(firstValue)
+    return shape.is === 'list' ? tree.mapItems(this.conversion.splitterFor(shape, this.split), firstValue) : firstValue(tree)
   }
 
   protected plainSiblings(siblings: Dictionary<TextTree>): Dictionary {
@@ -136,7 +148,7 @@ export class FormReaders extends Readers<TextTree> {
       }
       case 'list': return convertedOr(holdsObjects(shape) ? this.#objectList(shape) : this.#simpleList(shape))
       case 'map': return convertedOr(this.#map(shape))
-      case 'union': return this.#object(this.unionFiller(shape, (tree) => firstOf(tree?.value ?? [])), undefined)
+      case 'union': return this.#object(this.unionFiller(shape, (tree) => tree && firstValue(tree)), undefined)
       case 'class':
         if (declaresFields(shape.type)) return this.#object(this.fillerFor(shape.type), convert)
         if (!convert) throw noFields(shape.type)
@@ -217,17 +229,16 @@ export class FormReaders extends Readers<TextTree> {
   }
 
   #map(shape: MapShape): FormReader {
-    const item = this.for(shape.item)
-    const readItems = generateItemsReader(item)
+    const { readEntries, suspends } = this.entriesReader(shape)
     return {
-      suspends: item.suspends,
-      read: ({ value, children }, run, _depth, current) => {
+      suspends,
+      read({ value, children }, run, _depth, current) {
         const own = firstOf(value ?? [])
         if (own !== undefined && own !== '') return mismatch(own, 'entries, each under its key in brackets')
         if (children === undefined) return undefined
         // A copy, since an initial value may be shared between instances.
         const entries = new Map(current instanceof Map ? current as Map<string, unknown> : Object.entries(isObject(current) ? current : {}))
-        return this.readEntries(shape, readItems, Object.entries(children), entries, run, 0)
+        return readEntries(Object.entries(children), entries, run, 0)
       }
     }
   }

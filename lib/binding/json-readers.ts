@@ -55,7 +55,10 @@ export class JsonReaders extends Readers<unknown> {
     const convert = this.conversion.fromValue(type) as Conversion<unknown>
     const isConvertedOnly = shape.is === 'scalar' || (shape.is === 'class' && !declaresFields(shape.type))
     const structure = isConvertedOnly ? this.#byWayOf(converters, type, convert) : this.#builtIn(type)
-    return { read: (input, run, depth) => structure && (isObject(input) || input === null) ? structure.read(input, run, depth) : convert(input), suspends: true }
+    return {
+      suspends: true,
+      read: (input, run, depth) => structure && typeof input === 'object' ? structure.read(input, run, depth) : convert(input)
+    }
   }
 
   forField(field: FieldModel): Reader {
@@ -146,13 +149,12 @@ export class JsonReaders extends Readers<unknown> {
   }
 
   #map(shape: MapShape): Reader {
-    const item = this.for(shape.item)
-    const readItems = generateItemsReader(item)
+    const { readEntries, suspends } = this.entriesReader(shape)
     return {
-      suspends: item.suspends,
-      read: (input, run, depth) => {
+      suspends,
+      read(input, run, depth) {
         if (!isObject(input) || Array.isArray(input)) return input === '' ? undefined : mismatch(input, 'an object')
-        return this.readEntries(shape, readItems, input instanceof Map ? [...input as Map<string, unknown>] : Object.entries(input), new Map(), run, depth)
+        return readEntries(input instanceof Map ? [...input as Map<string, unknown>] : Object.entries(input), new Map(), run, depth)
       }
     }
   }

@@ -52,7 +52,8 @@ const SHORTCUTS: Partial<Record<string, [string, (...constraints: Unchecked[]) =
   isString: ['must be a string', () => (value) => typeof value === 'string'],
   isBoolean: ['boolean value', () => (value) => typeof value === 'boolean'],
   isInt: ['integer number', () => Number.isInteger],
-  isNumber: ['number conforming', (options?: { maxDecimalPlaces?: number }) => options?.maxDecimalPlaces === undefined ? Number.isFinite : Number.isSafeInteger],
+  isNumber: ['number conforming', (options?: { maxDecimalPlaces?: number }) =>
+    options?.maxDecimalPlaces === undefined ? Number.isFinite : Number.isSafeInteger],
   isDate: ['Date instance', () => (value) => value instanceof Date && !Number.isNaN(value.getTime())],
   isObject: ['must be an object', () => (value) => isObject(value) && !Array.isArray(value)],
   isArray: ['must be an array', () => Array.isArray],

@@ -3,16 +3,21 @@ import { keyStep, mismatch, reject, Rejection, rejectThrown } from '../conversio
 import { coreOf, expectedOf, type MapShape, type UnionShape } from '../conversion/shape.js'
 import { t, type ValueType } from '../conversion/value-type.js'
 import { at, StartupError } from '../errors.js'
-import { attempt, mapInOrder, then, type Eventually } from '../eventually.js'
+import { attempt, then, type Eventually } from '../eventually.js'
 import { cached, describeValue, isObject, objectOf, type Class, type Dictionary } from '../values.js'
 import { sentValue } from './binding-result.js'
 import { REJECTED, type BindingRun, type Notes, type Reader } from './binding-run.js'
 import { needsText, type Checks } from './checks.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
 import { hintedType } from './field-type.js'
-import { generateFill, type FieldPlan, type Fill, type Items, type ReadItems } from './generated.js'
+import { generateFill, generateItemsReader, type FieldPlan, type Fill, type Items } from './generated.js'
 
 export interface Filler { fill: Fill, suspends: boolean }
+
+/** Reads what was sent into `entries`, and makes the Map or record. An entry that fails is left out. */
+type ReadEntries<Input> = (sent: [string, Input][], entries: Map<string, unknown>, run: BindingRun, depth: number) => unknown
+
+const missingMessage = (expected: string): string => `is required but missing; expected ${expected}`
 
 export function noFields(type: Class): StartupError {
   if (type === Buffer) {
@@ -80,8 +85,10 @@ export abstract class Readers<Input> {
       const kind = kindOf(input[property] as Input | undefined) ?? [...variants].find(([, type]) => current?.constructor === type)?.[0]
       const variant = fillers.get(kind)
       if (!variant) {
-        const [code, message] = kind === undefined ? ['required', `is required but missing; expected ${expected}`] : ['typeMismatch', `expected ${expected}, got ${describeValue(kind)}`]
-        return new Rejection([{ path: `.${property}`, code, message, value: kind }])
+        const problem = kind === undefined
+          ? { code: 'required', message: missingMessage(expected) }
+          : { code: 'typeMismatch', message: `expected ${expected}, got ${describeValue(kind)}` }
+        return new Rejection([{ path: `.${property}`, ...problem, value: kind }])
       }
       const filled = variant[1].fill(input, run, depth, current instanceof variant[0] ? current : undefined)
       return keepsProperty ? then(filled, (target) => target instanceof Rejection ? target : Object.assign(target as object, { [property]: kind })) : filled
@@ -102,30 +109,39 @@ export abstract class Readers<Input> {
     }
   }
 
-  /** Reads entries into `entries`, and makes the Map or record. An entry that fails is left out. */
-  protected readEntries(shape: MapShape, readItems: ReadItems<Input>, sent: [string, Input][], entries: Map<string, unknown>, run: BindingRun, depth: number): unknown {
-    // As an own key it would be harmless here, but not in the application's next Object.assign.
-    if (shape.asRecord && sent.some(([key]) => key === '__proto__')) return reject('__proto__', 'expected any key but "__proto__"')
-    const items = { inputs: sent.map(([, input]) => input), current: sent.map(([key]) => entries.get(key)), stepOf: (index: number) => keyStep(sent[index]?.[0] as string) }
-    return then(readItems(items, run, run.descend(depth)), (values) => {
-      sent.forEach(([key], index) => {
-        if (values[index] !== undefined && values[index] !== REJECTED) entries.set(key, values[index])
+  protected entriesReader({ item, asRecord }: MapShape): { readEntries: ReadEntries<Input>, suspends: boolean } {
+    const reader = this.for(item)
+    const readItems = generateItemsReader(reader)
+    const readEntries: ReadEntries<Input> = (sent, entries, run, depth) => {
+      // As an own key it would be harmless here, but not in the application's next Object.assign.
+      if (asRecord && sent.some(([key]) => key === '__proto__')) return reject('__proto__', 'expected any key but "__proto__"')
+      const items: Items<Input> = {
+        inputs: sent.map(([, input]) => input),
+        current: sent.map(([key]) => entries.get(key)),
+        stepOf: (index) => keyStep(sent[index]?.[0] as string)
+      }
+      return then(readItems(items, run, run.descend(depth)), (values) => {
+        sent.forEach(([key], index) => {
+          if (values[index] !== undefined && values[index] !== REJECTED) entries.set(key, values[index])
+        })
+        return asRecord ? objectOf(entries) : entries
       })
-      return shape.asRecord ? objectOf(entries) : entries
-    })
+    }
+    return { readEntries, suspends: reader.suspends }
   }
 
   #planField(field: FieldModel): FieldPlan {
     const isTransformed = Boolean(field.mapping?.transforms.length)
     const reader = this.guardField(field, isTransformed ? this.#transforming(field) : this.forField(field))
     const readAbsent = this.#absentReader(field, reader, isTransformed)
-    const read: Reader<Input | undefined>['read'] = (input, ...rest) => input === undefined ? readAbsent?.read(undefined, ...rest) : reader.read(input, ...rest)
+    const read: Reader<Input | undefined>['read'] = (input, ...rest) =>
+      input === undefined ? readAbsent?.read(undefined, ...rest) : reader.read(input, ...rest)
     return {
       field,
       reader: readAbsent ? { read, suspends: reader.suspends || readAbsent.suspends } : reader,
       readsAbsent: readAbsent !== undefined,
       textOf: needsText(field) ? (input: Input | undefined) => input === undefined ? undefined : this.asText(input, field.type) : undefined,
-      missing: `is required but missing; expected ${expectedOf(field.type)}`
+      missing: missingMessage(expectedOf(field.type))
     }
   }
 
@@ -135,7 +151,10 @@ export abstract class Readers<Input> {
     // A schema decides about an absent value, and class-transformer runs the @Transform of an exposed field in any case.
     if (isTransformed ? field.mapping?.expose : shape.is === 'schema' && !field.isOptional) {
       const absent = (isTransformed ? undefined : this.absent) as Input
-      return { suspends: true, read: (_, run, depth, current, siblings) => current === undefined ? reader.read(absent, run, depth, current, siblings) : undefined }
+      return {
+        suspends: true,
+        read: (_, run, depth, current, siblings) => current === undefined ? reader.read(absent, run, depth, current, siblings) : undefined
+      }
     }
     if (shape.is !== 'class' || !isObject(field.initial) || field.isOptional || !declaresFields(shape.type)) return undefined
     // An initial object stays as it is, but it must have its own required fields.
@@ -143,9 +162,12 @@ export abstract class Readers<Input> {
   }
 
   #transforming(field: FieldModel): Reader<Input> {
-    const transforms = field.mapping?.transforms ?? []
     const hinted = hintedType(field.mapping?.type)
-    const typed = hinted && { one: this.for(hinted), many: this.for(t.list(hinted, { split: false })), whole: coreOf(field.type).is === 'map' && this.for(field.type) }
+    const typed = hinted && {
+      one: this.for(hinted),
+      many: this.for(t.list(hinted, { split: false })),
+      whole: coreOf(field.type).is === 'map' && this.for(field.type)
+    }
     const convert = this.forTransformed(field)
     return {
       suspends: true,
@@ -155,21 +177,28 @@ export abstract class Readers<Input> {
         const start = isTyped ? (typed.whole || (Array.isArray(arrived) ? typed.many : typed.one)).read(input as Input, run, depth) : arrived
         return then(start, (first) => {
           if (first instanceof Rejection || (isTyped && first === undefined)) return first
-          let value = first
           const obj = this.plainSiblings(siblings as Dictionary<Input>)
-          const transformAll = (): Eventually<unknown> => then(mapInOrder(transforms, ({ transformFn }) =>
-            then(transformFn({ value, key: field.property, obj, type: 0, options: {} }) as unknown, (result) => { value = result })), () => value)
-          return then(attempt(transformAll, (error) => rejectThrown(arrived, error)), (result) =>
-            result === undefined || result instanceof Rejection ? result : then(convert.read(result, run, depth), (converted) => blame(arrived, converted)))
+          const transformed = attempt(() => transform(field, first, obj), (error) => rejectThrown(arrived, error))
+          return then(transformed, (result) => {
+            if (result === undefined || result instanceof Rejection) return result
+            return then(convert.read(result, run, depth), (converted) => blame(arrived, converted))
+          })
         })
       }
     }
   }
 }
 
+/** Runs the field's `@Transform` functions, each on the result of the one before. */
+function transform({ mapping, property }: FieldModel, first: unknown, obj: Dictionary): Eventually<unknown> {
+  return (mapping?.transforms ?? []).reduce((previous: unknown, { transformFn }) =>
+    then(previous, (value): unknown => transformFn({ value, key: property, obj, type: 0, options: {} })), first)
+}
+
 /** The rejected value is what the client sent, and not the NaN that a `@Transform` made of it. */
 function blame(arrived: unknown, result: unknown): unknown {
-  return result instanceof Rejection ? new Rejection(result.issues.map((issue) => issue.path === '' ? { ...issue, value: arrived } : issue), result.cause) : result
+  if (!(result instanceof Rejection)) return result
+  return new Rejection(result.issues.map((issue) => issue.path === '' ? { ...issue, value: arrived } : issue), result.cause)
 }
 
 function reportMissing(type: Class, object: unknown, run: BindingRun): undefined {
@@ -179,7 +208,7 @@ function reportMissing(type: Class, object: unknown, run: BindingRun): undefined
     const shape = coreOf(fieldType)
     const mark = run.issues.length
     if (object[property] === undefined) {
-      run.report('', 'required', `is required but missing; expected ${expectedOf(fieldType)}`, undefined)
+      run.report('', 'required', missingMessage(expectedOf(fieldType)), undefined)
       cached(run.notes ??= new Map<object, Notes>(), object, (): Notes => new Map()).set(property, REJECTED)
     } else if (shape.is === 'class' && isObject(initial) && shape.type !== type) {
       reportMissing(shape.type, object[property], run)

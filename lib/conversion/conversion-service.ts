@@ -66,6 +66,13 @@ export function callConverter(converter: Converter, source: unknown, target: Val
   })
 }
 
+/** Whether every `from` is a `to` as it is. */
+function isAssignable(from: ValueType, to: ValueType): boolean {
+  const source = coreOf(from), target = coreOf(to)
+  if (isSameType(from, to) || source === target || target.is === 'unknown') return true
+  return source.is === 'class' && target.is === 'class' && isSubclass(source.type, target.type)
+}
+
 const isNumeric = ({ jsonSchema }: Scalar): boolean => jsonSchema.type === 'number' || jsonSchema.type === 'integer'
 
 /** Converts text to types: with the application's converters first, then the built-in ones. */
@@ -81,11 +88,7 @@ export class ConversionService {
   /** Whether `convert` can make a `to` from a `from`. */
   canConvert(from: ValueType, to: ValueType): boolean {
     const source = coreOf(from), target = coreOf(to)
-    const isA = (type: ValueType): boolean => {
-      const shape = coreOf(type)
-      return isSameType(from, type) || source === shape || shape.is === 'unknown' || (source.is === 'class' && shape.is === 'class' && isSubclass(source.type, shape.type))
-    }
-    if (isA(to) || this.convertersTo(to).some((converter) => isA(converter.from ?? String))) return true
+    if (isAssignable(from, to) || this.convertersTo(to).some((converter) => isAssignable(from, converter.from ?? String))) return true
     if (source.is === 'list' && target.is === 'list') return this.canConvert(source.item, target.item)
     if (source.is !== 'scalar') return false
     if (source.scalar === STRING) return !isScalar(to, FILE) && this.fromText(to) !== undefined
@@ -199,7 +202,8 @@ export class ConversionService {
         return text === '' && !keepsSpace ? undefined : callConverter(fromString, text, type, value)
       }
       if (typeof value === 'string' && indirect && toSource) {
-        return then(toSource(input as TextInput), (source) => source === undefined || source instanceof Rejection ? source : callConverter(indirect, source, type, value))
+        return then(toSource(input as TextInput), (source) =>
+          source === undefined || source instanceof Rejection ? source : callConverter(indirect, source, type, value))
       }
       const converter = converters.find(({ from }) => from !== undefined && isOfType(value, from))
       if (converter) return callConverter(converter, value, type, value)
@@ -251,7 +255,8 @@ export function noConverter(type: ValueType): StartupError {
   const shape = coreOf(type)
   if (shape.is === 'list') return noConverter(shape.item)
   const message = shape.is === 'class'
-    ? `nothing converts text to ${shape.type.name}. Add a converter ({ to: ${shape.type.name}, convert }), or bind it as an object: declare its fields with @Field, and state no name`
+    ? `nothing converts text to ${shape.type.name}. Add a converter ({ to: ${shape.type.name}, convert }), ` +
+      'or bind it as an object: declare its fields with @Field, and state no name'
     : 'one value cannot be a map. State no name to get all the values, or bind a class that has the map as a field'
   return new StartupError('FST_MVC_NO_CONVERTER', message)
 }

@@ -30,8 +30,10 @@ const BOOLEANS = new Map([
 ])
 
 function roundingHint(value: unknown): string | undefined {
-  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint' : undefined
-  return typeof value === 'string' && WHOLE.test(value.trim()) && !Number.isSafeInteger(Number(value)) ? 'beyond 2^53 it needs a bigint' : undefined
+  const isDigits = typeof value === 'string' && WHOLE.test(value.trim())
+  if (isDigits && !Number.isSafeInteger(Number(value))) return 'beyond 2^53 it needs a bigint'
+  const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
+  return isRounded ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint' : undefined
 }
 
 export const STRING: Scalar = {

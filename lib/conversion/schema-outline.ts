@@ -114,8 +114,9 @@ export class SchemaOutline {
     if (this.isList && Object.keys(children ?? {}).every(isIndex) && !(typeof value === 'string' && this.#takesAnyText && !children)) {
       return tree.mapItems(split, (slot, index) => this.item(index).convert(slot, split))
     }
-    if (children !== undefined && (this.isObject || value === undefined)) return this.isObject ? this.convertObject(children, split) : tree.toPlain()
-    return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value ?? []))
+    if (children !== undefined && this.isObject) return this.#convertObject(children, split)
+    if (value === undefined) return tree.toPlain()
+    return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value))
   }
 
   /** Whether something was sent, and it is no value: empty text, where the schema takes no text. */
@@ -123,7 +124,7 @@ export class SchemaOutline {
     return tree.value !== undefined && tree.children === undefined && this.convert(tree, split) === undefined
   }
 
-  convertObject(children: Dictionary<TextTree>, split: Splitter): Dictionary {
+  #convertObject(children: Dictionary<TextTree>, split: Splitter): Dictionary {
     const object: Dictionary = {}
     const outline = this.#variants ? this.#variantFor(children, this.#variants) : this
     for (const [name, child] of Object.entries(children)) {

@@ -60,7 +60,9 @@ let lazyDepth = 0
 
 /** Follows lists and maps to their end. Only a class may contain itself, since only its plan has a name to refer back to. */
 function lazyShape(type: ValueType): Shape {
-  if (lazyDepth >= MAX_LAZY_DEPTH) throw unknownType('this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown')
+  if (lazyDepth >= MAX_LAZY_DEPTH) {
+    throw unknownType('this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown')
+  }
   lazyDepth++
   try {
     let inner = coreOf(type)

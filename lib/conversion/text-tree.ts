@@ -80,7 +80,8 @@ export class TextTree {
 
   /** The items in the order of their indexes, with no gaps. A long list of values is never made into trees all at once. */
   mapItems<T>(split: Splitter | undefined, map: (item: TextTree, position: number) => T): T[] {
-    return this.children ? [...this.slots(split).values()].map(map) : itemsOf(this.value ?? [], split).map((item, position) => map(new TextTree(item), position))
+    if (this.children) return [...this.slots(split).values()].map(map)
+    return itemsOf(this.value ?? [], split).map((item, position) => map(new TextTree(item), position))
   }
 
   /** As plain data, for a reader that has no type to go by. */

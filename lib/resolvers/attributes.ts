@@ -113,7 +113,9 @@ function instanceReviver(type: Class, name: string, binders: Binders): (value: D
   const bind = binders.forValue(type)
   const fields = [...modelOf(type).fields.values()]
   return (value) => then(bind(Object.fromEntries(fields.map((field) => [field.name, value[field.property]]))), (result) => {
-    if (result.hasErrors()) throw new TypeMismatchError('session', name, result.fieldErrors.map((error) => ({ ...error, field: `${name}.${error.field}` })), 500)
+    if (result.hasErrors()) {
+      throw new TypeMismatchError('session', name, result.fieldErrors.map((error) => ({ ...error, field: `${name}.${error.field}` })), 500)
+    }
     const undeclared = Object.entries(value).filter(([key]) => !(key in type.prototype) && !fields.some(({ property }) => property === key))
     return Object.assign(result.target as object, Object.fromEntries(undeclared))
   })

@@ -22,7 +22,8 @@ export function unfit(problem: string): StartupError {
 function mayShareDefault(instance: object, canCopy: boolean): boolean {
   if (canCopy || Object.isFrozen(instance)) return !canCopy
   throw new StartupError('FST_MVC_INVALID_DEFAULT',
-    `its default holds ${describeValue(instance)} that cannot be copied for each request. Write the default as text or in the signature, or freeze it to share it`)
+    `its default holds ${describeValue(instance)} that cannot be copied for each request. ` +
+    'Write the default as text or in the signature, or freeze it to share it')
 }
 
 /** Converts text, and binds anything else. `copy` gives the value. */
@@ -70,7 +71,9 @@ export function configuredValue(value: unknown, properties: object): unknown {
 }
 
 /** Plans a `defaultValue`. Without a type it is only copied. */
-export function defaultMaker(defaultValue: unknown, type: ValueType | undefined, parameter: MethodParameter, binders: Binders, settings: ResolverSettings): Maker {
+export function defaultMaker(
+  defaultValue: unknown, type: ValueType | undefined, parameter: MethodParameter, binders: Binders, settings: ResolverSettings
+): Maker {
   const value = configuredValue(defaultValue, settings.properties)
   const copy = copierOf(value, mayShareDefault)
   if (value === undefined || type === undefined || (value === null && shapeOf(type).is === 'nullable')) return copy

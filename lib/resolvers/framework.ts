@@ -45,9 +45,15 @@ function preferredLocale(): Supplier {
 
 function lastBindingResult(_settings: ResolverSettings, { handler, index }: MethodParameter): Supplier {
   if (!handler.parameters[index - 1]?.hasResult) {
-    throw new StartupError('FST_MVC_NO_RESOLVER', 'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart')
+    throw new StartupError('FST_MVC_NO_RESOLVER',
+      'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart')
   }
   return (context) => context.lastResult
+}
+
+/** By its name first: touching the global loads all of Node's fetch. */
+function takesHeaders({ type }: MethodParameter): boolean {
+  return typeof type === 'function' && type.name.endsWith('Headers') && type === Headers
 }
 
 /** The arguments that their type alone identifies. */
@@ -60,6 +66,5 @@ export const resolversByType: readonly BuiltInResolver[] = [
   byType(Intl.Locale, preferredLocale),
   byType(AbortSignal, () => (context) => context.signal),
   byType(Readable, () => ({ input }) => input.payload?.stream() ?? Readable.from([], { objectMode: false })),
-  // By its name first: touching the global loads all of Node's fetch.
-  builtInResolver(({ type }) => typeof type === 'function' && type.name.endsWith('Headers') && type === Headers, () => ({ request }) => toWebHeaders(request.headers))
+  builtInResolver(takesHeaders, () => ({ request }) => toWebHeaders(request.headers))
 ]

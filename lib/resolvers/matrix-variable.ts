@@ -30,7 +30,8 @@ export const matrixVariableResolver = namedValueResolver(MatrixVariable, ({ path
     lookup: (name, wants) => (context) => {
       const found = textsOf(context).map((text) => addPairs(dictionary(), text, wants.list && wants.split)[name]).filter((value) => value !== undefined)
       if (found.length > 1) {
-        throw new TypeMismatchError('matrix', name, [{ field: name, code: 'typeMismatch', message: `expected in one path segment, found in ${found.length}` }])
+        const message = `expected in one path segment, found in ${found.length}`
+        throw new TypeMismatchError('matrix', name, [{ field: name, code: 'typeMismatch', message }])
       }
       return found[0]
     }

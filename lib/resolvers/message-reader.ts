@@ -57,7 +57,8 @@ export function messageReader(type: ValueType, groups: Groups, binders: Binders,
   const bind = binders.forJson(type, groups)
   const converters = settings.messageConverters.filter((converter) => converter.read !== undefined)
   const supported = [...converters.flatMap(({ mediaTypes }) => mediaTypes), 'application/json', 'application/*+json'].join(', ')
-  const bindParsed = (value: unknown, text?: string): Eventually<BindingResult | undefined> => value === undefined || value === null ? undefined : bind(value, text)
+  const bindParsed = (value: unknown, text?: string): Eventually<BindingResult | undefined> =>
+    value === undefined || value === null ? undefined : bind(value, text)
 
   return (message) => {
     const mediaType = mediaTypeOf(message.contentType)

@@ -29,7 +29,9 @@ export function isObjectType(type: ValueType): boolean {
 const wasGivenNoValue = ({ path, value }: Issue): boolean => path === '' && value === undefined
 
 /** One pipeline for every source: look up, default, required, convert, required again. */
-function singleValue(parameter: MethodParameter, name: string, options: NamedValue, source: NamedSource, binders: Binders, settings: ResolverSettings): Supplier {
+function singleValue(
+  parameter: MethodParameter, name: string, options: NamedValue, source: NamedSource, binders: Binders, settings: ResolverSettings
+): Supplier {
   const type = parameter.type as ValueType
   const convert = binders.conversion.fromText(type, source.split)
   if (!convert) throw noConverter(type)
@@ -74,11 +76,14 @@ function isWhole(type: ValueType, parameter: MethodParameter, settings: Resolver
 }
 
 /** Plans one value of a source, or, with no name and a map or class type, all of them. */
-export function planNamedValue(parameter: MethodParameter, decorator: string, options: NamedValue, source: NamedSource, settings: ResolverSettings): Supplier {
+export function planNamedValue(
+  parameter: MethodParameter, decorator: string, options: NamedValue, source: NamedSource, settings: ResolverSettings
+): Supplier {
   const type = requireType(parameter, decorator)
   if (!options.name && isWhole(type, parameter, settings)) {
     if (options.defaultValue !== undefined) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'with no name it takes all the values, so its defaultValue would never be used. Remove that, or give the fields initial values')
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+        'with no name it takes all the values, so its defaultValue would never be used. Remove that, or give the fields initial values')
     }
     return coreOf(type).is === 'map' ? wholeAsMap(parameter, source, settings) : wholeAsObject(parameter, source, settings)
   }

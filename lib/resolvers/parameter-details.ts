@@ -30,7 +30,8 @@ export function checkArgumentOptions(decorator: string, options: object, known: 
   for (const [name, value] of Object.entries(options)) {
     const form = value === undefined ? undefined : OPTION_FORMS[name]
     if (form && !form[1](value)) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `the option \`${name}\` of @${decorator} is ${describeValue(value)}. Write ${form[0]}, or leave it out`)
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+        `the option \`${name}\` of @${decorator} is ${describeValue(value)}. Write ${form[0]}, or leave it out`)
     }
   }
 }
@@ -41,8 +42,10 @@ export function hasKnownType({ type }: MethodParameter): boolean {
 }
 
 function exampleType(type: ValueType | undefined, decorator: string): [stated: string, declared: string] {
-  const [item, declared] = ['RequestBody', 'ModelAttribute'].includes(decorator) ? ['TheClass', 'TheClass'] : type ? ['Number', 'number'] : ['String', 'string']
-  return type === Array ? [`[${item}]`, `${declared}[]`] : type === Set ? [`t.set(${item})`, `Set<${declared}>`] : [item, declared]
+  const takesObject = decorator === 'RequestBody' || decorator === 'ModelAttribute'
+  const [item, declared] = takesObject ? ['TheClass', 'TheClass'] : type ? ['Number', 'number'] : ['String', 'string']
+  if (type === Array) return [`[${item}]`, `${declared}[]`]
+  return type === Set ? [`t.set(${item})`, `Set<${declared}>`] : [item, declared]
 }
 
 /** `decorator` is the one in which the type could be stated. */
@@ -64,8 +67,8 @@ export function requireType(parameter: MethodParameter, decorator: string): Valu
 export function requireName(parameter: MethodParameter, stated: string | undefined, decorator: string, properties: object): string {
   if (stated) {
     const name = resolveText(stated, properties)
-    if (name === '') throw new StartupError('FST_MVC_UNKNOWN_NAME', `its name "${stated}" comes out empty. Give the property a value, or the placeholder a fallback`)
-    return name
+    if (name !== '') return name
+    throw new StartupError('FST_MVC_UNKNOWN_NAME', `its name "${stated}" comes out empty. Give the property a value, or the placeholder a fallback`)
   }
   if (parameter.name !== undefined) return parameter.name
   const { hasMetadata, isNamed, source } = parameter.facts

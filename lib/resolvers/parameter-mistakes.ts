@@ -50,6 +50,7 @@ export function checkBodyCanCome({ input, handler }: MethodParameter): void {
   const ofClass = find(handler.facts.classAnnotations, RequestMapping)?.method
   const methods = handler.declared(RequestMapping).map(({ method }) => [...listOf(ofClass), ...listOf(method)])
   if (methods.length > 0 && methods.every((own) => own.length > 0 && own.every((method) => /^(?:GET|HEAD)$/i.test(method)))) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'it needs a body, and that of a GET is never read. Map the handler to POST, or read the query with @RequestParam()')
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+      'it needs a body, and that of a GET is never read. Map the handler to POST, or read the query with @RequestParam()')
   }
 }

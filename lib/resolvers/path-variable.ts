@@ -16,7 +16,8 @@ function neededVariables(parameter: MethodParameter): string[] {
   if (input?.source !== 'path') return []
   if (input.name !== undefined) return input.required ? [input.name] : []
   const shape = coreOf(input.type)
-  return shape.is === 'class' ? [...modelOf(shape.type).fields.values()].filter(({ isRequired, initial }) => isRequired && initial === undefined).map(({ name }) => name) : []
+  const fields = shape.is === 'class' ? [...modelOf(shape.type).fields.values()] : []
+  return fields.filter(({ isRequired, initial }) => isRequired && initial === undefined).map(({ name }) => name)
 }
 
 /** Holds a planned parameter against the patterns of a handler: its own, or one that its model or binder method runs for. */

@@ -86,7 +86,8 @@ export const requestBodyResolver = builtInResolver((parameter) => parameter.hasA
 /** `@RequestEntity()`: the headers, and a body that may be absent. */
 export const requestEntityResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestEntity), (parameter, settings) => {
   if (parameter.type !== undefined && parameter.type !== HttpEntity) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION', '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()')
+    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+      '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()')
   }
   const supplyBody = planBody(parameter, parameter.annotation(RequestEntity)?.bodyType as ValueType, false, [], settings)
   return (context) => then(supplyBody(context), (body) => new HttpEntity(toWebHeaders(context.request.headers), body))

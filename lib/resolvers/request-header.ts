@@ -34,10 +34,15 @@ function joinedHeaders({ request }: RequestContext): Dictionary<string> {
 function headerLines(context: RequestContext): Dictionary<string | string[]> {
   const lines = dictionary<string[]>()
   const { rawHeaders } = context.request.raw
-  for (let index = 0; index < rawHeaders.length; index += 2) (lines[(rawHeaders[index] as string).toLowerCase()] ??= []).push(String(rawHeaders[index + 1]))
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const sent = lines[(rawHeaders[index] as string).toLowerCase()] ??= []
+    sent.push(String(rawHeaders[index + 1]))
+  }
   // A header that a hook has set or removed counts as the hook left it.
   const headers: Dictionary<string | string[]> = joinedHeaders(context)
-  for (const [name, value] of Object.entries(headers)) if (lines[name] && lines[name].length > 1 && value.includes(lines[name][0] as string)) headers[name] = lines[name]
+  for (const [name, sent] of Object.entries(lines)) {
+    if (sent.length > 1 && headers[name]?.includes(sent[0] as string)) headers[name] = sent
+  }
   return headers
 }
 

@@ -56,7 +56,8 @@ export const requestPartResolver = builtInResolver((parameter) => parameter.hasA
     async function joinLists(messages: Message[]): Promise<BindingResult> {
       const results = await mapInOrder(messages, read)
       const items = results.flatMap((result) => [...(result?.target ?? []) as Iterable<unknown>])
-      return results.find((result) => result?.hasErrors()) ?? BindingResult.of(type, undefined, shape.is === 'list' && shape.asSet ? new Set(items) : items, [])
+      const joined = shape.is === 'list' && shape.asSet ? new Set(items) : items
+      return results.find((result) => result?.hasErrors()) ?? BindingResult.of(type, undefined, joined, [])
     }
 
     /** Several parts of one name are the items of a list, and so is a lone one that is not itself a JSON list. */

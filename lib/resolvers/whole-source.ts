@@ -24,8 +24,10 @@ export function objectNameOf(parameter: MethodParameter, type: ValueType): strin
   return shape.is === 'class' ? defaultNameOf(shape.type) : parameter.name ?? 'form'
 }
 
+type FlatMapReader = (values: Dictionary<TextInput>, sourceOfName: (name: string) => Source) => unknown
+
 /** Converts flat values to a map, keeping their names as they are: the first value of each, or every one for a map of lists. */
-export function flatMapReader(shape: MapShape, conversion: ConversionService): (values: Dictionary<TextInput>, sourceOfName: (name: string) => Source) => unknown {
+export function flatMapReader(shape: MapShape, conversion: ConversionService): FlatMapReader {
   const convert = conversion.fromText(shape.item)
   if (!convert) throw noConverter(shape.item)
   const wantsLists = isListType(shape.item)
@@ -63,8 +65,9 @@ function declaredNames(type: ValueType): [string, ValueType][] | undefined {
 }
 
 function formValuesOf(source: NamedSource, type: ValueType, settings: ResolverSettings): (context: RequestContext) => FormValues {
-  const lookups = source.hasPaths ? undefined : declaredNames(type)?.map(([name, fieldType]) => [name, lookupIn(source, name, fieldType, settings.binders, settings.limits)] as const)
-  if (!lookups) return (context) => ({ parameters: [source.values(context), source.files?.(context) ?? NOTHING] })
+  const fields = source.hasPaths ? undefined : declaredNames(type)
+  if (!fields) return (context) => ({ parameters: [source.values(context), source.files?.(context) ?? NOTHING] })
+  const lookups = fields.map(([name, fieldType]) => [name, lookupIn(source, name, fieldType, settings.binders, settings.limits)] as const)
   return (context) => {
     const values = dictionary<TextInput>()
     for (const [name, lookUp] of lookups) {
