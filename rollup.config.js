@@ -5,14 +5,18 @@ import { dts } from 'rollup-plugin-dts'
 
 // Joins what tsc wrote to build/lib into dist. A few files install smaller than a few hundred, and load sooner.
 
-/** Drops comments and indents with tabs. Names and lines stay, so a stack trace still leads to readable code. */
+const isWordCharacter = (character) => /[\w$#/]/.test(character)
+
+/** Drops comments and needless space. Names and lines stay, so a stack trace still leads to the code. */
 function compact(code) {
   let result = ''
   let position = 0
   for (const { start, end } of tokenizer(code, { ecmaVersion: 'latest', sourceType: 'module' })) {
     const gap = code.slice(position, start)
-    const indentation = /\n( *)[^\n]*$/.exec(gap)?.[1]
-    result += (indentation === undefined ? gap : `\n${'\t'.repeat(indentation.length / 4)}`) + code.slice(start, end)
+    const token = code.slice(start, end)
+    // Two words, or two operators, would run together.
+    const needsSpace = gap !== '' && isWordCharacter(code[position - 1]) === isWordCharacter(token[0]) && !/[,;(){}[\]]/.test(code[position - 1] + token[0])
+    result += (gap.includes('\n') ? '\n' : needsSpace ? ' ' : '') + token
     position = end
   }
   return `${result.trimStart()}\n`

@@ -4,9 +4,12 @@ import { quantile, ratios } from './statistics.js'
 const LABELS = { 'web-mvc': 'fastify-web-mvc', 'nest': 'NestJS', 'inversify': 'Inversify' }
 const PANEL = { width: 400, label: 130, scale: 200, row: 19, top: 26 }
 
+/** A longer bar would push its figure out of the panel. */
+const LONGEST = 1.15
+
 function bar(name, ratio, row) {
   const y = PANEL.top + row * PANEL.row
-  const width = Math.round(ratio * PANEL.scale)
+  const width = Math.round(Math.min(ratio, LONGEST) * PANEL.scale)
   return `<text x="${PANEL.label - 6}" y="${y + 12}" text-anchor="end">${LABELS[name] ?? name}</text>
 <rect x="${PANEL.label}" y="${y}" width="${width}" height="15" fill="${name === 'web-mvc' ? '#1a7f5a' : '#aab2bd'}"/>
 <text x="${PANEL.label + Math.max(width, PANEL.scale) + 6}" y="${y + 12}">${ratio.toFixed(2)}</text>`
