@@ -110,3 +110,7 @@ export function describeValue(value: unknown): string {
   if (isObject(value)) return isPlainObject(value) ? 'an object' : `a ${classOf(value)?.name}`
   return shorten(String(value), 60)
 }
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+}

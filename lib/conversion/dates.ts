@@ -1,4 +1,5 @@
 import { StartupError } from '../errors.js'
+import { escapeRegExp } from '../values.js'
 import { readDigits } from './digits.js'
 
 export type DateParser = (text: string) => Date | undefined
@@ -73,10 +74,6 @@ export function parseHttpDate(text: string): Date | undefined {
 
 const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }
 const MOMENT_LETTERS = { ...DAY_LETTERS, HH: '\\d\\d', mm: '\\d\\d', ss: '\\d\\d', SSS: '\\d{3}', XXX: 'Z|[+-]\\d\\d:\\d\\d' }
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-}
 
 /** A strict parser for a pattern such as `dd/MM/yyyy`. Text in single quotes, and `T`, stand for themselves. */
 export function patternParser(pattern: string, hasTime: boolean): DateParser {

@@ -1,17 +1,14 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { cached, isObject, listOf, setOwn, type Dictionary } from '../values.js'
 import { BOOLEAN, NUMBER } from './scalars.js'
-import { inputSchemaOf } from './standard-schema.js'
+import { followPointer, inputSchemaOf } from './standard-schema.js'
 import { firstOf, isIndex, type Splitter, type TextTree, type TextValue } from './text-tree.js'
 
 /** The alternatives of a JSON Schema, with references followed and unions laid flat. */
 function alternatives(schema: unknown, root: Dictionary, found = new Set<Dictionary>()): Set<Dictionary> {
   if (!isObject(schema) || found.has(schema)) return found
   found.add(schema)
-  if (typeof schema.$ref === 'string') {
-    const steps = schema.$ref.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
-    alternatives(steps.reduce<unknown>((parent, step) => isObject(parent) ? parent[step] : undefined, root), root, found)
-  }
+  if (typeof schema.$ref === 'string') alternatives(followPointer(schema.$ref, root).found, root, found)
   for (const member of [schema.anyOf, schema.oneOf, schema.allOf].flatMap(listOf)) alternatives(member, root, found)
   return found
 }

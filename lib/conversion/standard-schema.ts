@@ -47,3 +47,9 @@ const inputSchemas = new WeakMap<object, Dictionary>()
 export function inputSchemaOf(schema: StandardSchemaV1): Dictionary {
   return cached(inputSchemas, schema, () => toJsonSchema(schema, 'input'))
 }
+
+/** What a `$ref` such as `#/$defs/Pet` points to within `root`, and the last step on the way. */
+export function followPointer(pointer: string, root: Dictionary): { found: unknown, key: string | undefined } {
+  const steps = pointer.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
+  return { found: steps.reduce<unknown>((parent, step) => isObject(parent) ? parent[step] : undefined, root), key: steps.at(-1) }
+}

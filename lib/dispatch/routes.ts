@@ -7,6 +7,7 @@ import type { RouteGroup } from '../mapping/route-table.js'
 import { addBodyParsers, isParsedEarly, keepBytes, keepStream, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
+import { BODYLESS } from '../request/payload.js'
 import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
 import { listOf } from '../values.js'
 import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
@@ -28,8 +29,6 @@ export interface RouteSettings extends ErrorSettings {
   /** More for the route's config, such as its OpenAPI description. */
   configOf(route: PlannedRoute): object | undefined
 }
-
-const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
 const takesRawBody = ({ needs }: HandlerPlan): boolean => needs.raw || needs.stream
 

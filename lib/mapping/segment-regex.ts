@@ -1,4 +1,4 @@
-import { escapeRegExp } from '../conversion/dates.js'
+import { escapeRegExp } from '../values.js'
 import { compileRegex, type Token } from './pattern-syntax.js'
 
 const ANY = '[\\s\\S]'

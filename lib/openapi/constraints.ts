@@ -1,10 +1,9 @@
 import type { Rule } from '../binding/class-validator.js'
 import { membersOf } from '../binding/known-rules.js'
-import { listOf, type Unchecked } from '../values.js'
+import { escapeRegExp, listOf, type Unchecked } from '../values.js'
 import type { Schema } from './model.js'
 
 const format = (name: string) => (): Schema => ({ format: name })
-const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 
 /** JSON Schema has no flags, so a pattern that needs one is left out. */
 function matches(pattern: RegExp | string, modifiers?: unknown): Schema {
@@ -23,7 +22,7 @@ const KEYWORDS = new Map<string, (...constraints: Unchecked[]) => Schema>(Object
   maxlength: (maxLength: number) => ({ maxLength }),
   islength: (minLength: number, maxLength?: number) => ({ minLength, ...maxLength !== undefined && { maxLength } }),
   matches,
-  contains: (text: string) => ({ pattern: escaped(text) }),
+  contains: (text: string) => ({ pattern: escapeRegExp(text) }),
   equals: (value: unknown) => Object(value) === value || typeof value === 'bigint' ? {} : { enum: [value] },
   isemail: format('email'),
   isurl: format('uri'),

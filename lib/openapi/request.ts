@@ -4,6 +4,7 @@ import { coreOf, holdsFiles } from '../conversion/shape.js'
 import type { Expression } from '../mapping/conditions.js'
 import type { Endpoint } from '../mapping/endpoints.js'
 import { FORM, JSON_TYPE, MULTIPART, OCTET_STREAM } from '../request/media-types.js'
+import { BODYLESS } from '../request/payload.js'
 import { flatFieldsOf, namedField, type FlatField } from './flat-fields.js'
 import type { Parameter, RequestBody, Schema } from './model.js'
 import type { OperationSettings } from './operation.js'
@@ -11,7 +12,6 @@ import type { PathTemplate } from './path-template.js'
 import { BINARY, contentOf, objectSchema, plainMediaTypeOf } from './schema-parts.js'
 
 const FORM_METHODS = ['POST', 'PUT', 'PATCH']
-const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
 /** Sorts what the methods of one handler read into OpenAPI's parameters and request body. */
 export class RequestDescription {

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { toJsonSchema } from '../conversion/standard-schema.js'
+import { followPointer, toJsonSchema } from '../conversion/standard-schema.js'
 import { cached, isObject } from '../values.js'
 import { Definition } from './components.js'
 import type { Schema } from './model.js'
@@ -13,10 +13,9 @@ export function importSchema(standard: StandardSchemaV1, side: 'input' | 'output
   const definitions = new Map<string, Definition>()
 
   function definitionAt(pointer: string): Definition {
-    const steps = pointer.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
-    const found = steps.reduce<unknown>((parent, step) => isObject(parent) ? parent[step] : undefined, root)
+    const { found, key } = followPointer(pointer, root)
     const target = isObject(found) ? found : {}
-    const name = [target.id, target.title, steps.at(-1)?.replace(/^__schema\d+$/, '')].find((text) => typeof text === 'string' && text !== '') as string | undefined
+    const name = [target.id, target.title, key?.replace(/^__schema\d+$/, '')].find((text) => typeof text === 'string' && text !== '') as string | undefined
     return new Definition(name ?? 'Schema', () => imported(target), { of: standard, name: side === 'input' ? 'Input' : 'Output' })
   }
 

@@ -7,6 +7,9 @@ import { ByteList } from './byte-list.js'
 import { lingerOnClose } from './linger.js'
 import type { Parameters } from './parsing.js'
 
+/** The methods whose body Fastify never reads. */
+export const BODYLESS = ['GET', 'HEAD', 'TRACE']
+
 /** The request's decoration that holds its Payload. */
 export const PAYLOAD = Symbol('fastify-web-mvc.payload')
 
