@@ -5,6 +5,7 @@ import type { HandlerMethod } from './annotations/handler-method.js'
 import { resolveText } from './annotations/placeholders.js'
 import { Binders } from './binding/object-binder.js'
 import { ConversionService } from './conversion/conversion-service.js'
+import type { ValueType } from './conversion/value-type.js'
 import { Components } from './dispatch/components.js'
 import type { ErrorSettings } from './dispatch/dispatcher.js'
 import { Planner } from './dispatch/handler-plan.js'
@@ -52,11 +53,9 @@ function handlersOf(classes: readonly ControllerClass[], options: MvcOptions): [
 }
 
 /** Any class that a method takes or gives may come back from a session. */
-function expectTypes(sessions: Sessions, methods: readonly HandlerMethod[]): void {
-  for (const method of methods) {
-    const types = [...method.parameters.map(({ type }) => type), usable(method.facts.emittedResult), ...method.declared(Returns).map(({ type }) => type)]
-    for (const type of types) if (type !== undefined) sessions.expect(type)
-  }
+function typesOf(method: HandlerMethod): ValueType[] {
+  const types = [...method.parameters.map(({ type }) => type), usable(method.facts.emittedResult), ...method.declared(Returns).map(({ type }) => type)]
+  return types.filter((type) => type !== undefined)
 }
 
 function mappingSettingsOf(app: FastifyInstance, { prefix = '', properties = {} }: MvcOptions): MappingSettings {
@@ -104,7 +103,7 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
   for (const [handler] of handlers) planner.argumentsOf(handler)
   components.checkAll()
   const routes = toRouteGroups(endpoints).map((group) => ({ group, plans: group.endpoints.map((endpoint) => planner.plan(endpoint, group)) }))
-  expectTypes(sessions, [...classes.flatMap(({ methods }) => methods), ...handlers.map(([handler]) => handler)])
+  sessions.expect(() => [...classes.flatMap(({ methods }) => methods), ...handlers.map(([handler]) => handler)].flatMap(typesOf))
   await Promise.all(Object.freeze(pendingChecks))
 
   const errors = { problemDetails: options.problemDetails === true, sharedHandlers: components.around(undefined).exceptionHandlers }

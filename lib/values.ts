@@ -69,9 +69,9 @@ export function objectOf(entries: Iterable<readonly [unknown, unknown]>): Dictio
 }
 
 /** What a Map or WeakMap holds for the key, made on first use. */
-export function cached<K, V>(cache: { get(key: K): V | undefined, set(key: K, value: V): unknown }, key: K, make: () => V): V {
+export function cached<K, V>(cache: { get(key: K): V | undefined, set(key: K, value: V): unknown }, key: K, make: (key: K) => V): V {
   let value = cache.get(key)
-  if (value === undefined) cache.set(key, value = make())
+  if (value === undefined) cache.set(key, value = make(key))
   return value
 }
 

@@ -39,7 +39,8 @@ function defineKind(key: symbol, name: string, toValue: (...args: Unchecked[]) =
     refuseUncalled(name, args)
     const recorded: Recorded = { key, name, value: toValue(...args) }
     const decorator = (target: unknown, member: unknown, detail: unknown): void => record(recorded, target, member, detail)
-    return Object.assign(decorator, { [RECORDED]: recorded })
+    decorator[RECORDED] = recorded
+    return decorator
   }
   return Object.defineProperties(kind, { name: { value: name }, [KEY]: { value: key } })
 }
@@ -58,7 +59,7 @@ export function builtIn<Signature, T>(name: string, toValue: (...args: Unchecked
 }
 
 export function isKind(recorded: Recorded, kind: object): boolean {
-  return recorded.key === Reflect.get(kind, KEY)
+  return recorded.key === (kind as { [KEY]?: symbol })[KEY]
 }
 
 export function isBuiltIn(recorded: Recorded): boolean {
@@ -75,16 +76,25 @@ export function recordedBy(entry: unknown): Recorded | undefined {
   return typeof entry === 'function' ? Reflect.get(entry, RECORDED) as Recorded | undefined : undefined
 }
 
+/** Start-up asks this some hundred times for each handler, so it makes no closure and no iterator. */
+function indexOfKind(annotations: readonly Recorded[], kind: object, start = 0): number {
+  for (let index = start; index < annotations.length; index++) if (isKind(annotations[index] as Recorded, kind)) return index
+  return -1
+}
+
 export function findAll<T>(annotations: readonly Recorded[], kind: Records<T>): T[] {
-  return annotations.filter((recorded) => isKind(recorded, kind)).map(({ value }) => value as T)
+  const values: T[] = []
+  for (let index = -1; (index = indexOfKind(annotations, kind, index + 1)) !== -1;) values.push((annotations[index] as Recorded).value as T)
+  return values
 }
 
 export function find<T>(annotations: readonly Recorded[], kind: Records<T>): T | undefined {
-  return annotations.find((recorded) => isKind(recorded, kind))?.value as T | undefined
+  const index = indexOfKind(annotations, kind)
+  return index === -1 ? undefined : (annotations[index] as Recorded).value as T
 }
 
 export function has(annotations: readonly Recorded[], kind: object): boolean {
-  return annotations.some((recorded) => isKind(recorded, kind))
+  return indexOfKind(annotations, kind) !== -1
 }
 
 /** The options of a decorator that takes a type in their place. */

@@ -47,11 +47,15 @@ export interface Input {
 }
 
 function parameterType({ annotations, source, emittedType }: ParameterFacts): ValueType | undefined {
-  const options = annotations.filter(isBuiltIn).map(({ value }) => value as { type?: ValueType, defaultValue?: unknown })
-  const stated = options.find(({ type }) => type !== undefined)?.type
-  // A `defaultValue` that is text says nothing about the type, since it is converted.
-  const defaults = options.map(({ defaultValue }) => defaultValue).filter((value) => typeof value !== 'string')
-  return stated ?? declaredType(emittedType, [source?.literal, ...defaults].find((value) => value !== undefined && value !== null))
+  let initial = source?.literal
+  for (const recorded of annotations) {
+    if (!isBuiltIn(recorded)) continue
+    const { type, defaultValue } = recorded.value as { type?: ValueType, defaultValue?: unknown }
+    if (type !== undefined && type !== null) return type
+    // A `defaultValue` that is text says nothing about the type, since it is converted.
+    if (typeof defaultValue !== 'string') initial ??= defaultValue
+  }
+  return declaredType(emittedType, initial ?? undefined)
 }
 
 /** A parameter of a handler, as a resolver sees it at start-up. */
@@ -124,8 +128,7 @@ export class HandlerMethod {
     this.facts = facts
     this.controller = facts.controller
     this.name = facts.name
-    this.writesBody = facts.owner === undefined || [ResponseBody, RestController, RestControllerAdvice]
-      .some((kind) => has(facts.annotations, kind) || has(facts.classAnnotations, kind))
+    this.writesBody = facts.owner === undefined || this.hasAnnotation(RestController) || this.hasAnnotation(ResponseBody) || this.hasAnnotation(RestControllerAdvice)
     this.parameters = facts.parameters.map((parameter, index) => new MethodParameter(this, index, parameter))
   }
 

@@ -37,7 +37,9 @@ function ownRecord(holder: unknown): ClassRecord | undefined {
 }
 
 function openRecord(holder: object): ClassRecord {
-  const record = ownRecord(holder) ?? { annotations: [], members: new Map(), constructorParameters: [], misplaced: [] }
+  const known = ownRecord(holder)
+  if (known) return known
+  const record: ClassRecord = { annotations: [], members: new Map(), constructorParameters: [], misplaced: [] }
   Object.defineProperty(holder, RECORD, { value: record })
   return record
 }

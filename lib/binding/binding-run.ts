@@ -99,6 +99,8 @@ export interface Reader<Input = unknown> {
   readonly suspends: boolean
   /** True for input that is its own result, so that `read` can be skipped. */
   readonly isReady?: (input: unknown) => boolean
+  /** The result for input that is plainly right, so that `read` can be skipped. Undefined for any other. */
+  readonly readQuickly?: (input: Input) => unknown
 }
 
 /** Validates a value, and reports to the run. */

@@ -207,5 +207,5 @@ function ownKeysToCopy(type: Class, sample: Dictionary, fields: ReadonlyMap<stri
 const models = new WeakMap<Class, ClassModel>()
 
 export function modelOf(type: Class): ClassModel {
-  return cached(models, type, () => buildModel(type))
+  return cached(models, type, buildModel)
 }

@@ -78,7 +78,8 @@ export class FormReaders extends Readers<TextTree> {
   }
 
   protected forField(field: FieldModel): FormReader {
-    const reader = this.for(field.type)
+    // `guardField` sees to a field that has only a marker.
+    const reader = this.#forSent(field.type)
     const { initial, isOptional } = field
     const shape = coreOf(field.type)
     if (shape.is === 'schema') {
@@ -92,7 +93,11 @@ export class FormReaders extends Readers<TextTree> {
           (isOptional || current !== undefined) && givesNothing(tree) ? undefined : reader.read(tree, run, depth, current)
       }
     }
-    if (shape.is === 'scalar' || !isObject(initial)) return reader
+    if (shape.is === 'scalar') {
+      const parse = this.conversion.parserFor(field.type)
+      return parse ? { ...reader, readQuickly: ({ value }) => typeof value === 'string' ? parse(value) : undefined } : reader
+    }
+    if (!isObject(initial)) return reader
     // An initial value that every instance shares, such as a constant, must not be edited.
     return { ...reader, read: (tree, run, depth, current) => reader.read(tree, run, depth, current === initial ? copyOf(current) : current) }
   }
@@ -106,7 +111,7 @@ export class FormReaders extends Readers<TextTree> {
       const value = tree.isMarked ? unticked() : undefined
       return tree.isMarked && value === undefined ? CLEARED : value
     }
-    return { read, suspends: reader.suspends }
+    return { ...reader, read }
   }
 
   protected forTransformed(field: FieldModel): Reader {
@@ -184,7 +189,12 @@ export class FormReaders extends Readers<TextTree> {
   #simpleList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
     const readTrees = generateItemsReader(item)
-    const readValues = generateItemsReader<TextValue>({ suspends: item.suspends, read: (value, run, depth) => item.read(new TextTree(value), run, depth) })
+    const parse = this.conversion.parserFor(shape.item)
+    const readValues = generateItemsReader<TextValue>({
+      suspends: item.suspends,
+      read: (value, run, depth) => item.read(new TextTree(value), run, depth),
+      readQuickly: parse && ((value) => typeof value === 'string' ? parse(value) : undefined)
+    })
     const split = this.conversion.splitterFor(shape, this.split)
     const finish = this.listFinisher(shape.item, shape.asSet)
     const readAll = <Input>(readItems: ReadItems<Input>, items: Items<Input>, run: BindingRun, depth: number): unknown =>

@@ -80,6 +80,12 @@ function callSetter(target: Dictionary, property: string, value: unknown): unkno
   return attempt(() => target[property] = value, (error) => rejectThrown(value, error))
 }
 
+/** The start of an if-else that fills the slot without a call to `read`, where the reader has a way. */
+function shortcut(source: Source, { isReady, readQuickly }: Reader<never>, slot: string, keepsText: boolean): string {
+  if (isReady) return `if (${source.constant(isReady)}(sent)) ${slot} = sent; else`
+  return readQuickly && !keepsText ? `if (sent !== undefined && (value = ${source.constant(readQuickly)}(sent)) !== undefined) ${slot} = value; else` : ''
+}
+
 function fillField(source: Source, type: Class, { field, reader, readsAbsent, textOf, missing }: FieldPlan): string {
   const { property, hasSetter } = field
   const isParameter = field.position !== undefined
@@ -92,7 +98,7 @@ function fillField(source: Source, type: Class, { field, reader, readsAbsent, te
   const isMissing = `${hasSetter ? '(value === undefined || value === CLEARED) && ' : ''}${current} === undefined`
   return `
     sent = ${access('input', field.name)}
-    ${hasSetter ? 'value = undefined' : reader.isReady ? `if (${source.constant(reader.isReady)}(sent)) ${slot} = sent; else` : ''}
+    ${hasSetter ? 'value = undefined' : shortcut(source, reader, slot, textOf !== undefined)}
     if (${readsAbsent || 'sent !== undefined'}) {
       mark = run.issues.length
       ${source.assign('value', `${source.constant(reader.read)}(sent, run, depth, ${start}, input)`, reader.suspends)}
@@ -171,19 +177,18 @@ export interface Items<Input> {
 /** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
 export type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
 
-export function generateItemsReader<Input>({ read, isReady, suspends }: Reader<Input>): ReadItems<Input> {
+export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Input> {
   const source = new Source()
   return source.compile('{ inputs, current, stepOf }, run, depth', `
-    const results = []
-    for (let index = 0; index < inputs.length; index++) {
-      if (run.hasGivenUp) return [...results, REJECTED]
-      let value = inputs[index]
-      ${isReady ? `if (!${source.constant(isReady)}(value))` : ''} {
+    const results = [...inputs]
+    for (let index = 0, value; index < results.length; index++) {
+      if (run.hasGivenUp) return [...results.slice(0, index), REJECTED]
+      const sent = results[index]
+      ${shortcut(source, reader, 'results[index]', false)} {
         const mark = run.issues.length
-        ${source.assign('value', `${source.constant(read)}(value, run, depth, current?.[index])`, suspends)}
-        if (value instanceof Rejection || run.issues.length !== mark) value = run.settle(value, mark, stepOf(index))
+        ${source.assign('value', `${source.constant(reader.read)}(sent, run, depth, current?.[index])`, reader.suspends)}
+        results[index] = value instanceof Rejection || run.issues.length !== mark ? run.settle(value, mark, stepOf(index)) : value
       }
-      results.push(value)
     }
     return results`)
 }

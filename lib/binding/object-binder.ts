@@ -34,6 +34,9 @@ const isBlank = (value: unknown): boolean => Array.isArray(value) ? value.every(
 
 /** Makes binders. All that one factory makes share their plans, so each class is planned once. */
 export class Binders {
+  readonly #jsonBinders = new Map<JsonReaders, Map<ValueType, JsonBinder>>()
+  readonly #formBinders = new Map<FormReaders, Map<ValueType, FormBinder>>()
+
   constructor(
     readonly conversion: ConversionService,
     private readonly limits: Limits,
@@ -48,7 +51,9 @@ export class Binders {
   }
 
   forJson(type: ValueType, groups: Groups): JsonBinder {
-    return this.#forParsed(type, groups, this.#plansFor(groups).json)
+    const { json } = this.#plansFor(groups)
+    const byType = cached(this.#jsonBinders, json, () => new Map<ValueType, JsonBinder>())
+    return cached(byType, type, () => this.#forParsed(type, groups, json))
   }
 
   /** Like `forJson`, for a value that the application made: instances pass as they are, and nothing is validated. */
@@ -58,7 +63,13 @@ export class Binders {
 
   forForm(type: ValueType, groups: Groups, split: Splitter = splitAtCommas): FormBinder {
     const { checks, json, forms } = this.#plansFor(groups)
-    const { read } = cached(forms, split, () => new FormReaders(this.conversion, checks, json, split)).for(type)
+    const readers = cached(forms, split, () => new FormReaders(this.conversion, checks, json, split))
+    const byType = cached(this.#formBinders, readers, () => new Map<ValueType, FormBinder>())
+    return cached(byType, type, () => this.#forFlat(type, groups, readers))
+  }
+
+  #forFlat(type: ValueType, groups: Groups, readers: FormReaders): FormBinder {
+    const { read } = readers.for(type)
     const paths = new FormPaths(type, new FieldFilter(this.rules), this.limits)
     const required = this.#requiredFields(type)
     const finish = this.#finisher(type, groups)

@@ -56,7 +56,9 @@ export function decodeText(bytes: Buffer, declared: string | undefined, subject:
     if (looksLikeUtf16(bytes)) {
       throw requestError('FST_MVC_UNREADABLE_BODY', `${subject} looks like UTF-16 without a byte-order mark; declare its charset, or send UTF-8`)
     }
-    if (isUtf8(bytes)) return bytes.toString()
+    const text = bytes.toString()
+    // Bytes that do not fit have become this character. In most text the engine knows at once that there is none.
+    if (!text.includes('\uFFFD') || isUtf8(bytes)) return text
   }
   return decodeWith(decoderFor(declared ?? 'utf-8', subject), bytes, subject)
 }

@@ -118,6 +118,7 @@ export class ConversionService {
   /** @internal The application's converters that make this type, the nearest first. */
   convertersTo(type: ValueType): Converter[] {
     const shape = shapeOf(type)
+    if (this.#tiers.every((tier) => tier.length === 0)) return []
     const targets = shape.is === 'class' ? lineage(shape.type) : [type]
     return this.#tiers.flatMap((tier) => targets.flatMap((target) => target === Object ? [] : tier.filter(({ to }) => isSameType(to, target))))
   }
@@ -140,6 +141,17 @@ export class ConversionService {
   fromText(type: ValueType, split: Splitter = splitAtCommas): Conversion | undefined {
     const builtIn = this.#builtIn(type, split, (inner) => this.fromText(inner, split))
     return this.#withConverters(type, builtIn, true) ?? builtIn
+  }
+
+  /** @internal The short way for a simple type that no converter makes. It leaves empty and wrong text to `fromText`, and gives undefined. */
+  parserFor(type: ValueType): ((text: string) => unknown) | undefined {
+    const shape = coreOf(type)
+    if (shape.is !== 'scalar' || this.callsOut(type)) return undefined
+    const { parse } = shape.scalar
+    return shape.scalar === STRING ? filledText : (sent) => {
+      const text = sent.trim()
+      return text === '' ? undefined : parse(text)
+    }
   }
 
   /** @internal The conversion from any single value, such as one in JSON. A list is a value here, not a repeated key. */
@@ -211,6 +223,8 @@ export class ConversionService {
     }
   }
 }
+
+const filledText = (text: string): string | undefined => text === '' ? undefined : text
 
 const toText: Conversion = (input) => typeof input === 'string' ? input : convertScalar(STRING, firstOf(input))
 

@@ -1,6 +1,6 @@
 import { StartupError } from '../errors.js'
 import { escapeRegExp } from '../values.js'
-import { readDigits } from './digits.js'
+import { isDigit } from './digits.js'
 
 export type DateParser = (text: string) => Date | undefined
 
@@ -8,47 +8,65 @@ export type DateParser = (text: string) => Date | undefined
 interface Parts { yyyy?: string, MM?: string, dd?: string, HH?: string, mm?: string, ss?: string, SSS?: string, XXX?: string }
 
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+const DAY = 86_400_000
 
-/** Days since 1970. `Date.UTC` is slower, and reads the years 0 to 99 as 19xx. */
-function epochDay(year: number, month: number, day: number): number {
-  // Counted from March, a year has its leap day at the end, and five months always have 153 days.
-  const years = month > 2 ? year : year - 1
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400)
-  return years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469
+/** The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads the years 0 to 99 as 19xx. */
+function startOfDay(year: number, month: number, day: number): number {
+  const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
+  if (day < 1 || day > (isLeapMonth ? 29 : DAYS_IN_MONTH[month - 1] ?? 0)) return NaN
+  // Counted from 1 March of the year -400, a year has its leap day at the end, and five months always have 153 days.
+  const years = month > 2 ? year + 400 : year + 399
+  const leapDays = (years >> 2) - (years / 100 | 0) + (years / 400 | 0)
+  return (years * 365 + leapDays + ((153 * ((month + 9) % 12) + 2) / 5 | 0) + day - 865_566) * DAY
 }
 
-function offsetMinutes(offset: string | undefined): number {
-  if (offset === undefined || offset.length === 1) return 0
-  const hours = Number(offset.slice(1, 3))
-  const minutes = offset.length > 3 ? Number(offset.slice(-2)) : 0
-  return hours > 23 || minutes > 59 ? NaN : (offset.startsWith('-') ? -1 : 1) * (hours * 60 + minutes)
+/** In milliseconds, or NaN where there is no such time. */
+function timeOfDay(hour: number, minute: number, second: number): number {
+  return hour > 23 || minute > 59 || second > 59 ? NaN : ((hour * 60 + minute) * 60 + second) * 1000
 }
+
+const twoDigits = (text: string, start: number): number => text.charCodeAt(start) * 10 + text.charCodeAt(start + 1) - 11 * 48
+
+/** In milliseconds, for the end of the text from `start`: nothing, Z, or a sign with hours and perhaps minutes. */
+function offsetAt(text: string, start: number): number {
+  if (text.length - start <= 1) return 0
+  const offset = timeOfDay(twoDigits(text, start + 1), text.length - start > 3 ? twoDigits(text, text.length - 2) : 0, 0)
+  return text[start] === '-' ? -offset : offset
+}
+
+const dateAt = (time: number): Date | undefined => Number.isNaN(time) ? undefined : new Date(time)
 
 /** Unlike `new Date`, this never rolls over and never reads the process's time zone. */
-function toDate({ yyyy = '', MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS, XXX }: Parts): Date | undefined {
-  const year = readDigits(yyyy), month = readDigits(MM), day = readDigits(dd), hour = readDigits(HH), minute = readDigits(mm), second = readDigits(ss)
-  const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
-  const days = isLeapMonth ? 29 : DAYS_IN_MONTH[month - 1] ?? 0
-  const offset = offsetMinutes(XXX)
-  if (day < 1 || day > days || hour > 23 || minute > 59 || second > 59 || Number.isNaN(offset)) return undefined
-  const milliseconds = SSS === undefined ? 0 : Number(SSS.padEnd(3, '0').slice(0, 3))
-  return new Date(((epochDay(year, month, day) * 24 + hour) * 60 + minute - offset) * 60_000 + second * 1000 + milliseconds)
+function toDate({ yyyy, MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS = '0', XXX = '' }: Parts): Date | undefined {
+  return dateAt(startOfDay(Number(yyyy), Number(MM), Number(dd)) + timeOfDay(Number(HH), Number(mm), Number(ss)) + Number(SSS) - offsetAt(XXX, 0))
 }
 
-const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?([Zz]|[+-]\d\d(?::?\d\d)?)?)?$/
+const ISO_DAY = '\\d{4}-\\d\\d-\\d\\d'
+const ISO_TIME = '[Tt ]\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?'
+const ISO_OFFSET = '(?:[Zz]|[+-]\\d\\d(?::?\\d\\d)?)'
 
-function isoParser(fits: (parts: Parts) => boolean): DateParser {
-  return (text) => {
-    const match = ISO.exec(text)
-    if (!match) return undefined
-    const parts = { yyyy: match[1], MM: match[2], dd: match[3], HH: match[4], mm: match[5], ss: match[6], SSS: match[7], XXX: match[8] }
-    return fits(parts) ? toDate(parts) : undefined
+/** For text that is known to have an ISO form. It reads the digits in place, since capturing them takes several times as long. */
+function readIso(text: string): Date | undefined {
+  const day = startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
+  if (text.length === 10) return dateAt(day)
+  const hasSeconds = text.length > 16 && text[16] === ':'
+  let time = timeOfDay(twoDigits(text, 11), twoDigits(text, 14), hasSeconds ? twoDigits(text, 17) : 0)
+  let end = hasSeconds ? 19 : 16
+  if (end < text.length && text[end] === '.') {
+    // Digits past the third count for nothing.
+    for (let weight = 100; ++end < text.length && isDigit(text.charCodeAt(end)); weight = weight / 10 | 0) time += (text.charCodeAt(end) - 48) * weight
   }
+  return dateAt(day + time - offsetAt(text, end))
 }
 
-export const parseIso = isoParser(() => true)
-export const parseIsoDay = isoParser(({ HH }) => HH === undefined)
-export const parseIsoMoment = isoParser(({ XXX }) => XXX !== undefined)
+function isoParser(form: string): DateParser {
+  const expression = new RegExp(`^${form}$`)
+  return (text) => expression.test(text) ? readIso(text) : undefined
+}
+
+export const parseIso = isoParser(`${ISO_DAY}(?:${ISO_TIME}${ISO_OFFSET}?)?`)
+export const parseIsoDay = isoParser(ISO_DAY)
+export const parseIsoMoment = isoParser(ISO_DAY + ISO_TIME + ISO_OFFSET)
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
 const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)'
@@ -69,7 +87,7 @@ function fullYear(digits: number): string {
 
 export function parseHttpDate(text: string): Date | undefined {
   const parts = HTTP_DATES.map((form) => form.exec(text)?.groups).find(Boolean)
-  return parts && toDate({ ...parts, dd: parts.dd?.trim(), yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
+  return parts && toDate({ ...parts, yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
 }
 
 const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }

@@ -80,7 +80,7 @@ export function shapeOf(type: ValueType): Shape {
   if (typeof type !== 'function' && !isObject(type)) {
     throw unknownType(`${describeValue(type)} is not a type. For a class that a circular import has not defined yet, write t.lazy(() => TheClass)`)
   }
-  return cached(shapes, type, () => resolve(type))
+  return cached(shapes, type, resolve)
 }
 
 /** The shape beneath any `t.nullable`. */

@@ -10,7 +10,10 @@ export type TextInput = TextValue | readonly TextValue[]
 export type Splitter = (text: string) => string[]
 
 export function splitAtCommas(text: string): string[] {
-  return text.split(',').map((item) => item.trim())
+  const items = text.split(',')
+  // In place, since the list may be long.
+  for (let index = 0; index < items.length; index++) items[index] = (items[index] as string).trim()
+  return items
 }
 
 export function firstOf(input: TextInput): TextValue | undefined {
@@ -48,8 +51,9 @@ export class TextTree {
 
   child(key: string): TextTree {
     const children = this.children ??= noChildren()
-    if (children[key] === undefined) setOwn(children, key, new TextTree())
-    return children[key] as TextTree
+    let child = children[key]
+    if (child === undefined) setOwn(children, key, child = new TextTree())
+    return child
   }
 
   add(input: TextInput): void {

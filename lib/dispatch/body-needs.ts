@@ -29,8 +29,8 @@ function callsMultipartPlugin(parameter: MethodParameter): boolean {
 }
 
 export function bodyNeedsOf(methods: readonly HandlerMethod[], registry: ResolverRegistry): BodyNeeds {
-  const parameters = methods.flatMap((method) => method.parameters)
-  const inputs = parameters.flatMap(({ input }) => input ?? [])
+  const parameters = ([] as MethodParameter[]).concat(...methods.map((method) => method.parameters))
+  const inputs = parameters.map(({ input }) => input).filter((input) => input !== undefined)
   const stream = parameters.some(({ type }) => type === Readable)
   const raw = inputs.some(({ source, type }) => source === 'body' && isRawType(type))
   // These may ask the context for any parameter. A handler that takes Fastify's request may mean to read the upload from that.

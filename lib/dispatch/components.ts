@@ -51,6 +51,15 @@ function checkBinderNames({ names }: BinderMethod, parameters: readonly MethodPa
   }
 }
 
+/** What one controller and its advice declare. Unlike Surroundings, it can be read while their methods are being planned. */
+interface Declared {
+  readonly own: ControllerClass | undefined
+  readonly owners: readonly ControllerClass[]
+  readonly modelMethods: readonly HandlerMethod[]
+  readonly binderMethods: readonly HandlerMethod[]
+  readonly sessionAttributes: readonly string[]
+}
+
 /** What surrounds the handlers of one controller, or all plain functions: its own methods and those of its advice. */
 export interface Surroundings {
   /** Advice first. */
@@ -58,7 +67,7 @@ export interface Surroundings {
   /** The controller's first. */
   readonly exceptionHandlers: readonly ExceptionHandlers[]
   readonly sessionAttributes: readonly string[]
-  /** Every method that may run besides the handler. */
+  /** The model and binder methods. */
   readonly methods: readonly HandlerMethod[]
 }
 
@@ -69,7 +78,8 @@ export class Components {
   readonly #binderMethods = new Map<HandlerMethod, BinderMethod>()
   readonly #modelStages = new Map<HandlerMethod, Stage>()
   readonly #exceptionHandlers = new Map<ControllerClass, ExceptionHandlers>()
-  readonly #surroundings = new Map<ControllerClass | undefined, Surroundings>()
+  readonly #declared = new Map<object | undefined, Declared>()
+  readonly #surroundings = new Map<object | undefined, Surroundings>()
 
   constructor(
     private readonly classes: readonly ControllerClass[], private readonly registry: ResolverRegistry, private readonly results: ResultSettings
@@ -95,43 +105,49 @@ export class Components {
 
   /** `controller` is undefined for plain functions, and where no handler was chosen. */
   around(controller: object | undefined): Surroundings {
-    const own = this.#byInstance.get(controller)
-    return cached(this.#surroundings, own, () => {
-      const owners = this.#ownersFor(own)
+    return cached(this.#surroundings, controller, () => {
+      const { own, owners, modelMethods, binderMethods, sessionAttributes } = this.#declaredFor(controller)
       const stageOf = (method: HandlerMethod): Stage => cached(this.#modelStages, method, () => modelMethodStage(method, this.registry))
       // Their order depends on how their parameters are planned.
-      modelMethodsOf(owners).forEach(stageOf)
-      const modelMethods = inDependencyOrder(modelMethodsOf(owners), this.registry.settings.properties)
-      const exceptionHandlers = [...owners.filter((owner) => owner === own), ...owners.filter((owner) => owner !== own)]
-        .map((owner) => this.#exceptionHandlersOf(owner))
+      modelMethods.forEach(stageOf)
+      const ordered = inDependencyOrder(modelMethods, this.registry.settings.properties)
+      const exceptionHandlers = [...own ? [own] : [], ...owners.filter((owner) => owner !== own)].map((owner) => this.#exceptionHandlersOf(owner))
       return {
-        modelStages: modelMethods.map(stageOf),
+        sessionAttributes,
+        modelStages: ordered.map(stageOf),
         exceptionHandlers: exceptionHandlers.filter(({ methods }) => methods.length > 0),
-        sessionAttributes: sessionAttributesOf(own),
-        methods: [...modelMethods, ...withAnnotation(owners, InitBinder), ...withAnnotation(owners, ExceptionHandler)]
+        methods: [...ordered, ...binderMethods]
       }
     })
   }
 
   /** The handler, and the model and binder methods that run with it. */
   methodsOf(handler: HandlerMethod): HandlerMethod[] {
-    return [handler, ...this.around(handler.controller).methods.filter((method) => method.declared(ExceptionHandler).length === 0)]
+    return [handler, ...this.around(handler.controller).methods]
   }
 
   binderMethodsFor(handler: HandlerMethod): BinderMethod[] {
+    const { binderMethods } = this.#declaredFor(handler.controller)
     // A binder method's own arguments are resolved without binders.
-    if (handler.declared(InitBinder).length > 0) return []
-    return withAnnotation(this.#ownersFor(this.#byInstance.get(handler.controller)), InitBinder).map((method) => this.#binderMethod(method))
+    return binderMethods.includes(handler) ? [] : binderMethods.map((method) => this.#binderMethod(method))
   }
 
   hasModelSources(handler: HandlerMethod): boolean {
-    const own = this.#byInstance.get(handler.controller)
-    return sessionAttributesOf(own).length > 0 || modelMethodsOf(this.#ownersFor(own)).length > 0
+    const { sessionAttributes, modelMethods } = this.#declaredFor(handler.controller)
+    return sessionAttributes.length > 0 || modelMethods.length > 0
   }
 
   isUnbound(handler: HandlerMethod, name: string): boolean {
-    return modelMethodsOf(this.#ownersFor(this.#byInstance.get(handler.controller)))
+    return this.#declaredFor(handler.controller).modelMethods
       .some((method) => method.declared(ModelAttribute)[0]?.binding === false && expectedNameOf(method, this.registry.settings.properties) === name)
+  }
+
+  #declaredFor(controller: object | undefined): Declared {
+    return cached(this.#declared, controller, () => {
+      const own = this.#byInstance.get(controller)
+      const owners = this.#ownersFor(own)
+      return { own, owners, modelMethods: modelMethodsOf(owners), binderMethods: withAnnotation(owners, InitBinder), sessionAttributes: sessionAttributesOf(own) }
+    })
   }
 
   /** The model and binder methods that run for a handler get its path variables. */
@@ -142,8 +158,8 @@ export class Components {
       if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
       return this.#modelStages.has(method) && !sessionAttributes.some((name) => name === statedNameOf(method, this.registry.settings.properties))
     }
-    for (const parameter of methods.filter(alwaysRuns).flatMap(({ parameters }) => parameters)) {
-      at(parameter.place, () => checkPathVariables(parameter, handler))
+    for (const { parameters } of methods.filter(alwaysRuns)) {
+      for (const parameter of parameters) at(parameter.place, () => checkPathVariables(parameter, handler))
     }
   }
 

@@ -8,10 +8,10 @@ import type { ExceptionHandlers } from './exception-handlers.js'
 import type { HandlerPlan } from './handler-plan.js'
 import { runStages } from './stages.js'
 
-/** The request's decoration that holds its context. */
-export const CONTEXT = Symbol('fastify-web-mvc.context')
+/** The request's key for its context. It is no decoration, since Fastify sets those in a loop that takes longer. */
+const CONTEXT = Symbol('fastify-web-mvc.context')
 
-type WithContext = FastifyRequest & { [CONTEXT]?: RequestContext | null }
+type WithContext = FastifyRequest & { [CONTEXT]?: RequestContext }
 
 const NO_ARGUMENTS: readonly unknown[] = []
 

@@ -120,7 +120,7 @@ export class Planner {
       stages: stages.filter((stage) => typeof stage === 'function'),
       respond: responderFor(handler, results, afterReturn),
       exceptionHandlers: around.exceptionHandlers,
-      hasViews: [handler, ...around.exceptionHandlers.flatMap(({ methods }) => methods)].some(({ writesBody }) => !writesBody)
+      hasViews: !handler.writesBody || around.exceptionHandlers.some(({ methods }) => methods.some(({ writesBody }) => !writesBody))
     }
   }
 }

@@ -104,6 +104,7 @@ function toStages(interceptors: readonly HandlerInterceptor[]): Stage[] {
 
 /** The interceptors of one endpoint. Only where a pattern may or may not match, as with a variable, is the request's path looked at. */
 export function chainFor(all: readonly MappedInterceptor[], endpoint: Endpoint, group: RouteGroup, settings: MappingSettings): InterceptorChain | undefined {
+  if (all.length === 0) return undefined
   const skipped = segmentCount(settings.prefix)
   const below = endpoint.pattern.segments.slice(skipped)
   const mapped = below.at(-1)?.literal === '' ? below.slice(0, -1) : below

@@ -2,15 +2,15 @@ import type { FastifyInstance, preParsingHookHandler, RegisterOptions, RouteOpti
 import { messageOf, StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { MappingSettings } from '../mapping/endpoints.js'
-import { HOOKS } from '../mapping/route-options.js'
+import { isHook } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { addBodyParsers, isParsedEarly, keepBytes, keepStream, TEXT, type ParserScope } from '../request/body-parsers.js'
 import { FORM } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import { BODYLESS } from '../request/payload.js'
 import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
-import { listOf } from '../values.js'
-import { CONTEXT, dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
+import { dictionary, listOf, type OneOrMany } from '../values.js'
+import { dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
 import { NeighbourGuards } from './neighbour-guards.js'
 import { watchPluginOrder, withLateErrorHandler } from './plugin-order.js'
@@ -44,6 +44,7 @@ function keptTypes(
 ): ((mediaType: string) => boolean) | undefined {
   if (BODYLESS.includes(group.method)) return undefined
   if (plans.some(takesRawBody)) return () => true
+  if (hostParsers.size + converters.length === 0) return undefined
   const bindsBody = plans.some(({ needs }) => needs.body)
   const readers = bindsBody ? converters.filter((converter) => converter.read !== undefined) : []
   const mayForward = plans.some(({ hasViews }) => hasViews)
@@ -64,19 +65,27 @@ function toRouteOptions(
     bindsBody: plans.some(({ needs }) => needs.body),
     lastHooks: { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
   }
-  const all: RouteOptions = { method: group.method, url: group.url, handler, ...options }
-  all.prefixTrailingSlash = 'slash'
-  all.errorHandler = withLateErrorHandler(scope, errorHandler)
-  all.config = Object.assign({ [TRAITS]: traits }, options.config, settings.configOf(route))
+  const config = Object.assign({ [TRAITS]: traits }, options.config, settings.configOf(route))
+  // Fastify spreads the options, then adds to the copy. From anything but a dictionary, V8 makes new hidden classes for each route.
+  const all: RouteOptions = Object.assign(dictionary(), options, {
+    method: group.method, url: group.url, handler, config,
+    prefixTrailingSlash: 'slash' as const,
+    errorHandler: withLateErrorHandler(scope, errorHandler)
+  })
   // Fresh lists, since some plugins push into them.
-  for (const hook of HOOKS) if (hook in options) Reflect.set(all, hook, [...listOf<unknown>(options[hook])])
+  for (const name of Object.keys(options)) if (isHook(name)) Reflect.set(all, name, [...listOf<unknown>(options[name])])
   return all
 }
 
+function withLast<Hook>(hooks: OneOrMany<Hook> | undefined, last: unknown): Hook[] {
+  return [...listOf(hooks).filter((other) => other !== last), last as Hook]
+}
+
 function appendLastHooks(route: RouteOptions): void {
-  for (const [name, hook] of Object.entries(traitsIn(route.config)?.lastHooks ?? {})) {
-    if (hook) Reflect.set(route, name, [...listOf<unknown>(Reflect.get(route, name)).filter((other) => other !== hook), hook])
-  }
+  const { preParsing, preHandler, onSend } = traitsIn(route.config)?.lastHooks ?? {}
+  if (preParsing) route.preParsing = withLast(route.preParsing, preParsing)
+  if (preHandler) route.preHandler = withLast(route.preHandler, preHandler)
+  if (onSend) route.onSend = withLast(route.onSend, onSend)
 }
 
 function addRoute(scope: FastifyInstance, route: PlannedRoute, options: RouteOptions): void {
@@ -99,7 +108,6 @@ function fillScope(
   scope: FastifyInstance, kind: ParserScope, routes: readonly PlannedRoute[], settings: RouteSettings, guards: NeighbourGuards
 ): void {
   const hostParsers = addBodyParsers(scope, kind, settings.limits)
-  scope.decorateRequest(CONTEXT, null)
   let record: ((options: RouteOptions) => void) | undefined
   scope.addHook('onRoute', (options) => {
     appendLastHooks(options)

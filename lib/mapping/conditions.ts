@@ -44,6 +44,8 @@ function mediaTypes(option: keyof typeof MEDIA_HEADERS, ofClass: Mapping, ofMeth
   return types
 }
 
+const hasConditions = ({ params, headers, consumes, produces }: Mapping): boolean => (params ?? headers ?? consumes ?? produces) !== undefined
+
 /** What a request must be like, besides its method and path. */
 export class Conditions {
   readonly params: readonly Expression[]
@@ -55,7 +57,14 @@ export class Conditions {
   /** The same for conditions that take the same requests. */
   readonly key: string
 
-  constructor(ofClass: Mapping, ofMethod: Mapping) {
+  static readonly #none = new Conditions({}, {})
+
+  /** Most mappings have none, and share one instance. */
+  static of(ofClass: Mapping, ofMethod: Mapping): Conditions {
+    return hasConditions(ofClass) || hasConditions(ofMethod) ? new Conditions(ofClass, ofMethod) : Conditions.#none
+  }
+
+  private constructor(ofClass: Mapping, ofMethod: Mapping) {
     const both = (option: 'params' | 'headers'): string[] => [...new Set([...listOf(ofClass[option]), ...listOf(ofMethod[option])])]
     const consumed = mediaTypes('consumes', ofClass, ofMethod)
     this.params = both('params').map((text) => parseExpression(text, (name) => name))

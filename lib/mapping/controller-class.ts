@@ -50,7 +50,8 @@ function classMapping(type: Class, annotations: readonly Recorded[]): Mapping {
 }
 
 /** A nearer class's annotations replace those of the same kind. Route options add up, an ancestor's first, so that no guard is lost. */
-function inherit(nearestFirst: readonly (readonly Recorded[])[]): Recorded[] {
+function inherit(nearestFirst: readonly (readonly Recorded[])[]): readonly Recorded[] {
+  if (nearestFirst.length === 1) return nearestFirst[0] as readonly Recorded[]
   return nearestFirst.reduce<Recorded[]>((nearer, annotations) => [
     ...annotations.filter((recorded) => isKind(recorded, RouteOptions) || !nearer.some(({ key }) => key === recorded.key)), ...nearer
   ], [])
@@ -58,6 +59,7 @@ function inherit(nearestFirst: readonly (readonly Recorded[])[]): Recorded[] {
 
 /** The parameters of an override that has no decorators of its own, and so no record. */
 function overridingParameters(type: Class, declarer: Class, key: string | symbol): SourceParameter[] | undefined {
+  if (type === declarer) return undefined
   const implementer = lineage(type).find((ancestor) => Object.hasOwn(ancestor.prototype as object, key)) ?? declarer
   return implementer === declarer ? undefined : signatureOf(Reflect.get(implementer.prototype as object, key) as Method).parameters
 }

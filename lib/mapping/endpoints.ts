@@ -39,24 +39,29 @@ export interface MappingSettings {
   routeOptionsOf(handler: HandlerMethod): RouteShorthandOptions
 }
 
+type MappedPattern = Pick<Endpoint, 'pattern' | 'path' | 'implied'>
+
 const ANY_METHOD = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 const MAPPING_OPTIONS = ['path', 'method', 'params', 'headers', 'consumes', 'produces']
 
 export function hostVariables(hostPrefix: string): string[] {
-  return [...hostPrefix.matchAll(/(?<!:):(\w+)/g)].map(([, name]) => name as string)
+  return !hostPrefix.includes(':') ? [] : [...hostPrefix.matchAll(/(?<!:):(\w+)/g)].map(([, name]) => name as string)
 }
 
 function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly string[]): string[] {
-  const methods = [...new Set([...listOf(ofClass.method), ...listOf(ofMethod.method)].map((method) => method.toUpperCase()))]
-  const unknown = methods.find((method) => !supported.includes(method))
-  if (unknown) {
-    throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${unknown}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+  const methods: string[] = []
+  for (const stated of [...listOf(ofClass.method), ...listOf(ofMethod.method)]) {
+    const method = stated.toUpperCase()
+    if (!supported.includes(method)) {
+      throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${method}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+    }
+    if (!methods.includes(method)) methods.push(method)
   }
   return methods
 }
 
 /** The pattern, and the shorter one that it also stands for. */
-function patternsOf(classPath: string, methodPath: string, { prefix, router, hostPrefix }: MappingSettings): Pick<Endpoint, 'pattern' | 'path' | 'implied'>[] {
+function patternsOf(classPath: string, methodPath: string, { prefix, router, hostPrefix }: MappingSettings): MappedPattern[] {
   const path = joinPaths(classPath, methodPath)
   const root = hostPrefix === '' ? '/' : ''
   const full = joinPaths(prefix, path)
@@ -68,6 +73,18 @@ function patternsOf(classPath: string, methodPath: string, { prefix, router, hos
   return written.pattern.rest && written.pattern.segments.length + hostPrefix.length > 0 ? [written, { ...written, implied: 2 }] : [written]
 }
 
+function pathsOf({ path }: Mapping, { properties }: MappingSettings): string[] {
+  return listOf(path).length === 0 ? [''] : listOf(path).map((text) => resolveText(text, properties))
+}
+
+function allPatternsOf(ofClass: Mapping, ofMethod: Mapping, settings: MappingSettings): MappedPattern[] {
+  const patterns: MappedPattern[] = []
+  for (const classPath of pathsOf(ofClass, settings)) {
+    for (const methodPath of pathsOf(ofMethod, settings)) patterns.push(...patternsOf(classPath, methodPath, settings))
+  }
+  return patterns
+}
+
 /** A handler's mappings, each combined with its class's. It also tells the handler its path variables. */
 export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: MappingSettings): Endpoint[] {
   const options = settings.routeOptionsOf(handler)
@@ -75,17 +92,20 @@ export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: 
   if (hasMatrix && settings.router.cutsAtSemicolon) {
     throw new StartupError('FST_MVC_HOST_SETUP', 'the router\'s useSemicolonDelimiter cuts off matrix variables. Turn it off, or use @RequestParam')
   }
-  const pathsOf = ({ path }: Mapping): string[] => listOf(path).length === 0 ? [''] : listOf(path).map((text) => resolveText(text, settings.properties))
-
-  const endpoints = handler.declared(RequestMapping).flatMap((ofMethod) => {
-    for (const mapping of [ofClass, ofMethod]) checkOptions('a mapping', mapping, MAPPING_OPTIONS)
-    const conditions = new Conditions(ofClass, ofMethod)
+  const endpoints: Endpoint[] = []
+  const variables = handler.pathVariables = new Set(hostVariables(settings.hostPrefix))
+  for (const ofMethod of handler.declared(RequestMapping)) {
+    checkOptions('a mapping', ofClass, MAPPING_OPTIONS)
+    checkOptions('a mapping', ofMethod, MAPPING_OPTIONS)
+    const conditions = Conditions.of(ofClass, ofMethod)
     const methods = methodsOf(ofClass, ofMethod, settings.supportedMethods)
     const takesAnyMethod = methods.length === 0
-    return pathsOf(ofClass).flatMap((classPath) => pathsOf(ofMethod).flatMap((methodPath) => patternsOf(classPath, methodPath, settings)))
-      .flatMap(({ pattern, path, implied }) => (takesAnyMethod ? ANY_METHOD : methods)
-        .map((method) => ({ pattern, path, implied, handler, method, takesAnyMethod, conditions, hasMatrix, options })))
-  })
-  handler.pathVariables = new Set([...hostVariables(settings.hostPrefix), ...endpoints.flatMap(({ pattern }) => pattern.variables)])
+    for (const { pattern, path, implied } of allPatternsOf(ofClass, ofMethod, settings)) {
+      for (const name of pattern.variables) variables.add(name)
+      for (const method of takesAnyMethod ? ANY_METHOD : methods) {
+        endpoints.push({ pattern, path, implied, handler, method, takesAnyMethod, conditions, hasMatrix, options })
+      }
+    }
+  }
   return endpoints
 }

@@ -3,42 +3,49 @@ import { cached } from '../values.js'
 import type { Endpoint } from './endpoints.js'
 import { compareRanks, rankOf } from './rank.js'
 
-/** A route as the router sees it. It tries a literal, then a regular expression, then any segment, then the rest. */
+/** The kinds of segment, in the order in which the router tries them. The rest of a path comes last. */
+const KINDS = ['literal', 'regex', 'any'] as const
+
+type Kind = typeof KINDS[number]
+
+const NONE: readonly never[] = []
+
+/** A route as the router sees it. */
 export interface RouterPath {
-  readonly steps: readonly { readonly is: 'literal' | 'regex' | 'any', readonly key: string }[]
+  readonly steps: readonly { readonly is: Kind, readonly key: string }[]
   readonly hasRest: boolean
   readonly endpoints: readonly Endpoint[]
 }
 
 class Node {
-  readonly literal = new Map<string, Node>()
-  readonly regex = new Map<string, Node>()
-  readonly any = new Map<string, Node>()
-  readonly ending: Endpoint[] = []
-  readonly withRest: Endpoint[] = []
+  literal: Map<string, Node> | undefined = undefined
+  regex: Map<string, Node> | undefined = undefined
+  any: Map<string, Node> | undefined = undefined
+  ending: readonly Endpoint[] = NONE
+  withRest: readonly Endpoint[] = NONE
 
-  get children(): Node[] {
-    return [...this.literal.values(), ...this.regex.values(), ...this.any.values()]
+  childrenOf(kind: Kind): Iterable<Node> {
+    return this[kind]?.values() ?? NONE
   }
 
-  get all(): Endpoint[] {
-    return [...this.ending, ...this.withRest, ...this.children.flatMap((child) => child.all)]
+  get below(): Endpoint[] {
+    return KINDS.flatMap((kind) => [...this.childrenOf(kind)]).flatMap((child) => [...child.ending, ...child.withRest, ...child.below])
   }
 }
 
 /** The endpoints of routes that may share a request with `path`, and that the router tries after it. */
-function shadowedBy(path: RouterPath, node: Node, index = 0, isBehind = false): Endpoint[] {
+function shadowedBy(path: RouterPath, node: Node, index = 0, isBehind = false): readonly Endpoint[] {
   const step = path.steps[index]
-  if (!step && !path.hasRest) return isBehind ? node.ending : []
-  if (!step) return isBehind ? [...node.withRest, ...node.children.flatMap((child) => child.all)] : []
+  if (!step) return !isBehind ? NONE : path.hasRest ? [...node.withRest, ...node.below] : node.ending
 
-  const same = node[step.is].get(step.key)
-  const others = [
-    ...isBehind && step.is !== 'literal' ? node.literal.values() : [],
-    ...isBehind || step.is !== 'any' ? node.regex.values() : [],
-    ...node.any.values()
-  ].filter((child) => child !== same)
-  return [...node.withRest, ...same ? shadowedBy(path, same, index + 1, isBehind) : [], ...others.flatMap((child) => shadowedBy(path, child, index + 1, true))]
+  const same = node[step.is]?.get(step.key)
+  const found = node.withRest.concat(same ? shadowedBy(path, same, index + 1, isBehind) : NONE)
+  if (!isBehind && !node.regex && !node.any) return found
+  for (const kind of KINDS) {
+    const mayShare = kind === 'literal' ? isBehind && step.is !== 'literal' : kind === 'any' || isBehind || step.is !== 'any'
+    for (const child of mayShare ? node.childrenOf(kind) : NONE) if (child !== same) found.push(...shadowedBy(path, child, index + 1, true))
+  }
+  return found
 }
 
 /** Whether the endpoint takes every request that the router might give it in place of the other. */
@@ -56,8 +63,9 @@ export function neighboursFinder(paths: readonly RouterPath[]): (path: RouterPat
   const roots = new Map<string, Node>()
   const rootOf = ({ endpoints }: RouterPath): Node => cached(roots, (endpoints[0] as Endpoint).method, () => new Node())
   for (const path of paths) {
-    const node = path.steps.reduce((parent, { is, key }) => cached(parent[is], key, () => new Node()), rootOf(path))
-    node[path.hasRest ? 'withRest' : 'ending'].push(...path.endpoints)
+    const node = path.steps.reduce((parent, { is, key }) => cached(parent[is] ??= new Map<string, Node>(), key, () => new Node()), rootOf(path))
+    const place = path.hasRest ? 'withRest' : 'ending'
+    node[place] = node[place].concat(path.endpoints)
   }
   return (path) => shadowedBy(path, rootOf(path))
     .filter((other) => !path.endpoints.some((own) => prevails(own, other)) && isDeepStrictEqual(path.endpoints[0]?.options, other.options))

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import type { Dictionary } from '../values.js'
-import { parsePattern, type Token } from './pattern-syntax.js'
+import { parsePattern, variablesIn, type Token } from './pattern-syntax.js'
 import { routerSource, SegmentMatcher } from './segment-regex.js'
 
 /** The settings of the host's router that patterns follow. */
@@ -31,6 +31,8 @@ function fixedLengthOf(token: Token): number {
   return token.is === 'one' || token.regex ? 0.5 : 0
 }
 
+const NO_VARIABLES: readonly string[] = []
+
 /** One segment of a pattern. */
 export class Segment {
   /** The text, where the segment has nothing else. */
@@ -49,10 +51,10 @@ export class Segment {
   constructor(tokens: readonly Token[], private readonly ignoresCase: boolean) {
     const [first] = tokens
     const isLone = tokens.length === 1 && first?.is === 'free'
-    this.literal = tokens.every(({ is }) => is === 'text') ? (first?.is === 'text' ? first.text : '') : undefined
-    this.variables = tokens.flatMap((token) => token.is === 'free' && token.name !== undefined ? [token.name] : [])
+    this.literal = first === undefined ? '' : tokens.length === 1 && first.is === 'text' ? first.text : undefined
+    this.variables = this.literal === undefined ? variablesIn(tokens) : NO_VARIABLES
     this.wholeVariable = isLone ? first.name : undefined
-    this.fixedLength = tokens.reduce((length, token) => length + fixedLengthOf(token), 0)
+    this.fixedLength = this.literal?.length ?? tokens.reduce((length, token) => length + fixedLengthOf(token), 0)
     const isOpen = isLone && first.regex === undefined
     if (this.literal === undefined && !isOpen) {
       this.routerRegex = routerSource(tokens, ignoresCase)
@@ -84,8 +86,9 @@ export class Segment {
 }
 
 /** Joins paths with one slash between them. The result is empty, or starts with a slash. */
-export function joinPaths(...paths: string[]): string {
-  return paths.filter((path) => path !== '').reduce((joined, path) => `${joined.replace(/\/$/, '')}/${path.replace(/^\//, '')}`, '')
+export function joinPaths(outer: string, inner = ''): string {
+  const start = outer === '' || outer.startsWith('/') ? outer : `/${outer}`
+  return inner === '' ? start : `${start.endsWith('/') ? start.slice(0, -1) : start}${inner.startsWith('/') ? '' : '/'}${inner}`
 }
 
 /** A compiled path pattern. */
@@ -95,10 +98,10 @@ export class PathPattern {
   readonly variables: readonly string[]
 
   constructor(readonly text: string, ignoresCase: boolean) {
-    const { segments, rest } = parsePattern(text)
+    const { segments, rest, variables } = parsePattern(text)
     this.segments = segments.map((tokens) => new Segment(tokens, ignoresCase))
     this.rest = rest
-    this.variables = [...this.segments.flatMap(({ variables }) => variables), ...rest?.name === undefined ? [] : [rest.name]]
+    this.variables = variables
   }
 
   /** Whether the router would refuse a variable as too long. That limit keeps an application's regular expression from seeing long text. */

@@ -11,6 +11,7 @@ export interface ParsedPattern {
   readonly segments: readonly (readonly Token[])[]
   /** Present for a final `/**` or `/{*name}`. */
   readonly rest: { readonly name?: string } | undefined
+  readonly variables: readonly string[]
 }
 
 const VARIABLE_NAME = /^[\p{L}_$][\p{L}\p{N}_$.-]*$/u
@@ -80,8 +81,12 @@ function readToken(pattern: string, position: number): [Token, number] {
   if (character === '}' || character === '#') throw invalidPattern(pattern, `has a stray ${character}. Remove it`)
   if (character === '*') return [{ is: 'free' }, position + 1]
   if (character === '?') return [{ is: 'one' }, position + 1]
-  const text = /^[^/{}*?#]+/.exec(pattern.slice(position))?.[0] as string
-  return [{ is: 'text', text }, position + text.length]
+  const length = pattern.slice(position).search(/[/{}*?#]|$/)
+  return [{ is: 'text', text: pattern.slice(position, position + length) }, position + length]
+}
+
+export function variablesIn(tokens: readonly Token[]): string[] {
+  return tokens.map((token) => token.is === 'free' ? token.name : undefined).filter((name) => name !== undefined)
 }
 
 const isLoose = (token: Token | undefined): boolean => token?.is === 'free' && token.regex === undefined
@@ -96,6 +101,7 @@ export function parsePattern(pattern: string): ParsedPattern {
   if (rest?.[1] !== undefined) variable(pattern, rest[1], undefined)
 
   const segments: Token[][] = []
+  const variables: string[] = []
   for (let position = 0; position < body.length;) {
     if (body[position] === '/') {
       segments.push([])
@@ -108,11 +114,12 @@ export function parsePattern(pattern: string): ParsedPattern {
       throw invalidPattern(pattern, 'has two wildcards or variables with nothing between them. Put ** only at the end, as /**')
     }
     segment.push(token)
+    if (token.is === 'free' && token.name !== undefined) variables.push(token.name)
     position = next
   }
 
-  const names = [...segments.flat().map((token) => token.is === 'free' ? token.name : undefined), rest?.[1]].filter((name) => name !== undefined)
-  const repeated = names.find((name, index) => names.indexOf(name) !== index)
+  if (rest?.[1] !== undefined) variables.push(rest[1])
+  const repeated = variables.find((name, index) => variables.indexOf(name) !== index)
   if (repeated) throw invalidPattern(pattern, `has the variable {${repeated}} twice. Rename one`)
-  return { segments, rest: rest ? { name: rest[1] } : undefined }
+  return { segments, variables, rest: rest ? { name: rest[1] } : undefined }
 }

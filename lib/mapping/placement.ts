@@ -89,6 +89,8 @@ export function hasMethodRole(annotations: readonly Recorded[]): boolean {
 
 /** Checks a method's annotations, with those that it inherits. */
 export function checkMethod(annotations: readonly Recorded[]): void {
+  // A mapping alone is the usual case, and always right.
+  if (annotations.length === 1 && has(annotations, RequestMapping)) return
   const [role, what, others] = METHOD_ROLES.find(([kind]) => has(annotations, kind)) as (typeof METHOD_ROLES)[number]
   refuseOthers(annotations, [role, Args, ...others], what)
   refuseRepeats(annotations, REPEATABLE_ON_METHODS)

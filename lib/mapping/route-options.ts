@@ -9,6 +9,8 @@ export const HOOKS = [
   'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError', 'onTimeout', 'onRequestAbort'
 ] as const
 
+export const isHook = (name: string): name is typeof HOOKS[number] => (HOOKS as readonly string[]).includes(name)
+
 const MERGED = ['config', 'constraints']
 const OF_THE_MAPPING = ['url', 'path', 'method', 'handler']
 
@@ -28,7 +30,7 @@ function addSchema(before: FastifySchema | undefined, schema: FastifySchema | un
 
 function addOption(name: string, before: unknown, value: unknown): unknown {
   if (OF_THE_MAPPING.includes(name)) throw misplacedError(`@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
-  if ((HOOKS as readonly string[]).includes(name)) return addHooks(name, before, value)
+  if (isHook(name)) return addHooks(name, before, value)
   if (name === 'schema') return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
   return MERGED.includes(name) ? { ...before as object, ...value as object } : value
 }

@@ -25,10 +25,11 @@ const routerRegexOf = (segment: Segment, { hasMatrix }: Endpoint): string | unde
 
 /** The router takes two paths with the same shape for the same route, even where their regular expressions differ. */
 function shapeOf(endpoint: Endpoint): string {
-  const segments = endpoint.pattern.segments.map((segment) =>
+  const { method, pattern, options: { constraints } } = endpoint
+  const segments = pattern.segments.map((segment) =>
     segment.literal !== undefined ? `/=${segment.key}` : routerRegexOf(segment, endpoint) ? '/regex' : '/any')
-  const constraints = Object.entries(endpoint.options.constraints ?? {}).map(([name, value]) => `${name}=${inspect(value)}`).sort()
-  return `${endpoint.method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${constraints.join()}`
+  const constrained = constraints ? Object.entries(constraints).map(([name, value]) => `${name}=${inspect(value)}`).sort().join() : ''
+  return `${method} ${segments.join('')}${hasRest(endpoint) ? '/rest' : ''} ${constrained}`
 }
 
 function ambiguous(one: Endpoint, other: Endpoint, problem: string): StartupError {

@@ -63,7 +63,6 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
     }
   }
 
-  scope.decorateRequest(PAYLOAD, null)
   if (kind === 'stream') scope.removeAllContentTypeParsers()
   const jsonOptions = jsonOptionsOf(scope)
   const json = parser((payload, bytes, charset) => {

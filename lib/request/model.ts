@@ -16,27 +16,30 @@ export function attributeNameOf(value: unknown): string | undefined {
 
 /** The named values that a view shows. */
 export class Model {
-  readonly #attributes = new Map<string, unknown>()
+  #map: Map<string, unknown> | undefined = undefined
+  /** A model often gets one form object and is never read, and then it needs no Map. */
+  #first: [string, unknown] | undefined = undefined
 
   /** Sets an attribute, replacing one of that name. */
   addAttribute(name: string, value: unknown): this {
-    this.#attributes.set(name, value)
+    if (this.#map ?? this.#first) this.asMap().set(name, value)
+    else this.#first = [name, value]
     return this
   }
 
   /** The attribute, or undefined. */
   getAttribute(name: string): unknown {
-    return this.#attributes.get(name)
+    return this.asMap().get(name)
   }
 
   /** Whether there is an attribute of that name, even a null one. */
   containsAttribute(name: string): boolean {
-    return this.#attributes.has(name)
+    return this.asMap().has(name)
   }
 
   /** Live: the same Map that a Map parameter gets. */
   asMap(): Map<string, unknown> {
-    return this.#attributes
+    return this.#map ??= new Map(this.#first && [this.#first])
   }
 }
 

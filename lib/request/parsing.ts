@@ -2,7 +2,7 @@ import { parse as parseQuery } from 'fast-querystring'
 import secureJson from 'secure-json-parse'
 import { limitError, messageOf, requestError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import { isObject, shorten, type Dictionary } from '../values.js'
+import { shorten, type Dictionary } from '../values.js'
 
 /** Parameters by name. A repeated name has a list. */
 export type Parameters = Dictionary<string | string[]>
@@ -41,18 +41,21 @@ export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T)
   else values[name] = [present, value]
 }
 
-const QUERY_PROTOTYPE: unknown = Object.getPrototypeOf(parseQuery('a'))
+function ParsedQuery(): void { /* For `instanceof`, which is much quicker than asking for the prototype. */ }
+ParsedQuery.prototype = Object.getPrototypeOf(parseQuery('a')) as object
+
+const isText = (value: unknown): boolean => typeof value === 'string'
 
 /** False once a hook of the host has put something else among the parameters. */
 export function isAllText(values: Dictionary): values is Parameters {
   for (const name in values) {
     const value = values[name]
-    if (typeof value !== 'string' && !(Array.isArray(value) && value.every((item) => typeof item === 'string'))) return false
+    if (typeof value !== 'string' && !(Array.isArray(value) && value.every(isText))) return false
   }
   return true
 }
 
 /** The flat parameters of a query. `parsed` is the host's reading of it, which serves if Fastify's own parser made it. */
 export function queryParameters(query: string, parsed: unknown): Parameters {
-  return isObject(parsed) && Object.getPrototypeOf(parsed) === QUERY_PROTOTYPE && isAllText(parsed) ? parsed : parseQuery(query)
+  return parsed instanceof ParsedQuery && isAllText(parsed as Dictionary) ? parsed as Parameters : parseQuery(query)
 }

@@ -10,10 +10,10 @@ import type { Parameters } from './parsing.js'
 /** The methods whose body Fastify never reads. */
 export const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
-/** The request's decoration that holds its Payload. */
+/** The request's key for its Payload. */
 export const PAYLOAD = Symbol('fastify-web-mvc.payload')
 
-export type WithPayload = FastifyRequest & { [PAYLOAD]?: Payload | null }
+export type WithPayload = FastifyRequest & { [PAYLOAD]?: Payload }
 
 function cutShort(cause?: unknown): Error {
   if (ownStatusOf(cause) !== undefined) return cause as Error

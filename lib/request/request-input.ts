@@ -44,7 +44,7 @@ export class RequestInput {
   constructor(private readonly request: FastifyRequest, private readonly limits: Limits, private readonly hasSchema: boolean) {}
 
   get payload(): Payload | undefined {
-    return (this.request as WithPayload)[PAYLOAD] ?? undefined
+    return (this.request as WithPayload)[PAYLOAD]
   }
 
   get mediaType(): string {

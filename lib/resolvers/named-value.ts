@@ -60,11 +60,16 @@ function singleValue(
   }
 
   const isEmpty = (sent: TextInput): boolean => (is === 'list' || is === 'schema' ? sent : firstOf(sent)) === ''
-  return (context) => {
-    const sent = lookUp(context)
+  const resolve = (sent: TextInput | undefined, context: RequestContext): unknown => {
     if (sent === undefined || (hasDefault && isEmpty(sent))) return is === 'schema' && !hasDefault ? askSchema(context) : absent(context)
     const value = convert(sent)
     return value instanceof Promise ? value.then((result) => accept(result, context)) : accept(value, context)
+  }
+
+  const parse = binders.conversion.parserFor(type)
+  return (context) => {
+    const sent = lookUp(context)
+    return (typeof sent === 'string' ? parse?.(sent) : undefined) ?? resolve(sent, context)
   }
 }
 

@@ -36,6 +36,7 @@ export function noResolver(parameter: MethodParameter): StartupError {
 }
 
 export function checkAnnotations({ facts }: MethodParameter): void {
+  if (facts.annotations.length < 2) return
   const builtIn = facts.annotations.filter(isBuiltIn)
   const [first, second] = builtIn.filter((recorded) => !isKind(recorded, OfType))
   if (first && second) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `it has both @${first.name} and @${second.name}. Keep one`)

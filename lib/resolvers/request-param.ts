@@ -36,8 +36,9 @@ export const requestParameters: NamedSource = {
   values: ({ input }) => input.parameters,
   files: ({ input }) => input.files,
   lookup(name, wants, limits) {
-    const find = wants.list ? (values: Dictionary<TextInput>) => listIn(values, name, wants.split, limits) : (values: Dictionary<TextInput>) => values[name]
     // The other kind is looked at too, so that text sent for a file, or the reverse, is refused and not overlooked.
+    if (!wants.list) return wants.files ? ({ input }) => input.files[name] ?? input.parameters[name] : ({ input }) => input.parameters[name] ?? input.files[name]
+    const find = (values: Dictionary<TextInput>): TextInput | undefined => listIn(values, name, wants.split, limits)
     return wants.files ? ({ input }) => find(input.files) ?? find(input.parameters) : ({ input }) => find(input.parameters) ?? find(input.files)
   }
 }

@@ -10,10 +10,10 @@ const MAX_DEPTH = 1000
 /** Makes plain data of an object that is written as one class. */
 type Projection = (instance: Dictionary, depth: number) => unknown
 
-/** What is done with one property: nothing at all, or a way to get its value under a name. */
-type Output = false | { readonly name: string, readonly valueOf: (instance: Dictionary, depth: number) => unknown }
+/** What is done with one property: nothing at all, or a way to write its value under a name. */
+type Output = false | { readonly name: string, readonly write: (value: unknown, depth: number, instance: Dictionary) => unknown }
 
-const projections = new WeakMap<object, Projection>()
+const projections = new WeakMap<Class, Projection>()
 
 function deeper(depth: number): number {
   if (depth >= MAX_DEPTH) throw requestError('FST_MVC_UNWRITABLE_RESULT', `the result has a cycle, or more than ${MAX_DEPTH} levels`)
@@ -48,15 +48,21 @@ function plainObject(object: Dictionary, depth: number): unknown {
   return copy ?? object
 }
 
+/** Much quicker than asking for the prototype. Data that has a key of this name goes the long way. */
+function writtenClassOf(value: object): Class {
+  const type: unknown = value.constructor
+  return typeof type === 'function' ? type as Class : classOf(value) ?? Object
+}
+
 /** A result as data that JSON.stringify writes rightly: with class-transformer's decorators applied, and no bigint, Map or Set. */
 export function toPlain(value: unknown, depth = 0): unknown {
   if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value
   if (value === null) return null
   if (Array.isArray(value)) return plainList(value, deeper(depth))
-  // Much quicker than asking for the prototype. Data that has a key of this name goes the long way.
-  if (value.constructor === Object && (value as Dictionary).toJSON === undefined) return plainObject(value as Dictionary, deeper(depth))
-  const prototype = (Object.getPrototypeOf(value) ?? Object.prototype) as object
-  return (projections.get(prototype) ?? cached(projections, prototype, () => projectionOf(classOf(value) ?? Object)))(value as Dictionary, deeper(depth))
+  const type = writtenClassOf(value)
+  if (type === Object && (value as Dictionary).toJSON === undefined) return plainObject(value as Dictionary, deeper(depth))
+  if (type === Date) return value
+  return cached(projections, type, projectionOf)(value as Dictionary, deeper(depth))
 }
 
 const toDate = (value: Date | string): Date => value instanceof Date ? value : new Date(value)
@@ -81,12 +87,12 @@ function typedWriter({ type }: PropertyMapping): (value: unknown, depth: number)
   const hinted = type && hintedClass(type)
   const coerce = COERCIONS.get(hinted)
   if (!discriminator && (typeof hinted !== 'function' || hinted === Object)) return toPlain
-  const prototype: unknown = typeof hinted === 'function' && hinted !== Map && hinted !== Set && hinted !== Array && hinted.prototype
+  const isFinal = !discriminator && hinted !== Map && hinted !== Set && hinted !== Array
 
   return function write(value, depth): unknown {
     if (value === undefined || value === null) return value
     if (typeof value !== 'object') return coerce ? coerce(value as never) : toPlain(value, depth)
-    if (!discriminator && Object.getPrototypeOf(value) === prototype) return toPlain(value, depth)
+    if (isFinal && value.constructor === hinted) return toPlain(value, depth)
     if (Array.isArray(value) || value instanceof Set) return [...value as Iterable<unknown>].map((item) => write(item, deeper(depth)))
     if (value instanceof Map) return objectOf([...value].map(([key, item]) => [key, write(item, deeper(depth))]))
     if (coerce) return coerce(value as never)
@@ -107,11 +113,11 @@ function outputOf(property: string, mapping: PropertyMapping, excludesAll: boole
   if (mapping.isExcluded || (expose ? !isUngrouped(expose) : excludesAll)) return false
   const transforms = mapping.transforms.filter(isUngrouped)
   const write = typedWriter(mapping)
+  if (!expose && transforms.length === 0) return { name: property, write }
   return {
     name: expose?.options?.name ?? property,
-    valueOf(instance, depth) {
-      let value = instance[property]
-      if (expose && typeof value === 'function') value = value.call(instance)
+    write(held, depth, instance) {
+      let value: unknown = expose && typeof held === 'function' ? held.call(instance) : held
       for (const { transformFn } of transforms) value = transformFn({ value, key: property, obj: instance, type: 1, options: {} })
       return write(value, depth)
     }
@@ -130,9 +136,10 @@ function mappedProjection({ excludesAll, properties }: ClassMapping): Projection
   const patch: Projection = (instance, depth) => {
     let copy: Dictionary | undefined
     for (const key in instance) {
+      const value = instance[key]
       const output = outputs.get(key)
-      const plain = output ? output.valueOf(instance, depth) : toPlain(instance[key], depth)
-      if (plain !== instance[key] && Object.hasOwn(instance, key)) setOwn(copy ??= copyOf(instance), key, plain)
+      const plain = output ? output.write(value, depth, instance) : toPlain(value, depth)
+      if (plain !== value && Object.hasOwn(instance, key)) setOwn(copy ??= copyOf(instance), key, plain)
     }
     return copy ?? instance
   }
@@ -141,10 +148,12 @@ function mappedProjection({ excludesAll, properties }: ClassMapping): Projection
     const plain: Dictionary = {}
     for (const key of Object.keys(instance)) {
       const output = outputs.get(key)
-      if (output) plain[output.name] = output.valueOf(instance, depth)
+      if (output) plain[output.name] = output.write(instance[key], depth, instance)
       else if (output === undefined && !excludesAll) setOwn(plain, key, toPlain(instance[key], depth))
     }
-    for (const [property, output] of exposed) if (output && !Object.prototype.propertyIsEnumerable.call(instance, property)) plain[output.name] = output.valueOf(instance, depth)
+    for (const [property, output] of exposed) {
+      if (output && !Object.prototype.propertyIsEnumerable.call(instance, property)) plain[output.name] = output.write(instance[property], depth, instance)
+    }
     return plain
   }
 
@@ -172,7 +181,7 @@ const unmapped: Projection = (instance, depth) => {
 
 function projectionOf(type: Class): Projection {
   const prototype: unknown = type.prototype
-  if (type === Date || type === Buffer) return (value) => value
+  if (type === Buffer) return (value) => value
   if (type === Intl.Locale) return (locale) => (locale as unknown as Intl.Locale).toString()
   if (type === Map || prototype instanceof Map) return (map, depth) => plainObject(objectOf(map as unknown as Map<string, unknown>), depth)
   if (type === Set || prototype instanceof Set) return (set, depth) => plainList([...set as unknown as Set<unknown>], depth)
