@@ -90,7 +90,7 @@ export const INT64 = bigInteger('a whole number that fits 64 bits', 'int64', (va
 export const BOOLEAN: Scalar = {
   expected: 'true or false (also on/off, yes/no, 1/0 as text)',
   jsonSchema: { type: 'boolean' },
-  parse: (text) => BOOLEANS.get(text) ?? BOOLEANS.get(text.toLowerCase()),
+  parse: (text) => text === 'true' || (text !== 'false' && BOOLEANS.get(text.toLowerCase())),
   accepts: (value) => typeof value === 'boolean'
 }
 

@@ -1,5 +1,6 @@
 import { finished, PassThrough, Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
+import { readDigits } from '../conversion/digits.js'
 import { bodyLimitError, ownStatusOf, requestError } from '../errors.js'
 import type { Eventually } from '../eventually.js'
 import { quote } from '../values.js'
@@ -29,9 +30,14 @@ export class Payload {
   form: Parameters | undefined = undefined
   /** Why the body could not be parsed, on a route that may only want its bytes. */
   failure: Error | undefined = undefined
+  /** NaN where the request states none. */
+  readonly #declaredLength: number
 
   /** `source` is the raw request, or what the host's preParsing hooks have made of it. */
-  constructor(private readonly request: FastifyRequest, private readonly source: Readable, readonly bodyLimit: number) {}
+  constructor(private readonly request: FastifyRequest, private readonly source: Readable, readonly bodyLimit: number) {
+    const declared = request.headers['content-length']
+    this.#declaredLength = declared === undefined ? NaN : readDigits(declared) || Number(declared)
+  }
 
   /** Hands over the stream as it is, with no limit. */
   take(): Readable {
@@ -112,7 +118,7 @@ export class Payload {
   }
 
   get #isDeclaredTooLarge(): boolean {
-    return Number(this.request.headers['content-length']) > this.bodyLimit
+    return this.#declaredLength > this.bodyLimit
   }
 
   #refuseUnread(): Error {
@@ -122,9 +128,8 @@ export class Payload {
 
   /** HTTP/2 ends the stream of a client that left as if all were well. */
   #wasCut(size: number): boolean {
-    const { raw, headers } = this.request
-    const declared = this.source === raw ? headers['content-length'] : undefined
-    return declared === undefined ? raw.aborted : size < Number(declared)
+    const { raw } = this.request
+    return this.source === raw && !Number.isNaN(this.#declaredLength) ? size < this.#declaredLength : raw.aborted
   }
 
   /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */

@@ -73,14 +73,15 @@ export class ResolverRegistry {
     this.planned.add(handler)
     const suppliers = handler.parameters.map((parameter): Supplier =>
       isProvided?.(parameter) ? (context) => context.extras.provided : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter)))
+    // Apart from the loop, where a closure would cost an allocation for each argument.
+    const resume = (pending: Promise<unknown>, earlier: unknown[], context: RequestContext): Promise<unknown[]> =>
+      pending.then((settled) => mapInOrder(suppliers, (next) => next(context), [...earlier, settled]))
     return (context) => {
-      const values: unknown[] = []
-      for (const supply of suppliers) {
-        const value = supply(context)
-        if (value instanceof Promise) {
-          return value.then((settled) => mapInOrder(suppliers, (next) => next(context), [...values, settled]))
-        }
-        values.push(value)
+      const values = new Array<unknown>(suppliers.length)
+      for (let index = 0; index < suppliers.length; index++) {
+        const value = (suppliers[index] as Supplier)(context)
+        if (value instanceof Promise) return resume(value, values.slice(0, index), context)
+        values[index] = value
       }
       return values
     }
