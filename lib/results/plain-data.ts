@@ -48,10 +48,10 @@ function plainObject(object: Dictionary, depth: number): unknown {
   return copy ?? object
 }
 
-/** Much quicker than asking for the prototype. Data that has a key of this name goes the long way. */
+/** `constructor` is much quicker than the prototype. It counts only if it is a known class, since a proxy or a key of that name can give anything. */
 function writtenClassOf(value: object): Class {
-  const type: unknown = value.constructor
-  return typeof type === 'function' ? type as Class : classOf(value) ?? Object
+  const type = value.constructor as Class
+  return type === Object || type === Date || projections.has(type) ? type : classOf(value) ?? Object
 }
 
 /** A result as data that JSON.stringify writes rightly: with class-transformer's decorators applied, and no bigint, Map or Set. */

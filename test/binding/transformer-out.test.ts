@@ -20,6 +20,18 @@ class User {
   @Exclude() password = 'secret'
 }
 
+tap.test('an object is written as its real class, whatever its constructor property says', async (test) => {
+  const withBoundMethods = (value: object) => new Proxy(value, {
+    get(target, key) {
+      const member: unknown = Reflect.get(target, key)
+      return typeof member === 'function' ? member.bind(target) as unknown : member
+    }
+  })
+  const rebound = Object.defineProperty(new User(), 'constructor', { value: User.bind(null) })
+  const result = [withBoundMethods(new User()), rebound, withBoundMethods(new Map([['a', 1]])), withBoundMethods(new Set([1]))]
+  test.strictSame(await written(test, result), [{ name: 'Ann' }, { name: 'Ann' }, { a: 1 }, [1]])
+})
+
 tap.test('@Exclude holds wherever the instance is', async (test) => {
   class Admin extends User { level = 1 }
   class Team { lead = new Admin() }
