@@ -3,6 +3,7 @@ import { ResponseStatus, type StatedStatus } from '../annotations/controllers.js
 import { recordOf } from '../annotations/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
+import { logFailure } from '../request/logging.js'
 import type { RequestContext } from '../request/request-context.js'
 import { asError, cutOff } from '../results/sending.js'
 import { classOf, isObject, lineage } from '../values.js'
@@ -49,7 +50,7 @@ function applyStatedStatus(error: unknown): void {
 /** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
 export function reportLate(error: unknown, context: RequestContext): void {
   const { request, response, extras } = context
-  request.log.error({ err: error }, 'the request failed after it had been answered')
+  logFailure(request.log, error, 'the request failed after it had been answered')
   if (!extras.isSent && !extras.hasFailed && response.raw.headersSent) cutOff(context)
 }
 

@@ -2,6 +2,7 @@ import type { FastifyInstance, preParsingHookHandler } from 'fastify'
 import { requestError } from '../errors.js'
 import { allowedMethods, endpointsOnPath } from '../mapping/allowed-methods.js'
 import type { MappingSettings } from '../mapping/endpoints.js'
+import { logFailure } from '../request/logging.js'
 import { RequestContext } from '../request/request-context.js'
 import { asError } from '../results/sending.js'
 import { dispatchError, type ErrorSettings } from './dispatcher.js'
@@ -25,6 +26,6 @@ export function wrongMethodHook(app: FastifyInstance, plans: readonly HandlerPla
     const error = requestError('FST_MVC_METHOD_NOT_ALLOWED', `the method ${request.method} is not allowed here; expected one of ${allow}`, { headers: { allow } })
     const context = new RequestContext(request, reply, onPath[0] as HandlerPlan)
     dispatchError(error, context, errors.sharedHandlers, errors.problemDetails, (unhandled) => done(asError(unhandled) as never))
-      .catch((failure: unknown) => request.log.error({ err: failure }, 'the 405 answer failed'))
+      .catch((failure: unknown) => logFailure(request.log, failure, 'the 405 answer failed'))
   }
 }

@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { attempt, mapInOrder, type MaybePromise } from '../eventually.js'
+import { logFailure } from './logging.js'
 
 /** Whether the response has ended, or its client has left. */
 export function isClosed({ raw }: FastifyReply): boolean {
@@ -33,7 +34,7 @@ export class Completion {
 
   runIfDue(): void {
     if (!this.#isClosed || this.#tasks.length === 0 || this.isRunning()) return
-    const logError = (error: unknown): void => this.reply.log.error({ err: error }, 'clean-up after the request failed')
+    const logError = (error: unknown): void => logFailure(this.reply.log, error, 'clean-up after the request failed')
     void mapInOrder(this.#tasks.splice(0).reverse(), (task) => attempt(task, logError))
   }
 }

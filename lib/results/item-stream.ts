@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import { attempt } from '../eventually.js'
+import { logFailure } from '../request/logging.js'
 import type { RequestContext } from '../request/request-context.js'
 import { asError } from './sending.js'
 
@@ -41,7 +42,7 @@ export class ItemStream extends Readable {
     if (this.#isOver) return false
     this.#isOver = true
     void attempt(() => this.source.return?.(), (error) => {
-      if ((error as Error | undefined)?.name !== 'AbortError') this.context.request.log.error({ err: error }, 'a stream failed while it was being stopped')
+      if ((error as Error | undefined)?.name !== 'AbortError') logFailure(this.context.request.log, error, 'a stream failed while it was being stopped')
     })
     this.context.knownExtras?.abort?.abort()
     return true

@@ -54,6 +54,20 @@ for (const thrown of [new Error('failed'), 'text', undefined, null, 0, Symbol('f
   })
 }
 
+tap.test('a frozen error that can only be logged, which pino cannot mark, still gives one log line', async (test) => {
+  const fail = (): never => { throw Object.freeze(new Error('frozen')) }
+  const late: Record<string, MvcOptions> = {
+    afterCompletion: { routes: returning(() => 'own'), interceptors: [{ afterCompletion: fail }] },
+    handler: { routes: [route.get('/', [Res()], (reply: FastifyReply) => settle().then(() => void reply.send('own')).then(fail))] }
+  }
+  for (const [place, options] of Object.entries(late)) {
+    const { lines, server } = logged()
+    test.equal(await answer(await buildApp(test, options, { server }), '/'), '200 own', place)
+    await settle()
+    test.match(lines, { length: 1, 0: { msg: /: frozen$/ } })
+  }
+})
+
 tap.test('a result that cannot be written is one 500 and one log line', async (test) => {
   const cycle: unknown[] = []
   cycle.push({ cycle })
