@@ -1,4 +1,4 @@
-import { requestError } from '../errors.js'
+import { requestError, ResponseStatusError } from '../errors.js'
 import { percentEncode, toLocation } from '../request/header-text.js'
 import type { RequestContext } from '../request/request-context.js'
 import { isObject } from '../values.js'
@@ -11,6 +11,18 @@ const itemsOf = (value: unknown): unknown[] => Array.isArray(value) || value ins
 const asText = (value: unknown): string => value instanceof Date ? value.toISOString() : String(value)
 
 const encodeComponent = (text: string): string => text.replace(/[^\w.~-]+/g, percentEncode)
+
+const pathSegments = (url: string): string[] => (url.split(/[?#]/, 1)[0] as string).split('/')
+
+/** A browser resolves `.` and `..` however they are encoded, so no URL can carry them as a segment's text. */
+function refuseDotSegments(template: string, filled: string): void {
+  const written = pathSegments(template)
+  for (const [index, segment] of pathSegments(filled).entries()) {
+    if ((segment === '.' || segment === '..') && segment !== written[index]) {
+      throw new ResponseStatusError(400, `the redirect cannot have "${segment}" for ${written[index]}, since that would lead to another path`)
+    }
+  }
+}
 
 /** The simple entries of a model. Objects are for views, and have no place in a URL. */
 export function simpleEntries(model: ReadonlyMap<string, unknown>): [string, unknown][] {
@@ -26,6 +38,7 @@ export function redirectLocation(template: string, attributes: ReadonlyMap<strin
     unused.delete(name)
     return itemsOf(value).map((item) => encodeComponent(asText(item))).join(',')
   })
+  refuseDotSegments(template, filled)
 
   const query = new URLSearchParams()
   for (const [name, value] of unused) {

@@ -22,6 +22,9 @@ class Redirects {
     return 'redirect:/{segment}/b'
   }
 
+  @GetMapping('/redirect-up')
+  up() { return 'redirect:../b' }
+
   @GetMapping('/redirect-variable/{id}')
   variable(@PathVariable() id: string) { return 'redirect:/a/{id}' }
 }
@@ -73,9 +76,22 @@ forAnyText('a redirect carries any text in a segment, the query and the fragment
   assert.equal(decodeURIComponent(url.hash.slice(1)), expected)
 })
 
-forAnyText('no text in the first segment turns a redirect to another host', async () => {
+const DOT_SEGMENTS = ['.', '..']
+
+forAnyText('no text in the first segment turns a redirect to another host or path', async (expected) => {
   const [location] = await headersOf('/redirect-first', 302, 'location')
-  assert.equal(new URL(location, origin).origin, origin)
+  const url = new URL(location, origin)
+  assert.equal(url.origin, origin)
+  assert.deepEqual(url.pathname.split('/').map(decodeURIComponent), ['', expected, 'b'])
+}, texts.filter((segment) => !DOT_SEGMENTS.includes(segment)))
+
+tap.test('a segment of dots, which no URL can carry, is refused', async (test) => {
+  for (text of DOT_SEGMENTS) {
+    const response = await get('/redirect-first')
+    test.match([response.status, await response.text()], [400, /the redirect cannot have .* for \{segment\}/], text)
+    test.match(await headersOf('/redirect', 302, 'location'), [`/a/x${text}/b?query=${text}&`], 'dots elsewhere are text')
+  }
+  test.strictSame(await headersOf('/redirect-up', 302, 'location'), ['../b'], 'the template may have its own')
 })
 
 forAnyText('a path variable comes back in a redirect as it was sent', async (expected) => {
