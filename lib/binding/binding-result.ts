@@ -19,7 +19,7 @@ export interface FieldError {
 export interface GlobalError { code: string, message: string }
 
 function childOf(parent: unknown, key: string): unknown {
-  if (parent instanceof TextTree) return parent.children?.[key] ?? parent.slots(undefined).get(Number(key))
+  if (parent instanceof TextTree) return parent.children?.[key] ?? parent.slots().get(Number(key))
   if (parent instanceof Map) return parent.get(key)
   if (parent instanceof Set) return [...parent][Number(key)]
   return isObject(parent) && (Object.hasOwn(parent, key) || !(key in Object.prototype)) ? parent[key] : undefined

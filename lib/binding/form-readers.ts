@@ -4,14 +4,15 @@ import { BOOLEAN } from '../conversion/scalars.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, isScalar, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
 import { applySchema } from '../conversion/standard-schema.js'
-import { firstOf, isIndex, itemsOf, noChildren, TextTree, type Splitter, type TextValue } from '../conversion/text-tree.js'
+import { asTree, firstOf, isIndex, noChildren, TextTree, type Splitter, type TextValue } from '../conversion/text-tree.js'
 import type { ValueType } from '../conversion/value-type.js'
 import { then } from '../eventually.js'
-import { classOf, isObject, isPlainObject, objectOf, quote, setOwn, type Class, type Dictionary } from '../values.js'
+import { isObject, objectOf, quote, type Dictionary } from '../values.js'
 import { CLEARED, type BindingRun, type Reader } from './binding-run.js'
 import type { Checks } from './checks.js'
 import { declaresFields, type FieldModel } from './class-model.js'
-import { generateItemsReader, type Items, type ReadItems } from './generated.js'
+import { generateItemsReader } from './generated.js'
+import { InitialValues } from './initial-values.js'
 import type { JsonReaders } from './json-readers.js'
 import { noFields, Readers, type Filler } from './readers.js'
 
@@ -35,22 +36,6 @@ function holdsObjects({ item }: ListShape): boolean {
   return shape.is === 'class' ? declaresFields(shape.type) : shape.is === 'map' || shape.is === 'union' || shape.is === 'list'
 }
 
-/** A copy of all that a form could edit in the value. */
-function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
-  if (!isObject(value)) return value
-  if (Array.isArray(value)) return value.map((item) => copyOf(item, copies))
-  if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, copies)))
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copyOf(item, copies)]))
-  const type = isPlainObject(value) ? Object : classOf(value) as Class
-  if (copies.has(value) || (type !== Object && !declaresFields(type))) return copies.get(value) ?? value
-  // Private members exist only in what the constructor made.
-  const copy = (type.length === 0 ? new (type as new () => object)() : Object.create(type.prototype as object)) as Dictionary
-  copies.set(value, copy)
-  for (const key of Object.keys(copy)) if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
-  for (const [key, item] of Object.entries(value)) if (item !== undefined) setOwn(copy, key, copyOf(item, copies))
-  return copy
-}
-
 function refuseKeys(tree: TextTree): Rejection | undefined {
   const key = tree.children && Object.keys(tree.children).find((name) => !isIndex(name))
   return key === undefined ? undefined : reject(key, `expected an index such as [0], got ${quote(key)}`)
@@ -59,6 +44,7 @@ function refuseKeys(tree: TextTree): Rejection | undefined {
 /** Readers of queries and forms, where everything is text, and where input edits what is there. */
 export class FormReaders extends Readers<TextTree> {
   protected readonly absent = new TextTree()
+  readonly #initialValues = new InitialValues()
 
   constructor(conversion: ConversionService, checks: Checks, private readonly json: JsonReaders, private readonly split: Splitter) {
     super(conversion, checks)
@@ -70,8 +56,8 @@ export class FormReaders extends Readers<TextTree> {
     const unticked = untickedValue(type)
     return {
       suspends: reader.suspends,
-      read(tree, run, depth, current) {
-        if (!isEmpty(tree)) return reader.read(tree, run, depth, current)
+      read: (tree, run, depth, current) => {
+        if (!isEmpty(tree)) return reader.read(tree, run, depth, this.#initialValues.editable(current))
         return tree.isMarked ? unticked() : undefined
       }
     }
@@ -80,7 +66,7 @@ export class FormReaders extends Readers<TextTree> {
   protected forField(field: FieldModel): FormReader {
     // `guardField` sees to a field that has only a marker.
     const reader = this.#forSent(field.type)
-    const { initial, isOptional } = field
+    const { isOptional } = field
     const shape = coreOf(field.type)
     if (shape.is === 'schema') {
       if (shapeOf(field.type).is === 'nullable') return reader
@@ -93,21 +79,17 @@ export class FormReaders extends Readers<TextTree> {
           (isOptional || current !== undefined) && givesNothing(tree) ? undefined : reader.read(tree, run, depth, current)
       }
     }
-    if (shape.is === 'scalar') {
-      const parse = this.conversion.parserFor(field.type)
-      return parse ? { ...reader, readQuickly: ({ value }) => typeof value === 'string' ? parse(value) : undefined } : reader
-    }
-    if (!isObject(initial)) return reader
-    // An initial value that every instance shares, such as a constant, must not be edited.
-    return { ...reader, read: (tree, run, depth, current) => reader.read(tree, run, depth, current === initial ? copyOf(current) : current) }
+    const parse = this.conversion.parserFor(field.type)
+    return parse ? { ...reader, readQuickly: ({ value }) => typeof value === 'string' ? parse(value) : undefined } : reader
   }
 
-  /** A marker alone resets the field. */
-  protected override guardField({ type }: FieldModel, reader: FormReader): FormReader {
+  /** A marker alone resets the field, and a shared initial value is never edited. */
+  protected override guardField({ type, initial }: FieldModel, reader: FormReader): FormReader {
     if (coreOf(type).is === 'schema') return reader
     const unticked = untickedValue(type)
-    function read(tree: TextTree | undefined, run: BindingRun, depth: number, current: unknown, siblings?: object): unknown {
-      if (tree === undefined || !isEmpty(tree)) return reader.read(tree as TextTree, run, depth, current, siblings)
+    this.#initialValues.add(initial)
+    const read = (tree: TextTree | undefined, run: BindingRun, depth: number, current: unknown, siblings?: object): unknown => {
+      if (tree === undefined || !isEmpty(tree)) return reader.read(tree as TextTree, run, depth, this.#initialValues.editable(current), siblings)
       const value = tree.isMarked ? unticked() : undefined
       return tree.isMarked && value === undefined ? CLEARED : value
     }
@@ -188,27 +170,23 @@ export class FormReaders extends Readers<TextTree> {
 
   #simpleList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
-    const readTrees = generateItemsReader(item)
     const parse = this.conversion.parserFor(shape.item)
-    const readValues = generateItemsReader<TextValue>({
+    const readItems = generateItemsReader<TextValue | TextTree>({
       suspends: item.suspends,
-      read: (value, run, depth) => item.read(new TextTree(value), run, depth),
+      read: (value, run, depth) => item.read(asTree(value), run, depth),
       readQuickly: parse && ((value) => typeof value === 'string' ? parse(value) : undefined)
     })
     const split = this.conversion.splitterFor(shape, this.split)
     const finish = this.listFinisher(shape.item, shape.asSet)
-    const readAll = <Input>(readItems: ReadItems<Input>, items: Items<Input>, run: BindingRun, depth: number): unknown =>
-      then(readItems(items, run, depth), (values) => finish(values, items, run))
     return {
       suspends: item.suspends,
       read(tree, run, depth) {
-        if (tree.children === undefined) return readAll(readValues, { inputs: itemsOf(tree.value ?? [], split), stepOf: indexStep }, run, depth)
         const refused = refuseKeys(tree)
         if (refused) return refused
-        const slots = tree.slots(split)
-        const indexes = [...slots.keys()]
-        run.leaveGaps((indexes.at(-1) ?? -1) + 1 - indexes.length)
-        return readAll(readTrees, { inputs: [...slots.values()], stepOf: (position) => indexStep(indexes[position] as number) }, run, depth)
+        const { inputs, indexAt } = tree.asList(split)
+        run.leaveGaps(indexAt(inputs.length - 1) + 1 - inputs.length)
+        const items = { inputs, stepOf: (position: number) => indexStep(indexAt(position)) }
+        return then(readItems(items, run, depth), (values) => finish(values, items, run))
       }
     }
   }
@@ -228,7 +206,7 @@ export class FormReaders extends Readers<TextTree> {
         if (refused) return refused
         const current = tree.value === undefined && (Array.isArray(existing) || existing instanceof Set) ? [...existing as unknown[]] : []
         // The text of an object is never cut at its commas.
-        const sent = tree.slots(undefined)
+        const sent = tree.slots()
         const beyond = [...sent.keys()].filter((index) => index >= current.length)
         const length = beyond.reduce((longest, index) => Math.max(longest, index + 1), current.length)
         run.leaveGaps(length - current.length - beyond.length)

@@ -30,6 +30,8 @@ export function convertScalar(scalar: Scalar, value: unknown): unknown {
   if (typeof value === 'string') {
     if (scalar === STRING) return value
     const text = value.trim()
+    // An enum's member may have spaces of its own.
+    if (text !== value && scalar.accepts(value)) return value
     return text === '' ? undefined : scalar.parse(text) ?? scalarMismatch(value, scalar)
   }
   if (value === undefined || scalar.accepts(value)) return value
@@ -148,10 +150,7 @@ export class ConversionService {
     const shape = coreOf(type)
     if (shape.is !== 'scalar' || this.callsOut(type)) return undefined
     const { parse } = shape.scalar
-    return shape.scalar === STRING ? filledText : (sent) => {
-      const text = sent.trim()
-      return text === '' ? undefined : parse(text)
-    }
+    return shape.scalar === STRING ? filledText : (text) => text === '' || text.trim() !== text ? undefined : parse(text)
   }
 
   /** @internal The conversion from any single value, such as one in JSON. A list is a value here, not a repeated key. */

@@ -37,6 +37,13 @@ export function noChildren(): Dictionary<TextTree> {
   return new (Children as unknown as new () => Dictionary<TextTree>)()
 }
 
+/** The items of a list in order, with its gaps closed. */
+interface TextList {
+  readonly inputs: readonly (TextValue | TextTree)[]
+  /** The index under which an item was sent. */
+  readonly indexAt: (position: number) => number
+}
+
 /** Flat names such as `pets[0].name`, sorted into a tree. */
 export class TextTree {
   value: TextInput | undefined
@@ -66,26 +73,30 @@ export class TextTree {
     for (const item of listOf(input)) this.#gathered.push(item)
   }
 
-  /** The children whose keys are indexes, in their order. */
-  indexed(): [number, TextTree][] {
-    return Object.entries(this.children ?? {}).filter(([key]) => isIndex(key))
-      .map(([key, child]): [number, TextTree] => [Number(key), child]).sort(([one], [other]) => one - other)
-  }
-
-  /** The tree as a list, in the order of its indexes: first its own values, and over those its indexed children. */
-  slots(split: Splitter | undefined): Map<number, TextTree> {
-    const slots = new Map(itemsOf(this.value ?? [], split).map((item, index) => [index, new TextTree(item)]))
-    for (const [index, child] of this.indexed()) {
-      child.value ??= slots.get(index)?.value
-      slots.set(index, child)
+  /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
+  asList(split: Splitter | undefined): TextList {
+    const own = itemsOf(this.value ?? [], split)
+    if (this.children === undefined) return { inputs: own, indexAt: (position) => position }
+    const inputs: (TextValue | TextTree)[] = [...own]
+    const beyond: number[] = []
+    const indexed = Object.entries(this.children).filter(([key]) => isIndex(key)).map(([key, child]) => ({ index: Number(key), child }))
+    for (const { index, child } of indexed.sort((one, other) => one.index - other.index)) {
+      child.value ??= own[index]
+      inputs[index < own.length ? index : inputs.length] = child
+      if (index >= own.length) beyond.push(index)
     }
-    return slots
+    return { inputs, indexAt: (position) => beyond[position - own.length] ?? position }
   }
 
-  /** The items in the order of their indexes, with no gaps. A long list of values is never made into trees all at once. */
+  /** The items by their indexes. No value is cut at its commas. */
+  slots(): Map<number, TextTree> {
+    const { inputs, indexAt } = this.asList(undefined)
+    return new Map(inputs.map((input, position) => [indexAt(position), asTree(input)]))
+  }
+
+  /** The items in the order of their indexes, with no gaps. */
   mapItems<T>(split: Splitter | undefined, map: (item: TextTree, position: number) => T): T[] {
-    if (this.children) return [...this.slots(split).values()].map(map)
-    return itemsOf(this.value ?? [], split).map((item, position) => map(new TextTree(item), position))
+    return this.asList(split).inputs.map((input, position) => map(asTree(input), position))
   }
 
   /** As plain data, for a reader that has no type to go by. */
@@ -95,4 +106,8 @@ export class TextTree {
     if (entries.every(([key]) => isIndex(key))) return this.mapItems(undefined, (slot) => slot.toPlain())
     return objectOf(entries.map(([key, child]) => [key, child.toPlain()]))
   }
+}
+
+export function asTree(input: TextValue | TextTree): TextTree {
+  return input instanceof TextTree ? input : new TextTree(input)
 }

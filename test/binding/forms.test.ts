@@ -95,6 +95,32 @@ tap.test('a form never edits an initial value that instances share', async (test
   test.strictSame(plain(new Visit()), before)
 })
 
+tap.test('nor one that lies inside a new initial value', async (test) => {
+  const REX = Object.freeze(rex())
+  class Visit {
+    @Field([Pet]) pets: Pet[] = [REX]
+    @Field([[Pet]]) rows: Pet[][] = [[REX]]
+    @Field(t.record(Pet)) byName: Record<string, Pet> = { rex: REX }
+    @Field() owner: Owner = Object.assign(new Owner(), { pet: REX })
+  }
+  const bind = await binderFor(test, Visit)
+  const { target } = await bind.form('pets[0].age=6&rows[0][0].age=7&byName[rex].age=8&owner.pet.age=9')
+  test.strictSame(plain([target.pets[0], target.rows[0][0], target.byName.rex, target.owner.pet]), [6, 7, 8, 9].map((age) => ({ name: 'Rex', age })))
+  test.strictSame(plain((await bind.form('')).target), plain(new Visit()))
+})
+
+tap.test('indexes too large for a number to tell apart lose no item', async (test) => {
+  class Notes { @Field(t.unknown) any: unknown }
+  const { target } = await (await binderFor(test, Notes)).form('any[9007199254740992]=x&any[9007199254740993]=y&any[3]=w')
+  test.strictSame(target.any, ['w', 'x', 'y'])
+})
+
+tap.test('an enum\'s member keeps its own spaces', async (test) => {
+  class Table { @Field(t.enum(['a', ' a', '\t'])) mark!: string }
+  const bind = await binderFor(test, Table)
+  for (const [sent, mark] of [['a', 'a'], ['%20a', ' a'], ['%09', '\t'], ['a%20', 'a']]) test.equal((await bind.form(`mark=${sent}`)).target.mark, mark, sent)
+})
+
 tap.test('_field resets a field that was not sent, and !field gives it a default', async (test) => {
   class Prefs {
     @Field() news = true

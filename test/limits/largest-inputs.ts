@@ -20,6 +20,7 @@ export const LARGEST_INPUTS: [name: string, status: number, request: () => Sent]
   ['a million empty numbers in a parameter', 400, () => form('/numbers', `numbers=${fill('')}`)],
   ['half a million bad numbers in a parameter', 400, () => form('/numbers', `numbers=${fill('x')}`)],
   ['a million commas beside an index', 400, () => form('/numbers', `numbers[0]=1&numbers=${fill('')}`)],
+  ['a million empty strings beside an index', 200, () => form('/form', `tags[1]=a&tags=${fill('')}`)],
   ['half a million bad locales', 400, () => form('/locales', `locales=${fill('x')}`)],
   ['a million empty strings for a schema', 200, () => form('/schema/form', `words=${fill('')}`)],
   ['half a million numbers for a schema', 200, () => form('/schema/form', `numbers=${fill('1')}`)],
