@@ -19,6 +19,8 @@ const UNREAD = new Set(['typeMismatch', 'unknownField', 'required'])
 export class BindingRun {
   readonly issues: Issue[] = []
   notes: Map<object, Notes> | undefined = undefined
+  /** By field, and then by its object's input: what a `@Transform` has given, where that input may be read again. */
+  transformed: Map<object, Map<object, unknown>> | undefined = undefined
   #visited: Set<object> | undefined = undefined
   /** Set once the input has so many errors that the rest of its lists and maps is not worth reading. */
   hasGivenUp = false
@@ -43,6 +45,12 @@ export class BindingRun {
       const issue = this.issues[index] as Issue
       issue.path = step + issue.path
     }
+  }
+
+  /** For input that was read twice: keeps one of each issue since `mark`. */
+  dropRepeats(mark: number): void {
+    const issues = this.issues.splice(mark)
+    this.issues.push(...new Map(issues.map((issue) => [issue.path + issue.message, issue])).values())
   }
 
   /** Takes in what a reader returned. Any Rejection comes back as REJECTED. */

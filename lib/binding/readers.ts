@@ -171,7 +171,10 @@ export abstract class Readers<Input> {
     const convert = this.forTransformed(field)
     return {
       suspends: true,
-      read: (input: Input | undefined, run, depth, _current, siblings) => {
+      read: (input: Input | undefined, run, depth, _current, siblings = {}) => {
+        const earlier = run.transformed?.get(field)
+        if (earlier?.has(siblings)) return earlier.get(siblings)
+        const mark = run.issues.length
         const arrived = input === undefined ? undefined : this.asArrived(input, field.type)
         const isTyped = typed && arrived !== undefined && arrived !== null
         const start = isTyped ? (typed.whole || (Array.isArray(arrived) ? typed.many : typed.one)).read(input as Input, run, depth) : arrived
@@ -181,12 +184,23 @@ export abstract class Readers<Input> {
           const transformed = attempt(() => transform(field, first, obj), (error) => rejectThrown(arrived, error))
           return then(transformed, (result) => {
             if (result === undefined || result instanceof Rejection) return result
-            return then(convert.read(result, run, depth), (converted) => blame(arrived, converted))
+            return then(convert.read(result, run, depth), (converted) => {
+              const value = blame(arrived, converted)
+              if (isTyped && isObject(arrived) && result !== first) noteSecondReading(run, mark, field, siblings, value)
+              return value
+            })
           })
         })
       }
     }
   }
+}
+
+/** A result taken from `obj` has the input read again. Its errors would come twice, and in a recursive class the work would double at each level. */
+function noteSecondReading(run: BindingRun, mark: number, field: FieldModel, siblings: object, value: unknown): void {
+  run.dropRepeats(mark)
+  run.transformed ??= new Map()
+  cached(run.transformed, field, () => new Map<object, unknown>()).set(siblings, value)
 }
 
 /** Runs the field's `@Transform` functions, each on the result of the one before. */

@@ -107,6 +107,22 @@ tap.test('@Transform gets what an explicit @Type made', async (test) => {
   test.strictSame((await bind.form('year=soon')).errors, ['year:typeMismatch'])
 })
 
+tap.test('a @Transform that takes its result from obj runs once for each level of a recursive class', async (test) => {
+  const DEPTH = 16
+  let calls = 0
+  class Link {
+    @Field() size = 0
+    @Type(() => Link) @Transform(({ obj, key }) => ++calls && (obj as Record<string, unknown>)[key]) next?: Link
+  }
+  const bind = await binderFor(test, Link)
+  const chain = (last: string) => `${'{"next":'.repeat(DEPTH)}${last}${'}'.repeat(DEPTH)}`
+  let link = (await bind.jsonText(chain('{"size":"7"}'))).target
+  test.equal(calls, DEPTH)
+  for (let level = 0; level < DEPTH; level++) link = link.next!
+  test.strictSame([link instanceof Link, link.size], [true, 7])
+  test.strictSame((await bind.jsonText(chain('{"size":"x"}'))).errors, [`${'next.'.repeat(DEPTH)}size:typeMismatch`])
+})
+
 tap.test('an exposed @Transform runs for an absent field, unless that has an initial value', async (test) => {
   class Person {
     @Expose() @Transform(({ obj }) => `${(obj as { first: string }).first}!`) greeting!: string
