@@ -80,7 +80,7 @@ export class FormReaders extends Readers<TextTree> {
       }
     }
     const parse = this.conversion.parserFor(field.type)
-    return parse ? { ...reader, readQuickly: ({ value }) => typeof value === 'string' ? parse(value) : undefined } : reader
+    return parse ? { ...reader, readQuickly: ({ value }) => parse(value) } : reader
   }
 
   /** A marker alone resets the field, and a shared initial value is never edited. */
@@ -170,11 +170,10 @@ export class FormReaders extends Readers<TextTree> {
 
   #simpleList(shape: ListShape): FormReader {
     const item = this.for(shape.item)
-    const parse = this.conversion.parserFor(shape.item)
     const readItems = generateItemsReader<TextValue | TextTree>({
       suspends: item.suspends,
       read: (value, run, depth) => item.read(asTree(value), run, depth),
-      readQuickly: parse && ((value) => typeof value === 'string' ? parse(value) : undefined)
+      readQuickly: this.conversion.parserFor(shape.item)
     })
     const split = this.conversion.splitterFor(shape, this.split)
     const finish = this.listFinisher(shape.item, shape.asSet)

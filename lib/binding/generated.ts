@@ -175,7 +175,7 @@ export interface Items<Input> {
 }
 
 /** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
-export type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
+type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
 
 export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Input> {
   const source = new Source()

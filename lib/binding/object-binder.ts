@@ -34,8 +34,7 @@ const isBlank = (value: unknown): boolean => Array.isArray(value) ? value.every(
 
 /** Makes binders. All that one factory makes share their plans, so each class is planned once. */
 export class Binders {
-  readonly #jsonBinders = new Map<JsonReaders, Map<ValueType, JsonBinder>>()
-  readonly #formBinders = new Map<FormReaders, Map<ValueType, FormBinder>>()
+  readonly #binders = new Map<JsonReaders | FormReaders, Map<ValueType, unknown>>()
 
   constructor(
     readonly conversion: ConversionService,
@@ -52,8 +51,7 @@ export class Binders {
 
   forJson(type: ValueType, groups: Groups): JsonBinder {
     const { json } = this.#plansFor(groups)
-    const byType = cached(this.#jsonBinders, json, () => new Map<ValueType, JsonBinder>())
-    return cached(byType, type, () => this.#forParsed(type, groups, json))
+    return this.#shared(json, type, () => this.#forParsed(type, groups, json))
   }
 
   /** Like `forJson`, for a value that the application made: instances pass as they are, and nothing is validated. */
@@ -64,8 +62,12 @@ export class Binders {
   forForm(type: ValueType, groups: Groups, split: Splitter = splitAtCommas): FormBinder {
     const { checks, json, forms } = this.#plansFor(groups)
     const readers = cached(forms, split, () => new FormReaders(this.conversion, checks, json, split))
-    const byType = cached(this.#formBinders, readers, () => new Map<ValueType, FormBinder>())
-    return cached(byType, type, () => this.#forFlat(type, groups, readers))
+    return this.#shared(readers, type, () => this.#forFlat(type, groups, readers))
+  }
+
+  /** Handlers that bind one type in one way share a binder. */
+  #shared<Binder>(readers: JsonReaders | FormReaders, type: ValueType, make: () => Binder): Binder {
+    return cached(cached(this.#binders, readers, () => new Map<ValueType, unknown>()), type, make) as Binder
   }
 
   #forFlat(type: ValueType, groups: Groups, readers: FormReaders): FormBinder {

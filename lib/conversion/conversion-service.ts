@@ -145,12 +145,12 @@ export class ConversionService {
     return this.#withConverters(type, builtIn, true) ?? builtIn
   }
 
-  /** @internal The short way for a simple type that no converter makes. It leaves empty and wrong text to `fromText`, and gives undefined. */
-  parserFor(type: ValueType): ((text: string) => unknown) | undefined {
+  /** @internal The short way for a simple type that no converter makes. Anything but plainly right text gives undefined, and is left to `fromText`. */
+  parserFor(type: ValueType): ((sent: unknown) => unknown) | undefined {
     const shape = coreOf(type)
     if (shape.is !== 'scalar' || this.callsOut(type)) return undefined
     const { parse } = shape.scalar
-    return shape.scalar === STRING ? filledText : (text) => text === '' || text.trim() !== text ? undefined : parse(text)
+    return shape.scalar === STRING ? filledText : (sent) => typeof sent === 'string' && sent !== '' && sent.trim() === sent ? parse(sent) : undefined
   }
 
   /** @internal The conversion from any single value, such as one in JSON. A list is a value here, not a repeated key. */
@@ -223,7 +223,7 @@ export class ConversionService {
   }
 }
 
-const filledText = (text: string): string | undefined => text === '' ? undefined : text
+const filledText = (sent: unknown): string | undefined => typeof sent === 'string' && sent !== '' ? sent : undefined
 
 const toText: Conversion = (input) => typeof input === 'string' ? input : convertScalar(STRING, firstOf(input))
 

@@ -101,7 +101,6 @@ export function parsePattern(pattern: string): ParsedPattern {
   if (rest?.[1] !== undefined) variable(pattern, rest[1], undefined)
 
   const segments: Token[][] = []
-  const variables: string[] = []
   for (let position = 0; position < body.length;) {
     if (body[position] === '/') {
       segments.push([])
@@ -114,10 +113,10 @@ export function parsePattern(pattern: string): ParsedPattern {
       throw invalidPattern(pattern, 'has two wildcards or variables with nothing between them. Put ** only at the end, as /**')
     }
     segment.push(token)
-    if (token.is === 'free' && token.name !== undefined) variables.push(token.name)
     position = next
   }
 
+  const variables = variablesIn(segments.flat())
   if (rest?.[1] !== undefined) variables.push(rest[1])
   const repeated = variables.find((name, index) => variables.indexOf(name) !== index)
   if (repeated) throw invalidPattern(pattern, `has the variable {${repeated}} twice. Rename one`)

@@ -59,13 +59,13 @@ class WithoutFlash extends RedirectAttributes {
 
 /** Session attributes and flash attributes, kept as plain JSON in the host's session. */
 export class Sessions {
-  readonly #expected: (() => readonly ValueType[])[] = []
+  #expected: (() => readonly ValueType[]) | undefined
   readonly #users: string[] = []
   #codec: SessionCodec | undefined
 
-  /** Notes types whose classes may have to be revived. They are asked for when a session is first used. */
+  /** Sets the types whose classes may have to be revived. They are asked for when a session is first used. */
   expect(types: () => readonly ValueType[]): void {
-    this.#expected.push(types)
+    this.#expected = types
   }
 
   /** Notes a place that cannot work without a session. */
@@ -128,7 +128,7 @@ export class Sessions {
   #coder(): SessionCodec {
     if (!this.#codec) {
       this.#codec = new SessionCodec()
-      for (const type of this.#expected.flatMap((types) => types())) this.#codec.learn(type)
+      for (const type of this.#expected?.() ?? []) this.#codec.learn(type)
     }
     return this.#codec
   }

@@ -70,16 +70,13 @@ export function configuredValue(value: unknown, properties: object): unknown {
   return typeof value === 'string' ? asInput(resolvePlaceholders(value, properties)) : value
 }
 
-const noDefault: Maker = () => undefined
-
 /** Plans a `defaultValue`. Without a type it is only copied. */
 export function defaultMaker(
   defaultValue: unknown, type: ValueType | undefined, parameter: MethodParameter, binders: Binders, settings: ResolverSettings
 ): Maker {
   const value = configuredValue(defaultValue, settings.properties)
-  if (value === undefined) return noDefault
   const copy = copierOf(value, mayShareDefault)
-  if (type === undefined || (value === null && shapeOf(type).is === 'nullable')) return copy
+  if (value === undefined || type === undefined || (value === null && shapeOf(type).is === 'nullable')) return copy
   // A schema's default is its output, which need not be a valid input.
   if (coreOf(type).is === 'schema' && typeof value !== 'string') return copy
   const make = converting(copy, type, binders)

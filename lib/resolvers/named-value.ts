@@ -69,7 +69,7 @@ function singleValue(
   const parse = binders.conversion.parserFor(type)
   return (context) => {
     const sent = lookUp(context)
-    return (typeof sent === 'string' ? parse?.(sent) : undefined) ?? resolve(sent, context)
+    return parse?.(sent) ?? resolve(sent, context)
   }
 }
 

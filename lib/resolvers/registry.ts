@@ -73,7 +73,7 @@ export class ResolverRegistry {
     this.planned.add(handler)
     const suppliers = handler.parameters.map((parameter): Supplier =>
       isProvided?.(parameter) ? (context) => context.extras.provided : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter)))
-    // Apart from the loop, where a closure would cost an allocation for each argument.
+    // Outside the loop, since a closure there would cost an allocation for each argument.
     const resume = (pending: Promise<unknown>, earlier: unknown[], context: RequestContext): Promise<unknown[]> =>
       pending.then((settled) => mapInOrder(suppliers, (next) => next(context), [...earlier, settled]))
     return (context) => {
