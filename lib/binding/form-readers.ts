@@ -131,7 +131,7 @@ export class FormReaders extends Readers<TextTree> {
       case 'unknown': return { read: (tree) => tree.toPlain(), suspends: false }
       case 'schema': {
         const outline = outlineOf(shape.schema)
-        return convertedOr({ read: (tree) => applySchema(shape.schema, outline.convert(tree, this.split)), suspends: true })
+        return convertedOr({ read: (tree, run) => applySchema(shape.schema, outline.convert(tree, this.split, run)), suspends: true })
       }
       case 'list': return convertedOr(holdsObjects(shape) ? this.#objectList(shape) : this.#simpleList(shape))
       case 'map': return convertedOr(this.#map(shape))
@@ -182,8 +182,8 @@ export class FormReaders extends Readers<TextTree> {
       read(tree, run, depth) {
         const refused = refuseKeys(tree)
         if (refused) return refused
-        const { inputs, indexAt } = tree.asList(split)
-        run.leaveGaps(indexAt(inputs.length - 1) + 1 - inputs.length)
+        const { inputs, indexAt, gaps } = tree.asList(split)
+        run.leaveGaps(gaps)
         const items = { inputs, stepOf: (position: number) => indexStep(indexAt(position)) }
         return then(readItems(items, run, depth), (values) => finish(values, items, run))
       }

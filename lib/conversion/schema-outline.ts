@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { cached, isObject, listOf, setOwn, type Dictionary } from '../values.js'
 import { BOOLEAN, NUMBER } from './scalars.js'
 import { followPointer, inputSchemaOf } from './standard-schema.js'
-import { firstOf, isIndex, type Splitter, type TextTree, type TextValue } from './text-tree.js'
+import { asTree, firstOf, isIndex, type Splitter, type TextTree, type TextValue } from './text-tree.js'
 
 /** The alternatives of a JSON Schema, with references followed and unions laid flat. */
 function alternatives(schema: unknown, root: Dictionary, found = new Set<Dictionary>()): Set<Dictionary> {
@@ -37,6 +37,9 @@ function variantsOf(schemas: readonly Dictionary[]): Variants | undefined {
   }
   return undefined
 }
+
+/** Counts the list slots that indexes leave empty, and throws past the limit. */
+interface GapCounter { leaveGaps(count: number): void }
 
 /** The outlines of one schema. Places that expect the same share one, so that a recursive schema has only so many. */
 class Outlines {
@@ -105,13 +108,15 @@ export class SchemaOutline {
   }
 
   /** Text that does not convert is left as it is, so that the schema reports it. */
-  convert(tree: TextTree, split: Splitter): unknown {
+  convert(tree: TextTree, split: Splitter, counter?: GapCounter): unknown {
     const { value, children } = tree
     if (value === undefined && children === undefined) return tree.isMarked ? this.#unticked() : undefined
     if (this.isList && Object.keys(children ?? {}).every(isIndex) && !(typeof value === 'string' && this.#takesAnyText && !children)) {
-      return tree.mapItems(split, (slot, index) => this.item(index).convert(slot, split))
+      const { inputs, gaps } = tree.asList(split)
+      counter?.leaveGaps(gaps)
+      return inputs.map((input, index) => this.item(index).convert(asTree(input), split, counter))
     }
-    if (children !== undefined && this.isObject) return this.#convertObject(children, split)
+    if (children !== undefined && this.isObject) return this.#convertObject(children, split, counter)
     if (value === undefined) return tree.toPlain()
     return this.#kinds.size === 0 ? value : this.#convertSingle(firstOf(value))
   }
@@ -121,11 +126,11 @@ export class SchemaOutline {
     return tree.value !== undefined && tree.children === undefined && this.convert(tree, split) === undefined
   }
 
-  #convertObject(children: Dictionary<TextTree>, split: Splitter): Dictionary {
+  #convertObject(children: Dictionary<TextTree>, split: Splitter, counter: GapCounter | undefined): Dictionary {
     const object: Dictionary = {}
     const outline = this.#variants ? this.#variantFor(children, this.#variants) : this
     for (const [name, child] of Object.entries(children)) {
-      const value = outline.property(name).convert(child, split)
+      const value = outline.property(name).convert(child, split, counter)
       if (value !== undefined) setOwn(object, name, value)
     }
     return object

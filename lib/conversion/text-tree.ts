@@ -42,6 +42,8 @@ interface TextList {
   readonly inputs: readonly (TextValue | TextTree)[]
   /** The index under which an item was sent. */
   readonly indexAt: (position: number) => number
+  /** How many slots the indexes left empty. */
+  readonly gaps: number
 }
 
 /** Flat names such as `pets[0].name`, sorted into a tree. */
@@ -76,7 +78,7 @@ export class TextTree {
   /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
   asList(split: Splitter | undefined): TextList {
     const own = itemsOf(this.value ?? [], split)
-    if (this.children === undefined) return { inputs: own, indexAt: (position) => position }
+    if (this.children === undefined) return { inputs: own, indexAt: (position) => position, gaps: 0 }
     const inputs: (TextValue | TextTree)[] = [...own]
     const beyond: number[] = []
     const indexed = Object.entries(this.children).filter(([key]) => isIndex(key)).map(([key, child]) => ({ index: Number(key), child }))
@@ -85,7 +87,8 @@ export class TextTree {
       inputs[index < own.length ? index : inputs.length] = child
       if (index >= own.length) beyond.push(index)
     }
-    return { inputs, indexAt: (position) => beyond[position - own.length] ?? position }
+    const indexAt = (position: number): number => beyond[position - own.length] ?? position
+    return { inputs, indexAt, gaps: Math.max(0, indexAt(inputs.length - 1) + 1 - inputs.length) }
   }
 
   /** The items by their indexes. No value is cut at its commas. */

@@ -41,6 +41,7 @@ const LIMITS: [option: string, value: number, status: number, edges: Edge[]][] =
     ['a list of objects', (size) => form('/form', `loose[${size}].note=a`), 255, 2 ** 32 - 2],
     ['a list of text', (size) => form('/form', `tags.${size}=a`), 255, 1e20],
     ['several lists together', (size) => form('/form', `loose[100].note=a&grid[100][${size - 200}]=1`), 255, 1e9],
+    ['a list for a schema', (size) => form('/schema/form', `words[${size}]=a`), 255, 1e20],
     ['a list parameter', (size) => form('/numbers', `numbers[${size}]=1`), 255, 1e20]
   ]],
   ['files', 100, 413, [['uploads', (size) => multipart('/files', files(size)), 100, 20_000]]],
