@@ -7,6 +7,7 @@ import { MAX_ERRORS } from '../limits.js'
 import { classOf, isObject, isPlainObject, type Class } from '../values.js'
 import type { Check } from './binding-run.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
+import { ClassPlans } from './class-plans.js'
 import { applyRule, isCondition, isInGroups, isNesting, type Rule } from './class-validator.js'
 import { hintedType } from './field-type.js'
 import { generateCheck, generateItemsCheck, type PropertyPlan, type RulePlan } from './generated.js'
@@ -62,8 +63,10 @@ function checkMap(item: Check): Check['check'] {
 
 /** Plans validation for one choice of groups. It always goes into nested objects, lists and maps. */
 export class Checks {
-  readonly #classes = new Map<Class, Check | undefined>()
-  readonly #unfinished = new Map<Class, { isRecursive: boolean }>()
+  readonly #classes = new ClassPlans<Check | undefined>(
+    (type) => this.#planClass(type),
+    (finished, like) => like && { check: (value, run) => finished()?.check(value, run), suspends: like.suspends }
+  )
 
   /** `groups` is false where validation is off. */
   constructor(private readonly groups: readonly string[] | false) {}
@@ -72,7 +75,7 @@ export class Checks {
   for(type: ValueType): Check | undefined {
     if (this.groups === false) return undefined
     const shape = coreOf(type)
-    if (shape.is === 'class') return this.#forClass(shape.type)
+    if (shape.is === 'class') return this.#classes.for(shape.type)
     if (shape.is === 'union') return this.#forUnion(shape)
     const item = shape.is === 'list' || shape.is === 'map' ? this.for(shape.item) : undefined
     return item && { check: (shape.is === 'list' ? checkList : checkMap)(item), suspends: item.suspends }
@@ -92,7 +95,7 @@ export class Checks {
         if (!isObject(value)) return undefined
         if (Array.isArray(value) || value instanceof Set) return inList(value, run)
         if (value instanceof Map || isPlainObject(value)) return run.visit(value) ? inMap(value, run) : undefined
-        return this.#forClass(classOf(value) as Class)?.check(value, run)
+        return this.#classes.for(classOf(value) as Class)?.check(value, run)
       }
     }
     const inList = checkList(byOwnClass)
@@ -101,34 +104,18 @@ export class Checks {
   }
 
   #forUnion({ variants }: UnionShape): Check {
-    const checks = new Map<unknown, Check | undefined>([...variants.values()].map((variant) => [variant, this.#forClass(variant)]))
+    const checks = new Map<unknown, Check | undefined>([...variants.values()].map((variant) => [variant, this.#classes.for(variant)]))
     return {
       check: (value, run) => isObject(value) ? checks.get(classOf(value))?.check(value, run) : undefined,
       suspends: [...checks.values()].some((check) => check?.suspends)
     }
   }
 
-  #forClass(type: Class): Check | undefined {
-    if (this.#classes.has(type)) return this.#classes.get(type)
-    const unfinished = this.#unfinished.get(type)
-    if (unfinished) {
-      unfinished.isRecursive = true
-      return { check: (value, run) => this.#classes.get(type)?.check(value, run), suspends: true }
-    }
-    const state = { isRecursive: false }
-    this.#unfinished.set(type, state)
-    let plans: PropertyPlan[]
-    try {
-      plans = declaresFields(type) ? this.#planProperties(type) : []
-    } finally {
-      this.#unfinished.delete(type)
-    }
-    const generated = plans.length > 0 ? generateCheck(plans) : undefined
-    const check: Check | undefined = generated && state.isRecursive
-      ? { ...generated, check: (value, run) => isObject(value) && run.visit(value) ? generated.check(value, run) : undefined }
-      : generated
-    this.#classes.set(type, check)
-    return check
+  #planClass(type: Class): Check | undefined {
+    const plans = declaresFields(type) ? this.#planProperties(type) : []
+    if (plans.length === 0) return undefined
+    const { check, suspends } = generateCheck(plans)
+    return { suspends, check: this.#classes.isRecursive(type) ? (value, run) => isObject(value) && run.visit(value) ? check(value, run) : undefined : check }
   }
 
   #planProperties(type: Class): PropertyPlan[] {

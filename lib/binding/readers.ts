@@ -9,6 +9,7 @@ import { sentValue } from './binding-result.js'
 import { REJECTED, type BindingRun, type Notes, type Reader } from './binding-run.js'
 import { needsText, type Checks } from './checks.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
+import { ClassPlans } from './class-plans.js'
 import { hintedType } from './field-type.js'
 import { generateFill, generateItemsReader, type FieldPlan, type Fill, type Items } from './generated.js'
 
@@ -29,7 +30,10 @@ export function noFields(type: Class): StartupError {
 
 /** What reading JSON and reading forms have in common: classes, their fields, and `@Transform`. */
 export abstract class Readers<Input> {
-  readonly #fillers = new Map<Class, Filler>()
+  readonly #fillers = new ClassPlans<Filler>(
+    (type) => this.#planClass(type),
+    (finished, like) => ({ fill: (input, run, depth, target) => finished().fill(input, run, depth, target), suspends: like?.suspends === true })
+  )
 
   constructor(protected readonly conversion: ConversionService, protected readonly checks: Checks) {}
 
@@ -59,22 +63,7 @@ export abstract class Readers<Input> {
   protected abstract readonly absent: Input
 
   protected fillerFor(type: Class): Filler {
-    const known = this.#fillers.get(type)
-    if (known) return known
-    const finished = this.#fillers.size
-    // A class that contains itself meets this stand-in.
-    this.#fillers.set(type, { fill: (...args) => filler.fill(...args), suspends: true })
-    let filler: Filler
-    try {
-      const model = modelOf(type)
-      filler = generateFill(model, [...model.fields.values()].map((field) => at(`${type.name}.${field.property}`, () => this.#planField(field))))
-    } catch (error) {
-      // The classes planned since may hold the stand-in.
-      for (const planned of [...this.#fillers.keys()].slice(finished)) this.#fillers.delete(planned)
-      throw error
-    }
-    this.#fillers.set(type, filler)
-    return filler
+    return this.#fillers.for(type)
   }
 
   /** A filler that picks the class by the discriminator, which `kindOf` reads from the input. */
@@ -128,6 +117,11 @@ export abstract class Readers<Input> {
       })
     }
     return { readEntries, suspends: reader.suspends }
+  }
+
+  #planClass(type: Class): Filler {
+    const model = modelOf(type)
+    return generateFill(model, [...model.fields.values()].map((field) => at(`${type.name}.${field.property}`, () => this.#planField(field))))
   }
 
   #planField(field: FieldModel): FieldPlan {
