@@ -46,12 +46,12 @@ ParsedQuery.prototype = Object.getPrototypeOf(parseQuery('a')) as object
 
 const isText = (value: unknown): boolean => typeof value === 'string'
 
-/** False once a hook of the host has put something else among the parameters. */
-export function isAllText(values: Dictionary): values is Parameters {
-  for (const name in values) {
-    const value = values[name]
-    if (typeof value !== 'string' && !(Array.isArray(value) && value.every(isText))) return false
-  }
+const isParameter = (value: unknown): boolean => typeof value === 'string' || (Array.isArray(value) && value.every(isText))
+
+/** False once a hook of the host has put something else among the parameters. `names` spares listing them again. */
+export function isAllText(values: Dictionary, names?: readonly string[]): values is Parameters {
+  if (names) return names.every((name) => isParameter(values[name]))
+  for (const name in values) if (!isParameter(values[name])) return false
   return true
 }
 

@@ -15,6 +15,9 @@ import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
 /** No values. Unlike `Object.create(null)`, it is no hash table, so a loop over it costs nothing. */
 export const NOTHING = Object.freeze(Object.setPrototypeOf({}, null)) as Dictionary<never>
 
+/** In bytes. The engine keeps the names of a longer form in a hash table, and sorts them each time that they are listed. */
+const LONG_FORM = 1024
+
 function merge(first: Parameters, second: Parameters): Parameters {
   const merged: Parameters = dictionary()
   for (const values of [first, second]) {
@@ -35,6 +38,7 @@ function unquote(value: string): string {
 export class RequestInput {
   #query: Parameters | undefined = undefined
   #form: Parameters | undefined = undefined
+  #formNames: readonly string[] | undefined = undefined
   #parameters: Parameters | undefined = undefined
   #cookies: Dictionary<string> | undefined = undefined
   parts: readonly Part[] | undefined = undefined
@@ -72,8 +76,13 @@ export class RequestInput {
   get form(): Parameters {
     if (this.#form) return this.#form
     const { payload } = this
-    if (!payload?.bytes || this.mediaType !== FORM) return NOTHING
-    if (payload.form && !this.hasSchema && isAllText(payload.form)) return this.#form = payload.form
+    if (!payload?.bytes) return NOTHING
+    if (payload.form && !this.hasSchema) {
+      if (payload.bytes.length > LONG_FORM) this.#formNames = Object.keys(payload.form)
+      if (isAllText(payload.form, this.#formNames)) return this.#form = payload.form
+      this.#formNames = undefined
+    }
+    if (this.mediaType !== FORM) return NOTHING
     return this.#form = parseForm(payload.bytes, charsetOf(this.request.headers['content-type']), this.limits)
   }
 
@@ -92,6 +101,11 @@ export class RequestInput {
     this.#cookies = dictionary()
     for (const [name, value] of Object.entries(parsed)) this.#cookies[name] = unquote(String(value))
     return this.#cookies
+  }
+
+  /** The keys of any source's values. Those of a long form are listed only once. */
+  namesIn(values: Dictionary): readonly string[] {
+    return (values === this.#form ? this.#formNames : undefined) ?? Object.keys(values)
   }
 
   async readMultipart(store: PartStore): Promise<void> {

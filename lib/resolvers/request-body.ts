@@ -45,7 +45,7 @@ function formReader(type: ValueType, binders: Binders): ((context: RequestContex
   const shape = coreOf(type)
   if (shape.is !== 'map' || !binders.conversion.fromText(shape.item)) return undefined
   const read = flatMapReader(shape, binders.conversion)
-  return ({ input }) => then(read(input.form, () => 'form'), (map) => BindingResult.of(type, input.form, map, []))
+  return ({ input }) => then(read(input.form, input.namesIn(input.form), () => 'form'), (map) => BindingResult.of(type, input.form, map, []))
 }
 
 function planBody(parameter: MethodParameter, type: ValueType, required: boolean, groups: Groups, settings: ResolverSettings): Supplier {

@@ -8,11 +8,11 @@ import { coreOf, holdsFiles, type MapShape } from '../conversion/shape.js'
 import type { TextInput } from '../conversion/text-tree.js'
 import { t, type ValueType } from '../conversion/value-type.js'
 import type { Source } from '../errors.js'
-import { mapInOrder, then } from '../eventually.js'
+import { then } from '../eventually.js'
 import { defaultNameOf } from '../request/model.js'
 import type { RequestContext } from '../request/request-context.js'
 import { NOTHING } from '../request/request-input.js'
-import { dictionary, listOf, type Dictionary } from '../values.js'
+import { dictionary, listOf, objectOf, type Dictionary } from '../values.js'
 import type { ResolverSettings, Supplier } from './argument-resolver.js'
 import { resultTaker, withBinders } from './binding-support.js'
 import { isListType, lookupIn, sourceOf, type NamedSource } from './named-source.js'
@@ -24,24 +24,33 @@ export function objectNameOf(parameter: MethodParameter, type: ValueType): strin
   return shape.is === 'class' ? defaultNameOf(shape.type) : parameter.name ?? 'form'
 }
 
-type FlatMapReader = (values: Dictionary<TextInput>, sourceOfName: (name: string) => Source) => unknown
+type FlatMapReader = (values: Dictionary<TextInput>, names: readonly string[], sourceOfName: (name: string) => Source) => unknown
 
 /** Converts flat values to a map, keeping their names as they are: the first value of each, or every one for a map of lists. */
 export function flatMapReader(shape: MapShape, conversion: ConversionService): FlatMapReader {
   const convert = conversion.fromText(shape.item)
   if (!convert) throw noConverter(shape.item)
   const wantsLists = isListType(shape.item)
-  return (values, sourceOfName) => {
-    const names = Object.keys(values).filter((name) => name !== '' && !(shape.asRecord && name === '__proto__'))
-    return then(mapInOrder(names, (name) => convert(wantsLists ? listOf(values[name]) : values[name] as TextInput)), (converted) => {
-      const entries = new Map<string, unknown>()
-      names.forEach((name, index) => {
-        const value = converted[index]
-        if (value instanceof Rejection) throw mismatchError(sourceOfName(name), name, value)
-        if (value !== undefined) entries.set(name, value)
-      })
-      return shape.asRecord ? Object.fromEntries(entries) : entries
-    })
+  return (values, names, sourceOfName) => {
+    const entries = new Map<string, unknown>()
+
+    function keep(name: string, value: unknown): void {
+      if (value instanceof Rejection) throw mismatchError(sourceOfName(name), name, value)
+      if (value !== undefined) entries.set(name, value)
+    }
+
+    const readFrom = (start: number): unknown => {
+      for (let index = start; index < names.length; index++) {
+        const name = names[index] as string
+        if (name === '' || (shape.asRecord && name === '__proto__')) continue
+        const value = convert(wantsLists ? listOf(values[name]) : values[name] as TextInput)
+        if (value instanceof Promise) return value.then((settled) => keep(name, settled)).then(() => readFrom(index + 1))
+        keep(name, value)
+      }
+      return shape.asRecord ? objectOf(entries) : entries
+    }
+
+    return readFrom(0)
   }
 }
 
@@ -52,7 +61,10 @@ export function wholeAsMap(parameter: MethodParameter, source: NamedSource, sett
   parameter.input = { source: source.source, name: undefined, type, required: false }
   return withBinders(parameter, parameter.name ?? '', settings, ({ conversion }) => {
     const read = flatMapReader(shape, conversion)
-    return (context) => read(source[picked]?.(context) ?? source.values(context), (name) => sourceOf(source, context, name))
+    return (context) => {
+      const values = source[picked]?.(context) ?? source.values(context)
+      return read(values, context.input.namesIn(values), (name) => sourceOf(source, context, name))
+    }
   })
 }
 

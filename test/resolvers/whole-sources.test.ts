@@ -70,3 +70,15 @@ await tap.test('a class that a converter makes is one value, even with fields', 
   const { args } = await probe(test, { controllers: [Converted], converters: [{ to: Filter, convert: (text: string) => make(Filter, { size: text.length }) }] })
   test.strictSame(await args('/?filter=abc&size=9'), [make(Filter, { size: 3 })])
 })
+
+await tap.test('an async converter fills a whole map in order, and the first value that it refuses is named', async (test) => {
+  class Code { constructor(readonly text: string) {} }
+  async function convert(text: string) {
+    if (text === 'bad') throw new Error('no such code')
+    return new Code(text)
+  }
+  const { args, error } = await probe(test, { routes: [route.get('/', [RequestParam(t.map(Code))], got)], converters: [{ to: Code, convert }] })
+  const [codes] = await args('/?c=1&empty=&a=2&b=3') as [Map<string, Code>]
+  test.strictSame([...codes], [['c', new Code('1')], ['a', new Code('2')], ['b', new Code('3')]])
+  test.match(await error('/?a=1&b=bad&c=bad'), { statusCode: 400, parameterName: 'b' })
+})
