@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { existsSync, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs'
+import { chmodSync, existsSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync } from 'node:fs'
 import { request as httpRequest, type IncomingMessage } from 'node:http'
 import { connect } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -217,13 +217,13 @@ for (const [problem, name, code] of [['is missing', 'missing', 'ENOENT'], ['is a
   })
 }
 
-tap.test('the disk fills up during the upload', { skip: process.platform === 'win32' }, async (test) => {
-  const folder = test.testdir()
+/** Uploads to a server of its own, whose files cannot grow past `blocks`, and expects one answer and one log line. */
+async function assertNotStored(test: Test, folder: string, blocks: number | 'unlimited', cause: string, ...flags: string[]) {
   const script = fileURLToPath(new URL('upload-server.js', import.meta.url))
-  // Shells count in blocks of 512 or 1,024 bytes, so files end at 0.75 or 1.5 MiB.
   const env = { PATH: process.env.PATH, TMPDIR: folder }
   // What tap preloads would end the process on SIGXFSZ, which Node itself ignores.
-  const child = spawn('sh', ['-c', 'unset NODE_OPTIONS && ulimit -f 1536 && exec "$0" "$1"', process.execPath, script], { env, stdio: ['ignore', 'pipe', 'inherit', 'ipc'] })
+  const command = `unset NODE_OPTIONS && ulimit -f ${blocks} && exec "$0" "$@"`
+  const child = spawn('sh', ['-c', command, process.execPath, script, ...flags], { env, stdio: ['ignore', 'pipe', 'inherit', 'ipc'] })
   test.teardown(() => child.kill())
   const log = child.stdout!.toArray()
   const [origin] = await once(child, 'message') as [string]
@@ -237,5 +237,15 @@ tap.test('the disk fills up during the upload', { skip: process.platform === 'wi
   test.strictSame(readdirSync(folder), [])
   const lines = Buffer.concat(await log).toString().trim().split('\n')
   test.equal(lines.length, 1)
-  test.match(lines[0], 'EFBIG')
+  test.match(lines[0], cause)
+}
+
+// Shells count in blocks of 512 or 1,024 bytes, so files end at 0.75 or 1.5 MiB.
+tap.test('the disk fills up during the upload', { skip: process.platform === 'win32' }, (test) => assertNotStored(test, test.testdir(), 1536, 'EFBIG'))
+
+tap.test('the temporary folder may not be written to', { skip: process.platform === 'win32' }, (test) => {
+  const folder = mkdtempSync(joinPath(tmpdir(), 'read-only-'))
+  test.teardown(() => rmSync(folder, { recursive: true }))
+  chmodSync(folder, 0o555)
+  return assertNotStored(test, folder, 'unlimited', 'EACCES', '--not-root')
 })
