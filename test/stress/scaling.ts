@@ -7,7 +7,8 @@ import mvc, { Field, GetMapping, PathVariable, PostMapping, RequestBody, Request
 import { END, form, json, multipart, part, type Sent, times } from '../limits/small-heap.js'
 
 const MOST = 12
-const ROUNDS = 12
+const ROUNDS = 21
+const ROUND_MS = 100
 
 class Item {
   @Field() name!: string
@@ -62,23 +63,33 @@ const starting = (size: number): Work => async () => {
 // So many branches that the nesting is measured, not the fixed cost of a request, and that neither size fits the cache of parsed names.
 const branches = (make: (index: number) => string, separator: string) => times(1000, make, separator)
 
-const pairs = (size: number) => times(size, (index) => `key${index}=value`, '&')
+const pairs = (size: number, first = 0) => times(size, (index) => `key${first + index}=value`, '&')
 const commas = (size: number) => times(size, () => '12', ',')
 
-const reading = (write: (size: number) => string, read: (text: string) => unknown) => (size: number): Work => {
+/** Both sizes take turns through the same 50,000 names, so that the processor's caches do not favour the smaller. */
+const withChangingNames = (prepare: (write: (size: number) => string) => (size: number) => Work) => (size: number): Work => {
+  const works = Array.from({ length: 50_000 / size }, (_, index) => prepare(() => pairs(size, 10_000 + index * size))(size))
+  let turn = 0
+  return () => works[turn++ % works.length]()
+}
+
+const posting = (write: (size: number) => string) => answering(200, (size) => form('/all', write(size)))
+
+const parsingAlone = (write: (size: number) => string) => (size: number): Work => {
   const text = write(size)
-  return async () => void read(text)
+  return async () => void new Map(Object.entries(parseQuery(text)))
 }
 
 /** A reference shows how the engine itself scales on the same text, and is not held to the target. */
 const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work, isReference?: true][] = [
-  ['parameters in a form', 1000, answering(200, (size) => form('/all', pairs(size)))],
-  ['reference: that text to a Map, without the plugin', 1000, reading(pairs, (text) => new Map(Object.entries(parseQuery(text)))), true],
+  ['parameters in a form', 1000, posting(pairs)],
+  ['reference: that text to a Map, without the plugin', 1000, parsingAlone(pairs), true],
+  ['parameters in a form, with changing names', 1000, withChangingNames(posting)],
+  ['reference: those texts to a Map, without the plugin', 1000, withChangingNames(parsingAlone), true],
   ['parameters in multipart', 1000, answering(200, (size) => multipart('/all', times(size, (index) => part(`key${index}`, 'value')) + END))],
   ['list items in JSON', 2000, answering(200, (size) => json('/json', `{"items":[${times(size, () => '{"name":"a","count":1}', ',')}]}`))],
   ['list items by index', 500, answering(200, (size) => form('/form', times(size, (index) => `items[${index}].name=a&items[${index}].count=1`, '&')))],
   ['list items by commas', 10_000, answering(200, (size) => form('/form', `numbers=${commas(size)}`))],
-  ['reference: that text split, without the plugin', 10_000, reading(commas, (text) => text.split(',').map(Number)), true],
   ['nesting in JSON', 6, answering(200, (size) => json('/json', `{"children":[${branches(() => `${'{"next":'.repeat(size)}{}${'}'.repeat(size)}`, ',')}]}`))],
   ['nesting in a form', 6, answering(200, (size) => form('/form', branches((index) => `children[${index}]${'.next'.repeat(size)}.name=a`, '&')))],
   ['errors, all kept', 10, answering(400, (size) => json('/json', `{"items":[${times(size, () => '{"name":"a","count":"x"}', ',')}]}`))],
@@ -86,9 +97,13 @@ const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work, is
   ['controllers, at start-up', 30, starting]
 ]
 
-/** For one run of the work: CPU milliseconds, which other processes disturb less than the clock, and bytes allocated on the heap. */
-async function measure(work: Work, repeats: number) {
-  gc?.()
+interface Cost { time: number, memory: number }
+
+/**
+ * For one run of the work: CPU milliseconds, which other processes disturb less than the clock, and bytes allocated on the heap.
+ * No collection is forced: it drops compiled code and known names, and the few large runs would bear more of that than the many small ones.
+ */
+async function measure(work: Work, repeats: number): Promise<Cost> {
   const profiler = new GCProfiler()
   const heapBefore = getHeapStatistics().used_heap_size
   profiler.start()
@@ -100,21 +115,20 @@ async function measure(work: Work, repeats: number) {
   return { time: (user + system) / 1000 / repeats, memory: (heapAfter - heapBefore + freed) / repeats }
 }
 
+const median = (values: number[]) => values.toSorted((one, other) => one - other)[values.length >> 1]
+
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`)
 console.log('| subject | sizes | CPU ms | ratio | KiB allocated | ratio |\n| --- | --- | --- | --- | --- | --- |')
 for (const [name, size, prepare, isReference] of SUBJECTS) {
-  const works = [prepare(size), prepare(size * 10)]
-  const repeats = Math.ceil(50 / (await measure(works[1], 3)).time)
-  const best = works.map(() => ({ time: Infinity, memory: Infinity }))
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, work] of works.entries()) {
-      // Both sizes get the same amount of input in all, and so a like share of garbage collection.
-      const { time, memory } = await measure(work, index === 0 ? repeats * 10 : repeats)
-      best[index] = { time: Math.min(best[index].time, time), memory: Math.min(best[index].memory, memory) }
-    }
-  }
-  const [small, large] = best
-  const ratios = [large.time / small.time, large.memory / small.memory]
+  const [once, tenfold] = [prepare(size), prepare(size * 10)]
+  await measure(once, 30)
+  const repeats = Math.ceil(ROUND_MS / (await measure(tenfold, 3)).time)
+  const rounds: Cost[][] = []
+  // Both sizes get the same amount of input in all, and so a like share of garbage collection.
+  for (let round = 0; round < ROUNDS; round++) rounds.push([await measure(once, repeats * 10), await measure(tenfold, repeats)])
+  const [small, large] = [0, 1].map((index) => ({ time: median(rounds.map((pair) => pair[index].time)), memory: median(rounds.map((pair) => pair[index].memory)) }))
+  // Within each round, since the machine's speed drifts between them.
+  const ratios = (['time', 'memory'] as const).map((key) => median(rounds.map(([one, ten]) => ten[key] / one[key])))
   const isMissed = (ratio: number) => ratio > MOST && !isReference
   const [timeRatio, memoryRatio] = ratios.map((ratio) => ratio.toFixed(1) + (isMissed(ratio) ? ' (missed)' : ''))
   if (ratios.some(isMissed)) process.exitCode = 1
