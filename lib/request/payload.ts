@@ -49,7 +49,7 @@ export class Payload {
   /** Reads the whole body. It takes a callback, so that the usual request needs no promise. */
   collect(done: (error: Error | null) => void): void {
     if (this.bytes !== undefined) return done(null)
-    if (this.#isDeclaredTooLarge) return done(this.#refuseUnread())
+    if (this.#isDeclaredTooLarge()) return done(this.#refuseUnread())
     const stream = this.take()
     if (stream.destroyed) return done(cutShort(stream.errored))
 
@@ -105,7 +105,7 @@ export class Payload {
   /** The body for a handler to read at its own pace, within `bodyLimit`. */
   stream(): Readable {
     if (!this.isUnread) return this.take()
-    if (this.#isDeclaredTooLarge) throw this.#refuseUnread()
+    if (this.#isDeclaredTooLarge()) throw this.#refuseUnread()
     // A handler that listens only for data must not bring the process down.
     return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on('error', () => undefined)
   }
@@ -117,7 +117,8 @@ export class Payload {
     return requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `the body has the Content-Encoding ${quote(encoding)}, which is not supported; send it uncompressed`, { cause: error })
   }
 
-  get #isDeclaredTooLarge(): boolean {
+  /** Not a getter: Node 20 calls a private one through the runtime. */
+  #isDeclaredTooLarge(): boolean {
     return this.#declaredLength > this.bodyLimit
   }
 

@@ -3,7 +3,7 @@ import type { NamedValue } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { declaresFields } from '../binding/class-model.js'
 import type { Binders } from '../binding/object-binder.js'
-import { mismatchError, noConverter } from '../conversion/conversion-service.js'
+import { mismatchError, noConverter, type ConversionService } from '../conversion/conversion-service.js'
 import { Rejection, type Issue } from '../conversion/rejection.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, expectedOf } from '../conversion/shape.js'
@@ -27,6 +27,19 @@ export function isObjectType(type: ValueType): boolean {
 
 /** Empty text reaches a schema as undefined, unless the schema takes text. */
 const wasGivenNoValue = ({ path, value }: Issue): boolean => path === '' && value === undefined
+
+/** The short way for one simple value, or for the values of a repeated name. It gives undefined for whatever needs the full conversion. */
+function quickParser(type: ValueType, conversion: ConversionService): ((sent: unknown) => unknown) | undefined {
+  const shape = coreOf(type)
+  if (shape.is !== 'list') return conversion.parserFor(type)
+  const parseItem = shape.asSet || conversion.callsOut(type) ? undefined : conversion.parserFor(shape.item)
+  return parseItem && ((sent) => {
+    if (!Array.isArray(sent)) return undefined
+    const items = new Array<unknown>(sent.length)
+    for (let index = 0; index < sent.length; index++) if ((items[index] = parseItem(sent[index])) === undefined) return undefined
+    return items
+  })
+}
 
 /** One pipeline for every source: look up, default, required, convert, required again. */
 function singleValue(
@@ -66,7 +79,7 @@ function singleValue(
     return value instanceof Promise ? value.then((result) => accept(result, context)) : accept(value, context)
   }
 
-  const parse = binders.conversion.parserFor(type)
+  const parse = quickParser(type, binders.conversion)
   return (context) => {
     const sent = lookUp(context)
     return parse?.(sent) ?? resolve(sent, context)

@@ -138,3 +138,21 @@ await tap.test('cookies, with and without @fastify/cookie', async (test) => {
     test.strictSame(await sending('c="near"; other=1; c=far%21'), ['near', ['near', 'far!']])
   }
 })
+
+await tap.test('a repeated name gives the same list whether or not its items are plain', async (test) => {
+  const { args, error } = await probe(test, {
+    routes: [
+      route.get('/numbers', [RequestParam('n', [t.integer])], got),
+      route.get('/texts', [RequestParam('n', [String])], got),
+      route.get('/nullable', [RequestParam('n', [t.nullable(t.integer)])], got),
+      route.get('/set', [RequestParam('n', t.set(t.integer))], got)
+    ]
+  })
+  test.strictSame(await args('/numbers?n=0&n=2'), [[0, 2]])
+  test.strictSame(await args('/numbers?n=0&n=%202'), [[0, 2]])
+  test.strictSame(await args('/texts?n=a,b&n=%20c'), [['a,b', ' c']])
+  test.strictSame(await args('/texts?n=a&n='), [['a', '']])
+  test.strictSame(await args('/nullable?n=1&n='), [[1, null]])
+  test.strictSame(await args('/set?n=1&n=1'), [new Set([1])])
+  for (const last of ['x', '', '2,3']) test.match(await error(`/numbers?n=1&n=${last}`), { statusCode: 400, message: /n\[1]/ }, `the item "${last}"`)
+})
