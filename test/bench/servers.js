@@ -11,8 +11,10 @@ import { scenarios } from './scenarios.js'
 
 export const BASELINE = 'fastify'
 
+export const PEERS = ['nest', 'fastify-decorators', 'routing-controllers', 'inversify']
+
 /** `control` is the baseline again: its distance from 1.00 is the noise. */
-export const CONTENDERS = [BASELINE, 'control', 'web-mvc', 'nest', 'fastify-decorators', 'routing-controllers', 'inversify']
+export const CONTENDERS = [BASELINE, 'control', 'web-mvc', ...PEERS]
 
 const HOST = '127.0.0.1'
 const children = new Set()
@@ -53,7 +55,7 @@ export async function start(name, options, copies = 1) {
   const port = Number(options.port) + CONTENDERS.indexOf(name)
   assert(!await isListening(port), `port ${port} is taken`)
   const file = fileURLToPath(new URL(`dist/servers/${name === 'control' ? BASELINE : name}.js`, import.meta.url))
-  const [command, ...args] = [...pinned('server', options.pin), process.execPath, file]
+  const [command, ...args] = [...pinned('server', options.pin), process.execPath, '--import', new URL('steady-ticks.js', import.meta.url).href, file]
   const began = performance.now()
   const child = spawn(command, args, { env: { ...process.env, NODE_ENV: 'production', PORT: port, COPIES: copies }, stdio: ['ignore', 'ignore', 'inherit'] })
   children.add(child.on('exit', () => children.delete(child)))

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { scenarios } from './scenarios.js'
-import { check, cpuMs, machineMs, pinned, rssMb, start } from './servers.js'
+import { check, cpuMs, machineMs, PEERS, pinned, rssMb, start } from './servers.js'
 import { printRoute, ratios, series, shuffled } from './statistics.js'
 
 const scratch = mkdtempSync(join(tmpdir(), 'bench-'))
@@ -40,7 +40,8 @@ export async function measureThroughput(names, routes, options) {
   const samples = []
   // Fresh processes for each pass, since the optimiser's luck is per process.
   for (let pass = 1; pass <= options.passes; pass++) {
-    const servers = await Promise.all(names.map((name) => start(name, options)))
+    const running = pass > (options['peer-passes'] ?? Infinity) ? names.filter((name) => !PEERS.includes(name)) : names
+    const servers = await Promise.all(running.map((name) => start(name, options)))
     for (const server of servers) for (const route of routes) await check(server, route)
     for (const route of routes) {
       console.error(`pass ${pass} of ${options.passes}: ${route}`)
