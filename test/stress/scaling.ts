@@ -44,14 +44,15 @@ await app.register(mvc, { controllers: [Inputs] })
 
 type Work = () => Promise<void>
 
-const answering = (status: number, request: (size: number) => Sent) => (size: number): Work => {
-  const { path, headers, body } = request(size)
+function sending(status: number, { path, headers, body }: Sent): Work {
   const options: InjectOptions = { method: 'POST', url: path, headers, body: Buffer.from(body as string) }
   return async () => {
     const response = await app.inject(options)
     if (response.statusCode !== status) throw new Error(`${path} answered ${response.statusCode}: ${response.body}`)
   }
 }
+
+const answering = (status: number, request: (size: number) => Sent) => (size: number): Work => sending(status, request(size))
 
 const starting = (size: number): Work => async () => {
   const started = Fastify()
@@ -67,25 +68,21 @@ const pairs = (size: number, first = 0) => times(size, (index) => `key${first + 
 const commas = (size: number) => times(size, () => '12', ',')
 
 /** Both sizes take turns through the same 50,000 names, so that the processor's caches do not favour the smaller. */
-const withChangingNames = (prepare: (write: (size: number) => string) => (size: number) => Work) => (size: number): Work => {
-  const works = Array.from({ length: 50_000 / size }, (_, index) => prepare(() => pairs(size, 10_000 + index * size))(size))
+function withChangingNames(size: number, workOn: (text: string) => Work): Work {
+  const works = Array.from({ length: 50_000 / size }, (_, index) => workOn(pairs(size, 10_000 + index * size)))
   let turn = 0
   return () => works[turn++ % works.length]()
 }
 
-const posting = (write: (size: number) => string) => answering(200, (size) => form('/all', write(size)))
-
-const parsingAlone = (write: (size: number) => string) => (size: number): Work => {
-  const text = write(size)
-  return async () => void new Map(Object.entries(parseQuery(text)))
-}
+const posting = (text: string): Work => sending(200, form('/all', text))
+const parsingAlone = (text: string): Work => async () => void new Map(Object.entries(parseQuery(text)))
 
 /** A reference shows how the engine itself scales on the same text, and is not held to the target. */
 const SUBJECTS: [name: string, size: number, prepare: (size: number) => Work, isReference?: true][] = [
-  ['parameters in a form', 1000, posting(pairs)],
-  ['reference: that text to a Map, without the plugin', 1000, parsingAlone(pairs), true],
-  ['parameters in a form, with changing names', 1000, withChangingNames(posting)],
-  ['reference: those texts to a Map, without the plugin', 1000, withChangingNames(parsingAlone), true],
+  ['parameters in a form', 1000, (size) => posting(pairs(size))],
+  ['reference: that text to a Map, without the plugin', 1000, (size) => parsingAlone(pairs(size)), true],
+  ['parameters in a form, with changing names', 1000, (size) => withChangingNames(size, posting)],
+  ['reference: those texts to a Map, without the plugin', 1000, (size) => withChangingNames(size, parsingAlone), true],
   ['parameters in multipart', 1000, answering(200, (size) => multipart('/all', times(size, (index) => part(`key${index}`, 'value')) + END))],
   ['list items in JSON', 2000, answering(200, (size) => json('/json', `{"items":[${times(size, () => '{"name":"a","count":1}', ',')}]}`))],
   ['list items by index', 500, answering(200, (size) => form('/form', times(size, (index) => `items[${index}].name=a&items[${index}].count=1`, '&')))],
