@@ -20,11 +20,20 @@ function deeper(depth: number): number {
   return depth + 1
 }
 
+const isLeaf = (value: unknown): boolean => typeof value !== 'object' && typeof value !== 'bigint'
+
+/** Such lists are common in rows, and this is much quicker than a step of the recursion, which the engine cannot inline. */
+function isListOfLeaves(value: unknown): boolean {
+  if (!Array.isArray(value)) return false
+  for (let index = 0; index < value.length; index++) if (!isLeaf(value[index])) return false
+  return true
+}
+
 function plainList(list: readonly unknown[], depth: number): readonly unknown[] {
   let copy: unknown[] | undefined
   for (let index = 0; index < list.length; index++) {
     const item = list[index]
-    if (typeof item !== 'object' && typeof item !== 'bigint') continue
+    if (isLeaf(item)) continue
     const plain = toPlain(item, depth)
     if (plain !== item) (copy ??= [...list])[index] = plain
   }
@@ -41,7 +50,7 @@ function plainObject(object: Dictionary, depth: number): unknown {
   let copy: Dictionary | undefined
   for (const key in object) {
     const value = object[key]
-    if (typeof value !== 'object' && typeof value !== 'bigint') continue
+    if (isLeaf(value) || isListOfLeaves(value)) continue
     const plain = toPlain(value, depth)
     if (plain !== value && Object.hasOwn(object, key)) setOwn(copy ??= copyOf(object), key, plain)
   }

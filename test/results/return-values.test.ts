@@ -24,6 +24,7 @@ tap.test('each kind of result has its body and its type, sync or async', async (
     [() => new Map([['a', 1n]]).values(), '["1"]', JSON_TYPE],
     [function* () { yield { a: 1 } }, '[{"a":1}]', JSON_TYPE],
     [() => ({ map: new Map([['a', new Set([1n])]]), own: { toJSON: () => 1 } }), '{"map":{"a":["1"]},"own":1}', JSON_TYPE],
+    [() => ({ leaves: ['a', 1], late: ['a', 1n], deep: ['a', null, [new Set([1])]] }), '{"leaves":["a",1],"late":["a","1"],"deep":["a",null,[[1]]]}', JSON_TYPE],
     [() => ({ then: (resolve: (value: string) => void) => resolve('thenable') }), 'thenable', 'text/plain; charset=utf-8'],
     [() => Buffer.from('ab'), 'ab', BYTES],
     [() => new Uint8Array([0, 97, 98]).subarray(1), 'ab', BYTES],
