@@ -22,8 +22,17 @@ export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
   return { protoAction: initialConfig.onProtoPoisoning, constructorAction: initialConfig.onConstructorPoisoning }
 }
 
-function openPayload(request: WithPayload, stream: Readable): Payload {
-  return request[PAYLOAD] ??= new Payload(request, stream, request.routeOptions.bodyLimit)
+function openPayload(request: WithPayload, stream: Readable, bodyLimit = request.routeOptions.bodyLimit): Payload {
+  return request[PAYLOAD] ??= new Payload(request, stream, bodyLimit)
+}
+
+/** Gives the body limit that all the scope's routes have, if they have one. `request.routeOptions` is built anew at each use. */
+function watchBodyLimit(scope: FastifyInstance): () => number | undefined {
+  let shared = scope.initialConfig.bodyLimit
+  scope.addHook('onRoute', ({ bodyLimit }) => {
+    if (bodyLimit !== undefined) shared = undefined
+  })
+  return () => shared
 }
 
 /** Leaves the body unread, until a handler that has been let in asks for it. */
@@ -32,9 +41,9 @@ function defer(request: FastifyRequest, stream: Readable, done: Done): void {
   done(null)
 }
 
-function parser(toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown) {
+function parser(sharedLimit: () => number | undefined, toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown) {
   return (request: FastifyRequest, stream: Readable, done: Done): void => {
-    const payload = openPayload(request, stream)
+    const payload = openPayload(request, stream, sharedLimit())
     payload.collect((error) => {
       if (error) return done(error)
       const bytes = payload.bytes as Buffer
@@ -65,16 +74,17 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
 
   if (kind === 'stream') scope.removeAllContentTypeParsers()
   const jsonOptions = jsonOptionsOf(scope)
-  const json = parser((payload, bytes, charset) => {
+  const bodyLimit = watchBodyLimit(scope)
+  const json = parser(bodyLimit, (payload, bytes, charset) => {
     payload.text = decodeText(bytes, charset, 'the body')
     return payload.text === '' ? undefined : parseJson(payload.text, jsonOptions, 'the body')
   })
-  const form = parser((payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))
-  const unparsed = parser(() => undefined)
+  const form = parser(bodyLimit, (payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))
+  const unparsed = parser(bodyLimit, () => undefined)
   add(JSON_TYPE, json)
   add(/^[^;]+\+json(?:;|$)/, json)
   add(FORM, form)
-  if (kind !== 'stream') add(TEXT, parser((_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
+  if (kind !== 'stream') add(TEXT, parser(bodyLimit, (_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
   if (kind === 'multipart') {
     scope.removeContentTypeParser(MULTIPART)
     add(MULTIPART, defer)

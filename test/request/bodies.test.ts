@@ -173,6 +173,24 @@ tap.test('bodyLimit holds for every kind of body, declared or chunked', async (t
   test.equal((await send('/roomy', 'image/png', Buffer.alloc(201))).statusCode, 413)
 })
 
+tap.test('a parsed body obeys the limit of its own route, also one that a hook of the host sets', async (test) => {
+  const echo = (url: string) => route.post(url, [RequestBody(t.record(String))], (body) => body)
+  for (const [limits, statuses] of [
+    [{}, [200, 413, 200, 413]],
+    [{ '/second': 50 }, [200, 413, 413, 413]],
+    [{ '/first': 200 }, [200, 200, 200, 413]]
+  ] as [Record<string, number>, number[]][]) {
+    const app = await buildApp(test, { routes: [echo('/first'), echo('/second')] }, {
+      server: { bodyLimit: 100 },
+      before: (host) => host.addHook('onRoute', (options) => { options.bodyLimit = limits[options.url] })
+    })
+    for (const [type, body] of [[JSON_TYPE, '{"text":"a"}'], [FORM, 'text=a']]) {
+      const sent = ['/first', '/second'].flatMap((url) => [100, 101].map((size) => post(app, url, body.padEnd(size), { 'content-type': type })))
+      test.strictSame((await Promise.all(sent)).map(({ statusCode }) => statusCode), statuses, `${type} with ${JSON.stringify(limits)}`)
+    }
+  }
+})
+
 tap.test('a Readable gives bytes as they come, and fails if the client leaves', async (test) => {
   const events: string[] = []
   const app = await buildApp(test, {
