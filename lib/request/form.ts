@@ -4,13 +4,12 @@ import { requestError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { dictionary, quote } from '../values.js'
 import { addValue, checkPairs, type Parameters } from './parsing.js'
+import { parseShortForm } from './short-form.js'
 
 /** A browser fills a hidden field of this name with the charset that it sends the form in. */
 export const CHARSET_FIELD = '_charset_'
 
 const FORM = 'the form'
-/** Most forms are printable ASCII, escaped or not, and so the same in any charset. */
-const NEEDS_CARE = /[^\x20-\x7e]|%(?![0-7][\da-f])|_charset_/i
 const STATED_CHARSET = /(?:^|&)_charset_=([\w.-]+)/
 
 /** Whether every percent sign starts an escape, and the escapes are UTF-8. */
@@ -53,9 +52,10 @@ function statedCharset(byteText: string): string | undefined {
 /** Reads a urlencoded body. Bytes that do not fit its charset are refused, escaped or not. */
 export function parseForm(bytes: Buffer, declared: string | undefined, limits: Limits): Parameters {
   const byteText = bytes.toString('latin1')
-  if (declared === undefined && !NEEDS_CARE.test(byteText)) {
+  const short = declared === undefined || declared === 'utf-8' ? parseShortForm(bytes, byteText) : undefined
+  if (short && short[CHARSET_FIELD] === undefined) {
     checkPairs(byteText, limits)
-    return parseQuery(byteText)
+    return short
   }
   const charset = markedCharset(bytes) ?? declared ?? statedCharset(byteText)
   if (charset?.startsWith('utf-16') && bytes.length > 0 && !bytes.includes(0)) {
