@@ -54,7 +54,7 @@ export async function measureThroughput(names, routes, options) {
   }
   for (const route of routes) {
     printRoute(samples, route, {
-      'req/s': [series, 'rps', 0], 'req/s ratio': [ratios, 'rps', 2], 'CPU µs/req': [series, 'cpu', 1],
+      'req/s': [series, 'rps', 0], 'req/s ratio': [ratios, 'rps', 3], 'CPU µs/req': [series, 'cpu', 1],
       'foreign cores': [series, 'foreign', 2], 'RSS MB': [series, 'rss', 0], 'RSS ratio': [ratios, 'rss', 2]
     })
   }
