@@ -22,8 +22,8 @@ export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
   return { protoAction: initialConfig.onProtoPoisoning, constructorAction: initialConfig.onConstructorPoisoning }
 }
 
-function openPayload(request: WithPayload, stream: Readable, bodyLimit = request.routeOptions.bodyLimit): Payload {
-  return request[PAYLOAD] ??= new Payload(request, stream, bodyLimit)
+function openPayload(request: WithPayload, stream: Readable, knownLimit?: number): Payload {
+  return request[PAYLOAD] ??= new Payload(request, stream, knownLimit ?? request.routeOptions.bodyLimit)
 }
 
 /** Gives the body limit that all the scope's routes have, if they have one. `request.routeOptions` is built anew at each use. */

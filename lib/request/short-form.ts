@@ -1,7 +1,7 @@
 import { parse as parseQuery } from 'fast-querystring'
 import { addValue, type Parameters } from './parsing.js'
 
-// A short form's time goes mostly into making property keys of its names. The same few names come again and again,
+// Much of parsing a short form is making property keys of its names. The same few names come again and again,
 // so this reader keeps the keys, which fast-querystring cannot do.
 
 const SPACE = 0x20, PERCENT = 0x25, AMPERSAND = 0x26, PLUS = 0x2b, EQUALS = 0x3d, TILDE = 0x7e
