@@ -17,7 +17,7 @@ const flag = { type: 'boolean' }
 const { values: options } = parseArgs({
   options: {
     'in-process': flag, 'http': flag, 'startup': flag, 'check': flag, 'pin': flag, 'only': text(), 'routes': text(), 'chart': text(), 'peer-passes': text(),
-    'passes': text('3'), 'rounds': text('3'), 'seconds': text('1'), 'warmup': text('2'), 'port': text('18100'), 'copies': text('200')
+    'passes': text('3'), 'rounds': text('3'), 'seconds': text('1'), 'warmup': text('2'), 'turn': text('50'), 'port': text('18100'), 'copies': text('200')
   }
 })
 

@@ -1,40 +1,6 @@
-import assert from 'node:assert/strict'
-import { execFile } from 'node:child_process'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { promisify } from 'node:util'
-import { scenarios } from './scenarios.js'
-import { check, cpuMs, machineMs, PEERS, pinned, rssMb, start } from './servers.js'
-import { printRoute, ratios, series, shuffled } from './statistics.js'
-
-const scratch = mkdtempSync(join(tmpdir(), 'bench-'))
-process.on('exit', () => rmSync(scratch, { recursive: true }))
-
-function wrkScript({ method = 'GET', headers = {}, body }) {
-  const file = join(scratch, 'request.lua')
-  writeFileSync(file, `
-    wrk.method = "${method}"
-    ${body ? `wrk.body = [==[${body}]==]` : ''}
-    ${Object.entries(headers).map(([name, value]) => `wrk.headers["${name}"] = "${value}"`).join('\n')}
-    function done(summary)
-      local e = summary.errors
-      print("RESULT", summary.requests, summary.duration, e.connect + e.read + e.write + e.status + e.timeout)
-    end`)
-  return file
-}
-
-async function load({ name, pid, url }, route, seconds, options) {
-  const { path, connections = 32 } = scenarios[route]
-  const [command, ...args] = [...pinned('load', options.pin), 'wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', wrkScript(scenarios[route]), url + path]
-  const [cpuBefore, machineBefore] = [cpuMs(pid), machineMs()]
-  const { stdout } = await promisify(execFile)(command, args)
-  const cpu = cpuMs(pid) - cpuBefore
-  const foreign = machineMs() - machineBefore - cpu
-  const [requests, micros, errors] = stdout.split('RESULT')[1].trim().split(/\s+/).map(Number)
-  assert(requests > 0 && errors === 0, `${name} ${route}: ${errors} errors in ${requests} requests`)
-  return { rps: requests / micros * 1e6, cpu: cpu * 1000 / requests, foreign: foreign * 1000 / micros, rss: rssMb(pid) }
-}
+import { runRound } from './round.js'
+import { check, PEERS, start } from './servers.js'
+import { printRoute, ratios, series } from './statistics.js'
 
 export async function measureThroughput(names, routes, options) {
   const samples = []
@@ -45,10 +11,8 @@ export async function measureThroughput(names, routes, options) {
     for (const server of servers) for (const route of routes) await check(server, route)
     for (const route of routes) {
       console.error(`pass ${pass} of ${options.passes}: ${route}`)
-      for (const server of servers) await load(server, route, options.warmup, options)
-      for (let round = 0; round < options.rounds; round++) {
-        for (const server of shuffled(servers)) samples.push({ name: server.name, route, ...await load(server, route, options.seconds, options) })
-      }
+      await runRound(servers, route, options.warmup, options)
+      for (let round = 0; round < options.rounds; round++) samples.push(...await runRound(servers, route, options.seconds, options))
     }
     await Promise.all(servers.map((server) => server.stop()))
   }
