@@ -28,8 +28,8 @@ export class BindingRun {
   #gaps = 0
   #roundedNumbers: Set<number> | undefined = undefined
 
-  /** `json` is the text that the input was parsed from, where it is known. */
-  constructor(readonly limits: Limits, private readonly json?: string) {}
+  /** `readJson` gives the text that the input was parsed from, where it is known. */
+  constructor(readonly limits: Limits, private readonly readJson?: () => string) {}
 
   report(path: string, code: string, message: string, value: unknown): void {
     if (++this.#reports > MAX_REPORTS) this.hasGivenUp = true
@@ -90,8 +90,8 @@ export class BindingRun {
   /** For a number beyond 2^53: whether it was written in plain digits, some of which parsing has lost. */
   wasRounded(value: number): boolean {
     // JSON.stringify turns to exponents at 1e21.
-    if (this.json === undefined) return Math.abs(value) < 1e21
-    this.#roundedNumbers ??= new Set(this.json.match(/(?<![\d.eE"+-])-?\d{16,}(?![\d.eE])/g)?.map(Number))
+    if (this.readJson === undefined) return Math.abs(value) < 1e21
+    this.#roundedNumbers ??= new Set(this.readJson().match(/(?<![\d.eE"+-])-?\d{16,}(?![\d.eE])/g)?.map(Number))
     return this.#roundedNumbers.has(value)
   }
 }

@@ -19,8 +19,8 @@ import { WebDataBinder, type BinderRules } from './web-data-binder.js'
 /** The class-validator groups that apply: none for every rule, or false for no validation. */
 export type Groups = readonly string[] | false
 
-/** Binds parsed JSON. `text` is what it was parsed from. */
-export type JsonBinder = (input: unknown, text?: string) => Eventually<BindingResult>
+/** Binds parsed JSON. `readText` gives what it was parsed from. */
+export type JsonBinder = (input: unknown, readText?: () => string) => Eventually<BindingResult>
 
 /** Binds a form, onto `existing` if there is one. */
 export type FormBinder = (values: FormValues, existing?: unknown) => Eventually<BindingResult>
@@ -92,8 +92,8 @@ export class Binders {
     const { restricts } = filter
     const required = this.#requiredFields(type)
     const finish = this.#finisher(type, groups)
-    return (parsed, text) => {
-      const run = new BindingRun(this.limits, text)
+    return (parsed, readText) => {
+      const run = new BindingRun(this.limits, readText)
       const input = restricts ? filter.prune(parsed, type, run) : parsed
       required?.(input, run)
       return finish(input, run, run.issues.length, read(input, run, 0))

@@ -76,8 +76,9 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
   const jsonOptions = jsonOptionsOf(scope)
   const bodyLimit = watchBodyLimit(scope)
   const json = parser(bodyLimit, (payload, bytes, charset) => {
-    payload.text = decodeText(bytes, charset, 'the body')
-    return payload.text === '' ? undefined : parseJson(payload.text, jsonOptions, 'the body')
+    payload.readText = () => decodeText(bytes, charset, 'the body')
+    const text = decodeText(bytes, charset, 'the body')
+    return text === '' ? undefined : parseJson(text, jsonOptions, 'the body')
   })
   const form = parser(bodyLimit, (payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))
   const unparsed = parser(bodyLimit, () => undefined)

@@ -25,8 +25,8 @@ function cutShort(cause?: unknown): Error {
 export class Payload {
   isUnread = true
   bytes: Buffer | undefined = undefined
-  /** The text of a JSON body. */
-  text: string | undefined = undefined
+  /** Gives the text of a JSON body again. Few requests need it, so it is not kept. */
+  readText: (() => string) | undefined = undefined
   form: Parameters | undefined = undefined
   /** Why the body could not be parsed, on a route that may only want its bytes. */
   failure: Error | undefined = undefined

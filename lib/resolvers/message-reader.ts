@@ -12,6 +12,9 @@ import { quote, shorten } from '../values.js'
 import type { ResolverSettings } from './argument-resolver.js'
 import { isObjectType } from './named-value.js'
 
+/** Parsed JSON, with a way to its text where that is known. */
+export interface ParsedJson { value: unknown, readText?: () => string }
+
 /** A body or a part. */
 export interface Message {
   /** What an error calls it. */
@@ -19,8 +22,7 @@ export interface Message {
   readonly contentType: string | undefined
   readonly charset: string | undefined
   bytes(): Eventually<Buffer>
-  /** The parsed JSON, with its text where that is known. */
-  json(): Eventually<{ value: unknown, text?: string }>
+  json(): Eventually<ParsedJson>
 }
 
 /** Gives undefined where the message holds no value. */
@@ -57,8 +59,8 @@ export function messageReader(type: ValueType, groups: Groups, binders: Binders,
   const bind = binders.forJson(type, groups)
   const converters = settings.messageConverters.filter((converter) => converter.read !== undefined)
   const supported = [...converters.flatMap(({ mediaTypes }) => mediaTypes), 'application/json', 'application/*+json'].join(', ')
-  const bindParsed = (value: unknown, text?: string): Eventually<BindingResult | undefined> =>
-    value === undefined || value === null ? undefined : bind(value, text)
+  const bindParsed = (value: unknown, readSource?: () => string): Eventually<BindingResult | undefined> =>
+    value === undefined || value === null ? undefined : bind(value, readSource)
 
   return (message) => {
     const mediaType = mediaTypeOf(message.contentType)
@@ -70,7 +72,7 @@ export function messageReader(type: ValueType, groups: Groups, binders: Binders,
       }
       return then(message.bytes(), (bytes) => then(attempt(() => converter.read?.(bytes, message.contentType ?? mediaType), unreadable), bindParsed))
     }
-    if (isJson(mediaType)) return then(message.json(), ({ value, text }) => bindParsed(value, text))
+    if (isJson(mediaType)) return then(message.json(), (json) => bindParsed(json.value, json.readText))
     if (convertText && mediaType === 'text/plain') return readText(message)
     const sent = message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
     throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `${message.subject} has ${sent}; expected one of ${supported}`, { headers: { accept: supported } })

@@ -12,7 +12,7 @@ import { FORM } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
 import { builtInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
 import { resultTaker, withBinders } from './binding-support.js'
-import { messageReader, type Message } from './message-reader.js'
+import { messageReader, type Message, type ParsedJson } from './message-reader.js'
 import { checkArgumentOptions, groupsOf, isOptional, requireType } from './parameter-details.js'
 import { flatMapReader, objectNameOf } from './whole-source.js'
 
@@ -33,10 +33,10 @@ class BodyMessage implements Message {
   }
 
   /** From `request.body`, where the host's own parser and hooks have had their say. */
-  json(): { value: unknown, text?: string } {
+  json(): ParsedJson {
     const { payload } = this.context.input
     if (payload?.failure) throw payload.failure
-    return { value: this.context.request.body, text: payload?.text }
+    return { value: this.context.request.body, readText: payload?.readText }
   }
 }
 

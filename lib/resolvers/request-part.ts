@@ -26,7 +26,7 @@ function toMessage({ name, content, contentType, charset }: Part, assumedType: s
     contentType: contentType ?? assumedType,
     json: () => then(bytes(), (all) => {
       const text = decodeText(all, charset, subject)
-      return { value: text === '' ? undefined : parseJson(text, jsonOptions, subject), text }
+      return { value: text === '' ? undefined : parseJson(text, jsonOptions, subject), readText: () => text }
     })
   }
 }

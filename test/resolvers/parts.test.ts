@@ -38,3 +38,10 @@ await tap.test('an absent part takes its default, with no errors', async (test) 
   })
   test.strictSame(await args(sending('/', ['other'])), [5, false])
 })
+
+await tap.test('a large number in a JSON part is refused only if it has lost digits', async (test) => {
+  class Amount { @Field() value!: number }
+  const { args, error } = await probe(test, { routes: [route.post('/', [RequestPart('p', Amount)], got)] })
+  test.strictSame(await args(sending('/', ['{"value":1e20}'])), [make(Amount, { value: 1e20 })])
+  test.match((await error(sending('/', [`{"value":${'1'.repeat(25)}}`]))).message, /loses digits/)
+})
