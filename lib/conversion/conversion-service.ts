@@ -150,7 +150,7 @@ export class ConversionService {
     const shape = coreOf(type)
     if (shape.is !== 'scalar' || this.callsOut(type)) return undefined
     const { parse } = shape.scalar
-    return shape.scalar === STRING ? filledText : (sent) => typeof sent === 'string' && sent !== '' && sent.trim() === sent ? parse(sent) : undefined
+    return shape.scalar === STRING ? filledText : (sent) => typeof sent === 'string' && hasVisibleEnds(sent) ? parse(sent) : undefined
   }
 
   /** @internal The conversion from any single value, such as one in JSON. A list is a value here, not a repeated key. */
@@ -222,6 +222,11 @@ export class ConversionService {
     }
   }
 }
+
+const isVisibleAscii = (code: number): boolean => code > 0x20 && code < 0x7f
+
+/** Such text is neither empty nor in need of trimming. */
+const hasVisibleEnds = (text: string): boolean => text !== '' && isVisibleAscii(text.charCodeAt(0)) && isVisibleAscii(text.charCodeAt(text.length - 1))
 
 const filledText = (sent: unknown): string | undefined => typeof sent === 'string' && sent !== '' ? sent : undefined
 

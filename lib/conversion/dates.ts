@@ -44,11 +44,14 @@ function toDate({ yyyy, MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS = 
 const ISO_DAY = '\\d{4}-\\d\\d-\\d\\d'
 const ISO_TIME = '[Tt ]\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?'
 const ISO_OFFSET = '(?:[Zz]|[+-]\\d\\d(?::?\\d\\d)?)'
+const ISO_DATE_TIME = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}?$`)
+const ISO_MOMENT = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}$`)
+const DAY_LENGTH = 'yyyy-MM-dd'.length
+
+const readDay = (text: string): number => startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
 
 /** For text that is known to have an ISO form. It reads the digits in place, since capturing them takes several times as long. */
-function readIso(text: string): Date | undefined {
-  const day = startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
-  if (text.length === 10) return dateAt(day)
+function readDateTime(text: string): Date | undefined {
   const hasSeconds = text.length > 16 && text[16] === ':'
   let time = timeOfDay(twoDigits(text, 11), twoDigits(text, 14), hasSeconds ? twoDigits(text, 17) : 0)
   let end = hasSeconds ? 19 : 16
@@ -56,17 +59,25 @@ function readIso(text: string): Date | undefined {
     // Digits past the third count for nothing.
     for (let weight = 100; ++end < text.length && isDigit(text.charCodeAt(end)); weight = weight / 10 | 0) time += (text.charCodeAt(end) - 48) * weight
   }
-  return dateAt(day + time - offsetAt(text, end))
+  return dateAt(readDay(text) + time - offsetAt(text, end))
 }
 
-function isoParser(form: string): DateParser {
-  const expression = new RegExp(`^${form}$`)
-  return (text) => expression.test(text) ? readIso(text) : undefined
+export function parseIsoDay(text: string): Date | undefined {
+  if (text.length !== DAY_LENGTH) return undefined
+  for (let index = 0; index < DAY_LENGTH; index++) {
+    if (index === 4 || index === 7 ? text[index] !== '-' : !isDigit(text.charCodeAt(index))) return undefined
+  }
+  return dateAt(readDay(text))
 }
 
-export const parseIso = isoParser(`${ISO_DAY}(?:${ISO_TIME}${ISO_OFFSET}?)?`)
-export const parseIsoDay = isoParser(ISO_DAY)
-export const parseIsoMoment = isoParser(ISO_DAY + ISO_TIME + ISO_OFFSET)
+export function parseIso(text: string): Date | undefined {
+  if (text.length === DAY_LENGTH) return parseIsoDay(text)
+  return ISO_DATE_TIME.test(text) ? readDateTime(text) : undefined
+}
+
+export function parseIsoMoment(text: string): Date | undefined {
+  return ISO_MOMENT.test(text) ? readDateTime(text) : undefined
+}
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
 const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)'
