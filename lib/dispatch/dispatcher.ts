@@ -1,5 +1,6 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler, preHandlerHookHandler } from 'fastify'
-import { chooserFor } from '../mapping/chooser.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction, onSendHookHandler, preHandlerHookHandler } from 'fastify'
+import type { Eventually } from '../eventually.js'
+import { chooserFor, type Chooser } from '../mapping/chooser.js'
 import { isClosed } from '../request/completion.js'
 import { RequestContext } from '../request/request-context.js'
 import { asError } from '../results/sending.js'
@@ -34,56 +35,62 @@ function report(error: unknown, context: RequestContext, pass: (error: Error) =>
   else pass(asError(error))
 }
 
+// A route's closures only call the functions below. In a function that exists once, the engine treats what it imports as constants.
+
+function sendError(error: unknown, context: RequestContext): void {
+  report(error, context, (failure) => context.response.send(failure))
+}
+
+function leaveAfter(outcome: Promise<unknown>, context: RequestContext): void {
+  outcome.then(() => context.leave(), (error: unknown) => {
+    sendError(error, context)
+    context.leave()
+  })
+}
+
 /** Calls the method, and writes its result. */
-function respond(context: RequestContext): void {
-  const { response } = context
+function respond(request: WithContext, reply: FastifyReply, first: HandlerPlan): void {
+  const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
   let outcome: unknown
   context.enter()
   try {
     outcome = (context.site as HandlerPlan).respond(context.arguments ?? NO_ARGUMENTS, context)
   } catch (error) {
-    report(error, context, (failure) => response.send(failure))
+    sendError(error, context)
   }
-  if (!(outcome instanceof Promise)) return context.leave()
-  outcome.then(() => context.leave(), (error: unknown) => {
-    report(error, context, (failure) => response.send(failure))
-    context.leave()
-  })
+  if (outcome instanceof Promise) leaveAfter(outcome, context)
+  else context.leave()
+}
+
+function goOnAfter(isReady: Promise<boolean>, context: RequestContext, done: HookHandlerDoneFunction): void {
+  void isReady.then((goesOn) => goesOn ? done() : undefined, (error: unknown) => report(error, context, done)).finally(() => context.leave())
+}
+
+/** Chooses the handler, and runs its stages. Without `done`, Fastify goes no further. That holds even while the answer is still in an async onSend hook. */
+function prepare(request: WithContext, reply: FastifyReply, done: HookHandlerDoneFunction, first: HandlerPlan, choose?: Chooser<HandlerPlan>): void {
+  const context = request[CONTEXT] = new RequestContext(request, reply, first)
+  let isReady: Eventually<boolean> = false
+  context.enter()
+  try {
+    const plan = choose ? choose(context) : first
+    if (plan) {
+      context.site = plan
+      context.isChosen = true
+      isReady = runStages(plan.stages, context)
+    } else reply.callNotFound()
+  } catch (error) {
+    report(error, context, done)
+  }
+  if (typeof isReady !== 'boolean') return goOnAfter(isReady, context, done)
+  if (isReady) done()
+  context.leave()
 }
 
 function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | undefined {
   const [first] = plans as [HandlerPlan]
   const choose = chooserFor([...plans, ...first.neighbours])
   if (!choose && first.stages.length === 0) return undefined
-
-  function prepare(context: RequestContext): boolean | Promise<boolean> {
-    const plan = choose ? choose(context) : first
-    if (!plan) {
-      context.response.callNotFound()
-      return false
-    }
-    context.site = plan
-    context.isChosen = true
-    return runStages(plan.stages, context)
-  }
-
-  // Without `done`, Fastify goes no further. That holds even while the answer is still in an async onSend hook.
-  return (request: WithContext, reply, done) => {
-    const context = request[CONTEXT] = new RequestContext(request, reply, first)
-    let isReady: boolean | Promise<boolean> = false
-    context.enter()
-    try {
-      isReady = prepare(context)
-    } catch (error) {
-      report(error, context, done)
-    }
-    if (isReady instanceof Promise) {
-      void isReady.then((goesOn) => goesOn ? done() : undefined, (error: unknown) => report(error, context, done)).finally(() => context.leave())
-      return
-    }
-    if (isReady) done()
-    context.leave()
-  }
+  return (request, reply, done) => prepare(request, reply, done, first, choose)
 }
 
 /** Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object that is no Error would be sent as a body. */
@@ -118,9 +125,7 @@ export function dispatcherFor(plans: readonly HandlerPlan[], { problemDetails, s
   const ownErrorHandler = first.endpoint.options.errorHandler
   return {
     preHandler: preHandlerFor(plans),
-    handler(request: WithContext, reply) {
-      respond(request[CONTEXT] ??= new RequestContext(request, reply, first))
-    },
+    handler: (request, reply) => respond(request, reply, first),
     errorHandler(error, request: WithContext, reply) {
       const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
       // An exception handler may ask for path variables, also where the request failed before they were read.

@@ -61,7 +61,10 @@ const multipartStage: Stage = (context) => {
 function argumentsStage(resolve: ArgumentsSupplier): Stage {
   return (context) => {
     const args = resolve(context)
-    return args instanceof Promise ? args.then((settled) => context.arguments = settled) : context.arguments = args
+    // Quicker than `instanceof Promise`, which walks a list's prototypes.
+    if (!Array.isArray(args)) return args.then((settled) => context.arguments = settled)
+    context.arguments = args
+    return true
   }
 }
 

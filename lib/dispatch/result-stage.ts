@@ -12,7 +12,7 @@ import { firstHeader, ResponseEntity } from '../results/response-entity.js'
 import type { BodyWriter } from '../results/return-value-handlers.js'
 import { discard, hold } from '../results/sending.js'
 import { toModelAndView, type ViewRenderer } from '../results/views.js'
-import { invoke } from './stages.js'
+import { adoptResult, callMethod } from './stages.js'
 
 export interface ResultSettings {
   readonly bodies: BodyWriter
@@ -35,6 +35,13 @@ function sendReason(statusCode: number, message: string, unused: unknown, { resp
   discard(unused)
   if (statusCode >= 400) throw new ResponseStatusError(statusCode, message)
   response.code(statusCode).send({ statusCode, error: STATUS_CODES[statusCode], message })
+}
+
+/** The usual case: nothing but the value decides the answer. Gives whether it was that. */
+function sendIfJson(value: unknown, { knownExtras, response }: RequestContext, bodies: BodyWriter): boolean {
+  if (knownExtras !== undefined || !bodies.isJsonObject(value) || response.sent) return false
+  response.send(toPlain(value))
+  return true
 }
 
 export function responderFor(handler: HandlerMethod, { bodies, views, sessions }: ResultSettings, afterReturn?: AfterReturn): Responder {
@@ -71,8 +78,6 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
   const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
 
   function respond(value: unknown, context: RequestContext): Eventually<void> {
-    // The usual case: nothing but the value decides the answer.
-    if (isDirect && context.knownExtras === undefined && bodies.isJsonObject(value) && !context.response.sent) return void context.response.send(toPlain(value))
     const isOwnAnswer = value === context.response || (context.knownExtras !== undefined && (isLate(context) || context.knownExtras.isSettled))
     const modelAndView = !isOwnAnswer && leadsToView(value) ? toModelAndView(value, context, handler, isAttribute) : undefined
     if (!afterReturn) return write(value, modelAndView, context)
@@ -80,10 +85,16 @@ export function responderFor(handler: HandlerMethod, { bodies, views, sessions }
     return then(afterReturn(context, modelAndView), () => write(value, modelAndView, context))
   }
 
+  function respondWhenSettled(returned: unknown, context: RequestContext): Eventually<void> {
+    const result = adoptResult(returned, context)
+    if (!(result instanceof Promise)) return respond(result, context)
+    return result.then((value) => isDirect && sendIfJson(value, context, bodies) ? undefined : respond(value, context))
+  }
+
   return (args, context) => {
     // Before the call, so that a status that the method sets wins.
     if (stated) context.response.code(stated.status)
-    const result = invoke(handler, args, context)
-    return result instanceof Promise ? result.then((value) => respond(value, context)) : respond(result, context)
+    const returned = callMethod(handler, args)
+    return isDirect && sendIfJson(returned, context, bodies) ? undefined : respondWhenSettled(returned, context)
   }
 }

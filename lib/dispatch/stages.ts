@@ -15,8 +15,16 @@ export function runStages(stages: readonly Stage[], context: RequestContext, sta
   return true
 }
 
-/** @internal Calls the method. A returned reply is not awaited, although it is a thenable. */
-export function invoke({ facts }: HandlerMethod, args: readonly unknown[], context?: RequestContext): unknown {
-  const result: unknown = facts.method.apply(facts.controller, args as unknown[])
+export function callMethod({ facts }: HandlerMethod, args: readonly unknown[]): unknown {
+  return facts.method.apply(facts.controller, args as unknown[])
+}
+
+/** A returned reply is not awaited, although it is a thenable. */
+export function adoptResult(result: unknown, context?: RequestContext): unknown {
   return result === context?.response ? result : adopt(result)
+}
+
+/** @internal Calls the method. Gives its result, or a native promise of it. */
+export function invoke(method: HandlerMethod, args: readonly unknown[], context?: RequestContext): unknown {
+  return adoptResult(callMethod(method, args), context)
 }

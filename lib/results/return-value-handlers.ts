@@ -109,7 +109,7 @@ export class BodyWriter {
 
   /** Whether the value is an object that is sure to be written as JSON, unless the request has a say. */
   isJsonObject(value: unknown): boolean {
-    if (this.#dataClasses === undefined || !isObject(value) || value.toJSON !== undefined || isIterator(value)) return false
+    if (this.#dataClasses === undefined || !isObject(value) || value.then !== undefined || value.toJSON !== undefined || isIterator(value)) return false
     return Array.isArray(value) || ((value.constructor === Object || this.#dataClasses.has(value.constructor)) && !(Symbol.asyncIterator in value))
   }
 
