@@ -7,8 +7,8 @@ import type { ClassModel, FieldModel } from './class-model.js'
 import type { Predicate } from './known-rules.js'
 
 // The only module that generates code. Each class and each list gets its own two functions, one that reads and one that
-// checks, so that the engine sees one shape of object at each access and one callee at each call, however many classes
-// there are. The source holds nothing but this file's text and the names of declared fields, as JSON strings.
+// checks, and each method one for its arguments. So the engine sees one shape of object at each access and one callee at
+// each call, however many classes there are. The source holds nothing but this file's text and declared names, as JSON strings.
 // All else, and all that a request sends, arrives as arguments.
 
 let functionCount = 0
@@ -250,4 +250,40 @@ export function generateCheck(plans: readonly PropertyPlan[]): Check {
     let value, noted, mark, result
     ${plans.map((plan) => checkProperty(source, plan)).join('\n')}`)
   return { check, suspends: source.suspends }
+}
+
+/** The short way to an argument that is plainly right. */
+export interface Shortcut<Context> {
+  readonly values: (context: Context) => Dictionary
+  readonly key: string
+  /** Gives undefined for whatever needs the long way. */
+  readonly parse: (sent: unknown, values: Dictionary) => unknown
+}
+
+/** Gives one argument, or a native promise of it. */
+export interface Argument<Context> {
+  (context: Context): unknown
+  readonly shortcut?: Shortcut<Context>
+}
+
+/** Takes over at the first argument that has to be waited for. */
+type Resume<Context> = (pending: Promise<unknown>, earlier: unknown[], context: Context) => Promise<unknown[]>
+
+export function generateArguments<Context>(all: readonly Argument<Context>[], resume: Resume<Context>): (context: Context) => Eventually<unknown[]> {
+  const source = new Source()
+  const variables = all.map((_, index) => `argument${index}`)
+  const statements = all.map((supply, index) => {
+    const { shortcut } = supply
+    const longWay = `if ((value = ${source.constant(supply)}(context)) instanceof Promise) {
+      return ${source.constant(resume)}(value, [${variables.slice(0, index).join(', ')}], context)
+    }`
+    if (!shortcut) return longWay
+    return `
+      ${shortcut.values === all[index - 1]?.shortcut?.values ? '' : `values = ${source.constant(shortcut.values)}(context)`}
+      if ((value = ${source.constant(shortcut.parse)}(values[${text(shortcut.key)}], values)) === undefined) ${longWay}`
+  })
+  return source.compile('context', `
+    let values, value
+    ${statements.map((statement, index) => `${statement}\nconst ${variables[index]} = value`).join('\n')}
+    return [${variables.join(', ')}]`)
 }

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
+import type { Argument } from '../binding/generated.js'
 import type { Binders } from '../binding/object-binder.js'
 import type { WebDataBinder } from '../binding/web-data-binder.js'
 import type { ConversionService } from '../conversion/conversion-service.js'
@@ -24,7 +25,7 @@ export interface ArgumentResolver<Plan = MethodParameter> {
 }
 
 /** Gives one argument, or a native promise of it. */
-export type Supplier = (context: RequestContext) => unknown
+export type Supplier = Argument<RequestContext>
 
 /** An `@InitBinder` method. */
 export interface BinderMethod {

@@ -5,6 +5,8 @@ import type { RequestContext } from '../request/request-context.js'
 import { dictionary, type Dictionary } from '../values.js'
 import { namedValueResolver } from './named-value.js'
 
+const cookiesOf = ({ input }: RequestContext): Dictionary<string> => input.cookies
+
 /** A browser sends a name once for each path and domain that has set it. Parsers keep only the first. */
 function everyCookie({ input, request }: RequestContext): Dictionary<string | string[]> {
   const sent = dictionary<string | string[]>()
@@ -20,7 +22,8 @@ function everyCookie({ input, request }: RequestContext): Dictionary<string | st
 /** `@CookieValue()`: one cookie, or all of them. */
 export const cookieValueResolver = namedValueResolver(CookieValue, {
   source: 'cookie',
-  values: ({ input }) => input.cookies,
+  values: cookiesOf,
   lists: everyCookie,
+  place: (name, isList) => isList ? undefined : { values: cookiesOf, key: name },
   lookup: (name, wants) => wants.list ? (context) => everyCookie(context)[name] : ({ input }) => input.cookies[name]
 })

@@ -3,7 +3,7 @@ import type { NamedValue } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { declaresFields } from '../binding/class-model.js'
 import type { Binders } from '../binding/object-binder.js'
-import { mismatchError, noConverter, type ConversionService } from '../conversion/conversion-service.js'
+import { mismatchError, noConverter } from '../conversion/conversion-service.js'
 import { Rejection, type Issue } from '../conversion/rejection.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, expectedOf } from '../conversion/shape.js'
@@ -16,7 +16,7 @@ import { builtInResolver, type BuiltInResolver, type ResolverSettings, type Supp
 import { conversionFor, withBinders } from './binding-support.js'
 import { configuredValue, defaultMaker } from './default-value.js'
 import { checkArgumentOptions, isOptional, NAMED_OPTIONS, requireName, requireType } from './parameter-details.js'
-import { lookupIn, sourceOf, type NamedSource } from './named-source.js'
+import { lookupIn, shortcutIn, sourceOf, type NamedSource } from './named-source.js'
 import { wholeAsMap, wholeAsObject } from './whole-source.js'
 
 /** Whether the type is bound field by field. */
@@ -27,19 +27,6 @@ export function isObjectType(type: ValueType): boolean {
 
 /** Empty text reaches a schema as undefined, unless the schema takes text. */
 const wasGivenNoValue = ({ path, value }: Issue): boolean => path === '' && value === undefined
-
-/** The short way for one simple value, or for the values of a repeated name. It gives undefined for whatever needs the full conversion. */
-function quickParser(type: ValueType, conversion: ConversionService): ((sent: unknown) => unknown) | undefined {
-  const shape = coreOf(type)
-  if (shape.is !== 'list') return conversion.parserFor(type)
-  const parseItem = shape.asSet || conversion.callsOut(type) ? undefined : conversion.parserFor(shape.item)
-  return parseItem && ((sent) => {
-    if (!Array.isArray(sent)) return undefined
-    const items = new Array<unknown>(sent.length)
-    for (let index = 0; index < sent.length; index++) if ((items[index] = parseItem(sent[index])) === undefined) return undefined
-    return items
-  })
-}
 
 /** One pipeline for every source: look up, default, required, convert, required again. */
 function singleValue(
@@ -73,17 +60,13 @@ function singleValue(
   }
 
   const isEmpty = (sent: TextInput): boolean => (is === 'list' || is === 'schema' ? sent : firstOf(sent)) === ''
-  const resolve = (sent: TextInput | undefined, context: RequestContext): unknown => {
+  const supply = (context: RequestContext): unknown => {
+    const sent = lookUp(context)
     if (sent === undefined || (hasDefault && isEmpty(sent))) return is === 'schema' && !hasDefault ? askSchema(context) : absent(context)
     const value = convert(sent)
     return value instanceof Promise ? value.then((result) => accept(result, context)) : accept(value, context)
   }
-
-  const parse = quickParser(type, binders.conversion)
-  return (context) => {
-    const sent = lookUp(context)
-    return parse?.(sent) ?? resolve(sent, context)
-  }
+  return Object.assign(supply, { shortcut: shortcutIn(source, name, type, binders) })
 }
 
 function isWhole(type: ValueType, parameter: MethodParameter, settings: ResolverSettings): boolean {

@@ -25,6 +25,8 @@ function splitOutsideQuotes(text: string): string[] {
 /** A route's schema may have made a number of it, and Node keeps Set-Cookie as a list. */
 const asText = (value: unknown): string => typeof value === 'string' ? value : listOf(value).join(', ')
 
+const headersOf = ({ request }: RequestContext): Dictionary => request.headers
+
 function joinedHeaders({ request }: RequestContext): Dictionary<string> {
   const headers = dictionary<string>()
   for (const [name, value] of Object.entries(request.headers)) if (!name.startsWith(':') && value !== undefined) headers[name] = asText(value)
@@ -55,6 +57,7 @@ export const requestHeaderResolver = namedValueResolver(RequestHeader, {
   check(name) {
     if (!HEADER_NAME.test(name)) throw new StartupError('FST_MVC_UNKNOWN_NAME', `no header can be named "${name}". Write it like x-request-id`)
   },
+  place: (name, isList) => isList ? undefined : { values: headersOf, key: name.toLowerCase() },
   lookup(name) {
     const key = name.toLowerCase()
     return ({ request }) => {

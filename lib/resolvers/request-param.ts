@@ -8,10 +8,17 @@ import { namedValueResolver } from './named-value.js'
 
 const ITEM_SUFFIX = /^(?:\[\d*]|\.\d+)$/
 
+const isSpellingOf = (name: string, key: string): boolean => key.length > name.length && key.startsWith(name) && ITEM_SUFFIX.test(key.slice(name.length))
+
+function hasSpellings(values: Dictionary, name: string): boolean {
+  for (const key in values) if (isSpellingOf(name, key)) return true
+  return false
+}
+
 /** A list in any of its spellings: `ids`, `ids[]`, `ids[0]` and `ids.0`. An index replaces the item that is there, and gaps close up. */
 function listIn(values: Dictionary<TextInput>, name: string, splits: boolean, limits: Limits): TextInput | undefined {
   let spellings: string[] | undefined
-  for (const key in values) if (key.length > name.length && key.startsWith(name) && ITEM_SUFFIX.test(key.slice(name.length))) (spellings ??= []).push(key)
+  for (const key in values) if (isSpellingOf(name, key)) (spellings ??= []).push(key)
   if (!spellings) return values[name]
 
   const unindexed = Object.keys(values).filter((key) => key === name || key === `${name}[]`)
@@ -29,12 +36,15 @@ function listIn(values: Dictionary<TextInput>, name: string, splits: boolean, li
   return items.concat(indexes.map((index) => beyond.get(index) as TextValue))
 }
 
+const parametersOf: NamedSource['values'] = ({ input }) => input.parameters
+
 /** The query, then a urlencoded or multipart body. */
 export const requestParameters: NamedSource = {
   source: 'query',
   hasPaths: true,
-  values: ({ input }) => input.parameters,
+  values: parametersOf,
   files: ({ input }) => input.files,
+  place: (name, isList) => ({ values: parametersOf, key: name, isWhole: isList ? (values) => !hasSpellings(values, name) : undefined }),
   lookup(name, wants, limits) {
     // The other kind is looked at too, so that text sent for a file, or the reverse, is refused and not overlooked.
     if (!wants.list) return wants.files ? ({ input }) => input.files[name] ?? input.parameters[name] : ({ input }) => input.parameters[name] ?? input.files[name]

@@ -36,6 +36,25 @@ await tap.test('every source runs the one pipeline', async (test) => {
   }
 })
 
+await tap.test('each of many values comes from its own source, whether it is plainly right or not', async (test) => {
+  const entries = [
+    PathVariable('n', Number), RequestParam('n', Number), RequestParam('m', { type: Number, defaultValue: '9' }), RequestParam('k', [Number]),
+    RequestHeader('N', Number), CookieValue('n', Number), RequestParam('last', Number)
+  ]
+  const { args, error } = await probe(test, { routes: [route.get('/{n}', entries, got)] })
+  const sending = (url: string) => ({ url, headers: { n: '6', cookie: 'n=7' } })
+  test.strictSame(await args(sending('/1?n=2&m=3&k=4&k=5&last=8')), [1, 2, 3, [4, 5], 6, 7, 8])
+  test.strictSame(await args(sending('/%201?n=2&n=0&k=4&k=0&k[1]=5&last=8')), [1, 2, 9, [4, 5], 6, 7, 8])
+  test.equal((await error(sending('/1?n=x&m=y'))).parameterName, 'n', 'the first mistake is the one reported')
+})
+
+await tap.test('a name that looks like code is only a name', async (test) => {
+  const names = ['"]); throw 1; (["', 'a\\', 'a\nb\u2028', '`context`', '__proto__']
+  const { args } = await probe(test, { routes: [route.get('/', names.map((name) => RequestParam(name, { type: String, required: false })), got)] })
+  test.strictSame(await args(`/?${names.map((name, index) => `${encodeURIComponent(name)}=${index}`).join('&')}`), ['0', '1', '2', '3', '4'])
+  test.strictSame(await args('/'), names.map(() => undefined))
+})
+
 await tap.test('request parameters', async (test) => {
   class Point { constructor(readonly text: string) {} }
   const { args, error } = await probe(test, {
