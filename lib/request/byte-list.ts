@@ -3,15 +3,23 @@ export class ByteList {
   #buffer: Buffer | undefined = undefined
   length = 0
 
+  /** `expected` only keeps the buffer from growing too far. It reserves nothing, since it is the client's word. */
+  constructor(private readonly expected = NaN) {}
+
   add(chunk: Buffer): void {
     const length = this.length + chunk.length
     // The first chunk is usually the only one. It is full, so nothing is ever written into it.
     if (this.#buffer === undefined) this.#buffer = chunk
     else {
-      if (length > this.#buffer.length) this.#buffer = Buffer.concat([this.#buffer], Math.max(length, this.length * 2))
+      if (length > this.#buffer.length) this.#buffer = Buffer.concat([this.#buffer], this.#roomFor(length))
       chunk.copy(this.#buffer, this.length)
     }
     this.length = length
+  }
+
+  #roomFor(length: number): number {
+    const doubled = Math.max(length, this.length * 2)
+    return length <= this.expected ? Math.min(doubled, this.expected) : doubled
   }
 
   get bytes(): Buffer {

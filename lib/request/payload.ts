@@ -53,7 +53,7 @@ export class Payload {
     const stream = this.take()
     if (stream.destroyed) return done(cutShort(stream.errored))
 
-    const received = new ByteList()
+    const received = new ByteList(this.#declaredLength)
     let isDone = false
     const fail = (error: Error): void => {
       if (isDone) return
