@@ -21,6 +21,10 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'no-restricted-syntax': ['error', {
+        selector: 'AssignmentExpression[left.type="MemberExpression"] > :function',
+        message: 'V8 makes this function in the old generation, where it keeps its request alive until a full collection. Name it first.'
+      }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }]
     }
   }

@@ -76,8 +76,9 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
   const jsonOptions = jsonOptionsOf(scope)
   const bodyLimit = watchBodyLimit(scope)
   const json = parser(bodyLimit, (payload, bytes, charset) => {
-    payload.readText = () => decodeText(bytes, charset, 'the body')
-    const text = decodeText(bytes, charset, 'the body')
+    const readText = (): string => decodeText(bytes, charset, 'the body')
+    payload.readText = readText
+    const text = readText()
     return text === '' ? undefined : parseJson(text, jsonOptions, 'the body')
   })
   const form = parser(bodyLimit, (payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))

@@ -11,10 +11,11 @@ export function lingerOnClose(request: IncomingMessage): void {
   const { socket } = request
   if (request.httpVersionMajor !== 1 || !(socket instanceof Socket)) return
   const close = (): void => Socket.prototype.destroySoon.call(socket)
-  socket.destroySoon = () => {
+  const linger = (): void => {
     if (request.complete) return close()
     socket.end()
     setTimeout(() => socket.destroy(), LINGER_MS).unref()
     request.once('end', close)
   }
+  socket.destroySoon = linger
 }

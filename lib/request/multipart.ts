@@ -64,11 +64,12 @@ class Splitter {
       if (this.isComplete) return
       this.#pieces.push('delimiter')
       part.on('header', (lines: Dictionary<string[]>) => this.#pieces.push(lines))
-      part.push = (chunk: Buffer | null) => {
+      const receive = (chunk: Buffer | null): boolean => {
         // Bytes that began like a delimiter come in a small buffer that the parser is about to overwrite.
         if (chunk) this.#pieces.push(chunk.length <= MAX_BOUNDARY + 4 ? Buffer.from(chunk) : chunk)
         return true
       }
+      part.push = receive
     })
     // Only by resetting itself does the parser show the closing delimiter.
     Object.assign(this.#parser, { reset: () => { this.isComplete = true } })

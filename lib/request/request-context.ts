@@ -70,7 +70,7 @@ class Extras {
 function watch(reply: FastifyReply, extras: Extras): void {
   const send = reply.send.bind(reply)
   extras.isWatched = true
-  reply.send = (payload?: unknown) => {
+  function watchedSend(payload?: unknown): FastifyReply {
     const { isSent } = extras
     extras.isSent = true
     try {
@@ -81,10 +81,12 @@ function watch(reply: FastifyReply, extras: Extras): void {
     }
   }
   // An async function that returns the reply waits for it. Fastify would let it wait for ever once the client has left.
-  reply.then = (fulfilled) => reply.sent ? fulfilled() : whenClosed(reply, () => {
+  const then: FastifyReply['then'] = (fulfilled) => reply.sent ? fulfilled() : whenClosed(reply, () => {
     extras.isSent = true
     fulfilled()
   })
+  reply.send = watchedSend
+  reply.then = then
 }
 
 /** One request on its way through a handler. */

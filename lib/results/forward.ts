@@ -46,12 +46,13 @@ function byName(given: object): OutgoingHttpHeaders {
 /** The target's own Set-Cookie would replace one that is merely set on the response, so these join it at the last moment. */
 function carryCookies(response: ServerResponse, cookies: readonly string[]): void {
   const writeHead = response.writeHead.bind(response) as (status: number, ...rest: unknown[]) => ServerResponse
-  response.writeHead = (status: number, ...rest: unknown[]) => {
+  const writeMergedHead = (status: number, ...rest: unknown[]): ServerResponse => {
     const headers = byName(isObject(rest.at(-1)) ? rest.pop() as object : {})
     const later = listOf(headers['set-cookie'] ?? response.getHeader('set-cookie')).map(String)
     const kept = cookies.filter((cookie) => !later.some((other) => identityOf(other) === identityOf(cookie)))
     return writeHead(status, ...rest.filter((argument) => argument !== undefined), { ...headers, 'set-cookie': [...kept, ...later] })
   }
+  response.writeHead = writeMergedHead
 }
 
 function carryHeaders(reply: FastifyReply): string[] {
