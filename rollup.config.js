@@ -15,7 +15,10 @@ function compact(code) {
     const gap = code.slice(position, start)
     const token = code.slice(start, end)
     // Two words, or two operators, would run together.
-    const needsSpace = gap !== '' && isWordCharacter(code[position - 1]) === isWordCharacter(token[0]) && !/[,;(){}[\]]/.test(code[position - 1] + token[0])
+    const needsSpace =
+      gap !== '' &&
+      isWordCharacter(code[position - 1]) === isWordCharacter(token[0]) &&
+      !/[,;(){}[\]]/.test(code[position - 1] + token[0])
     result += (gap.includes('\n') ? '\n' : needsSpace ? ' ' : '') + token
     position = end
   }
@@ -36,8 +39,13 @@ const javascript = {
 /** rollup-plugin-dts exports a class as a value, also where lib exports only its type. */
 const typeOnlyClasses = {
   name: 'type-only-classes',
-  renderChunk: (code) => code.replace(/(?<=^export \{ ).*(?= \};$)/m, (list) =>
-    list.split(', ').map((entry) => values.includes(entry.split(' as ').at(-1)) ? entry : `type ${entry}`).join(', '))
+  renderChunk: (code) =>
+    code.replace(/(?<=^export \{ ).*(?= \};$)/m, (list) =>
+      list
+        .split(', ')
+        .map((entry) => (values.includes(entry.split(' as ').at(-1)) ? entry : `type ${entry}`))
+        .join(', ')
+    )
 }
 
 // Only types come from this package, so they are bundled and it is not installed.
@@ -57,11 +65,16 @@ export default [
     input: './build/lib/index.js',
     output: {
       dir: 'dist',
-      chunkFileNames: ({ isDynamicEntry }) => isDynamicEntry ? '[name].js' : 'core.js',
+      chunkFileNames: ({ isDynamicEntry }) => (isDynamicEntry ? '[name].js' : 'core.js'),
       minifyInternalExports: false,
       hoistTransitiveImports: false
     },
     plugins: [javascript]
   },
-  { ...shared, input: './build/lib/index.d.ts', output: { file: 'dist/index.d.ts', banner }, plugins: [dts({ includeExternal: [STANDARD_SCHEMA] }), typeOnlyClasses] }
+  {
+    ...shared,
+    input: './build/lib/index.d.ts',
+    output: { file: 'dist/index.d.ts', banner },
+    plugins: [dts({ includeExternal: [STANDARD_SCHEMA] }), typeOnlyClasses]
+  }
 ]

@@ -24,7 +24,10 @@ export interface AppOptions {
   logger?: FastifyServerOptions['logger']
 }
 
-export async function buildApp({ databaseFile, logger }: AppOptions = {}): Promise<FastifyInstance> {
+export async function buildApp({
+  databaseFile,
+  logger
+}: AppOptions = {}): Promise<FastifyInstance> {
   const { database, isNew } = openDatabase(databaseFile)
   const clinic = new Clinic(database)
   if (isNew) addSamples(clinic)
@@ -34,11 +37,18 @@ export async function buildApp({ databaseFile, logger }: AppOptions = {}): Promi
   app.addHook('onClose', async () => database.close())
   await app.register(cookie)
   // The sessions are kept in memory, so their secret need not outlive the process either.
-  await app.register(session, { secret: randomBytes(32).toString('hex'), saveUninitialized: false, cookie: { secure: 'auto', sameSite: 'lax' } })
+  await app.register(session, {
+    secret: randomBytes(32).toString('hex'),
+    saveUninitialized: false,
+    cookie: { secure: 'auto', sameSite: 'lax' }
+  })
   await app.register(view, { engine: { eta: new Eta() }, root: VIEWS, production: true })
   await app.register(swagger, {
     openapi: { info: { title: 'Pet clinic', version: '1.0.0' } },
-    transform: ({ schema, url }) => ({ url, schema: { ...schema, hide: !url.startsWith('/api/') && url !== '/user' } })
+    transform: ({ schema, url }) => ({
+      url,
+      schema: { ...schema, hide: !url.startsWith('/api/') && url !== '/user' }
+    })
   })
   await app.register(swaggerUi, { routePrefix: '/docs' })
   app.get('/health', async () => ({ status: 'ok' }))

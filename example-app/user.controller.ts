@@ -4,7 +4,11 @@ import { GetMapping, RequestParam, RestController } from 'fastify-web-mvc'
 @RestController()
 export class UserController {
   @GetMapping('/user')
-  user(@RequestParam() id: string, @RequestParam() userName: string, @RequestParam() parameters: Map<string, string>) {
+  user(
+    @RequestParam() id: string,
+    @RequestParam() userName: string,
+    @RequestParam() parameters: Map<string, string>
+  ) {
     return { ...Object.fromEntries(parameters), id, userName }
   }
 }

@@ -6,31 +6,44 @@ import { describeValue, isObject, quote, shorten } from './values.js'
 /** Mistakes in a program. Each stops start-up. */
 export const STARTUP_ERRORS = {
   FST_MVC_INVALID_OPTION: 'An option of the plugin is unknown or has the wrong form',
-  FST_MVC_INVALID_CONTROLLER: 'A class is no controller or advice, or cannot be loaded or instantiated',
+  FST_MVC_INVALID_CONTROLLER:
+    'A class is no controller or advice, or cannot be loaded or instantiated',
   FST_MVC_EMPTY_SCAN: 'A scanned folder cannot be read, or holds no controller or advice',
-  FST_MVC_INVALID_ANNOTATION: 'A decorator is in the wrong place, or has an option that it cannot use',
+  FST_MVC_INVALID_ANNOTATION:
+    'A decorator is in the wrong place, or has an option that it cannot use',
   FST_MVC_INVALID_PATTERN: 'A path pattern, date pattern or mapping condition is malformed',
-  FST_MVC_AMBIGUOUS_MAPPING: 'Two handlers claim the same requests or errors, or share a route but not its options',
+  FST_MVC_AMBIGUOUS_MAPPING:
+    'Two handlers claim the same requests or errors, or share a route but not its options',
   FST_MVC_UNKNOWN_TYPE: 'The type of a parameter or field is not known at run time',
   FST_MVC_UNKNOWN_NAME: 'The name of a parameter is not known at run time',
-  FST_MVC_UNKNOWN_PATH_VARIABLE: 'A parameter needs a path variable that no pattern of its handler has',
-  FST_MVC_UNKNOWN_PROPERTY: 'A placeholder names a key that `properties` lacks, and has no fallback',
+  FST_MVC_UNKNOWN_PATH_VARIABLE:
+    'A parameter needs a path variable that no pattern of its handler has',
+  FST_MVC_UNKNOWN_PROPERTY:
+    'A placeholder names a key that `properties` lacks, and has no fallback',
   FST_MVC_NO_RESOLVER: 'No resolver supports a parameter',
   FST_MVC_NO_CONVERTER: 'Nothing can make the declared type from the input',
   FST_MVC_INVALID_DEFAULT: 'A default or configured value does not fit its type',
-  FST_MVC_UNSUPPORTED_CLASS: 'A bound class cannot be constructed, or uses an option that is not honoured',
-  FST_MVC_HOST_SETUP: 'The Fastify app lacks a plugin that a handler needs, or has a setting that defeats it'
+  FST_MVC_UNSUPPORTED_CLASS:
+    'A bound class cannot be constructed, or uses an option that is not honoured',
+  FST_MVC_HOST_SETUP:
+    'The Fastify app lacks a plugin that a handler needs, or has a setting that defeats it'
 } as const
 
 /** Failures of a request, each with its usual status. */
 export const REQUEST_ERRORS = {
-  FST_MVC_RESPONSE_STATUS: [500, 'The application chose the status, with ResponseStatusError or @ResponseStatus'],
+  FST_MVC_RESPONSE_STATUS: [
+    500,
+    'The application chose the status, with ResponseStatusError or @ResponseStatus'
+  ],
   FST_MVC_MISSING_VALUE: [400, 'A required value was not sent'],
   FST_MVC_TYPE_MISMATCH: [400, 'A value cannot be converted to its type'],
   FST_MVC_BIND: [400, 'An object has binding or validation errors'],
   FST_MVC_UNREADABLE_BODY: [400, 'The body is malformed, cut short, or not in its charset'],
-  FST_MVC_UNSATISFIED_PARAMS: [400, 'No handler\'s `params` condition holds'],
-  FST_MVC_LIMIT: [400, 'The request is past a limit; 413 where the limit is a size or the number of files'],
+  FST_MVC_UNSATISFIED_PARAMS: [400, "No handler's `params` condition holds"],
+  FST_MVC_LIMIT: [
+    400,
+    'The request is past a limit; 413 where the limit is a size or the number of files'
+  ],
   FST_MVC_UNAUTHENTICATED: [401, 'A principal is required, and nobody is signed in'],
   FST_MVC_METHOD_NOT_ALLOWED: [405, 'The path has no handler for the method'],
   FST_MVC_NOT_ACCEPTABLE: [406, 'No media type that the handler produces is acceptable'],
@@ -50,7 +63,11 @@ export class StartupError extends Error {
   override readonly name = 'StartupError'
   readonly statusCode = 500
 
-  constructor(readonly code: StartupCode, message: string, options?: ErrorOptions) {
+  constructor(
+    readonly code: StartupCode,
+    message: string,
+    options?: ErrorOptions
+  ) {
     super(message, options)
   }
 }
@@ -66,7 +83,11 @@ export function at<T>(place: string, action: () => T): T {
 
 export function locate(place: string, error: unknown): unknown {
   if (!(error instanceof StartupError)) return error
-  return new StartupError(error.code, `${place}: ${error.message}`, 'cause' in error ? { cause: error.cause } : undefined)
+  return new StartupError(
+    error.code,
+    `${place}: ${error.message}`,
+    'cause' in error ? { cause: error.cause } : undefined
+  )
 }
 
 export function messageOf(error: unknown): string {
@@ -76,7 +97,7 @@ export function messageOf(error: unknown): string {
 
 /** The HTTP status that an error carries, read as Fastify reads it. */
 export function ownStatusOf(error: unknown): number | undefined {
-  const status = isObject(error) ? error.statusCode ?? error.status : undefined
+  const status = isObject(error) ? (error.statusCode ?? error.status) : undefined
   return typeof status === 'number' && status >= 400 && status <= 599 ? status : undefined
 }
 
@@ -102,7 +123,11 @@ interface RequestErrorOptions extends ErrorOptions {
   headers?: Record<string, string>
 }
 
-export function requestError(code: RequestCode, message: string, options: RequestErrorOptions = {}): ResponseStatusError {
+export function requestError(
+  code: RequestCode,
+  message: string,
+  options: RequestErrorOptions = {}
+): ResponseStatusError {
   const error = new ResponseStatusError(options.status ?? REQUEST_ERRORS[code][0], message, options)
   return Object.assign(error, { code }, options.headers && { headers: options.headers })
 }
@@ -117,11 +142,19 @@ const LIMITED = {
 
 export function limitError(limit: keyof typeof LIMITED, limits: Limits): ResponseStatusError {
   const [status, counted] = LIMITED[limit]
-  return requestError('FST_MVC_LIMIT', `the request has more than ${limits[limit]} ${counted} (option limits.${limit})`, { status })
+  return requestError(
+    'FST_MVC_LIMIT',
+    `the request has more than ${limits[limit]} ${counted} (option limits.${limit})`,
+    { status }
+  )
 }
 
 export function bodyLimitError(bodyLimit: number): ResponseStatusError {
-  return requestError('FST_MVC_LIMIT', `the body has more than ${bodyLimit} bytes (Fastify's option bodyLimit)`, { status: 413 })
+  return requestError(
+    'FST_MVC_LIMIT',
+    `the body has more than ${bodyLimit} bytes (Fastify's option bodyLimit)`,
+    { status: 413 }
+  )
 }
 
 /** Each source of input: what a message calls one of its values, and Fastify's `validationContext`. */
@@ -143,21 +176,44 @@ const SOURCES = {
 export type Source = keyof typeof SOURCES
 
 /** One thing wrong with an input. `field` is empty where it is about the input as a whole. */
-export interface InputProblem { field: string, code: string, message: string, source?: Source }
+export interface InputProblem {
+  field: string
+  code: string
+  message: string
+  source?: Source
+}
 
 /** An entry of the `validation` list, in the form that Fastify's own validation errors have. */
-export interface ValidationEntry { instancePath: string, schemaPath: string, keyword: string, params: Record<string, unknown>, message: string }
+export interface ValidationEntry {
+  instancePath: string
+  schemaPath: string
+  keyword: string
+  params: Record<string, unknown>
+  message: string
+}
 
-function describeProblem(overall: Source, { field, message, source = overall }: InputProblem): string {
-  const whole = source === 'body' ? 'request body' : source === 'value' ? 'value' : `${SOURCES[source][0]}s`
+function describeProblem(
+  overall: Source,
+  { field, message, source = overall }: InputProblem
+): string {
+  const whole =
+    source === 'body' ? 'request body' : source === 'value' ? 'value' : `${SOURCES[source][0]}s`
   return `${field === '' ? whole : `${SOURCES[source][0]} ${quote(field)}`}: ${shorten(message, 500)}`
 }
 
 function toValidationEntry({ field, code, message }: InputProblem): ValidationEntry {
   const shown = shorten(field, 500)
   const steps = shown.split(/[.[\]]+/).filter((step) => step !== '')
-  const instancePath = steps.map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('')
-  return { instancePath, schemaPath: '', keyword: code, params: { field: shown }, message: shorten(message, 500) }
+  const instancePath = steps
+    .map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`)
+    .join('')
+  return {
+    instancePath,
+    schemaPath: '',
+    keyword: code,
+    params: { field: shown },
+    message: shorten(message, 500)
+  }
 }
 
 /** What the errors about a request's input share. */
@@ -170,11 +226,16 @@ export class InputError extends ResponseStatusError {
   readonly validationContext: string | undefined
 
   /** @internal */
-  constructor(source: Source, problems: readonly InputProblem[], status: number, options?: ErrorOptions) {
+  constructor(
+    source: Source,
+    problems: readonly InputProblem[],
+    status: number,
+    options?: ErrorOptions
+  ) {
     super(status, problems.map((problem) => describeProblem(source, problem)).join('; '), options)
     this.source = source
     // A host's error handler takes `validation` as the sign of a client's mistake.
-    this.validation = status < 500 ? problems.map(toValidationEntry) : undefined as never
+    this.validation = status < 500 ? problems.map(toValidationEntry) : (undefined as never)
     this.validationContext = SOURCES[source][1]
   }
 }
@@ -187,7 +248,17 @@ export class MissingValueError extends InputError {
 
   /** @internal */
   constructor(source: Source, parameterName: string, expected: string, status = 400) {
-    super(source, [{ field: parameterName, code: 'required', message: `is required but missing; expected ${expected}` }], status)
+    super(
+      source,
+      [
+        {
+          field: parameterName,
+          code: 'required',
+          message: `is required but missing; expected ${expected}`
+        }
+      ],
+      status
+    )
     this.parameterName = parameterName
   }
 }
@@ -199,7 +270,13 @@ export class TypeMismatchError extends InputError {
   readonly parameterName: string
 
   /** @internal */
-  constructor(source: Source, parameterName: string, problems: readonly InputProblem[], status = 400, options?: ErrorOptions) {
+  constructor(
+    source: Source,
+    parameterName: string,
+    problems: readonly InputProblem[],
+    status = 400,
+    options?: ErrorOptions
+  ) {
     super(source, problems, status, options)
     this.parameterName = parameterName
   }
@@ -212,10 +289,22 @@ export class BindError extends InputError {
   declare readonly bindingResult: BindingResult
 
   /** @internal One object may be bound from several sources, so `sourceOf` is asked for each field. */
-  constructor(sourceOf: (field?: string) => Source, bindingResult: BindingResult, partName?: string) {
-    const problems = [...bindingResult.globalErrors.map((error) => ({ field: '', ...error })), ...bindingResult.fieldErrors]
-    const inPart = (field: string): string => [partName, field].filter(Boolean).join(field.startsWith('[') ? '' : '.')
-    const located = problems.map((problem) => ({ ...problem, field: inPart(problem.field), source: sourceOf(problem.field || undefined) }))
+  constructor(
+    sourceOf: (field?: string) => Source,
+    bindingResult: BindingResult,
+    partName?: string
+  ) {
+    const problems = [
+      ...bindingResult.globalErrors.map((error) => ({ field: '', ...error })),
+      ...bindingResult.fieldErrors
+    ]
+    const inPart = (field: string): string =>
+      [partName, field].filter(Boolean).join(field.startsWith('[') ? '' : '.')
+    const located = problems.map((problem) => ({
+      ...problem,
+      field: inPart(problem.field),
+      source: sourceOf(problem.field || undefined)
+    }))
     super(located[0]?.source ?? sourceOf(), located, 400)
     // Not enumerable: a logger would write out everything that the client sent.
     Object.defineProperty(this, 'bindingResult', { value: bindingResult })

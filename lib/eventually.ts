@@ -5,7 +5,11 @@ export type MaybePromise<T> = T | PromiseLike<T>
 export type Eventually<T> = T | Promise<T>
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    typeof (value as PromiseLike<unknown>).then === 'function'
+  )
 }
 
 /** Makes a foreign thenable a native promise, so that the rest of the code needs only `instanceof`. */
@@ -19,7 +23,10 @@ export function then<T, R>(value: Eventually<T>, next: (value: T) => Eventually<
 }
 
 /** Runs an application's callback, and gives both a throw and a rejection to `recover`. */
-export function attempt<T, R>(action: () => MaybePromise<T>, recover: (error: unknown) => R): Eventually<T | R> {
+export function attempt<T, R>(
+  action: () => MaybePromise<T>,
+  recover: (error: unknown) => R
+): Eventually<T | R> {
   try {
     const result = adopt(action())
     return result instanceof Promise ? result.catch(recover) : result
@@ -30,7 +37,9 @@ export function attempt<T, R>(action: () => MaybePromise<T>, recover: (error: un
 
 /** Maps one item after another, waiting only for the steps that return a promise. */
 export function mapInOrder<T, R>(
-  items: readonly T[], step: (item: T, index: number) => Eventually<R>, results: R[] = []
+  items: readonly T[],
+  step: (item: T, index: number) => Eventually<R>,
+  results: R[] = []
 ): Eventually<R[]> {
   for (let index = results.length; index < items.length; index++) {
     const result = step(items[index] as T, index)

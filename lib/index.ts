@@ -3,12 +3,45 @@ export type { MvcOptions } from './options.js'
 export type { Limits } from './limits.js'
 
 export {
-  Controller, ControllerAdvice, DeleteMapping, ExceptionHandler, GetMapping, InitBinder, PatchMapping, PostMapping, PutMapping,
-  RequestMapping, ResponseBody, ResponseStatus, RestController, RestControllerAdvice, Returns, RouteOptions, SessionAttributes, type Mapping
+  Controller,
+  ControllerAdvice,
+  DeleteMapping,
+  ExceptionHandler,
+  GetMapping,
+  InitBinder,
+  PatchMapping,
+  PostMapping,
+  PutMapping,
+  RequestMapping,
+  ResponseBody,
+  ResponseStatus,
+  RestController,
+  RestControllerAdvice,
+  Returns,
+  RouteOptions,
+  SessionAttributes,
+  type Mapping
 } from './annotations/controllers.js'
 export {
-  Args, CookieValue, Field, MatrixVariable, ModelAttribute, OfType, PathVariable, Principal, Req, RequestAttribute, RequestBody,
-  RequestEntity, RequestHeader, RequestParam, RequestPart, Res, SessionAttribute, Value, type NamedValue
+  Args,
+  CookieValue,
+  Field,
+  MatrixVariable,
+  ModelAttribute,
+  OfType,
+  PathVariable,
+  Principal,
+  Req,
+  RequestAttribute,
+  RequestBody,
+  RequestEntity,
+  RequestHeader,
+  RequestParam,
+  RequestPart,
+  Res,
+  SessionAttribute,
+  Value,
+  type NamedValue
 } from './annotations/arguments.js'
 export { createAnnotation, type Annotation, type AnnotationKind } from './annotations/annotation.js'
 export type { HandlerMethod, MethodParameter } from './annotations/handler-method.js'

@@ -15,7 +15,12 @@ export interface Limits {
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
-  parameters: 10_000, depth: 64, listGaps: 255, files: 100, fileSize: 100 * 1024 * 1024, forwards: 10
+  parameters: 10_000,
+  depth: 64,
+  listGaps: 255,
+  files: 100,
+  fileSize: 100 * 1024 * 1024,
+  forwards: 10
 }
 
 /** Errors kept for one bound object. */

@@ -46,24 +46,50 @@ type Form = readonly [expected: string, fits: (value: unknown) => boolean]
 
 const isFunction = (value: unknown): boolean => typeof value === 'function'
 const ofType = (type: string): Form => [`a ${type}`, (value) => typeof value === type]
-const listOfObjects = (expected: string, fits: (item: Dictionary) => boolean = () => true): Form =>
-  [`a list of ${expected}`, (value) => Array.isArray(value) && value.every((item) => isObject(item) && fits(item))]
+const listOfObjects = (
+  expected: string,
+  fits: (item: Dictionary) => boolean = () => true
+): Form => [
+  `a list of ${expected}`,
+  (value) => Array.isArray(value) && value.every((item) => isObject(item) && fits(item))
+]
 const ANYTHING: Form = ['', () => true]
 
 const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
   prefix: ofType('string'),
   controllers: ['a list of classes or instances', Array.isArray],
-  scan: ['a folder, or a list of folders', (value) => listOf(value).every((folder) => typeof folder === 'string' || folder instanceof URL)],
+  scan: [
+    'a folder, or a list of folders',
+    (value) => listOf(value).every((folder) => typeof folder === 'string' || folder instanceof URL)
+  ],
   routes: listOfObjects('routes'),
   instantiate: ofType('function'),
-  resolvers: ['a list of resolvers, or a function', (value) => Array.isArray(value) || isFunction(value)],
-  converters: listOfObjects('objects with `to` and `convert`', ({ convert }) => isFunction(convert)),
-  returnValueHandlers: listOfObjects('objects with supportsReturnValue and handleReturnValue', (item) => isFunction(item.supportsReturnValue) && isFunction(item.handleReturnValue)),
-  messageConverters: listOfObjects('objects with a list of mediaTypes, and read or write', ({ mediaTypes, read, write }) =>
-    Array.isArray(mediaTypes) && mediaTypes.every((type) => typeof type === 'string' && isMediaRange(type)) && (isFunction(read) || isFunction(write))),
-  viewResolvers: listOfObjects('objects with resolveViewName', ({ resolveViewName }) => isFunction(resolveViewName)),
+  resolvers: [
+    'a list of resolvers, or a function',
+    (value) => Array.isArray(value) || isFunction(value)
+  ],
+  converters: listOfObjects('objects with `to` and `convert`', ({ convert }) =>
+    isFunction(convert)
+  ),
+  returnValueHandlers: listOfObjects(
+    'objects with supportsReturnValue and handleReturnValue',
+    (item) => isFunction(item.supportsReturnValue) && isFunction(item.handleReturnValue)
+  ),
+  messageConverters: listOfObjects(
+    'objects with a list of mediaTypes, and read or write',
+    ({ mediaTypes, read, write }) =>
+      Array.isArray(mediaTypes) &&
+      mediaTypes.every((type) => typeof type === 'string' && isMediaRange(type)) &&
+      (isFunction(read) || isFunction(write))
+  ),
+  viewResolvers: listOfObjects('objects with resolveViewName', ({ resolveViewName }) =>
+    isFunction(resolveViewName)
+  ),
   interceptors: listOfObjects('interceptor instances'),
-  properties: ['an object that has them as its keys', (value) => isObject(value) && !(Symbol.iterator in value) && !isThenable(value)],
+  properties: [
+    'an object that has them as its keys',
+    (value) => isObject(value) && !(Symbol.iterator in value) && !isThenable(value)
+  ],
   principal: ofType('function'),
   problemDetails: ofType('boolean'),
   parameterNames: ofType('boolean'),
@@ -79,18 +105,28 @@ function invalid(problem: string): StartupError {
 
 export function checkPluginOptions(options: MvcOptions): void {
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(FORMS, name)) throw invalid(`there is no option \`${name}\`. The options are: ${Object.keys(FORMS).join(', ')}`)
+    if (!Object.hasOwn(FORMS, name))
+      throw invalid(
+        `there is no option \`${name}\`. The options are: ${Object.keys(FORMS).join(', ')}`
+      )
     const [expected, fits] = FORMS[name as keyof typeof FORMS]
-    if (value !== undefined && !fits(value)) throw invalid(`the option \`${name}\` must be ${expected}`)
+    if (value !== undefined && !fits(value))
+      throw invalid(`the option \`${name}\` must be ${expected}`)
   }
-  options.converters?.forEach(({ from = String, to }, index) => at(`converter ${index + 1}`, () => [from, to].map(shapeOf)))
+  options.converters?.forEach(({ from = String, to }, index) =>
+    at(`converter ${index + 1}`, () => [from, to].map(shapeOf))
+  )
 }
 
 export function limitsOf({ limits = {} }: MvcOptions): Limits {
   const stated = Object.entries(limits).filter(([, value]) => value !== undefined)
   for (const [name, value] of stated) {
-    if (!Object.hasOwn(DEFAULT_LIMITS, name)) throw invalid(`there is no option \`limits.${name}\`. The limits are: ${Object.keys(DEFAULT_LIMITS).join(', ')}`)
-    if (typeof value !== 'number' || !(value >= 0)) throw invalid(`the option \`limits.${name}\` must be a number of at least 0`)
+    if (!Object.hasOwn(DEFAULT_LIMITS, name))
+      throw invalid(
+        `there is no option \`limits.${name}\`. The limits are: ${Object.keys(DEFAULT_LIMITS).join(', ')}`
+      )
+    if (typeof value !== 'number' || !(value >= 0))
+      throw invalid(`the option \`limits.${name}\` must be a number of at least 0`)
   }
   return { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) }
 }

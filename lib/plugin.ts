@@ -9,7 +9,10 @@ import { checkPluginOptions, type MvcOptions } from './options.js'
 import { planRegistration, type Registration } from './registration.js'
 
 /** The code that describes routes is loaded only where there is a document to put them in. */
-async function documenterFor(app: FastifyInstance, registration: Registration): Promise<Documenter | undefined> {
+async function documenterFor(
+  app: FastifyInstance,
+  registration: Registration
+): Promise<Documenter | undefined> {
   if (!hasSwagger(app)) return undefined
   const { Documenter } = await import('./openapi/documenter.js')
   return new Documenter(app, registration)
@@ -23,11 +26,27 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
   const documenter = await documenterFor(app, registration)
 
   const { logLevel, logSerializers } = options
-  await addRoutes(app, routes, { ...errors, mapping, limits, messageConverters, logging: { logLevel, logSerializers }, configOf: (route) => documenter?.configOf(route) })
+  await addRoutes(app, routes, {
+    ...errors,
+    mapping,
+    limits,
+    messageConverters,
+    logging: { logLevel, logSerializers },
+    configOf: (route) => documenter?.configOf(route)
+  })
   await documenter?.addClosingRoute()
-  app.addHook('preParsing', wrongMethodHook(app, routes.flatMap(({ plans }) => plans), mapping, errors))
+  app.addHook(
+    'preParsing',
+    wrongMethodHook(
+      app,
+      routes.flatMap(({ plans }) => plans),
+      mapping,
+      errors
+    )
+  )
   app.addHook('onReady', () => new Promise<void>((resolve) => resolve(sessions.checkPlugin(app))))
-  if (!documenter) app.addHook('onReady', () => new Promise<void>((resolve) => resolve(refuseLateSwagger(app))))
+  if (!documenter)
+    app.addHook('onReady', () => new Promise<void>((resolve) => resolve(refuseLateSwagger(app))))
   app.addHook('preClose', (done) => {
     streams.closeAll()
     done()
@@ -38,4 +57,7 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
  * Turns controller classes into routes.
  * @example await app.register(mvc, { prefix: '/api', controllers: [OwnerController] })
  */
-export const fastifyWebMvc: FastifyPluginAsync<MvcOptions> = fastifyPlugin(webMvc, { name: 'fastify-web-mvc', fastify: '5.x' })
+export const fastifyWebMvc: FastifyPluginAsync<MvcOptions> = fastifyPlugin(webMvc, {
+  name: 'fastify-web-mvc',
+  fastify: '5.x'
+})

@@ -44,21 +44,45 @@ export interface Registration {
 }
 
 /** Each mapped method or function, with its class's part of the mapping. */
-function handlersOf(classes: readonly ControllerClass[], options: MvcOptions): [HandlerMethod, Mapping][] {
-  const mapped = classes.flatMap(({ role, methods, mapping }) => methods.filter((method) => method.declared(RequestMapping).length > 0).map((method): [HandlerMethod, Mapping] => {
-    if (role === 'advice') throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${method.place}: advice has no mappings. Move the method to a controller`)
-    return [method, mapping]
-  }))
-  return [...mapped, ...(options.routes ?? []).map((route): [HandlerMethod, Mapping] => [readFunctionalRoute(route), {}])]
+function handlersOf(
+  classes: readonly ControllerClass[],
+  options: MvcOptions
+): [HandlerMethod, Mapping][] {
+  const mapped = classes.flatMap(({ role, methods, mapping }) =>
+    methods
+      .filter((method) => method.declared(RequestMapping).length > 0)
+      .map((method): [HandlerMethod, Mapping] => {
+        if (role === 'advice')
+          throw new StartupError(
+            'FST_MVC_INVALID_ANNOTATION',
+            `${method.place}: advice has no mappings. Move the method to a controller`
+          )
+        return [method, mapping]
+      })
+  )
+  return [
+    ...mapped,
+    ...(options.routes ?? []).map((route): [HandlerMethod, Mapping] => [
+      readFunctionalRoute(route),
+      {}
+    ])
+  ]
 }
 
 /** Any class that a method takes or gives may come back from a session. */
 function typesOf(method: HandlerMethod): ValueType[] {
-  const types = [...method.parameters.map(({ type }) => type), usable(method.facts.emittedResult), ...method.declared(Returns).map(({ type }) => type)]
+  const types = [
+    ...method.parameters.map(({ type }) => type),
+    usable(method.facts.emittedResult),
+    ...method.declared(Returns).map(({ type }) => type)
+  ]
   return types.filter((type) => type !== undefined)
 }
 
-function mappingSettingsOf(app: FastifyInstance, { prefix = '', properties = {} }: MvcOptions): MappingSettings {
+function mappingSettingsOf(
+  app: FastifyInstance,
+  { prefix = '', properties = {} }: MvcOptions
+): MappingSettings {
   return {
     properties,
     prefix: joinPaths(at('the prefix', () => resolveText(prefix, properties))).replace(/\/$/, ''),
@@ -70,7 +94,11 @@ function mappingSettingsOf(app: FastifyInstance, { prefix = '', properties = {} 
 }
 
 /** Reads the controllers, and decides everything that does not depend on a request. */
-export async function planRegistration(app: FastifyInstance, options: MvcOptions, classes: readonly ControllerClass[]): Promise<Registration> {
+export async function planRegistration(
+  app: FastifyInstance,
+  options: MvcOptions,
+  classes: readonly ControllerClass[]
+): Promise<Registration> {
   const { messageConverters = [], properties = {} } = options
   const limits = limitsOf(options)
   const mapping = mappingSettingsOf(app, options)
@@ -78,35 +106,77 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
   const sessions = new Sessions()
   const streams = new Streams()
   const pendingChecks: Promise<unknown>[] = []
-  const interceptors = (options.interceptors ?? []).map((interceptor, index) => new MappedInterceptor(interceptor, index, mapping))
+  const interceptors = (options.interceptors ?? []).map(
+    (interceptor, index) => new MappedInterceptor(interceptor, index, mapping)
+  )
 
   const results = {
     sessions,
     bodies: new BodyWriter(options.returnValueHandlers ?? [], messageConverters, streams),
-    views: new ViewRenderer(options.viewResolvers ?? [], (location, context) => storeFlash(sessions, location, context))
+    views: new ViewRenderer(options.viewResolvers ?? [], (location, context) =>
+      storeFlash(sessions, location, context)
+    )
   }
   const registry: ResolverRegistry = new ResolverRegistry(options.resolvers ?? [], {
-    limits, properties, messageConverters, sessions, pendingChecks,
+    limits,
+    properties,
+    messageConverters,
+    sessions,
+    pendingChecks,
     binders: new Binders(conversion, limits),
     jsonOptions: jsonOptionsOf(app),
-    principal: options.principal ?? ((request: FastifyRequest & { user?: unknown }) => request.user),
+    principal:
+      options.principal ?? ((request: FastifyRequest & { user?: unknown }) => request.user),
     binderMethodsFor: (handler) => components.binderMethodsFor(handler),
     isUnbound: (handler, name) => components.isUnbound(handler, name),
     // A flash attribute may be in any model, once there are cookies.
-    hasModelSources: (handler) => interceptors.length > 0 || components.hasModelSources(handler) || app.hasReplyDecorator('setCookie')
+    hasModelSources: (handler) =>
+      interceptors.length > 0 ||
+      components.hasModelSources(handler) ||
+      app.hasReplyDecorator('setCookie')
   })
   const components = new Components(classes, registry, results)
-  const planner = new Planner({ registry, components, results, interceptors, mapping, conversion, limits })
+  const planner = new Planner({
+    registry,
+    components,
+    results,
+    interceptors,
+    mapping,
+    conversion,
+    limits
+  })
 
   const handlers = handlersOf(classes, options)
-  const endpoints = handlers.flatMap(([handler, ofClass]) => at(handler.place, () => endpointsOf(handler, ofClass, mapping)))
+  const endpoints = handlers.flatMap(([handler, ofClass]) =>
+    at(handler.place, () => endpointsOf(handler, ofClass, mapping))
+  )
   for (const [handler] of handlers) planner.argumentsOf(handler)
   components.checkAll()
-  const routes = toRouteGroups(endpoints).map((group) => ({ group, plans: group.endpoints.map((endpoint) => planner.plan(endpoint, group)) }))
-  sessions.expect(() => [...classes.flatMap(({ methods }) => methods), ...handlers.map(([handler]) => handler)].flatMap(typesOf))
+  const routes = toRouteGroups(endpoints).map((group) => ({
+    group,
+    plans: group.endpoints.map((endpoint) => planner.plan(endpoint, group))
+  }))
+  sessions.expect(() =>
+    [...classes.flatMap(({ methods }) => methods), ...handlers.map(([handler]) => handler)].flatMap(
+      typesOf
+    )
+  )
   await Promise.all(Object.freeze(pendingChecks))
 
-  const errors = { problemDetails: options.problemDetails === true, sharedHandlers: components.around(undefined).exceptionHandlers }
+  const errors = {
+    problemDetails: options.problemDetails === true,
+    sharedHandlers: components.around(undefined).exceptionHandlers
+  }
   const methodsOf = (handler: HandlerMethod): HandlerMethod[] => components.methodsOf(handler)
-  return { routes, mapping, errors, limits, sessions, streams, conversion, messageConverters, methodsOf }
+  return {
+    routes,
+    mapping,
+    errors,
+    limits,
+    sessions,
+    streams,
+    conversion,
+    messageConverters,
+    methodsOf
+  }
 }

@@ -12,7 +12,7 @@ export type Dictionary<T = unknown> = Record<string, T>
 
 export function listOf<T>(value: OneOrMany<T> | undefined): readonly T[] {
   if (value === undefined) return []
-  return Array.isArray(value) ? value as readonly T[] : [value as T]
+  return Array.isArray(value) ? (value as readonly T[]) : [value as T]
 }
 
 /** An object with no prototype, so that a client's keys are only ever keys. */
@@ -28,13 +28,21 @@ export function isObject(value: unknown): value is Dictionary {
 export function isPlainObject(value: unknown): value is Dictionary {
   if (!isObject(value)) return false
   const prototype: unknown = Object.getPrototypeOf(value)
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null && !('constructor' in (prototype as object))
+  return (
+    prototype === Object.prototype ||
+    prototype === null ||
+    (Object.getPrototypeOf(prototype) === null && !('constructor' in (prototype as object)))
+  )
 }
 
 /** The class and its ancestors, nearest first. */
 export function lineage(type: Class): Class[] {
   const classes: Class[] = []
-  for (let current: unknown = type; typeof current === 'function' && current !== Function.prototype; current = Object.getPrototypeOf(current)) {
+  for (
+    let current: unknown = type;
+    typeof current === 'function' && current !== Function.prototype;
+    current = Object.getPrototypeOf(current)
+  ) {
     classes.push(current as Class)
   }
   return classes
@@ -57,7 +65,13 @@ export function setOwn(target: Dictionary, key: string, value: unknown): void {
     target[LAST_INDEX] = 0
     Reflect.deleteProperty(target, LAST_INDEX)
   }
-  if (key === '__proto__') Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
+  if (key === '__proto__')
+    Object.defineProperty(target, key, {
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true
+    })
   else target[key] = value
 }
 
@@ -69,9 +83,13 @@ export function objectOf(entries: Iterable<readonly [unknown, unknown]>): Dictio
 }
 
 /** What a Map or WeakMap holds for the key, made on first use. */
-export function cached<K, V>(cache: { get(key: K): V | undefined, set(key: K, value: V): unknown }, key: K, make: (key: K) => V): V {
+export function cached<K, V>(
+  cache: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: (key: K) => V
+): V {
   let value = cache.get(key)
-  if (value === undefined) cache.set(key, value = make(key))
+  if (value === undefined) cache.set(key, (value = make(key)))
   return value
 }
 

@@ -8,6 +8,7 @@ export class EventsController {
   /** The signal aborts when the client leaves or the app closes, and that ends the subscription. */
   @GetMapping({ produces: 'text/event-stream' })
   async *changes(signal: AbortSignal) {
-    for await (const { kind, ownerId } of this.clinic.changes(signal)) yield new ServerSentEvent({ event: kind, data: { ownerId } })
+    for await (const { kind, ownerId } of this.clinic.changes(signal))
+      yield new ServerSentEvent({ event: kind, data: { ownerId } })
   }
 }

@@ -15,7 +15,8 @@ export const ownersCsv: MessageConverter = {
   mediaTypes: ['text/csv'],
   write(owners: Owner[]) {
     const rows = owners.map(({ id, name, email, city, reminders, pets }) =>
-      [id, name, email, city, reminders, pets.map((pet) => pet.name).join(', ')].map(cell))
+      [id, name, email, city, reminders, pets.map((pet) => pet.name).join(', ')].map(cell)
+    )
     return [COLUMNS, ...rows].map((row) => `${row.join(',')}\r\n`).join('')
   }
 }

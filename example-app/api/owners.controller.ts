@@ -1,6 +1,17 @@
 import {
-  DeleteMapping, GetMapping, PathVariable, PostMapping, PutMapping, RequestBody, RequestContext, RequestMapping, ResponseEntity,
-  ResponseStatus, RestController, Returns, RouteOptions
+  DeleteMapping,
+  GetMapping,
+  PathVariable,
+  PostMapping,
+  PutMapping,
+  RequestBody,
+  RequestContext,
+  RequestMapping,
+  ResponseEntity,
+  ResponseStatus,
+  RestController,
+  Returns,
+  RouteOptions
 } from 'fastify-web-mvc'
 import { Clinic } from '../clinic/clinic.js'
 import { OwnerForm, OwnerSearch } from '../clinic/forms.js'
@@ -15,11 +26,16 @@ export class OwnerApiController {
 
   /** The method returns owners either way: Accept decides whether the CSV converter writes them. */
   @GetMapping({ produces: ['application/json', 'text/csv'] })
-  @Returns([Owner], { description: 'One page of owners. X-Total-Count counts all the matches, and Link leads to the next page.' })
+  @Returns([Owner], {
+    description:
+      'One page of owners. X-Total-Count counts all the matches, and Link leads to the next page.'
+  })
   list(search: OwnerSearch, links: PageLinks) {
     const found = this.clinic.search(search)
     const response = ResponseEntity.ok(found.owners).header('x-total-count', String(found.total))
-    const neighbours = Object.entries(links.around(found)).map(([relation, url]) => `<${url}>; rel="${relation}"`)
+    const neighbours = Object.entries(links.around(found)).map(
+      ([relation, url]) => `<${url}>; rel="${relation}"`
+    )
     return neighbours.length > 0 ? response.header('link', neighbours.join(', ')) : response
   }
 

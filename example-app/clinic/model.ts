@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { Field, t } from 'fastify-web-mvc'
 
 export const SPECIES = ['bird', 'cat', 'dog', 'rabbit', 'other'] as const
-export type Species = typeof SPECIES[number]
+export type Species = (typeof SPECIES)[number]
 
 // What the clinic gives out. Nothing is bound to these classes: their @Field lines describe them to OpenAPI.
 
@@ -37,4 +37,7 @@ export interface OwnerPage {
   pages: number
 }
 
-export interface Change { kind: 'created' | 'updated' | 'deleted', ownerId: number }
+export interface Change {
+  kind: 'created' | 'updated' | 'deleted'
+  ownerId: number
+}

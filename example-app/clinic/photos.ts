@@ -1,6 +1,9 @@
 export const MAX_PHOTO_MIB = 2
 
-export interface Photo { mediaType: string, content: Buffer }
+export interface Photo {
+  mediaType: string
+  content: Buffer
+}
 
 /** How each kind of file starts, in hex. SVG is left out, because it can hold scripts. */
 const SIGNATURES = {

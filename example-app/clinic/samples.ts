@@ -13,10 +13,10 @@ export function addSamples(clinic: Clinic): void {
       email: `sample${number}@example.com`,
       city: CITIES[count % CITIES.length],
       reminders: count % 4 !== 0,
-      pets: Array.from({ length: 1 + count % 2 }, (_, index) => ({
+      pets: Array.from({ length: 1 + (count % 2) }, (_, index) => ({
         name: PETS[(count + index * 3) % PETS.length],
         species: SPECIES[(count + index) % SPECIES.length],
-        birthDate: new Date(Date.UTC(2015 + (count + index) % 9, count % 12, count))
+        birthDate: new Date(Date.UTC(2015 + ((count + index) % 9), count % 12, count))
       }))
     })
   }

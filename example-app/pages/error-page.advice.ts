@@ -8,9 +8,11 @@ export class ErrorPageAdvice {
   /** The reply already has the error's status. A fault of our own goes to the log, and the visitor sees none of it. */
   @ExceptionHandler()
   show(error: Error, { request, reply }: RequestContext) {
-    const page = (message: string) => new ModelAndView('error', { title: STATUS_CODES[reply.statusCode], message })
+    const page = (message: string) =>
+      new ModelAndView('error', { title: STATUS_CODES[reply.statusCode], message })
 
-    if (reply.statusCode === 413) return page(`That is too much to send at once. A photo may have up to ${MAX_PHOTO_MIB} MiB.`)
+    if (reply.statusCode === 413)
+      return page(`That is too much to send at once. A photo may have up to ${MAX_PHOTO_MIB} MiB.`)
     if (reply.statusCode < 500) return page(error.message)
     request.log.error({ err: error }, 'a page failed')
     return page('Something went wrong on our side. Please try again.')

@@ -1,13 +1,24 @@
 import {
-  BindingResult, Controller, GetMapping, Model, ModelAndView, ModelAttribute, PathVariable, PostMapping, RedirectAttributes, RequestMapping,
-  RequestParam, t
+  BindingResult,
+  Controller,
+  GetMapping,
+  Model,
+  ModelAndView,
+  ModelAttribute,
+  PathVariable,
+  PostMapping,
+  RedirectAttributes,
+  RequestMapping,
+  RequestParam,
+  t
 } from 'fastify-web-mvc'
 import { Clinic, ConflictError } from '../clinic/clinic.js'
 import { MAX_PETS, OwnerForm } from '../clinic/forms.js'
 import { Owner, SPECIES } from '../clinic/model.js'
 
 /** `rows` has, for each row of pets to show, its index in the form object. An index past the end gives a blank row. */
-const formPage = (rows: number[], model: object = {}, status = 200) => new ModelAndView('owners/form', { rows, ...model }, status)
+const formPage = (rows: number[], model: object = {}, status = 200) =>
+  new ModelAndView('owners/form', { rows, ...model }, status)
 
 const rowsOf = ({ pets }: { pets: unknown[] }) => [...pets.keys()]
 
@@ -36,15 +47,30 @@ export class OwnerFormController {
   }
 
   @PostMapping({ params: 'removePet' })
-  removePet(form: OwnerForm, result: BindingResult, @RequestParam('removePet', t.integer) removed: number) {
+  removePet(
+    form: OwnerForm,
+    result: BindingResult,
+    @RequestParam('removePet', t.integer) removed: number
+  ) {
     return formPage(rowsOf(form).filter((row) => row !== removed))
   }
 
   @PostMapping()
-  save(form: OwnerForm, result: BindingResult, redirect: RedirectAttributes, @PathVariable({ required: false }) owner?: Owner, revision?: string) {
-    const showErrors = (status: number) => formPage(rowsOf(form), { showErrors: true, revision: owner?.revision }, status)
+  save(
+    form: OwnerForm,
+    result: BindingResult,
+    redirect: RedirectAttributes,
+    @PathVariable({ required: false }) owner?: Owner,
+    revision?: string
+  ) {
+    const showErrors = (status: number) =>
+      formPage(rowsOf(form), { showErrors: true, revision: owner?.revision }, status)
 
-    if (owner && revision !== owner.revision) result.reject('stale', 'Someone has changed this owner since you opened the form. Save again to overwrite that.')
+    if (owner && revision !== owner.revision)
+      result.reject(
+        'stale',
+        'Someone has changed this owner since you opened the form. Save again to overwrite that.'
+      )
     if (result.hasErrors()) return showErrors(422)
     try {
       const saved = owner ? this.clinic.update(owner, form) : this.clinic.create(form)

@@ -19,6 +19,10 @@ export class OwnerController {
 
   @GetMapping('/{owner}')
   show(@PathVariable() owner: Owner) {
-    return new ModelAndView('owners/show', { owner, photoTypes: PHOTO_TYPES, maxPhotoMib: MAX_PHOTO_MIB })
+    return new ModelAndView('owners/show', {
+      owner,
+      photoTypes: PHOTO_TYPES,
+      maxPhotoMib: MAX_PHOTO_MIB
+    })
   }
 }

@@ -1,6 +1,15 @@
 import { createHash } from 'node:crypto'
 import {
-  Controller, GetMapping, MultipartFile, PathVariable, PostMapping, RedirectAttributes, RequestPart, ResponseEntity, ResponseStatusError, t
+  Controller,
+  GetMapping,
+  MultipartFile,
+  PathVariable,
+  PostMapping,
+  RedirectAttributes,
+  RequestPart,
+  ResponseEntity,
+  ResponseStatusError,
+  t
 } from 'fastify-web-mvc'
 import { Clinic } from '../clinic/clinic.js'
 import { Owner, type Pet } from '../clinic/model.js'
@@ -30,7 +39,10 @@ export class PhotoController {
       this.clinic.setPhoto(owner, pet, photo)
       redirect.addFlashAttribute('notice', `Saved the photo of ${pet.name}.`)
     } else {
-      redirect.addFlashAttribute('warning', 'Nothing was saved. Choose a PNG, JPEG, GIF or WebP image.')
+      redirect.addFlashAttribute(
+        'warning',
+        'Nothing was saved. Choose a PNG, JPEG, GIF or WebP image.'
+      )
     }
     return 'redirect:/owners/{owner}'
   }

@@ -5,10 +5,10 @@ import type { OwnerPage } from '../clinic/model.js'
 export class PageLinks {
   constructor(private readonly url: URL) {}
 
-  around({ page, pages }: OwnerPage): { prev?: string, next?: string } {
+  around({ page, pages }: OwnerPage): { prev?: string; next?: string } {
     return {
-      ...page > 1 && { prev: this.#to(Math.min(page - 1, pages)) },
-      ...page < pages && { next: this.#to(page + 1) }
+      ...(page > 1 && { prev: this.#to(Math.min(page - 1, pages)) }),
+      ...(page < pages && { next: this.#to(page + 1) })
     }
   }
 

@@ -19,26 +19,41 @@ export interface Annotation<T = Unchecked> {
 }
 
 /** A class decorator, legacy or standard. */
-export type ClassAnnotation = ClassDecorator & ((type: Class, context: ClassDecoratorContext) => void)
+export type ClassAnnotation = ClassDecorator &
+  ((type: Class, context: ClassDecoratorContext) => void)
 
 /** A method decorator, legacy or standard. */
-export type MethodAnnotation = MethodDecorator & ((method: Unchecked, context: ClassMethodDecoratorContext) => void)
+export type MethodAnnotation = MethodDecorator &
+  ((method: Unchecked, context: ClassMethodDecoratorContext) => void)
 
 /** A field decorator, legacy or standard. */
 export type FieldAnnotation = PropertyDecorator &
-  ((field: unknown, context: ClassFieldDecoratorContext | ClassAccessorDecoratorContext | ClassSetterDecoratorContext) => void)
+  ((
+    field: unknown,
+    context:
+      ClassFieldDecoratorContext | ClassAccessorDecoratorContext | ClassSetterDecoratorContext
+  ) => void)
 
 /** Makes annotations that hold a `T`, and is the key to read them back. */
-export type AnnotationKind<T> = ((value: T) => Annotation & MethodAnnotation & ClassAnnotation) & Records<T>
+export type AnnotationKind<T> = ((value: T) => Annotation & MethodAnnotation & ClassAnnotation) &
+  Records<T>
 
 /** A decorator, as the key to the `T` that it records. */
-export interface Records<T> { readonly name: string, readonly [holds]?: T }
+export interface Records<T> {
+  readonly name: string
+  readonly [holds]?: T
+}
 
-function defineKind(key: symbol, name: string, toValue: (...args: Unchecked[]) => unknown): unknown {
+function defineKind(
+  key: symbol,
+  name: string,
+  toValue: (...args: Unchecked[]) => unknown
+): unknown {
   function kind(...args: unknown[]): unknown {
     refuseUncalled(name, args)
     const recorded: Recorded = { key, name, value: toValue(...args) }
-    const decorator = (target: unknown, member: unknown, detail: unknown): void => record(recorded, target, member, detail)
+    const decorator = (target: unknown, member: unknown, detail: unknown): void =>
+      record(recorded, target, member, detail)
     decorator[RECORDED] = recorded
     return decorator
   }
@@ -54,7 +69,10 @@ export function createAnnotation<T = void>(name: string): AnnotationKind<T> {
 }
 
 /** Makes a built-in decorator with the call shape `Signature`, which records a `T`. */
-export function builtIn<Signature, T>(name: string, toValue: (...args: Unchecked[]) => T): Signature & Records<T> {
+export function builtIn<Signature, T>(
+  name: string,
+  toValue: (...args: Unchecked[]) => T
+): Signature & Records<T> {
   return defineKind(Symbol.for(`fastify-web-mvc.${name}`), name, toValue) as Signature & Records<T>
 }
 
@@ -73,24 +91,28 @@ export function isUncalled(entry: unknown): boolean {
 
 /** What an entry of an `Args` or `route` list records, if it is an annotation. */
 export function recordedBy(entry: unknown): Recorded | undefined {
-  return typeof entry === 'function' ? Reflect.get(entry, RECORDED) as Recorded | undefined : undefined
+  return typeof entry === 'function'
+    ? (Reflect.get(entry, RECORDED) as Recorded | undefined)
+    : undefined
 }
 
 /** Start-up asks this some hundred times for each handler, so it makes no closure and no iterator. */
 function indexOfKind(annotations: readonly Recorded[], kind: object, start = 0): number {
-  for (let index = start; index < annotations.length; index++) if (isKind(annotations[index] as Recorded, kind)) return index
+  for (let index = start; index < annotations.length; index++)
+    if (isKind(annotations[index] as Recorded, kind)) return index
   return -1
 }
 
 export function findAll<T>(annotations: readonly Recorded[], kind: Records<T>): T[] {
   const values: T[] = []
-  for (let index = -1; (index = indexOfKind(annotations, kind, index + 1)) !== -1;) values.push((annotations[index] as Recorded).value as T)
+  for (let index = -1; (index = indexOfKind(annotations, kind, index + 1)) !== -1;)
+    values.push((annotations[index] as Recorded).value as T)
   return values
 }
 
 export function find<T>(annotations: readonly Recorded[], kind: Records<T>): T | undefined {
   const index = indexOfKind(annotations, kind)
-  return index === -1 ? undefined : (annotations[index] as Recorded).value as T
+  return index === -1 ? undefined : ((annotations[index] as Recorded).value as T)
 }
 
 export function has(annotations: readonly Recorded[], kind: object): boolean {
@@ -98,7 +120,9 @@ export function has(annotations: readonly Recorded[], kind: object): boolean {
 }
 
 /** The options of a decorator that takes a type in their place. */
-export function optionsOf<Options extends { type?: ValueType }>(typeOrOptions: ValueType | Options | undefined): Options {
+export function optionsOf<Options extends { type?: ValueType }>(
+  typeOrOptions: ValueType | Options | undefined
+): Options {
   if (typeOrOptions === undefined) return {} as Options
   const isOptions = isPlainObject(typeOrOptions) && !('~standard' in typeOrOptions)
   return (isOptions ? typeOrOptions : { type: typeOrOptions }) as Options
@@ -109,7 +133,9 @@ export function checkOptions(owner: string, options: object, known: readonly str
   const unknown = Object.keys(options).find((name) => !known.includes(name))
   if (unknown !== undefined) {
     const mayBeEnum = known.includes('type') && /^[A-Z\d]/.test(unknown)
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
-      `${owner} has no option "${unknown}". ${mayBeEnum ? 'For an enum, write t.enum(TheEnum)' : `Its options are: ${known.join(', ')}`}`)
+    throw new StartupError(
+      'FST_MVC_INVALID_ANNOTATION',
+      `${owner} has no option "${unknown}". ${mayBeEnum ? 'For an enum, write t.enum(TheEnum)' : `Its options are: ${known.join(', ')}`}`
+    )
   }
 }

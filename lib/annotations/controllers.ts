@@ -22,25 +22,45 @@ export interface Mapping {
 }
 
 /** The call shape of `@RequestMapping` and its shortcuts. */
-export type MappingDecorator = (mapping?: OneOrMany<string> | Mapping) => ClassAnnotation & MethodAnnotation
+export type MappingDecorator = (
+  mapping?: OneOrMany<string> | Mapping
+) => ClassAnnotation & MethodAnnotation
 
-export type RouteOptionsSource = RouteShorthandOptions | ((app: FastifyInstance) => RouteShorthandOptions)
-export interface AdviceOptions { controllers?: readonly Class[] }
-export interface StatedStatus { status: number, reason: string | undefined }
-export interface StatedResult { type: ValueType, status?: number, description?: string }
+export type RouteOptionsSource =
+  RouteShorthandOptions | ((app: FastifyInstance) => RouteShorthandOptions)
+export interface AdviceOptions {
+  controllers?: readonly Class[]
+}
+export interface StatedStatus {
+  status: number
+  reason: string | undefined
+}
+export interface StatedResult {
+  type: ValueType
+  status?: number
+  description?: string
+}
 
 export function toMapping(mapping: OneOrMany<string> | Mapping = {}): Mapping {
-  return typeof mapping === 'string' || Array.isArray(mapping) ? { path: mapping as OneOrMany<string> } : mapping as Mapping
+  return typeof mapping === 'string' || Array.isArray(mapping)
+    ? { path: mapping as OneOrMany<string> }
+    : (mapping as Mapping)
 }
 
 /** A class of handlers whose results name views. */
-export const Controller = builtIn<(path?: string) => ClassAnnotation, { path?: string }>('Controller', (path?: string) => ({ path }))
+export const Controller = builtIn<(path?: string) => ClassAnnotation, { path?: string }>(
+  'Controller',
+  (path?: string) => ({ path })
+)
 
 /**
  * A class of handlers whose results are the response's body.
  * @example @RestController('/owners') class OwnerController { … }
  */
-export const RestController = builtIn<(path?: string) => ClassAnnotation, { path?: string }>('RestController', (path?: string) => ({ path }))
+export const RestController = builtIn<(path?: string) => ClassAnnotation, { path?: string }>(
+  'RestController',
+  (path?: string) => ({ path })
+)
 
 /** Maps requests to a method, or narrows every mapping of a class. */
 export const RequestMapping = builtIn<MappingDecorator, Mapping>('RequestMapping', toMapping)
@@ -52,9 +72,11 @@ function shortcut(method: string): MappingDecorator {
     refuseUncalled(name, args)
     const mapping = toMapping(args[0])
     if (listOf(mapping.method).some((stated) => stated.toUpperCase() !== method)) {
-      const paths = listOf(mapping.path).join('\', \'')
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION',
-        `@${name}('${paths}') maps ${method} alone. For another method, write @RequestMapping({ method })`)
+      const paths = listOf(mapping.path).join("', '")
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        `@${name}('${paths}') maps ${method} alone. For another method, write @RequestMapping({ method })`
+      )
     }
     return RequestMapping({ ...mapping, method })
   }
@@ -75,34 +97,55 @@ export const DeleteMapping = shortcut('DELETE')
  * Fastify's own route options: hooks, config, schema, bodyLimit, constraints. A class's and a method's add up.
  * @example @RouteOptions((app) => ({ onRequest: app.authenticate }))
  */
-export const RouteOptions = builtIn<(options: RouteOptionsSource) => ClassAnnotation & MethodAnnotation, RouteOptionsSource>(
-  'RouteOptions', (options: RouteOptionsSource) => options)
+export const RouteOptions = builtIn<
+  (options: RouteOptionsSource) => ClassAnnotation & MethodAnnotation,
+  RouteOptionsSource
+>('RouteOptions', (options: RouteOptionsSource) => options)
 
 /** A method that sets up the `WebDataBinder` for the named objects and values, or for all. */
-export const InitBinder = builtIn<(...names: string[]) => MethodAnnotation, string[]>('InitBinder', (...names: string[]) => names)
+export const InitBinder = builtIn<(...names: string[]) => MethodAnnotation, string[]>(
+  'InitBinder',
+  (...names: string[]) => names
+)
 
 /** Keeps the named model attributes in the session, until `SessionStatus.setComplete()`. */
-export const SessionAttributes = builtIn<(...names: string[]) => ClassAnnotation, string[]>('SessionAttributes', (...names: string[]) => names)
+export const SessionAttributes = builtIn<(...names: string[]) => ClassAnnotation, string[]>(
+  'SessionAttributes',
+  (...names: string[]) => names
+)
 
 /** In a `@Controller`: the result is the response's body, and names no view. */
-export const ResponseBody = builtIn<() => ClassAnnotation & MethodAnnotation, true>('ResponseBody', () => true)
+export const ResponseBody = builtIn<() => ClassAnnotation & MethodAnnotation, true>(
+  'ResponseBody',
+  () => true
+)
 
 /** The status for a handler, an exception handler or an error class. With a reason, the answer is an error body. */
-export const ResponseStatus = builtIn<(status: number, reason?: string) => ClassAnnotation & MethodAnnotation, StatedStatus>(
-  'ResponseStatus', (status: number, reason?: string) => ({ status, reason }))
+export const ResponseStatus = builtIn<
+  (status: number, reason?: string) => ClassAnnotation & MethodAnnotation,
+  StatedStatus
+>('ResponseStatus', (status: number, reason?: string) => ({ status, reason }))
 
 /** What the method answers with, for OpenAPI. Use it once for each status. */
-export const Returns = builtIn<(type: ValueType, options?: { status?: number, description?: string }) => MethodAnnotation, StatedResult>(
-  'Returns', (type: ValueType, options?: object) => ({ ...options, type }))
+export const Returns = builtIn<
+  (type: ValueType, options?: { status?: number; description?: string }) => MethodAnnotation,
+  StatedResult
+>('Returns', (type: ValueType, options?: object) => ({ ...options, type }))
 
 /** A class of exception handlers, binder methods and model methods for all controllers, or for those listed. */
-export const ControllerAdvice = builtIn<(options?: AdviceOptions) => ClassAnnotation, AdviceOptions>(
-  'ControllerAdvice', (options: AdviceOptions = {}) => options)
+export const ControllerAdvice = builtIn<
+  (options?: AdviceOptions) => ClassAnnotation,
+  AdviceOptions
+>('ControllerAdvice', (options: AdviceOptions = {}) => options)
 
 /** `@ControllerAdvice` whose exception handlers' results are the response's body. */
-export const RestControllerAdvice = builtIn<(options?: AdviceOptions) => ClassAnnotation, AdviceOptions>(
-  'RestControllerAdvice', (options: AdviceOptions = {}) => options)
+export const RestControllerAdvice = builtIn<
+  (options?: AdviceOptions) => ClassAnnotation,
+  AdviceOptions
+>('RestControllerAdvice', (options: AdviceOptions = {}) => options)
 
 /** A method that answers an error, which is its first argument. With no class listed, that parameter's type is the one handled. */
-export const ExceptionHandler = builtIn<(...errors: Class<Error>[]) => MethodAnnotation, Class<Error>[]>(
-  'ExceptionHandler', (...errors: Class<Error>[]) => errors)
+export const ExceptionHandler = builtIn<
+  (...errors: Class<Error>[]) => MethodAnnotation,
+  Class<Error>[]
+>('ExceptionHandler', (...errors: Class<Error>[]) => errors)

@@ -46,11 +46,15 @@ export interface Input {
   readonly groups?: readonly string[] | false
 }
 
-function parameterType({ annotations, source, emittedType }: ParameterFacts): ValueType | undefined {
+function parameterType({
+  annotations,
+  source,
+  emittedType
+}: ParameterFacts): ValueType | undefined {
   let initial = source?.literal
   for (const recorded of annotations) {
     if (!isBuiltIn(recorded)) continue
-    const { type, defaultValue } = recorded.value as { type?: ValueType, defaultValue?: unknown }
+    const { type, defaultValue } = recorded.value as { type?: ValueType; defaultValue?: unknown }
     if (type !== undefined && type !== null) return type
     // A `defaultValue` that is text says nothing about the type, since it is converted.
     if (typeof defaultValue !== 'string') initial ??= defaultValue
@@ -128,13 +132,22 @@ export class HandlerMethod {
     this.facts = facts
     this.controller = facts.controller
     this.name = facts.name
-    this.writesBody = facts.owner === undefined || this.hasAnnotation(RestController) || this.hasAnnotation(ResponseBody) || this.hasAnnotation(RestControllerAdvice)
-    this.parameters = facts.parameters.map((parameter, index) => new MethodParameter(this, index, parameter))
+    this.writesBody =
+      facts.owner === undefined ||
+      this.hasAnnotation(RestController) ||
+      this.hasAnnotation(ResponseBody) ||
+      this.hasAnnotation(RestControllerAdvice)
+    this.parameters = facts.parameters.map(
+      (parameter, index) => new MethodParameter(this, index, parameter)
+    )
   }
 
   /** What the method's annotation of this kind holds, else its class's. */
   annotation<T>(kind: Records<T>): T | undefined {
-    return find(has(this.facts.annotations, kind) ? this.facts.annotations : this.facts.classAnnotations, kind)
+    return find(
+      has(this.facts.annotations, kind) ? this.facts.annotations : this.facts.classAnnotations,
+      kind
+    )
   }
 
   /** Whether the method or its class has an annotation of this kind, which suits those that hold nothing. */

@@ -37,7 +37,10 @@ function lookUp(placeholder: string, properties: object): unknown {
   const value = readProperty(properties, key)
   if (value !== undefined) return value
   if (colon !== -1) return resolvePlaceholders(placeholder.slice(colon + 1), properties)
-  throw new StartupError('FST_MVC_UNKNOWN_PROPERTY', `the option \`properties\` has no "${key}". Add it, or give a fallback: \${${key}:fallback}`)
+  throw new StartupError(
+    'FST_MVC_UNKNOWN_PROPERTY',
+    `the option \`properties\` has no "${key}". Add it, or give a fallback: \${${key}:fallback}`
+  )
 }
 
 /** Replaces each `${key:fallback}`. Text that is one placeholder gives the property itself, whatever its type. `\${` is a plain `${`. */
@@ -51,7 +54,11 @@ export function resolvePlaceholders(text: string, properties: object): unknown {
       continue
     }
     const end = closingBrace(text, start + 1)
-    if (end === -1) throw new StartupError('FST_MVC_INVALID_PATTERN', `the placeholder in "${text}" lacks its closing }. Write \${key} or \${key:fallback}`)
+    if (end === -1)
+      throw new StartupError(
+        'FST_MVC_INVALID_PATTERN',
+        `the placeholder in "${text}" lacks its closing }. Write \${key} or \${key:fallback}`
+      )
     const value = lookUp(text.slice(start + 2, end), properties)
     if (start === 0 && end === text.length - 1) return value
     resolved += text.slice(position, start) + asText(value, text)
@@ -62,7 +69,10 @@ export function resolvePlaceholders(text: string, properties: object): unknown {
 
 function asText(value: unknown, text: string): string {
   if (!isObject(value) || value instanceof URL) return String(value)
-  throw new StartupError('FST_MVC_INVALID_DEFAULT', `a placeholder in "${text}" names an object or a list, where text is needed. Name one of its entries`)
+  throw new StartupError(
+    'FST_MVC_INVALID_DEFAULT',
+    `a placeholder in "${text}" names an object or a list, where text is needed. Name one of its entries`
+  )
 }
 
 /** For a name or a path, which must stay text. */

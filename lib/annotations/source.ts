@@ -1,4 +1,12 @@
-import { parseExpressionAt, type AnyNode, type ClassBody, type Expression, type Function as FunctionNode, type Options, type Pattern } from 'acorn'
+import {
+  parseExpressionAt,
+  type AnyNode,
+  type ClassBody,
+  type Expression,
+  type Function as FunctionNode,
+  type Options,
+  type Pattern
+} from 'acorn'
 import { isObject, lineage, type Class } from '../values.js'
 import type { Method } from './records.js'
 
@@ -12,7 +20,10 @@ export interface SourceParameter {
 }
 
 const PARSING: Options = {
-  ecmaVersion: 'latest', checkPrivateFields: false, allowImportExportEverywhere: true, allowSuperOutsideMethod: true
+  ecmaVersion: 'latest',
+  checkPrivateFields: false,
+  allowImportExportEverywhere: true,
+  allowSuperOutsideMethod: true
 }
 
 function parse(source: string): Expression | undefined {
@@ -25,30 +36,40 @@ function parse(source: string): Expression | undefined {
 
 function literalOf(node: AnyNode | null): unknown {
   switch (node?.type) {
-    case 'Literal': return node.regex ? undefined : node.value
-    case 'TemplateLiteral': return node.expressions.length === 0 ? node.quasis[0]?.value.cooked : undefined
+    case 'Literal':
+      return node.regex ? undefined : node.value
+    case 'TemplateLiteral':
+      return node.expressions.length === 0 ? node.quasis[0]?.value.cooked : undefined
     case 'ArrayExpression': {
       const items = node.elements.map(literalOf)
       return items.includes(undefined) ? undefined : items
     }
     // Coverage tools put a counter before a default.
-    case 'SequenceExpression': return literalOf(node.expressions.at(-1) ?? null)
+    case 'SequenceExpression':
+      return literalOf(node.expressions.at(-1) ?? null)
     case 'UnaryExpression': {
       const operand = literalOf(node.argument)
       if (typeof operand !== 'number' && typeof operand !== 'bigint') return undefined
       // Minifiers write booleans as !0 and !1.
       return node.operator === '-' ? -operand : node.operator === '!' ? !operand : undefined
     }
-    default: return undefined
+    default:
+      return undefined
   }
 }
 
 function describe(patterns: readonly Pattern[]): SourceParameter[] {
-  return patterns.filter(({ type }) => type !== 'RestElement').map((pattern) => {
-    const hasDefault = pattern.type === 'AssignmentPattern'
-    const target = hasDefault ? pattern.left : pattern
-    return { name: target.type === 'Identifier' ? target.name : undefined, hasDefault, literal: hasDefault ? literalOf(pattern.right) : undefined }
-  })
+  return patterns
+    .filter(({ type }) => type !== 'RestElement')
+    .map((pattern) => {
+      const hasDefault = pattern.type === 'AssignmentPattern'
+      const target = hasDefault ? pattern.left : pattern
+      return {
+        name: target.type === 'Identifier' ? target.name : undefined,
+        hasDefault,
+        literal: hasDefault ? literalOf(pattern.right) : undefined
+      }
+    })
 }
 
 /** A function's parameters as its source has them. */
@@ -63,9 +84,18 @@ const PLAIN_PARAMETERS = /^(?:async\s+)?[\w$]*\s*\(([\w$\s,]*)\)/
 /** For an old target, a compiler moves an async function's parameters to a generator, and hands `arguments` to that. */
 function writtenPatterns({ params, body }: FunctionNode): readonly Pattern[] {
   const [statement] = body.type === 'BlockStatement' ? body.body : []
-  const call = statement?.type === 'ReturnStatement' && statement.argument?.type === 'CallExpression' ? statement.argument.arguments : []
-  const generator = call.some((node) => node.type === 'Identifier' && node.name === 'arguments') ? call.at(-1) : undefined
-  return generator?.type === 'FunctionExpression' && generator.generator && generator.params.length > 0 ? generator.params : params
+  const call =
+    statement?.type === 'ReturnStatement' && statement.argument?.type === 'CallExpression'
+      ? statement.argument.arguments
+      : []
+  const generator = call.some((node) => node.type === 'Identifier' && node.name === 'arguments')
+    ? call.at(-1)
+    : undefined
+  return generator?.type === 'FunctionExpression' &&
+    generator.generator &&
+    generator.params.length > 0
+    ? generator.params
+    : params
 }
 
 /** It has no parameters where the source cannot be read. */
@@ -74,7 +104,11 @@ export function signatureOf(method: Method): Signature {
   // Most methods need no parser, which would read their whole body.
   const names = source.includes('arguments') ? undefined : PLAIN_PARAMETERS.exec(source)?.[1]
   if (names !== undefined) {
-    const parameters = (names.match(/[\w$]+/g) ?? []).map((name) => ({ name, hasDefault: false, literal: undefined }))
+    const parameters = (names.match(/[\w$]+/g) ?? []).map((name) => ({
+      name,
+      hasDefault: false,
+      literal: undefined
+    }))
     return { parameters, hasRest: false }
   }
   const wrapped = parse(`{${source}\n}`)
@@ -97,14 +131,19 @@ function classBody(type: Class): ClassBody['body'] | undefined {
 export function constructorParameters(type: Class): SourceParameter[] | undefined {
   if (!Function.prototype.toString.call(type).includes('constructor')) return undefined
   for (const member of classBody(type) ?? []) {
-    if (member.type === 'MethodDefinition' && member.kind === 'constructor') return describe(member.value.params)
+    if (member.type === 'MethodDefinition' && member.kind === 'constructor')
+      return describe(member.value.params)
   }
   return undefined
 }
 
 /** Whether the class hands its arguments to its parent: it has no constructor, or one that a compiler wrote for its fields. */
 export function passesArgumentsOn(type: Class): boolean {
-  return type.length === 0 && (constructorParameters(type) === undefined || /super\(\.\.\.\w+\)/.test(Function.prototype.toString.call(type)))
+  return (
+    type.length === 0 &&
+    (constructorParameters(type) === undefined ||
+      /super\(\.\.\.\w+\)/.test(Function.prototype.toString.call(type)))
+  )
 }
 
 function usesThis(node: unknown): boolean {
@@ -113,8 +152,10 @@ function usesThis(node: unknown): boolean {
 
 function onlyAssigns(statement: AnyNode): boolean {
   const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined
-  const isAssignment = expression?.type === 'AssignmentExpression' &&
-    expression.left.type === 'MemberExpression' && expression.left.object.type === 'ThisExpression'
+  const isAssignment =
+    expression?.type === 'AssignmentExpression' &&
+    expression.left.type === 'MemberExpression' &&
+    expression.left.object.type === 'ThisExpression'
   return !usesThis(isAssignment ? expression.right : statement)
 }
 
@@ -132,6 +173,12 @@ export function isCopyable(type: Class): boolean {
 
 /** Whether an instance holds more than its properties show: private fields, or the slots of a built-in class. */
 export function hasHiddenState(type: Class): boolean {
-  return lineage(type).some((ancestor) => /\[native code]\s*}$/.test(Function.prototype.toString.call(ancestor)) ||
-    classBody(ancestor)?.some((member) => member.type !== 'StaticBlock' && !member.static && member.key.type === 'PrivateIdentifier'))
+  return lineage(type).some(
+    (ancestor) =>
+      /\[native code]\s*}$/.test(Function.prototype.toString.call(ancestor)) ||
+      classBody(ancestor)?.some(
+        (member) =>
+          member.type !== 'StaticBlock' && !member.static && member.key.type === 'PrivateIdentifier'
+      )
+  )
 }

@@ -16,13 +16,18 @@ export interface FieldError {
 }
 
 /** One thing wrong with the object as a whole. */
-export interface GlobalError { code: string, message: string }
+export interface GlobalError {
+  code: string
+  message: string
+}
 
 function childOf(parent: unknown, key: string): unknown {
   if (parent instanceof TextTree) return parent.children?.[key] ?? parent.slots().get(Number(key))
   if (parent instanceof Map) return parent.get(key)
   if (parent instanceof Set) return [...parent][Number(key)]
-  return isObject(parent) && (Object.hasOwn(parent, key) || !(key in Object.prototype)) ? parent[key] : undefined
+  return isObject(parent) && (Object.hasOwn(parent, key) || !(key in Object.prototype))
+    ? parent[key]
+    : undefined
 }
 
 /** What was sent under the keys, in JSON or in a form. */
@@ -42,7 +47,12 @@ export class BindingResult {
   #target: unknown
 
   /** @internal */
-  static of(type: ValueType, input: unknown, target: unknown, issues: readonly Issue[]): BindingResult {
+  static of(
+    type: ValueType,
+    input: unknown,
+    target: unknown,
+    issues: readonly Issue[]
+  ): BindingResult {
     const result = new BindingResult()
     result.#type = type
     result.#input = input
@@ -79,15 +89,27 @@ export class BindingResult {
 
     const keys = parsePath(field)?.keys ?? [field]
     const steps = this.#type && stepsInto(this.#type, keys)
-    const bound = (steps?.map((step) => step.field?.property ?? step.key) ?? keys).reduce(childOf, this.#target)
-    const hasRejectedItem = mismatches.some((error) => error.field.startsWith(canonical) && /^\[\d+]$/.test(error.field.slice(canonical.length)))
+    const bound = (steps?.map((step) => step.field?.property ?? step.key) ?? keys).reduce(
+      childOf,
+      this.#target
+    )
+    const hasRejectedItem = mismatches.some(
+      (error) =>
+        error.field.startsWith(canonical) && /^\[\d+]$/.test(error.field.slice(canonical.length))
+    )
     return bound === undefined || hasRejectedItem ? sentValue(this.#input, keys) : bound
   }
 
   /** Adds an error for a field, or with `''` for the whole object. The message defaults to the code. */
   rejectValue(field: string, code: string, message: string = code): void {
     if (field === '') this.reject(code, message)
-    else this.#add({ field: this.#canonical(field), code, message, rejectedValue: this.getFieldValue(field) })
+    else
+      this.#add({
+        field: this.#canonical(field),
+        code,
+        message,
+        rejectedValue: this.getFieldValue(field)
+      })
   }
 
   /** Adds an error for the object as a whole. The message defaults to the code. */

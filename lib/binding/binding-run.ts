@@ -29,7 +29,10 @@ export class BindingRun {
   #roundedNumbers: Set<number> | undefined = undefined
 
   /** `readJson` gives the text that the input was parsed from, where it is known. */
-  constructor(readonly limits: Limits, private readonly readJson?: () => string) {}
+  constructor(
+    readonly limits: Limits,
+    private readonly readJson?: () => string
+  ) {}
 
   report(path: string, code: string, message: string, value: unknown): void {
     if (++this.#reports > MAX_REPORTS) this.hasGivenUp = true
@@ -50,13 +53,17 @@ export class BindingRun {
   /** For input that was read twice: keeps one of each issue since `mark`. */
   dropRepeats(mark: number): void {
     const issues = this.issues.splice(mark)
-    this.issues.push(...new Map(issues.map((issue) => [issue.path + issue.message, issue])).values())
+    this.issues.push(
+      ...new Map(issues.map((issue) => [issue.path + issue.message, issue])).values()
+    )
   }
 
   /** Takes in what a reader returned. Any Rejection comes back as REJECTED. */
   settle(result: unknown, mark: number, step: string): unknown {
     const isRejected = result instanceof Rejection
-    if (isRejected) for (const { path, code, message, value } of result.issues) this.report(path, code, message, value)
+    if (isRejected)
+      for (const { path, code, message, value } of result.issues)
+        this.report(path, code, message, value)
     if (this.issues.length !== mark) this.nest(mark, step)
     return isRejected ? REJECTED : result
   }
@@ -71,7 +78,8 @@ export class BindingRun {
   checkDepth(value: unknown, depth: number): unknown {
     if (Array.isArray(value) || isPlainObject(value)) {
       const inner = this.descend(depth)
-      for (const item of Array.isArray(value) ? value : Object.values(value)) if (isObject(item)) this.checkDepth(item, inner)
+      for (const item of Array.isArray(value) ? value : Object.values(value))
+        if (isObject(item)) this.checkDepth(item, inner)
     }
     return value
   }
@@ -91,7 +99,11 @@ export class BindingRun {
   wasRounded(value: number): boolean {
     // JSON.stringify turns to exponents at 1e21.
     if (this.readJson === undefined) return Math.abs(value) < 1e21
-    this.#roundedNumbers ??= new Set(this.readJson().match(/(?<![\d.eE"+-])-?\d{16,}(?![\d.eE])/g)?.map(Number))
+    this.#roundedNumbers ??= new Set(
+      this.readJson()
+        .match(/(?<![\d.eE"+-])-?\d{16,}(?![\d.eE])/g)
+        ?.map(Number)
+    )
     return this.#roundedNumbers.has(value)
   }
 }
@@ -102,7 +114,13 @@ export interface Reader<Input = unknown> {
    * Gives a value, undefined for no value, or a Rejection.
    * `current` is what the field holds now, and `siblings` the input of the object that has the field.
    */
-  readonly read: (input: Input, run: BindingRun, depth: number, current?: unknown, siblings?: object) => unknown
+  readonly read: (
+    input: Input,
+    run: BindingRun,
+    depth: number,
+    current?: unknown,
+    siblings?: object
+  ) => unknown
   /** Whether `read` may give a promise. */
   readonly suspends: boolean
   /** True for input that is its own result, so that `read` can be skipped. */

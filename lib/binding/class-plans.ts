@@ -3,7 +3,7 @@ import type { Class } from '../values.js'
 /** Undefined where a class needs no work at all. */
 type Plan = { readonly suspends: boolean } | undefined
 
-const demandOf = (plan: Plan): number => plan === undefined ? 0 : plan.suspends ? 2 : 1
+const demandOf = (plan: Plan): number => (plan === undefined ? 0 : plan.suspends ? 2 : 1)
 
 /**
  * One plan for each class. A class that contains itself meets a stand-in before its own plan is known.
@@ -16,11 +16,17 @@ export class ClassPlans<P extends Plan> {
   #assumed: P | undefined = undefined
 
   /** `standIn` makes a plan that defers to the `finished` one, and that demands as much as `like`. */
-  constructor(private readonly plan: (type: Class) => P, private readonly standIn: (finished: () => P, like: P | undefined) => P) {}
+  constructor(
+    private readonly plan: (type: Class) => P,
+    private readonly standIn: (finished: () => P, like: P | undefined) => P
+  ) {}
 
   for(type: Class): P {
     if (this.#plans.has(type)) return this.#plans.get(type) as P
-    if (!this.#unfinished.has(type)) return this.#unfinished.size === 0 ? this.#planOutermost(type, undefined) : this.#planOne(type)
+    if (!this.#unfinished.has(type))
+      return this.#unfinished.size === 0
+        ? this.#planOutermost(type, undefined)
+        : this.#planOne(type)
     const standIn = this.standIn(() => this.#plans.get(type) as P, this.#assumed)
     this.#standIns.set(type, standIn)
     return standIn
@@ -49,7 +55,9 @@ export class ClassPlans<P extends Plan> {
     let underrated: P | undefined
     try {
       const plan = this.#planOne(type)
-      const wrong = [...this.#standIns].find(([recursive, standIn]) => demandOf(this.#plans.get(recursive)) > demandOf(standIn))
+      const wrong = [...this.#standIns].find(
+        ([recursive, standIn]) => demandOf(this.#plans.get(recursive)) > demandOf(standIn)
+      )
       if (!wrong) return plan
       underrated = this.#plans.get(wrong[0])
     } catch (error) {

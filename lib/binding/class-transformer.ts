@@ -1,5 +1,11 @@
 import { createRequire } from 'node:module'
-import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeHelpOptions, TypeMetadata } from 'class-transformer'
+import type {
+  ExcludeMetadata,
+  ExposeMetadata,
+  TransformMetadata,
+  TypeHelpOptions,
+  TypeMetadata
+} from 'class-transformer'
 // @ts-expect-error -- the only way to class-transformer's metadata has no types of its own
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js'
 import { StartupError } from '../errors.js'
@@ -40,20 +46,38 @@ let isFresh = false
 function findTransformerCopies(): Storage[] {
   if (isFresh) return knownStorages
   isFresh = true
-  queueMicrotask(() => { isFresh = false })
-  const loaded = Object.keys(loadedModules).filter((file) => file.endsWith('storage.js') && STORAGE_FILE.test(file))
-    .flatMap((file) => (loadedModules[file]?.exports as { defaultMetadataStorage?: Storage }).defaultMetadataStorage ?? [])
-  return knownStorages = [...new Set([...knownStorages, ...loaded])]
+  queueMicrotask(() => {
+    isFresh = false
+  })
+  const loaded = Object.keys(loadedModules)
+    .filter((file) => file.endsWith('storage.js') && STORAGE_FILE.test(file))
+    .flatMap(
+      (file) =>
+        (loadedModules[file]?.exports as { defaultMetadataStorage?: Storage })
+          .defaultMetadataStorage ?? []
+    )
+  return (knownStorages = [...new Set([...knownStorages, ...loaded])])
 }
 
 /** The entries of the class and its ancestors, nearest first. */
-function entriesOf<T>(type: Class, pick: (storage: Storage) => ByProperty<T>): [string | undefined, T][] {
-  return lineage(type).flatMap((ancestor) => findTransformerCopies().flatMap((storage) => [...pick(storage).get(ancestor) ?? []]))
+function entriesOf<T>(
+  type: Class,
+  pick: (storage: Storage) => ByProperty<T>
+): [string | undefined, T][] {
+  return lineage(type).flatMap((ancestor) =>
+    findTransformerCopies().flatMap((storage) => [...(pick(storage).get(ancestor) ?? [])])
+  )
 }
 
 export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMapping {
-  const applies = ({ options }: { options?: { toClassOnly?: boolean, toPlainOnly?: boolean } }): boolean =>
-    direction === 'in' ? !options?.toPlainOnly || options.toClassOnly === true : !options?.toClassOnly || options.toPlainOnly === true
+  const applies = ({
+    options
+  }: {
+    options?: { toClassOnly?: boolean; toPlainOnly?: boolean }
+  }): boolean =>
+    direction === 'in'
+      ? !options?.toPlainOnly || options.toClassOnly === true
+      : !options?.toClassOnly || options.toPlainOnly === true
   const types = entriesOf(type, (storage) => storage._typeMetadatas)
   const transforms = entriesOf(type, (storage) => storage._transformMetadatas)
   const exposes = entriesOf(type, (storage) => storage._exposeMetadatas)
@@ -62,11 +86,15 @@ export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMappi
   const properties = new Map<string, PropertyMapping>()
   for (const [property] of [...exposes, ...types, ...transforms, ...excludes]) {
     if (property === undefined || properties.has(property)) continue
-    const of = <T>(entries: [string | undefined, T][]): T[] => entries.filter(([name]) => name === property).map(([, entry]) => entry)
+    const of = <T>(entries: [string | undefined, T][]): T[] =>
+      entries.filter(([name]) => name === property).map(([, entry]) => entry)
     properties.set(property, {
       type: of(types)[0],
       // An ancestor's run first, and those of one class from the top decorator down.
-      transforms: of(transforms).reverse().flatMap((list) => list.toReversed()).filter(applies),
+      transforms: of(transforms)
+        .reverse()
+        .flatMap((list) => list.toReversed())
+        .filter(applies),
       // Groups hide a property in both directions, whichever the decorator names.
       expose: of(exposes).find((entry) => applies(entry) || Boolean(entry.options.groups?.length)),
       isExcluded: of(excludes).some(applies)
@@ -74,7 +102,9 @@ export function classMappingOf(type: Class, direction: 'in' | 'out'): ClassMappi
   }
   const marksClass = (pick: (storage: Storage) => ByProperty<unknown>): boolean =>
     findTransformerCopies().some((storage) => pick(storage).get(type)?.has(undefined))
-  const excludesAll = marksClass((storage) => storage._excludeMetadatas) && !marksClass((storage) => storage._exposeMetadatas)
+  const excludesAll =
+    marksClass((storage) => storage._excludeMetadatas) &&
+    !marksClass((storage) => storage._exposeMetadatas)
   return { excludesAll, properties }
 }
 
@@ -84,7 +114,11 @@ const DEPENDS_ON_DATA = Symbol('depends on the data')
 export function hintedClass({ typeFunction, reflectedType }: TypeMetadata): unknown {
   if (typeof typeFunction !== 'function') return reflectedType
   let isRead = false
-  const data = new Proxy({} as TypeHelpOptions, { get: () => { isRead = true } })
+  const data = new Proxy({} as TypeHelpOptions, {
+    get: () => {
+      isRead = true
+    }
+  })
   try {
     const type: unknown = typeFunction(data)
     return isRead ? DEPENDS_ON_DATA : type
@@ -96,16 +130,23 @@ export function hintedClass({ typeFunction, reflectedType }: TypeMetadata): unkn
 
 /** Groups and versions are chosen by a call to class-transformer, and there is no such call here. */
 function refuseViews(decorator: string, { options }: ExposeMetadata | TransformMetadata): void {
-  const option = (['groups', 'since', 'until'] as const).find((name) => options?.[name] !== undefined)
+  const option = (['groups', 'since', 'until'] as const).find(
+    (name) => options?.[name] !== undefined
+  )
   if (option === undefined) return
-  throw new StartupError('FST_MVC_UNSUPPORTED_CLASS',
-    `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`)
+  throw new StartupError(
+    'FST_MVC_UNSUPPORTED_CLASS',
+    `the option "${option}" of @${decorator} is not honoured. Remove it, and use one class for each view of the data`
+  )
 }
 
 export function refuseUnhonouredOptions({ expose, transforms, type }: PropertyMapping): void {
   if (expose) refuseViews('Expose', expose)
   for (const transform of transforms) refuseViews('Transform', transform)
   if (type && !type.options.discriminator && hintedClass(type) === DEPENDS_ON_DATA) {
-    throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', 'a @Type function that looks at the data is not honoured. Use its `discriminator` option')
+    throw new StartupError(
+      'FST_MVC_UNSUPPORTED_CLASS',
+      'a @Type function that looks at the data is not honoured. Use its `discriminator` option'
+    )
   }
 }

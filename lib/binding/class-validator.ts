@@ -4,7 +4,13 @@ import { cached, classOf, lineage, type Class } from '../values.js'
 
 // class-validator keeps its metadata in a global, so it is read here without loading the package.
 
-interface ValidationArguments { targetName: string | undefined, property: string, object: object, value: unknown, constraints: unknown[] | undefined }
+interface ValidationArguments {
+  targetName: string | undefined
+  property: string
+  object: object
+  value: unknown
+  constraints: unknown[] | undefined
+}
 
 interface Constraint {
   readonly name: string | undefined
@@ -48,7 +54,9 @@ export const isNesting = (rule: Rule): boolean => rule.type === 'nestedValidatio
 
 function codeOf(metadata: Metadata, constraint: Constraint | undefined): string {
   // Older versions of class-validator give @IsOptional no name.
-  const isOptional = metadata.type === 'conditionalValidation' && String(metadata.constraints?.[0]).includes('object[propertyName] !== null')
+  const isOptional =
+    metadata.type === 'conditionalValidation' &&
+    String(metadata.constraints?.[0]).includes('object[propertyName] !== null')
   return constraint?.name || metadata.name || (isOptional ? 'isOptional' : metadata.type)
 }
 
@@ -56,20 +64,25 @@ function codeOf(metadata: Metadata, constraint: Constraint | undefined): string 
 function inherit(rule: Rule, nearer: readonly Rule[]): Rule[] {
   const replacements = nearer.filter((other) => isSameRule(other, rule))
   if (replacements.length === 0) return [rule]
-  const groups = (rule.groups ?? []).filter((group) => !replacements.some((other) => isInGroups(other, [group])))
+  const groups = (rule.groups ?? []).filter(
+    (group) => !replacements.some((other) => isInGroups(other, [group]))
+  )
   return groups.length > 0 ? [{ ...rule, groups, always: false, isReplaced: true }] : []
 }
 
 /** The rules of each property. A subclass's rule replaces only the same rule of an ancestor. */
 export function rulesOf(type: Class): Map<string, Rule[]> {
-  const storage = (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage
+  const storage = (globalThis as { classValidatorMetadataStorage?: Storage })
+    .classValidatorMetadataStorage
   const rules = new Map<string, Rule[]>()
   for (const ancestor of lineage(type)) {
     const declared = (storage?.validationMetadatas.get(ancestor) ?? []).map((metadata): Rule => {
-      const constraint = metadata.constraintCls && storage?.getTargetValidatorConstraints(metadata.constraintCls)[0]
+      const constraint =
+        metadata.constraintCls && storage?.getTargetValidatorConstraints(metadata.constraintCls)[0]
       return { ...metadata, constraint, code: codeOf(metadata, constraint) }
     })
-    for (const rule of declared.flatMap((own) => inherit(own, rules.get(own.propertyName) ?? []))) cached(rules, rule.propertyName, () => []).push(rule)
+    for (const rule of declared.flatMap((own) => inherit(own, rules.get(own.propertyName) ?? [])))
+      cached(rules, rule.propertyName, () => []).push(rule)
   }
   return rules
 }
@@ -77,18 +90,27 @@ export function rulesOf(type: Class): Map<string, Rule[]> {
 /** class-validator passes over such a rule without a word. */
 export function refuseUnregistered({ constraintCls, constraint }: Rule): void {
   if (constraintCls && !constraint) {
-    throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${constraintCls.name} is not a constraint, so it would never run. Put @ValidatorConstraint() on it`)
+    throw new StartupError(
+      'FST_MVC_UNSUPPORTED_CLASS',
+      `${constraintCls.name} is not a constraint, so it would never run. Put @ValidatorConstraint() on it`
+    )
   }
 }
 
 function isSameRule(one: Rule, other: Rule): boolean {
   const isNameless = one.code === 'customValidation'
-  return one.code === other.code && Boolean(one.each) === Boolean(other.each) && (!isNameless || one.constraintCls === other.constraintCls)
+  return (
+    one.code === other.code &&
+    Boolean(one.each) === Boolean(other.each) &&
+    (!isNameless || one.constraintCls === other.constraintCls)
+  )
 }
 
 /** With no groups chosen, every rule applies. */
 export function isInGroups(rule: Rule, groups: readonly string[]): boolean {
-  return groups.length === 0 ? !rule.isReplaced : rule.always === true || (rule.groups ?? []).some((group) => groups.includes(group))
+  return groups.length === 0
+    ? !rule.isReplaced
+    : rule.always === true || (rule.groups ?? []).some((group) => groups.includes(group))
 }
 
 function tokenText(value: unknown): string {
@@ -97,19 +119,34 @@ function tokenText(value: unknown): string {
 }
 
 /** In one pass, so that a `$` in a client's value stays text. */
-function fillTokens(template: string, { value, property, targetName, constraints }: ValidationArguments): string {
-  return template.replace(/\$(?:constraint(\d)|value|property|target)/g, (token: string, position?: string) => {
-    if (position !== undefined) {
-      const index = Number(position) - 1
-      return constraints && index >= 0 && index < constraints.length ? tokenText(constraints[index]) : token
+function fillTokens(
+  template: string,
+  { value, property, targetName, constraints }: ValidationArguments
+): string {
+  return template.replace(
+    /\$(?:constraint(\d)|value|property|target)/g,
+    (token: string, position?: string) => {
+      if (position !== undefined) {
+        const index = Number(position) - 1
+        return constraints && index >= 0 && index < constraints.length
+          ? tokenText(constraints[index])
+          : token
+      }
+      if (token === '$value')
+        return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token
+      return token === '$property' ? property : (targetName ?? token)
     }
-    if (token === '$value') return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token
-    return token === '$property' ? property : targetName ?? token
-  })
+  )
 }
 
 function detailsOf(rule: Rule, object: object, value: unknown): ValidationArguments {
-  return { targetName: classOf(object)?.name, property: rule.propertyName, object, value, constraints: rule.constraints }
+  return {
+    targetName: classOf(object)?.name,
+    property: rule.propertyName,
+    object,
+    value,
+    constraints: rule.constraints
+  }
 }
 
 /** The message that the constraint has when a rule states none, with its tokens unfilled. */
@@ -126,34 +163,49 @@ class IndexedList extends Array<unknown> {
   #firstIndexes: Map<unknown, number> | undefined
 
   override indexOf(item: unknown): number {
-    this.#firstIndexes ??= new Map(Array.from(this, (each, index) => [each, index] as const).reverse())
-    return Number.isNaN(item) ? -1 : this.#firstIndexes.get(item) ?? -1
+    this.#firstIndexes ??= new Map(
+      Array.from(this, (each, index) => [each, index] as const).reverse()
+    )
+    return Number.isNaN(item) ? -1 : (this.#firstIndexes.get(item) ?? -1)
   }
 }
 
-const indexed = (value: unknown): unknown => Array.isArray(value) && value.length > 100 ? IndexedList.from(value) : value
+const indexed = (value: unknown): unknown =>
+  Array.isArray(value) && value.length > 100 ? IndexedList.from(value) : value
 
 /** Some of class-validator's own rules throw on what a client may send: a lone surrogate, or a number with an exponent. */
 function verdictOf(rule: Rule, validate: () => unknown): unknown {
   try {
     return adopt(validate())
   } catch (error) {
-    if (error instanceof URIError || (error instanceof TypeError && rule.code === 'isNumber')) return false
+    if (error instanceof URIError || (error instanceof TypeError && rule.code === 'isNumber'))
+      return false
     throw error
   }
 }
 
 /** The rule's message if the value breaks it, else undefined. */
-export function applyRule(rule: Rule, object: object, value: unknown): Eventually<string | undefined> {
+export function applyRule(
+  rule: Rule,
+  object: object,
+  value: unknown
+): Eventually<string | undefined> {
   if (rule.validateIf && !rule.validateIf(object, value)) return undefined
   const { instance } = rule.constraint as Constraint
   const details = detailsOf(rule, object, value)
-  const isCollection = rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
-  const values = isCollection ? [...value.values() as Iterable<unknown>] : [value]
-  const judge = (item: unknown): unknown => verdictOf(rule, () => instance.validate(rule.code === 'arrayUnique' ? indexed(item) : item, details))
+  const isCollection =
+    rule.each && (Array.isArray(value) || value instanceof Set || value instanceof Map)
+  const values = isCollection ? [...(value.values() as Iterable<unknown>)] : [value]
+  const judge = (item: unknown): unknown =>
+    verdictOf(rule, () =>
+      instance.validate(rule.code === 'arrayUnique' ? indexed(item) : item, details)
+    )
   return then(mapInOrder(values, judge), (verdicts) => {
     if (verdicts.every(Boolean)) return undefined
-    const message = typeof rule.message === 'function' ? rule.message(details) : rule.message || instance.defaultMessage?.(details)
+    const message =
+      typeof rule.message === 'function'
+        ? rule.message(details)
+        : rule.message || instance.defaultMessage?.(details)
     return message ? fillTokens(message, details) : `${rule.propertyName} fails ${rule.code}`
   })
 }

@@ -11,7 +11,11 @@ export type Progress = true | readonly number[]
 
 export function keysOfField(field: string): readonly string[] {
   const keys = parsePath(field)?.keys
-  if (!keys) throw new StartupError('FST_MVC_INVALID_PATTERN', `"${field}" is not a field's path. Write it like pets[0].name`)
+  if (!keys)
+    throw new StartupError(
+      'FST_MVC_INVALID_PATTERN',
+      `"${field}" is not a field's path. Write it like pets[0].name`
+    )
   return keys
 }
 
@@ -22,11 +26,19 @@ export class FieldPatterns {
   readonly start: Progress
 
   /** Patterns that are `lenient` match in any letter case, and a renamed field under its property's name too. */
-  constructor(patterns: readonly string[], private readonly lenient: boolean) {
+  constructor(
+    patterns: readonly string[],
+    private readonly lenient: boolean
+  ) {
     this.start = patterns.map((pattern) => {
       const first = this.#codes.length
       for (const key of keysOfField(pattern)) {
-        this.#codes.push(STEP, ...this.#normalize(key || '*').split('').map((character) => character === '*' ? ANY_TEXT : character.charCodeAt(0)))
+        this.#codes.push(
+          STEP,
+          ...this.#normalize(key || '*')
+            .split('')
+            .map((character) => (character === '*' ? ANY_TEXT : character.charCodeAt(0)))
+        )
       }
       this.#codes.push(END)
       return first
@@ -37,7 +49,11 @@ export class FieldPatterns {
     if (progress === true || progress.length === 0) return progress
     const names = this.lenient && field && field.property !== key ? [key, field.property] : [key]
     const reached = names.flatMap((name) => this.#read(progress, this.#normalize(name)))
-    return reached.some((position) => this.#codes[position] === END) || [...new Set(isIndex ? [...reached, ...progress] : reached)]
+    return (
+      reached.some((position) => this.#codes[position] === END) || [
+        ...new Set(isIndex ? [...reached, ...progress] : reached)
+      ]
+    )
   }
 
   #normalize(text: string): string {
@@ -46,7 +62,8 @@ export class FieldPatterns {
 
   #read(start: readonly number[], text: string): readonly number[] {
     let positions = this.#advance(start, STEP)
-    for (let index = 0; index < text.length && positions.length > 0; index++) positions = this.#advance(positions, text.charCodeAt(index))
+    for (let index = 0; index < text.length && positions.length > 0; index++)
+      positions = this.#advance(positions, text.charCodeAt(index))
     return positions
   }
 
@@ -56,7 +73,11 @@ export class FieldPatterns {
       const expected = this.#codes[position]
       if (expected !== code && expected !== ANY_TEXT) continue
       // A `*` may stand for nothing, so what follows it is reached as well.
-      for (let next = expected === ANY_TEXT ? position : position + 1; !reached.includes(next); next++) {
+      for (
+        let next = expected === ANY_TEXT ? position : position + 1;
+        !reached.includes(next);
+        next++
+      ) {
         reached.push(next)
         if (this.#codes[next] !== ANY_TEXT) break
       }

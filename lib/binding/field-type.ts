@@ -22,9 +22,16 @@ interface TypeEvidence {
 export function hintedType(hint: TypeMetadata | undefined): ValueType | undefined {
   const { discriminator, keepDiscriminatorProperty } = hint?.options ?? {}
   if (discriminator) {
-    const variants = new Map(discriminator.subTypes.map(({ name, value }) => [name, value as Class]))
+    const variants = new Map(
+      discriminator.subTypes.map(({ name, value }) => [name, value as Class])
+    )
     const keepsProperty = keepDiscriminatorProperty === true
-    return new TypeDescriptor('union', () => ({ is: 'union', property: discriminator.property, variants, keepsProperty }))
+    return new TypeDescriptor('union', () => ({
+      is: 'union',
+      property: discriminator.property,
+      variants,
+      keepsProperty
+    }))
   }
   if (!hint?.typeFunction) return undefined
   const type = hintedClass(hint)
@@ -38,9 +45,14 @@ function rulesSayList(rules: readonly Rule[]): boolean {
   return ofField.some(isArrayRule) || (ofField.length < rules.length && !ofField.some(isObjectRule))
 }
 
-function collectionOf(declared: ValueType | undefined, rules: readonly Rule[]): ((item: ValueType) => ValueType) | undefined {
-  const isList = declared === Array || Array.isArray(declared) || (declared === undefined && rulesSayList(rules))
-  const collection = declared === Set ? t.set : declared === Map ? t.map : isList ? t.list : undefined
+function collectionOf(
+  declared: ValueType | undefined,
+  rules: readonly Rule[]
+): ((item: ValueType) => ValueType) | undefined {
+  const isList =
+    declared === Array || Array.isArray(declared) || (declared === undefined && rulesSayList(rules))
+  const collection =
+    declared === Set ? t.set : declared === Map ? t.map : isList ? t.list : undefined
   const holdsLists = rules.some((rule) => rule.each && isArrayRule(rule))
   return collection && holdsLists ? (item) => collection(t.list(item)) : collection
 }
@@ -50,7 +62,15 @@ function impliedBy(rules: readonly Rule[]): ValueType | undefined {
 }
 
 /** In order: the stated type, `@Type`, the emitted type or the initial value's, and what the rules imply. */
-export function fieldType({ property, stated, emittedType, hasMetadata, initial, mapping, rules }: TypeEvidence): ValueType {
+export function fieldType({
+  property,
+  stated,
+  emittedType,
+  hasMetadata,
+  initial,
+  mapping,
+  rules
+}: TypeEvidence): ValueType {
   if (stated !== undefined) return stated
   const declared = declaredType(emittedType, initial)
   const collection = collectionOf(declared, rules)
@@ -62,7 +82,8 @@ export function fieldType({ property, stated, emittedType, hasMetadata, initial,
   const hinted = hintedType(mapping?.type)
   if (hinted && !isTransformed) return holding(hinted)
   // Before a @Transform, @Type describes what goes in. It is the field's type only where nothing else tells.
-  if (hinted && collection) return collection(impliedBy(itemRules.filter((rule) => !isTextRule(rule))) ?? hinted)
+  if (hinted && collection)
+    return collection(impliedBy(itemRules.filter((rule) => !isTextRule(rule))) ?? hinted)
   if (hinted && isNested && declared === undefined) return hinted
   if (declared !== undefined && (!collection || Array.isArray(declared))) return declared
 
@@ -72,6 +93,11 @@ export function fieldType({ property, stated, emittedType, hasMetadata, initial,
   if (isTransformed || (rules.length > 0 && !isNested)) return holding(t.unknown)
 
   const example = collection ? '[TheItem]' : 'TheType'
-  const mend = isNested ? `@Type(() => TheClass) ${property}` : `@Field(${declared === Set ? 't.set(TheItem)' : example}) ${property}`
-  throw new StartupError('FST_MVC_UNKNOWN_TYPE', `${explainErasure(declared ?? emittedType, hasMetadata)}.\nState it: ${mend}`)
+  const mend = isNested
+    ? `@Type(() => TheClass) ${property}`
+    : `@Field(${declared === Set ? 't.set(TheItem)' : example}) ${property}`
+  throw new StartupError(
+    'FST_MVC_UNKNOWN_TYPE',
+    `${explainErasure(declared ?? emittedType, hasMetadata)}.\nState it: ${mend}`
+  )
 }

@@ -31,7 +31,11 @@ const MARKERS: Partial<Record<string, Entry['role']>> = { _: 'marker', '!': 'def
 export class FormPaths {
   readonly #entryOf = memoize((name) => this.#classify(name))
 
-  constructor(private readonly type: ValueType, private readonly filter: FieldFilter, private readonly limits: Limits) {}
+  constructor(
+    private readonly type: ValueType,
+    private readonly filter: FieldFilter,
+    private readonly limits: Limits
+  ) {}
 
   toTree({ parameters, overrides }: FormValues, run: BindingRun): TextTree {
     const root = new TextTree()
@@ -50,7 +54,8 @@ export class FormPaths {
     }
     for (const name in overrides) {
       const entry = this.#entryOf(name)
-      if (entry.role === 'value' && this.#isDeclared(entry.keys[0] as string)) Object.assign(nodeAt(root, entry), { value: overrides[name], children: undefined })
+      if (entry.role === 'value' && this.#isDeclared(entry.keys[0] as string))
+        Object.assign(nodeAt(root, entry), { value: overrides[name], children: undefined })
     }
     for (const [entry, value] of defaults ?? []) {
       const node = nodeAt(root, entry)
@@ -62,7 +67,9 @@ export class FormPaths {
   /** A schema is given every name, but only its own properties count as fields. */
   #isDeclared(key: string): boolean {
     const shape = coreOf(this.type)
-    return shape.is === 'schema' ? outlineOf(shape.schema).properties.has(key) : stepInto(this.type, key) !== undefined
+    return shape.is === 'schema'
+      ? outlineOf(shape.schema).properties.has(key)
+      : stepInto(this.type, key) !== undefined
   }
 
   #classify(name: string): Entry {
@@ -74,14 +81,18 @@ export class FormPaths {
     const steps = isUsedAsMarker ? marked : this.#stepsOf(name)
     if (!steps) return isMarker ? FILTERED : UNKNOWN
     if (!this.filter.permits(steps)) return FILTERED
-    return { role: isUsedAsMarker ? marker as Entry['role'] : name.endsWith('[]') ? 'item' : 'value', keys: steps.map(({ key }) => key) }
+    return {
+      role: isUsedAsMarker ? (marker as Entry['role']) : name.endsWith('[]') ? 'item' : 'value',
+      keys: steps.map(({ key }) => key)
+    }
   }
 
   #stepsOf(name: string): Step[] | undefined {
     // A field's own name may hold dots or brackets.
     const isWholeName = coreOf(this.type).is !== 'map' && this.#isDeclared(name)
     const keys = isWholeName ? [name] : parsePath(name)?.keys
-    if (keys && keys.length > this.limits.depth && stepInto(this.type, keys[0] as string)) throw limitError('depth', this.limits)
+    if (keys && keys.length > this.limits.depth && stepInto(this.type, keys[0] as string))
+      throw limitError('depth', this.limits)
     return keys && stepsInto(this.type, keys)
   }
 }

@@ -14,7 +14,11 @@ import type { Predicate } from './known-rules.js'
 let functionCount = 0
 
 class Source {
-  readonly #constants = new Map<string, unknown>([['REJECTED', REJECTED], ['CLEARED', CLEARED], ['Rejection', Rejection]])
+  readonly #constants = new Map<string, unknown>([
+    ['REJECTED', REJECTED],
+    ['CLEARED', CLEARED],
+    ['Rejection', Rejection]
+  ])
   suspends = false
 
   /** The name by which the generated code reaches a value. */
@@ -34,7 +38,9 @@ class Source {
     // The number keeps the engine from sharing one function between classes that look alike.
     const source = `'use strict'; return function${this.suspends ? '*' : ''} generated${++functionCount}(${parameters}) {\n${body}\n}`
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see the top of this file
-    const factory = new Function(...this.#constants.keys(), source) as (...constants: unknown[]) => (...args: unknown[]) => never
+    const factory = new Function(...this.#constants.keys(), source) as (
+      ...constants: unknown[]
+    ) => (...args: unknown[]) => never
     const generated = factory(...this.#constants.values())
     return (this.suspends ? (...args: unknown[]) => drive(generated(...args)) : generated) as F
   }
@@ -45,10 +51,13 @@ const text = JSON.stringify
 /** A property's value, but not one that every object inherits, such as `valueOf`. */
 function access(object: string, key: string): string {
   const value = `${object}[${text(key)}]`
-  return key in Object.prototype ? `(Object.hasOwn(${object}, ${text(key)}) ? ${value} : undefined)` : value
+  return key in Object.prototype
+    ? `(Object.hasOwn(${object}, ${text(key)}) ? ${value} : undefined)`
+    : value
 }
 
-const note = (property: string, value: string): string => `(notes ??= new Map()).set(${text(property)}, ${value})`
+const note = (property: string, value: string): string =>
+  `(notes ??= new Map()).set(${text(property)}, ${value})`
 
 /** How one field is filled. */
 export interface FieldPlan {
@@ -66,7 +75,10 @@ export interface FieldPlan {
 export type Fill = (input: Dictionary, run: BindingRun, depth: number, target?: object) => unknown
 
 /** What a marker does to a stored object: the field gets what a new instance has. */
-function resetter(type: Class, { property, initial, hasSetter }: FieldModel): (target: Dictionary) => void {
+function resetter(
+  type: Class,
+  { property, initial, hasSetter }: FieldModel
+): (target: Dictionary) => void {
   return (target) => {
     if (initial !== undefined) target[property] = new (type as new () => Dictionary)()[property]
     else if (hasSetter) target[property] = undefined
@@ -77,23 +89,40 @@ function resetter(type: Class, { property, initial, hasSetter }: FieldModel): (t
 /** Gives the value, or a Rejection if the setter throws. */
 function callSetter(target: Dictionary, property: string, value: unknown): unknown {
   if (value === undefined || value === CLEARED || value instanceof Rejection) return value
-  return attempt(() => target[property] = value, (error) => rejectThrown(value, error))
+  return attempt(
+    () => (target[property] = value),
+    (error) => rejectThrown(value, error)
+  )
 }
 
 /** The start of an if-else that fills the slot without a call to `read`, where the reader has a way. */
-function shortcut(source: Source, { isReady, readQuickly }: Reader<never>, slot: string, keepsText: boolean): string {
+function shortcut(
+  source: Source,
+  { isReady, readQuickly }: Reader<never>,
+  slot: string,
+  keepsText: boolean
+): string {
   if (isReady) return `if (${source.constant(isReady)}(sent)) ${slot} = sent; else`
-  return readQuickly && !keepsText ? `if (sent !== undefined && (value = ${source.constant(readQuickly)}(sent)) !== undefined) ${slot} = value; else` : ''
+  return readQuickly && !keepsText
+    ? `if (sent !== undefined && (value = ${source.constant(readQuickly)}(sent)) !== undefined) ${slot} = value; else`
+    : ''
 }
 
-function fillField(source: Source, type: Class, { field, reader, readsAbsent, textOf, missing }: FieldPlan): string {
+function fillField(
+  source: Source,
+  type: Class,
+  { field, reader, readsAbsent, textOf, missing }: FieldPlan
+): string {
   const { property, hasSetter } = field
   const isParameter = field.position !== undefined
   const slot = isParameter ? `argument${field.position}` : `target[${text(property)}]`
   const current = isParameter ? slot : access('target', property)
   const step = text(`.${field.name}`)
-  const reset = isParameter ? `${slot} = isNew ? undefined : ${source.constant(field.initial)}` : `isNew || ${source.constant(resetter(type, field))}(target)`
-  const start = field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current
+  const reset = isParameter
+    ? `${slot} = isNew ? undefined : ${source.constant(field.initial)}`
+    : `isNew || ${source.constant(resetter(type, field))}(target)`
+  const start =
+    field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current
   // A setter need not have a getter, so there the value itself tells.
   const isMissing = `${hasSetter ? '(value === undefined || value === CLEARED) && ' : ''}${current} === undefined`
   return `
@@ -111,20 +140,28 @@ function fillField(source: Source, type: Class, { field, reader, readsAbsent, te
         ${textOf ? `;${note(property, `${source.constant(textOf)}(sent)`)}` : ''}
       }
     }
-    ${field.isRequired ? `if (${isMissing} && notes?.get(${text(property)}) !== REJECTED) {
+    ${
+      field.isRequired
+        ? `if (${isMissing} && notes?.get(${text(property)}) !== REJECTED) {
       run.report(${step}, 'required', ${source.constant(missing)}, undefined)
       ;${note(property, 'REJECTED')}
-    }` : ''}`
+    }`
+        : ''
+    }`
 }
 
 function deleteEmptyKeys(target: Dictionary): void {
-  for (const key of Object.keys(target)) if (target[key] === undefined) Reflect.deleteProperty(target, key)
+  for (const key of Object.keys(target))
+    if (target[key] === undefined) Reflect.deleteProperty(target, key)
 }
 
 /** A field that was not sent is not an own key. `delete` makes an object slow, so where it can, this copies the rest. */
 function dropEmptyKeys(source: Source, { type, hasEmptyKeys, copyableKeys }: ClassModel): string {
-  if (!copyableKeys) return hasEmptyKeys ? `if (isNew) ${source.constant(deleteEmptyKeys)}(target)` : ''
-  function Blank(): void { /* An instance without its initializers. */ }
+  if (!copyableKeys)
+    return hasEmptyKeys ? `if (isNew) ${source.constant(deleteEmptyKeys)}(target)` : ''
+  function Blank(): void {
+    /* An instance without its initializers. */
+  }
   Blank.prototype = type.prototype as object
   return `if (isNew && (${copyableKeys.map((key) => `target[${text(key)}] === undefined`).join(' || ')})) {
     const full = target
@@ -135,9 +172,16 @@ function dropEmptyKeys(source: Source, { type, hasEmptyKeys, copyableKeys }: Cla
 
 function construct(source: Source, { type }: ClassModel, plans: readonly FieldPlan[]): string {
   if (plans.length === 0) return `if (isNew) target = new ${source.constant(type)}()`
-  const parameters = plans.map(({ field }) => ({ variable: `argument${field.position}`, property: field.property, position: field.position as number }))
-  const positions = Array.from({ length: Math.max(...parameters.map(({ position }) => position)) + 1 },
-    (_, position) => parameters.find((parameter) => parameter.position === position)?.variable ?? 'undefined')
+  const parameters = plans.map(({ field }) => ({
+    variable: `argument${field.position}`,
+    property: field.property,
+    position: field.position as number
+  }))
+  const positions = Array.from(
+    { length: Math.max(...parameters.map(({ position }) => position)) + 1 },
+    (_, position) =>
+      parameters.find((parameter) => parameter.position === position)?.variable ?? 'undefined'
+  )
   return `
     ${parameters.map(({ variable, property }) => `let ${variable} = isNew ? undefined : ${access('target', property)}`).join('\n')}
     ${plans.map((plan) => fillField(source, type, plan)).join('\n')}
@@ -153,16 +197,29 @@ function construct(source: Source, { type }: ClassModel, plans: readonly FieldPl
     }`
 }
 
-export function generateFill(model: ClassModel, plans: readonly FieldPlan[]): { fill: Fill, suspends: boolean } {
+export function generateFill(
+  model: ClassModel,
+  plans: readonly FieldPlan[]
+): { fill: Fill; suspends: boolean } {
   const source = new Source()
-  const fill = source.compile<Fill>('input, run, depth, target', `
+  const fill = source.compile<Fill>(
+    'input, run, depth, target',
+    `
     const isNew = target === undefined
     let sent, value, mark, notes
-    ${construct(source, model, plans.filter(({ field }) => field.position !== undefined))}
-    ${plans.filter(({ field }) => field.position === undefined).map((plan) => fillField(source, model.type, plan)).join('\n')}
+    ${construct(
+      source,
+      model,
+      plans.filter(({ field }) => field.position !== undefined)
+    )}
+    ${plans
+      .filter(({ field }) => field.position === undefined)
+      .map((plan) => fillField(source, model.type, plan))
+      .join('\n')}
     ${dropEmptyKeys(source, model)}
     if (notes !== undefined) (run.notes ??= new Map()).set(target, notes)
-    return target`)
+    return target`
+  )
   return { fill, suspends: source.suspends }
 }
 
@@ -175,11 +232,17 @@ export interface Items<Input> {
 }
 
 /** Reads items in order. A result is a value, undefined or REJECTED; the results end in REJECTED where the run gives up. */
-type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
+type ReadItems<Input> = (
+  items: Items<Input>,
+  run: BindingRun,
+  depth: number
+) => Eventually<unknown[]>
 
 export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Input> {
   const source = new Source()
-  return source.compile('{ inputs, current, stepOf }, run, depth', `
+  return source.compile(
+    '{ inputs, current, stepOf }, run, depth',
+    `
     const results = [...inputs]
     for (let index = 0, value; index < results.length; index++) {
       if (run.hasGivenUp) return [...results.slice(0, index), REJECTED]
@@ -190,19 +253,27 @@ export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Inp
         results[index] = value instanceof Rejection || run.issues.length !== mark ? run.settle(value, mark, stepOf(index)) : value
       }
     }
-    return results`)
+    return results`
+  )
 }
 
-export type CheckItems = (values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun) => unknown
+export type CheckItems = (
+  values: readonly unknown[],
+  stepOf: (index: number) => string,
+  run: BindingRun
+) => unknown
 
 export function generateItemsCheck({ check, suspends }: Check): CheckItems {
   const source = new Source()
-  return source.compile('values, stepOf, run', `
+  return source.compile(
+    'values, stepOf, run',
+    `
     for (let index = 0, result; index < values.length && run.issues.length < ${MAX_ERRORS}; index++) {
       const mark = run.issues.length
       ${source.assign('result', `${source.constant(check)}(values[index], run)`, suspends)}
       if (run.issues.length !== mark) run.nest(mark, stepOf(index))
-    }`)
+    }`
+  )
 }
 
 /** How one rule is checked. */
@@ -224,7 +295,10 @@ export interface PropertyPlan {
   readonly nested: Check | undefined
 }
 
-function checkProperty(source: Source, { property, name, conditions, rules, nested }: PropertyPlan): string {
+function checkProperty(
+  source: Source,
+  { property, name, conditions, rules, nested }: PropertyPlan
+): string {
   const checkRule = ({ shortcut, apply, suspends }: RulePlan): string =>
     `${shortcut ? `if (!${source.constant(shortcut)}(value))` : ''} {
       ${source.assign('result', `${source.constant(apply)}(value, target, run, noted)`, suspends)}
@@ -234,21 +308,28 @@ function checkProperty(source: Source, { property, name, conditions, rules, nest
     noted = notes?.get(${text(property)})
     if (${['noted !== REJECTED', ...conditions.map((condition) => `${source.constant(condition)}(target, value)`)].join(' && ')}) {
       ${rules.map(checkRule).join('\n')}
-      ${nested ? `if (value !== undefined && value !== null) {
+      ${
+        nested
+          ? `if (value !== undefined && value !== null) {
         mark = run.issues.length
         ${source.assign('result', `${source.constant(nested.check)}(value, run)`, nested.suspends)}
         if (run.issues.length !== mark) run.nest(mark, ${text(`.${name}`)})
-      }` : ''}
+      }`
+          : ''
+      }
     }`
 }
 
 export function generateCheck(plans: readonly PropertyPlan[]): Check {
   const source = new Source()
-  const check = source.compile<Check['check']>('target, run', `
+  const check = source.compile<Check['check']>(
+    'target, run',
+    `
     if (typeof target !== 'object' || target === null || target === REJECTED) return
     const notes = run.notes?.get(target)
     let value, noted, mark, result
-    ${plans.map((plan) => checkProperty(source, plan)).join('\n')}`)
+    ${plans.map((plan) => checkProperty(source, plan)).join('\n')}`
+  )
   return { check, suspends: source.suspends }
 }
 
@@ -267,9 +348,16 @@ export interface Argument<Context> {
 }
 
 /** Takes over at the first argument that has to be waited for. */
-type Resume<Context> = (pending: Promise<unknown>, earlier: unknown[], context: Context) => Promise<unknown[]>
+type Resume<Context> = (
+  pending: Promise<unknown>,
+  earlier: unknown[],
+  context: Context
+) => Promise<unknown[]>
 
-export function generateArguments<Context>(all: readonly Argument<Context>[], resume: Resume<Context>): (context: Context) => Eventually<unknown[]> {
+export function generateArguments<Context>(
+  all: readonly Argument<Context>[],
+  resume: Resume<Context>
+): (context: Context) => Eventually<unknown[]> {
   const source = new Source()
   const variables = all.map((_, index) => `argument${index}`)
   const statements = all.map((supply, index) => {
@@ -282,8 +370,11 @@ export function generateArguments<Context>(all: readonly Argument<Context>[], re
       ${shortcut.values === all[index - 1]?.shortcut?.values ? '' : `values = ${source.constant(shortcut.values)}(context)`}
       if ((value = ${source.constant(shortcut.parse)}(values[${text(shortcut.key)}], values)) === undefined) ${longWay}`
   })
-  return source.compile('context', `
+  return source.compile(
+    'context',
+    `
     let values, value
     ${statements.map((statement, index) => `${statement}\nconst ${variables[index]} = value`).join('\n')}
-    return [${variables.join(', ')}]`)
+    return [${variables.join(', ')}]`
+  )
 }

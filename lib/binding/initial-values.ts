@@ -3,7 +3,7 @@ import { declaresFields } from './class-model.js'
 
 /** The class of an object whose fields a form may edit. */
 function editableClassOf(value: object): Class | undefined {
-  const type = isPlainObject(value) ? Object : classOf(value) as Class
+  const type = isPlainObject(value) ? Object : (classOf(value) as Class)
   return type === Object || declaresFields(type) ? type : undefined
 }
 
@@ -12,14 +12,19 @@ function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
   if (!isObject(value)) return value
   if (Array.isArray(value)) return value.map((item) => copyOf(item, copies))
   if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, copies)))
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copyOf(item, copies)]))
+  if (value instanceof Map)
+    return new Map([...value].map(([key, item]) => [key, copyOf(item, copies)]))
   const type = editableClassOf(value)
   if (copies.has(value) || !type) return copies.get(value) ?? value
   // Private members exist only in what the constructor made.
-  const copy = (type.length === 0 ? new (type as new () => object)() : Object.create(type.prototype as object)) as Dictionary
+  const copy = (
+    type.length === 0 ? new (type as new () => object)() : Object.create(type.prototype as object)
+  ) as Dictionary
   copies.set(value, copy)
-  for (const key of Object.keys(copy)) if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
-  for (const [key, item] of Object.entries(value)) if (item !== undefined) setOwn(copy, key, copyOf(item, copies))
+  for (const key of Object.keys(copy))
+    if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
+  for (const [key, item] of Object.entries(value))
+    if (item !== undefined) setOwn(copy, key, copyOf(item, copies))
   return copy
 }
 

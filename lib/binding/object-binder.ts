@@ -25,12 +25,18 @@ export type JsonBinder = (input: unknown, readText?: () => string) => Eventually
 /** Binds a form, onto `existing` if there is one. */
 export type FormBinder = (values: FormValues, existing?: unknown) => Eventually<BindingResult>
 
-interface Plans { checks: Checks, json: JsonReaders, forms: Map<Splitter, FormReaders> }
+interface Plans {
+  checks: Checks
+  json: JsonReaders
+  forms: Map<Splitter, FormReaders>
+}
 
 const NO_RULES = new WebDataBinder().rules
 
-const isBlankItem = (value: unknown): boolean => value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
-const isBlank = (value: unknown): boolean => Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value)
+const isBlankItem = (value: unknown): boolean =>
+  value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
+const isBlank = (value: unknown): boolean =>
+  Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value)
 
 /** Makes binders. All that one factory makes share their plans, so each class is planned once. */
 export class Binders {
@@ -45,7 +51,8 @@ export class Binders {
 
   /** Binders that follow what `@InitBinder` methods have set. */
   following(rules: BinderRules): Binders {
-    if (rules.converters.length === 0) return new Binders(this.conversion, this.limits, rules, this.plans)
+    if (rules.converters.length === 0)
+      return new Binders(this.conversion, this.limits, rules, this.plans)
     return new Binders(this.conversion.extendedBy(rules.converters), this.limits, rules)
   }
 
@@ -61,13 +68,21 @@ export class Binders {
 
   forForm(type: ValueType, groups: Groups, split: Splitter = splitAtCommas): FormBinder {
     const { checks, json, forms } = this.#plansFor(groups)
-    const readers = cached(forms, split, () => new FormReaders(this.conversion, checks, json, split))
+    const readers = cached(
+      forms,
+      split,
+      () => new FormReaders(this.conversion, checks, json, split)
+    )
     return this.#shared(readers, type, () => this.#forFlat(type, groups, readers))
   }
 
   /** Handlers that bind one type in one way share a binder. */
   #shared<Binder>(readers: JsonReaders | FormReaders, type: ValueType, make: () => Binder): Binder {
-    return cached(cached(this.#binders, readers, () => new Map<ValueType, unknown>()), type, make) as Binder
+    return cached(
+      cached(this.#binders, readers, () => new Map<ValueType, unknown>()),
+      type,
+      make
+    ) as Binder
   }
 
   #forFlat(type: ValueType, groups: Groups, readers: FormReaders): FormBinder {
@@ -79,7 +94,10 @@ export class Binders {
       const run = new BindingRun(this.limits)
       const tree = paths.toTree(values, run)
       for (const keys of required?.(tree, run) ?? []) {
-        const node = keys.reduce<TextTree | undefined>((parent, key) => parent?.children?.[key], tree)
+        const node = keys.reduce<TextTree | undefined>(
+          (parent, key) => parent?.children?.[key],
+          tree
+        )
         if (node) node.value = undefined
       }
       return finish(tree, run, run.issues.length, read(tree, run, 0, existing))
@@ -108,31 +126,62 @@ export class Binders {
   }
 
   /** Reports the binder's required fields that are blank, and gives their keys. */
-  #requiredFields(type: ValueType): ((input: unknown, run: BindingRun) => (readonly string[])[]) | undefined {
+  #requiredFields(
+    type: ValueType
+  ): ((input: unknown, run: BindingRun) => (readonly string[])[]) | undefined {
     if (this.rules.required.length === 0) return undefined
     const fields = this.rules.required.map((field) => {
       const steps = stepsInto(type, keysOfField(field))
-      if (!steps) throw new StartupError('FST_MVC_INVALID_PATTERN', `the binder requires "${field}", which is not a declared field. Declare it, or name the object in @InitBinder('name')`)
+      if (!steps)
+        throw new StartupError(
+          'FST_MVC_INVALID_PATTERN',
+          `the binder requires "${field}", which is not a declared field. Declare it, or name the object in @InitBinder('name')`
+        )
       return { keys: steps.map(({ key }) => key), path: pathText(steps) }
     })
-    return (input, run) => fields.filter(({ keys }) => isBlank(sentValue(input, keys))).map(({ keys, path }) => {
-      run.report(path, 'required', 'is required but missing', sentValue(input, keys))
-      return keys
-    })
+    return (input, run) =>
+      fields
+        .filter(({ keys }) => isBlank(sentValue(input, keys)))
+        .map(({ keys, path }) => {
+          run.report(path, 'required', 'is required but missing', sentValue(input, keys))
+          return keys
+        })
   }
 
   /** What follows reading: validation, then the binder's validators. */
-  #finisher(type: ValueType, groups: Groups): (input: unknown, run: BindingRun, reported: number, read: unknown) => Eventually<BindingResult> {
+  #finisher(
+    type: ValueType,
+    groups: Groups
+  ): (
+    input: unknown,
+    run: BindingRun,
+    reported: number,
+    read: unknown
+  ) => Eventually<BindingResult> {
     const check = this.#plansFor(groups).checks.for(type)?.check
     const validators = groups === false ? [] : this.rules.validators
 
-    function conclude(input: unknown, run: BindingRun, reported: number, target: unknown): Eventually<BindingResult> {
+    function conclude(
+      input: unknown,
+      run: BindingRun,
+      reported: number,
+      target: unknown
+    ): Eventually<BindingResult> {
       // A field that the binder reported before reading has that one error.
-      const issues = reported === 0 ? run.issues
-        : run.issues.filter(({ path }, index) => index < reported || !run.issues.slice(0, reported).some((earlier) => earlier.path === path))
+      const issues =
+        reported === 0
+          ? run.issues
+          : run.issues.filter(
+              ({ path }, index) =>
+                index < reported ||
+                !run.issues.slice(0, reported).some((earlier) => earlier.path === path)
+            )
       const result = BindingResult.of(type, input, target, issues)
       if (validators.length === 0 || target === undefined) return result
-      return then(mapInOrder(validators, (validate) => adopt(validate(target, result))), () => result)
+      return then(
+        mapInOrder(validators, (validate) => adopt(validate(target, result))),
+        () => result
+      )
     }
 
     return function finish(input, run, reported, read): Eventually<BindingResult> {
@@ -140,7 +189,9 @@ export class Binders {
       const settled = run.settle(read, run.issues.length, '')
       const target = settled === REJECTED ? undefined : settled
       const checked = target === undefined ? undefined : check?.(target, run)
-      return checked instanceof Promise ? checked.then(() => conclude(input, run, reported, target)) : conclude(input, run, reported, target)
+      return checked instanceof Promise
+        ? checked.then(() => conclude(input, run, reported, target))
+        : conclude(input, run, reported, target)
     }
   }
 }

@@ -14,7 +14,7 @@ export interface ParsedPath {
 /** The index of the `]` that ends the bracket at `open`, or -1. A quoted key may hold brackets. */
 function closingBracket(name: string, open: number): number {
   const mark = name[open + 1]
-  if (mark !== '\'' && mark !== '"') return name.indexOf(']', open)
+  if (mark !== "'" && mark !== '"') return name.indexOf(']', open)
   const end = name.indexOf(`${mark}]`, open + 2)
   return end === -1 ? -1 : end + 1
 }
@@ -28,7 +28,7 @@ export function parsePath(name: string): ParsedPath | undefined {
     if (path[position] === '[') {
       const close = closingBracket(path, position)
       if (close === -1) return undefined
-      const isQuoted = path[position + 1] === '\'' || path[position + 1] === '"'
+      const isQuoted = path[position + 1] === "'" || path[position + 1] === '"'
       keys.push(isQuoted ? path.slice(position + 2, close - 1) : path.slice(position + 1, close))
       position = close + 1
     } else {
@@ -63,23 +63,41 @@ function fieldStep(field: FieldModel | undefined): Step | undefined {
 export function stepInto(type: ValueType, key: string): Step | undefined {
   const shape = coreOf(type)
   switch (shape.is) {
-    case 'class': return declaresFields(shape.type) ? fieldStep(modelOf(shape.type).fields.get(key)) : undefined
-    case 'map': return { key, text: keyStep(key), type: shape.item }
+    case 'class':
+      return declaresFields(shape.type) ? fieldStep(modelOf(shape.type).fields.get(key)) : undefined
+    case 'map':
+      return { key, text: keyStep(key), type: shape.item }
     case 'list': {
       // A key that is no index is kept, for the list's reader to refuse.
       if (!isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
-      return { key: withoutLeadingZeros(key), text: indexStep(Number(key)), type: shape.item, isIndex: true }
+      return {
+        key: withoutLeadingZeros(key),
+        text: indexStep(Number(key)),
+        type: shape.item,
+        isIndex: true
+      }
     }
     case 'union': {
       if (key === shape.property) return { key, text: `.${key}`, type: String }
-      const [field, ...others] = [...shape.variants.values()].flatMap((variant) => modelOf(variant).fields.get(key) ?? [])
+      const [field, ...others] = [...shape.variants.values()].flatMap(
+        (variant) => modelOf(variant).fields.get(key) ?? []
+      )
       // Where the variants disagree, all paths pass, and the reader of the chosen one takes what it declares.
-      return field && fieldStep(others.every((other) => isSameType(other.type, field.type)) ? field : { ...field, type: t.unknown })
+      return (
+        field &&
+        fieldStep(
+          others.every((other) => isSameType(other.type, field.type))
+            ? field
+            : { ...field, type: t.unknown }
+        )
+      )
     }
-    case 'schema': case 'unknown':
+    case 'schema':
+    case 'unknown':
       if (isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
       return key === '__proto__' ? undefined : { key, text: nameStep(key), type: t.unknown }
-    default: return undefined
+    default:
+      return undefined
   }
 }
 

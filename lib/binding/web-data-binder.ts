@@ -18,7 +18,14 @@ export interface BinderRules {
 /** What an `@InitBinder` method sets up. Fields go by their names in the request. */
 export class WebDataBinder {
   /** @internal */
-  readonly rules: BinderRules = { allowed: [], disallowed: [], required: [], ignoresUnknown: true, converters: [], validators: [] }
+  readonly rules: BinderRules = {
+    allowed: [],
+    disallowed: [],
+    required: [],
+    ignoresUnknown: true,
+    converters: [],
+    validators: []
+  }
 
   /** Only these paths and their children bind. `*` stands for any text. */
   setAllowedFields(...patterns: string[]): void {

@@ -5,7 +5,16 @@ import { isDigit } from './digits.js'
 export type DateParser = (text: string) => Date | undefined
 
 /** The digits of a date as they were written. */
-interface Parts { yyyy?: string, MM?: string, dd?: string, HH?: string, mm?: string, ss?: string, SSS?: string, XXX?: string }
+interface Parts {
+  yyyy?: string
+  MM?: string
+  dd?: string
+  HH?: string
+  mm?: string
+  ss?: string
+  SSS?: string
+  XXX?: string
+}
 
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 const DAY = 86_400_000
@@ -13,11 +22,11 @@ const DAY = 86_400_000
 /** The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads the years 0 to 99 as 19xx. */
 function startOfDay(year: number, month: number, day: number): number {
   const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
-  if (day < 1 || day > (isLeapMonth ? 29 : DAYS_IN_MONTH[month - 1] ?? 0)) return NaN
+  if (day < 1 || day > (isLeapMonth ? 29 : (DAYS_IN_MONTH[month - 1] ?? 0))) return NaN
   // Counted from 1 March of the year -400, a year has its leap day at the end, and five months always have 153 days.
   const years = month > 2 ? year + 400 : year + 399
-  const leapDays = (years >> 2) - (years / 100 | 0) + (years / 400 | 0)
-  return (years * 365 + leapDays + ((153 * ((month + 9) % 12) + 2) / 5 | 0) + day - 865_566) * DAY
+  const leapDays = (years >> 2) - ((years / 100) | 0) + ((years / 400) | 0)
+  return (years * 365 + leapDays + (((153 * ((month + 9) % 12) + 2) / 5) | 0) + day - 865_566) * DAY
 }
 
 /** In milliseconds, or NaN where there is no such time. */
@@ -25,20 +34,39 @@ function timeOfDay(hour: number, minute: number, second: number): number {
   return hour > 23 || minute > 59 || second > 59 ? NaN : ((hour * 60 + minute) * 60 + second) * 1000
 }
 
-const twoDigits = (text: string, start: number): number => text.charCodeAt(start) * 10 + text.charCodeAt(start + 1) - 11 * 48
+const twoDigits = (text: string, start: number): number =>
+  text.charCodeAt(start) * 10 + text.charCodeAt(start + 1) - 11 * 48
 
 /** In milliseconds, for the end of the text from `start`: nothing, Z, or a sign with hours and perhaps minutes. */
 function offsetAt(text: string, start: number): number {
   if (text.length - start <= 1) return 0
-  const offset = timeOfDay(twoDigits(text, start + 1), text.length - start > 3 ? twoDigits(text, text.length - 2) : 0, 0)
+  const offset = timeOfDay(
+    twoDigits(text, start + 1),
+    text.length - start > 3 ? twoDigits(text, text.length - 2) : 0,
+    0
+  )
   return text[start] === '-' ? -offset : offset
 }
 
-const dateAt = (time: number): Date | undefined => Number.isNaN(time) ? undefined : new Date(time)
+const dateAt = (time: number): Date | undefined => (Number.isNaN(time) ? undefined : new Date(time))
 
 /** Unlike `new Date`, this never rolls over and never reads the process's time zone. */
-function toDate({ yyyy, MM = '1', dd = '1', HH = '0', mm = '0', ss = '0', SSS = '0', XXX = '' }: Parts): Date | undefined {
-  return dateAt(startOfDay(Number(yyyy), Number(MM), Number(dd)) + timeOfDay(Number(HH), Number(mm), Number(ss)) + Number(SSS) - offsetAt(XXX, 0))
+function toDate({
+  yyyy,
+  MM = '1',
+  dd = '1',
+  HH = '0',
+  mm = '0',
+  ss = '0',
+  SSS = '0',
+  XXX = ''
+}: Parts): Date | undefined {
+  return dateAt(
+    startOfDay(Number(yyyy), Number(MM), Number(dd)) +
+      timeOfDay(Number(HH), Number(mm), Number(ss)) +
+      Number(SSS) -
+      offsetAt(XXX, 0)
+  )
 }
 
 const ISO_DAY = '\\d{4}-\\d\\d-\\d\\d'
@@ -48,16 +76,26 @@ const ISO_DATE_TIME = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}?$`)
 const ISO_MOMENT = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}$`)
 const DAY_LENGTH = 'yyyy-MM-dd'.length
 
-const readDay = (text: string): number => startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
+const readDay = (text: string): number =>
+  startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
 
 /** For text that is known to have an ISO form. It reads the digits in place, since capturing them takes several times as long. */
 function readDateTime(text: string): Date | undefined {
   const hasSeconds = text.length > 16 && text[16] === ':'
-  let time = timeOfDay(twoDigits(text, 11), twoDigits(text, 14), hasSeconds ? twoDigits(text, 17) : 0)
+  let time = timeOfDay(
+    twoDigits(text, 11),
+    twoDigits(text, 14),
+    hasSeconds ? twoDigits(text, 17) : 0
+  )
   let end = hasSeconds ? 19 : 16
   if (end < text.length && text[end] === '.') {
     // Digits past the third count for nothing.
-    for (let weight = 100; ++end < text.length && isDigit(text.charCodeAt(end)); weight = weight / 10 | 0) time += (text.charCodeAt(end) - 48) * weight
+    for (
+      let weight = 100;
+      ++end < text.length && isDigit(text.charCodeAt(end));
+      weight = (weight / 10) | 0
+    )
+      time += (text.charCodeAt(end) - 48) * weight
   }
   return dateAt(readDay(text) + time - offsetAt(text, end))
 }
@@ -65,7 +103,8 @@ function readDateTime(text: string): Date | undefined {
 export function parseIsoDay(text: string): Date | undefined {
   if (text.length !== DAY_LENGTH) return undefined
   for (let index = 0; index < DAY_LENGTH; index++) {
-    if (index === 4 || index === 7 ? text[index] !== '-' : !isDigit(text.charCodeAt(index))) return undefined
+    if (index === 4 || index === 7 ? text[index] !== '-' : !isDigit(text.charCodeAt(index)))
+      return undefined
   }
   return dateAt(readDay(text))
 }
@@ -93,30 +132,51 @@ const HTTP_DATES = [
 /** The latest year with these last digits that is at most 50 years ahead. */
 function fullYear(digits: number): string {
   const latest = new Date().getUTCFullYear() + 50
-  return String(latest - (latest - digits) % 100)
+  return String(latest - ((latest - digits) % 100))
 }
 
 export function parseHttpDate(text: string): Date | undefined {
   const parts = HTTP_DATES.map((form) => form.exec(text)?.groups).find(Boolean)
-  return parts && toDate({ ...parts, yyyy: parts.yyyy ?? fullYear(Number(parts.yy)), MM: String(MONTHS.indexOf(parts.month as string) + 1) })
+  return (
+    parts &&
+    toDate({
+      ...parts,
+      yyyy: parts.yyyy ?? fullYear(Number(parts.yy)),
+      MM: String(MONTHS.indexOf(parts.month as string) + 1)
+    })
+  )
 }
 
 const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }
-const MOMENT_LETTERS = { ...DAY_LETTERS, HH: '\\d\\d', mm: '\\d\\d', ss: '\\d\\d', SSS: '\\d{3}', XXX: 'Z|[+-]\\d\\d:\\d\\d' }
+const MOMENT_LETTERS = {
+  ...DAY_LETTERS,
+  HH: '\\d\\d',
+  mm: '\\d\\d',
+  ss: '\\d\\d',
+  SSS: '\\d{3}',
+  XXX: 'Z|[+-]\\d\\d:\\d\\d'
+}
 
 /** A strict parser for a pattern such as `dd/MM/yyyy`. Text in single quotes, and `T`, stand for themselves. */
 export function patternParser(pattern: string, hasTime: boolean): DateParser {
   const letters: Partial<Record<string, string>> = hasTime ? MOMENT_LETTERS : DAY_LETTERS
   const used = new Set<string>()
-  const invalid = (problem: string): Error => new StartupError('FST_MVC_INVALID_PATTERN',
-    `the date pattern "${pattern}" ${problem}. Use each of ${Object.keys(letters).join(' ')} at most once, and put other letters in single quotes`)
+  const invalid = (problem: string): Error =>
+    new StartupError(
+      'FST_MVC_INVALID_PATTERN',
+      `the date pattern "${pattern}" ${problem}. Use each of ${Object.keys(letters).join(' ')} at most once, and put other letters in single quotes`
+    )
 
-  const source = pattern.replace(/'([^']*)'|([A-SU-Za-z])\2*|[^]/g, (token: string, quoted?: string, letter?: string) => {
-    if (letter === undefined) return escapeRegExp(quoted === '' ? '\'' : quoted ?? token)
-    if (letters[token] === undefined || used.has(token)) throw invalid(`cannot have "${token}" there`)
-    used.add(token)
-    return `(?<${token}>${letters[token]})`
-  })
+  const source = pattern.replace(
+    /'([^']*)'|([A-SU-Za-z])\2*|[^]/g,
+    (token: string, quoted?: string, letter?: string) => {
+      if (letter === undefined) return escapeRegExp(quoted === '' ? "'" : (quoted ?? token))
+      if (letters[token] === undefined || used.has(token))
+        throw invalid(`cannot have "${token}" there`)
+      used.add(token)
+      return `(?<${token}>${letters[token]})`
+    }
+  )
   if (!used.has('yyyy')) throw invalid('has no year')
 
   const expression = new RegExp(`^${source}$`)

@@ -4,10 +4,14 @@ import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { charsetOf, decodeText } from './charset.js'
 
-export interface FileDetails { filename: string, fieldName?: string, contentType?: string }
+export interface FileDetails {
+  filename: string
+  fieldName?: string
+  contentType?: string
+}
 
 /** Bytes in memory, or a temporary file. */
-export type FileContent = Buffer | { path: string, size: number }
+export type FileContent = Buffer | { path: string; size: number }
 
 /** An uploaded file. Its content lasts until the request ends; `saveTo` keeps it. */
 export class MultipartFile {
@@ -47,7 +51,9 @@ export class MultipartFile {
 
   /** A new stream of the content. */
   stream(): Readable {
-    return Buffer.isBuffer(this.#content) ? Readable.from([this.#content], { objectMode: false }) : createReadStream(this.#content.path)
+    return Buffer.isBuffer(this.#content)
+      ? Readable.from([this.#content], { objectMode: false })
+      : createReadStream(this.#content.path)
   }
 
   /** Writes the content to a file, replacing one that is there. */

@@ -14,7 +14,10 @@ export interface Issue {
 
 /** What a conversion returns in place of a value. A bad request is ordinary, and an Error's stack trace is costly. */
 export class Rejection {
-  constructor(readonly issues: readonly Issue[], readonly cause?: unknown) {}
+  constructor(
+    readonly issues: readonly Issue[],
+    readonly cause?: unknown
+  ) {}
 }
 
 export function reject(value: unknown, message: string, cause?: unknown): Rejection {
@@ -27,21 +30,31 @@ export function mismatch(value: unknown, expected: string): Rejection {
 
 export function scalarMismatch(value: unknown, scalar: Scalar): Rejection {
   const hint = scalar.hint?.(value)
-  return reject(value, `expected ${scalar.expected}, got ${describeValue(value)}${hint ? ` (${hint})` : ''}`)
+  return reject(
+    value,
+    `expected ${scalar.expected}, got ${describeValue(value)}${hint ? ` (${hint})` : ''}`
+  )
 }
 
 /** An application's throw rejects the value, unless the error has a status of its own. */
 export function rejectThrown(value: unknown, error: unknown): Rejection {
-  if (isObject(error) && 'statusCode' in error && ownStatusOf(error) !== undefined) throw error as unknown as Error
+  if (isObject(error) && 'statusCode' in error && ownStatusOf(error) !== undefined)
+    throw error as unknown as Error
   return reject(value, `${shorten(messageOf(error), 200)}, got ${describeValue(value)}`, error)
 }
 
 /** The issues of all the rejected results, each under its own step, or undefined if there are none. */
-export function gatherRejections(results: readonly unknown[], stepOf: (index: number) => string): Rejection | undefined {
+export function gatherRejections(
+  results: readonly unknown[],
+  stepOf: (index: number) => string
+): Rejection | undefined {
   let issues: Issue[] | undefined
   for (let index = 0; index < results.length && (issues?.length ?? 0) < MAX_ERRORS; index++) {
     const result = results[index]
-    if (result instanceof Rejection) (issues ??= []).push(...result.issues.map((issue) => ({ ...issue, path: stepOf(index) + issue.path })))
+    if (result instanceof Rejection)
+      (issues ??= []).push(
+        ...result.issues.map((issue) => ({ ...issue, path: stepOf(index) + issue.path }))
+      )
   }
   return issues && new Rejection(issues.slice(0, MAX_ERRORS))
 }

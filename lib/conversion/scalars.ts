@@ -26,14 +26,23 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i
 
 const BOOLEANS = new Map([
-  ['true', true], ['on', true], ['yes', true], ['1', true], ['false', false], ['off', false], ['no', false], ['0', false]
+  ['true', true],
+  ['on', true],
+  ['yes', true],
+  ['1', true],
+  ['false', false],
+  ['off', false],
+  ['no', false],
+  ['0', false]
 ])
 
 function roundingHint(value: unknown): string | undefined {
   const isDigits = typeof value === 'string' && WHOLE.test(value.trim())
   if (isDigits && !Number.isSafeInteger(Number(value))) return 'beyond 2^53 it needs a bigint'
   const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
-  return isRounded ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint' : undefined
+  return isRounded
+    ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint'
+    : undefined
 }
 
 export const STRING: Scalar = {
@@ -48,10 +57,13 @@ export const NUMBER: Scalar = {
   jsonSchema: { type: 'number' },
   parse(text) {
     const value = readDigits(text) || (DECIMAL.test(text) ? Number(text) : NaN)
-    return Math.abs(value) <= Number.MAX_SAFE_INTEGER || (Number.isFinite(value) && !WHOLE.test(text)) ? value : undefined
+    return Math.abs(value) <= Number.MAX_SAFE_INTEGER ||
+      (Number.isFinite(value) && !WHOLE.test(text))
+      ? value
+      : undefined
   },
   accepts: (value) => typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER,
-  fromNumber: (value) => Number.isFinite(value) ? value : undefined,
+  fromNumber: (value) => (Number.isFinite(value) ? value : undefined),
   hint: roundingHint
 }
 
@@ -66,8 +78,11 @@ function wholeNumber(expected: string, jsonSchema: Dictionary, accepts: Scalar['
 
 export const INTEGER = wholeNumber('a whole number', { type: 'integer' }, Number.isSafeInteger)
 
-export const INT32 = wholeNumber('a whole number from -2147483648 to 2147483647', { type: 'integer', format: 'int32' },
-  (value) => typeof value === 'number' && (value | 0) === value)
+export const INT32 = wholeNumber(
+  'a whole number from -2147483648 to 2147483647',
+  { type: 'integer', format: 'int32' },
+  (value) => typeof value === 'number' && (value | 0) === value
+)
 
 function bigInteger(expected: string, format: string, inRange: (value: bigint) => boolean): Scalar {
   return {
@@ -79,13 +94,21 @@ function bigInteger(expected: string, format: string, inRange: (value: bigint) =
       return value !== undefined && inRange(value) ? value : undefined
     },
     accepts: (value) => typeof value === 'bigint' && inRange(value),
-    fromNumber: (value) => Number.isSafeInteger(value) ? BigInt(value) : undefined,
-    hint: (value) => typeof value === 'number' ? roundingHint(value) : undefined
+    fromNumber: (value) => (Number.isSafeInteger(value) ? BigInt(value) : undefined),
+    hint: (value) => (typeof value === 'number' ? roundingHint(value) : undefined)
   }
 }
 
-export const BIGINT = bigInteger(`a whole number of at most ${MAX_BIGINT_DIGITS} digits`, 'bigint', () => true)
-export const INT64 = bigInteger('a whole number that fits 64 bits', 'int64', (value) => BigInt.asIntN(64, value) === value)
+export const BIGINT = bigInteger(
+  `a whole number of at most ${MAX_BIGINT_DIGITS} digits`,
+  'bigint',
+  () => true
+)
+export const INT64 = bigInteger(
+  'a whole number that fits 64 bits',
+  'int64',
+  (value) => BigInt.asIntN(64, value) === value
+)
 
 export const BOOLEAN: Scalar = {
   expected: 'true or false (also on/off, yes/no, 1/0 as text)',
@@ -94,11 +117,14 @@ export const BOOLEAN: Scalar = {
   accepts: (value) => typeof value === 'boolean'
 }
 
-const isValidDate = (value: unknown): boolean => value instanceof Date && !Number.isNaN(value.getTime())
+const isValidDate = (value: unknown): boolean =>
+  value instanceof Date && !Number.isNaN(value.getTime())
 
 /** A query turns an offset's + into a space. */
 function offsetHint(value: unknown): string | undefined {
-  return typeof value === 'string' && /T[\d:.]{5,20} \d\d/.test(value) ? 'in a URL, write + as %2B' : undefined
+  return typeof value === 'string' && /T[\d:.]{5,20} \d\d/.test(value)
+    ? 'in a URL, write + as %2B'
+    : undefined
 }
 
 export const DATE: Scalar = {
@@ -122,7 +148,10 @@ export function day(pattern: string | undefined): Scalar {
 export function moment(pattern: string | undefined): Scalar {
   const parsePattern = pattern === undefined ? undefined : patternParser(pattern, true)
   return {
-    expected: pattern === undefined ? 'a date and time with an offset, such as 2024-01-15T10:30:00Z' : `a date and time as ${pattern}`,
+    expected:
+      pattern === undefined
+        ? 'a date and time with an offset, such as 2024-01-15T10:30:00Z'
+        : `a date and time as ${pattern}`,
     jsonSchema: { type: 'string', format: 'date-time' },
     parse: (text) => parsePattern?.(text) ?? parseIsoMoment(text) ?? parseHttpDate(text),
     accepts: isValidDate,
@@ -133,7 +162,7 @@ export function moment(pattern: string | undefined): Scalar {
 export const UUID_TEXT: Scalar = {
   expected: 'a UUID',
   jsonSchema: { type: 'string', format: 'uuid' },
-  parse: (text) => UUID.test(text) ? text.toLowerCase() : undefined,
+  parse: (text) => (UUID.test(text) ? text.toLowerCase() : undefined),
   accepts: (value) => typeof value === 'string' && UUID.test(value) && value === value.toLowerCase()
 }
 
@@ -152,7 +181,9 @@ export const LOCALE: Scalar = {
   jsonSchema: { type: 'string' },
   parse(text) {
     try {
-      return text.length > MAX_LOCALE_LENGTH ? undefined : new Intl.Locale(text.replaceAll('_', '-'))
+      return text.length > MAX_LOCALE_LENGTH
+        ? undefined
+        : new Intl.Locale(text.replaceAll('_', '-'))
     } catch {
       return undefined
     }
@@ -171,14 +202,24 @@ export const FILE: Scalar = {
 export function enumMembers(values: object): unknown[] {
   if (Array.isArray(values)) return values as unknown[]
   const isReverse = ([key, value]: [string, unknown]): boolean =>
-    typeof value === 'string' && typeof (values as Dictionary)[value] === 'number' && String((values as Dictionary)[value]) === key
-  return Object.entries(values).filter((entry) => !isReverse(entry)).map(([, value]) => value as unknown)
+    typeof value === 'string' &&
+    typeof (values as Dictionary)[value] === 'number' &&
+    String((values as Dictionary)[value]) === key
+  return Object.entries(values)
+    .filter((entry) => !isReverse(entry))
+    .map(([, value]) => value as unknown)
 }
 
 export function enumeration(values: object): Scalar {
   const members = isObject(values) ? enumMembers(values) : []
-  if (members.length === 0 || members.some((member) => typeof member !== 'string' && typeof member !== 'number')) {
-    throw new StartupError('FST_MVC_UNKNOWN_TYPE', 't.enum needs an enum, or a list of strings or numbers, with at least one value')
+  if (
+    members.length === 0 ||
+    members.some((member) => typeof member !== 'string' && typeof member !== 'number')
+  ) {
+    throw new StartupError(
+      'FST_MVC_UNKNOWN_TYPE',
+      't.enum needs an enum, or a list of strings or numbers, with at least one value'
+    )
   }
   const byText = new Map(members.map((member) => [String(member), member]))
   const allowed = new Set(members)

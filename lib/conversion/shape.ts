@@ -3,11 +3,30 @@ import { explainErasure } from '../annotations/declared-type.js'
 import { StartupError } from '../errors.js'
 import { cached, describeValue, isObject, type Class } from '../values.js'
 import { MultipartFile } from './multipart-file.js'
-import { ABSOLUTE_URL, BIGINT, BOOLEAN, DATE, FILE, LOCALE, NUMBER, STRING, type Scalar } from './scalars.js'
+import {
+  ABSOLUTE_URL,
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  FILE,
+  LOCALE,
+  NUMBER,
+  STRING,
+  type Scalar
+} from './scalars.js'
 import type { TypeDescriptor, ValueType } from './value-type.js'
 
-export interface ListShape { readonly is: 'list', readonly item: ValueType, readonly split: boolean, readonly asSet: boolean }
-export interface MapShape { readonly is: 'map', readonly item: ValueType, readonly asRecord: boolean }
+export interface ListShape {
+  readonly is: 'list'
+  readonly item: ValueType
+  readonly split: boolean
+  readonly asSet: boolean
+}
+export interface MapShape {
+  readonly is: 'map'
+  readonly item: ValueType
+  readonly asRecord: boolean
+}
 
 /** One of several classes, told apart by a property: class-transformer's discriminator. */
 export interface UnionShape {
@@ -19,16 +38,24 @@ export interface UnionShape {
 
 /** The one form that every way of writing a type comes down to. */
 export type Shape =
-  | { readonly is: 'scalar', readonly scalar: Scalar, readonly type?: Class }
+  | { readonly is: 'scalar'; readonly scalar: Scalar; readonly type?: Class }
   | { readonly is: 'unknown' }
-  | { readonly is: 'nullable', readonly inner: ValueType }
-  | { readonly is: 'schema', readonly schema: StandardSchemaV1 }
-  | { readonly is: 'class', readonly type: Class }
-  | ListShape | MapShape | UnionShape
+  | { readonly is: 'nullable'; readonly inner: ValueType }
+  | { readonly is: 'schema'; readonly schema: StandardSchemaV1 }
+  | { readonly is: 'class'; readonly type: Class }
+  | ListShape
+  | MapShape
+  | UnionShape
 
 const SCALAR_CLASSES = new Map<unknown, Scalar>([
-  [String, STRING], [Number, NUMBER], [Boolean, BOOLEAN], [BigInt, BIGINT], [Date, DATE],
-  [URL, ABSOLUTE_URL], [Intl.Locale, LOCALE], [MultipartFile, FILE]
+  [String, STRING],
+  [Number, NUMBER],
+  [Boolean, BOOLEAN],
+  [BigInt, BIGINT],
+  [Date, DATE],
+  [URL, ABSOLUTE_URL],
+  [Intl.Locale, LOCALE],
+  [MultipartFile, FILE]
 ])
 
 function unknownType(message: string): Error {
@@ -38,21 +65,34 @@ function unknownType(message: string): Error {
 function resolve(type: object): Shape {
   if ('~standard' in type) return { is: 'schema', schema: type as StandardSchemaV1 }
   if (Array.isArray(type)) {
-    if (type.length !== 1) throw unknownType('a list type has exactly one item type, as in [String]')
+    if (type.length !== 1)
+      throw unknownType('a list type has exactly one item type, as in [String]')
     return { is: 'list', item: type[0] as ValueType, split: true, asSet: false }
   }
   if (type === Map) return { is: 'map', item: String, asRecord: false }
-  if (type === Array || type === Set) throw unknownType(`${explainErasure(type, true)}. State it: ${type === Set ? 't.set(String)' : '[String]'}`)
-  if (type === Object || type === Function) throw unknownType('Object and Function say nothing about a value. State a class, or t.unknown for any JSON')
+  if (type === Array || type === Set)
+    throw unknownType(
+      `${explainErasure(type, true)}. State it: ${type === Set ? 't.set(String)' : '[String]'}`
+    )
+  if (type === Object || type === Function)
+    throw unknownType(
+      'Object and Function say nothing about a value. State a class, or t.unknown for any JSON'
+    )
   if (typeof type === 'function') {
     const scalar = SCALAR_CLASSES.get(type)
     if (scalar) return { is: 'scalar', scalar, type: type as Class }
-    if (type.prototype === undefined) throw unknownType('a function is not a type. Call it, as in t.date(), or wrap it: t.lazy(() => TheClass)')
+    if (type.prototype === undefined)
+      throw unknownType(
+        'a function is not a type. Call it, as in t.date(), or wrap it: t.lazy(() => TheClass)'
+      )
     return { is: 'class', type: type as Class }
   }
-  if (!('resolve' in type)) throw unknownType('this object is not a type. For an enum, write t.enum(TheEnum)')
+  if (!('resolve' in type))
+    throw unknownType('this object is not a type. For an enum, write t.enum(TheEnum)')
   const resolved = (type as TypeDescriptor).resolve()
-  return (type as TypeDescriptor).kind === 'lazy' ? lazyShape(resolved as ValueType) : resolved as Shape
+  return (type as TypeDescriptor).kind === 'lazy'
+    ? lazyShape(resolved as ValueType)
+    : (resolved as Shape)
 }
 
 const MAX_LAZY_DEPTH = 50
@@ -61,7 +101,9 @@ let lazyDepth = 0
 /** Follows lists and maps to their end. Only a class may contain itself, since only its plan has a name to refer back to. */
 function lazyShape(type: ValueType): Shape {
   if (lazyDepth >= MAX_LAZY_DEPTH) {
-    throw unknownType('this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown')
+    throw unknownType(
+      'this type contains itself with no class in between. Give it a class with a field, or use a schema or t.unknown'
+    )
   }
   lazyDepth++
   try {
@@ -78,7 +120,9 @@ const shapes = new WeakMap<object, Shape>()
 /** Throws a start-up error for anything that is not a whole type. */
 export function shapeOf(type: ValueType): Shape {
   if (typeof type !== 'function' && !isObject(type)) {
-    throw unknownType(`${describeValue(type)} is not a type. For a class that a circular import has not defined yet, write t.lazy(() => TheClass)`)
+    throw unknownType(
+      `${describeValue(type)} is not a type. For a class that a circular import has not defined yet, write t.lazy(() => TheClass)`
+    )
   }
   return cached(shapes, type, resolve)
 }
@@ -101,10 +145,14 @@ export function holdsFiles(type: ValueType): boolean {
 }
 
 export function isSameType(one: ValueType, other: ValueType): boolean {
-  const left = shapeOf(one), right = shapeOf(other)
-  if (left.is === 'scalar' && right.is === 'scalar') return left.scalar.expected === right.scalar.expected
-  if (left.is === 'list' && right.is === 'list') return left.asSet === right.asSet && isSameType(left.item, right.item)
-  if (left.is === 'map' && right.is === 'map') return left.asRecord === right.asRecord && isSameType(left.item, right.item)
+  const left = shapeOf(one),
+    right = shapeOf(other)
+  if (left.is === 'scalar' && right.is === 'scalar')
+    return left.scalar.expected === right.scalar.expected
+  if (left.is === 'list' && right.is === 'list')
+    return left.asSet === right.asSet && isSameType(left.item, right.item)
+  if (left.is === 'map' && right.is === 'map')
+    return left.asRecord === right.asRecord && isSameType(left.item, right.item)
   return left === right
 }
 
@@ -112,10 +160,16 @@ export function isSameType(one: ValueType, other: ValueType): boolean {
 export function expectedOf(type: ValueType): string {
   const shape = coreOf(type)
   switch (shape.is) {
-    case 'scalar': return shape.scalar.expected
-    case 'list': return `a list, each item ${expectedOf(shape.item)}`
-    case 'class': return shape.type === Buffer ? 'bytes' : `an object (${shape.type.name})`
-    case 'map': case 'union': return 'an object'
-    default: return 'a value'
+    case 'scalar':
+      return shape.scalar.expected
+    case 'list':
+      return `a list, each item ${expectedOf(shape.item)}`
+    case 'class':
+      return shape.type === Buffer ? 'bytes' : `an object (${shape.type.name})`
+    case 'map':
+    case 'union':
+      return 'an object'
+    default:
+      return 'a value'
   }
 }

@@ -17,7 +17,7 @@ export function splitAtCommas(text: string): string[] {
 }
 
 export function firstOf(input: TextInput): TextValue | undefined {
-  return Array.isArray(input) ? (input as readonly TextValue[])[0] : input as TextValue
+  return Array.isArray(input) ? (input as readonly TextValue[])[0] : (input as TextValue)
 }
 
 export function itemsOf(input: TextInput, split: Splitter | undefined): readonly TextValue[] {
@@ -30,7 +30,9 @@ export function isIndex(key: string): boolean {
   return /^\d+$/.test(key)
 }
 
-function Children(): void { /* Inherits nothing, like Object.create(null), at a third of its size. */ }
+function Children(): void {
+  /* Inherits nothing, like Object.create(null), at a third of its size. */
+}
 Children.prototype = Object.create(null) as object
 
 export function noChildren(): Dictionary<TextTree> {
@@ -59,9 +61,9 @@ export class TextTree {
   }
 
   child(key: string): TextTree {
-    const children = this.children ??= noChildren()
+    const children = (this.children ??= noChildren())
     let child = children[key]
-    if (child === undefined) setOwn(children, key, child = new TextTree())
+    if (child === undefined) setOwn(children, key, (child = new TextTree()))
     return child
   }
 
@@ -78,10 +80,13 @@ export class TextTree {
   /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
   asList(split: Splitter | undefined): TextList {
     const own = itemsOf(this.value ?? [], split)
-    if (this.children === undefined) return { inputs: own, indexAt: (position) => position, gaps: 0 }
+    if (this.children === undefined)
+      return { inputs: own, indexAt: (position) => position, gaps: 0 }
     const inputs: (TextValue | TextTree)[] = [...own]
     const beyond: number[] = []
-    const indexed = Object.entries(this.children).filter(([key]) => isIndex(key)).map(([key, child]) => ({ index: Number(key), child }))
+    const indexed = Object.entries(this.children)
+      .filter(([key]) => isIndex(key))
+      .map(([key, child]) => ({ index: Number(key), child }))
     for (const { index, child } of indexed.sort((one, other) => one.index - other.index)) {
       child.value ??= own[index]
       inputs[index < own.length ? index : inputs.length] = child
@@ -106,7 +111,8 @@ export class TextTree {
   toPlain(): unknown {
     if (this.children === undefined) return this.value
     const entries = Object.entries(this.children)
-    if (entries.every(([key]) => isIndex(key))) return this.mapItems(undefined, (slot) => slot.toPlain())
+    if (entries.every(([key]) => isIndex(key)))
+      return this.mapItems(undefined, (slot) => slot.toPlain())
     return objectOf(entries.map(([key, child]) => [key, child.toPlain()]))
   }
 }

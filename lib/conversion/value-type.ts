@@ -1,6 +1,15 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Class, Unchecked } from '../values.js'
-import { day, enumeration, INT32, INT64, INTEGER, moment, UUID_TEXT, type Scalar } from './scalars.js'
+import {
+  day,
+  enumeration,
+  INT32,
+  INT64,
+  INTEGER,
+  moment,
+  UUID_TEXT,
+  type Scalar
+} from './scalars.js'
 import type { Shape } from './shape.js'
 
 declare const describes: unique symbol
@@ -21,21 +30,33 @@ export class TypeDescriptor<T = unknown> {
 }
 
 /** String, Number, Boolean, BigInt, Date, URL, Intl.Locale, Buffer, a class, `[Item]`, a `t.*` type or a Standard Schema. */
-export type ValueType = Class | BigIntConstructor | readonly [ValueType] | TypeDescriptor | StandardSchemaV1
+export type ValueType =
+  Class | BigIntConstructor | readonly [ValueType] | TypeDescriptor | StandardSchemaV1
 
 /** The TypeScript type of the values that a `ValueType` describes. */
-export type ValueOf<Type> =
-  ValueType extends Type ? Unchecked
-    : Type extends TypeDescriptor<infer T> ? T
-      : Type extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Type>
-        : Type extends readonly [infer Item] ? ValueOf<Item>[]
-          : Type extends StringConstructor ? string
-            : Type extends NumberConstructor ? number
-              : Type extends BooleanConstructor ? boolean
-                : Type extends BigIntConstructor ? bigint
-                  : Type extends BufferConstructor ? Buffer
-                    : Type extends MapConstructor ? Map<string, Unchecked>
-                      : Type extends Class<infer T> ? T : never
+export type ValueOf<Type> = ValueType extends Type
+  ? Unchecked
+  : Type extends TypeDescriptor<infer T>
+    ? T
+    : Type extends StandardSchemaV1
+      ? StandardSchemaV1.InferOutput<Type>
+      : Type extends readonly [infer Item]
+        ? ValueOf<Item>[]
+        : Type extends StringConstructor
+          ? string
+          : Type extends NumberConstructor
+            ? number
+            : Type extends BooleanConstructor
+              ? boolean
+              : Type extends BigIntConstructor
+                ? bigint
+                : Type extends BufferConstructor
+                  ? Buffer
+                  : Type extends MapConstructor
+                    ? Map<string, Unchecked>
+                    : Type extends Class<infer T>
+                      ? T
+                      : never
 
 type Members<Values> = Values extends readonly (infer Member)[] ? Member : Values[keyof Values]
 
@@ -59,15 +80,24 @@ export const t = {
   /** Any JSON value, unchecked: the explicit way to ask for no conversion. */
   unknown: new TypeDescriptor<unknown>('unknown', () => ({ is: 'unknown' })),
   /** One of the values of an enum or a list, exactly. */
-  enum: <const Values extends object | readonly (string | number)[]>(values: Values): TypeDescriptor<Members<Values>> =>
-    scalar('enum', () => enumeration(values)),
+  enum: <const Values extends object | readonly (string | number)[]>(
+    values: Values
+  ): TypeDescriptor<Members<Values>> => scalar('enum', () => enumeration(values)),
   /** A calendar day, as midnight UTC: ISO, or a pattern of `yyyy MM dd`. */
   date: (pattern?: string): TypeDescriptor<Date> => scalar('date', () => day(pattern)),
   /** A moment whose offset is stated, unless a pattern of `yyyy MM dd HH mm ss SSS XXX` leaves it out. */
   dateTime: (pattern?: string): TypeDescriptor<Date> => scalar('dateTime', () => moment(pattern)),
   /** The same as `[Item]`. With `split: false`, one value is never cut at its commas. */
-  list: <const Item extends ValueType>(item: Item, options?: { split?: boolean }): TypeDescriptor<ValueOf<Item>[]> =>
-    new TypeDescriptor('list', () => ({ is: 'list', item, split: options?.split ?? true, asSet: false })),
+  list: <const Item extends ValueType>(
+    item: Item,
+    options?: { split?: boolean }
+  ): TypeDescriptor<ValueOf<Item>[]> =>
+    new TypeDescriptor('list', () => ({
+      is: 'list',
+      item,
+      split: options?.split ?? true,
+      asSet: false
+    })),
   /** A Set, read like a list. */
   set: <const Item extends ValueType>(item: Item): TypeDescriptor<Set<ValueOf<Item>>> =>
     new TypeDescriptor('set', () => ({ is: 'list', item, split: true, asSet: true })),
@@ -75,11 +105,14 @@ export const t = {
   map: <const Item extends ValueType>(value: Item): TypeDescriptor<Map<string, ValueOf<Item>>> =>
     new TypeDescriptor('map', () => ({ is: 'map', item: value, asRecord: false })),
   /** A plain object with any keys. */
-  record: <const Item extends ValueType>(value: Item): TypeDescriptor<Record<string, ValueOf<Item>>> =>
+  record: <const Item extends ValueType>(
+    value: Item
+  ): TypeDescriptor<Record<string, ValueOf<Item>>> =>
     new TypeDescriptor('record', () => ({ is: 'map', item: value, asRecord: true })),
   /** The type or null. JSON's null gives null, and so does empty text for anything but a String. */
   nullable: <const Inner extends ValueType>(type: Inner): TypeDescriptor<ValueOf<Inner> | null> =>
     new TypeDescriptor('nullable', () => ({ is: 'nullable', inner: type })),
   /** A type that is not defined yet, as in classes that refer to each other. */
-  lazy: <const Inner extends ValueType>(type: () => Inner): TypeDescriptor<ValueOf<Inner>> => new TypeDescriptor('lazy', type)
+  lazy: <const Inner extends ValueType>(type: () => Inner): TypeDescriptor<ValueOf<Inner>> =>
+    new TypeDescriptor('lazy', type)
 } as const

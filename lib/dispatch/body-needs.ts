@@ -25,19 +25,30 @@ const MULTIPART_CALL = /([\w$]+)(?:\.request)?\.(?:file|files|parts|saveRequestF
 /** Whether the method's source has a call such as `request.file()` on this parameter. */
 function callsMultipartPlugin(parameter: MethodParameter): boolean {
   if (!parameter.hasAnnotation(Req) && parameter.type !== RequestContext) return false
-  return [...String(parameter.handler.facts.method).matchAll(MULTIPART_CALL)].some(([, name]) => name === parameter.facts.source?.name)
+  return [...String(parameter.handler.facts.method).matchAll(MULTIPART_CALL)].some(
+    ([, name]) => name === parameter.facts.source?.name
+  )
 }
 
-export function bodyNeedsOf(methods: readonly HandlerMethod[], registry: ResolverRegistry): BodyNeeds {
+export function bodyNeedsOf(
+  methods: readonly HandlerMethod[],
+  registry: ResolverRegistry
+): BodyNeeds {
   const parameters = ([] as MethodParameter[]).concat(...methods.map((method) => method.parameters))
   const inputs = parameters.map(({ input }) => input).filter((input) => input !== undefined)
   const stream = parameters.some(({ type }) => type === Readable)
   const raw = inputs.some(({ source, type }) => source === 'body' && isRawType(type))
   // These may ask the context for any parameter. A handler that takes Fastify's request may mean to read the upload from that.
-  const mayAsk = (methods.some((method) => registry.hasForeignResolver(method)) || parameters.some(({ type }) => type === RequestContext)) &&
+  const mayAsk =
+    (methods.some((method) => registry.hasForeignResolver(method)) ||
+      parameters.some(({ type }) => type === RequestContext)) &&
     !parameters.some((parameter) => parameter.hasAnnotation(Req))
-  const takesParameters = inputs.some(({ source }) => source === 'query' || source === 'form' || source === 'part')
-  const hostParts = parameters.some(callsMultipartPlugin) && !inputs.some(({ source, type }) => source === 'part' || holdsFiles(type))
+  const takesParameters = inputs.some(
+    ({ source }) => source === 'query' || source === 'form' || source === 'part'
+  )
+  const hostParts =
+    parameters.some(callsMultipartPlugin) &&
+    !inputs.some(({ source, type }) => source === 'part' || holdsFiles(type))
   const parts = (takesParameters || mayAsk) && !raw && !stream && !hostParts
   return { body: inputs.some(({ source }) => source === 'body'), raw, stream, parts, hostParts }
 }

@@ -1,7 +1,13 @@
 import { find, findAll, type Records } from '../annotations/annotation.js'
 import { ModelAttribute } from '../annotations/arguments.js'
 import {
-  ControllerAdvice, ExceptionHandler, InitBinder, RequestMapping, RestControllerAdvice, SessionAttributes, type AdviceOptions
+  ControllerAdvice,
+  ExceptionHandler,
+  InitBinder,
+  RequestMapping,
+  RestControllerAdvice,
+  SessionAttributes,
+  type AdviceOptions
 } from '../annotations/controllers.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
 import { WebDataBinder } from '../binding/web-data-binder.js'
@@ -13,7 +19,12 @@ import { checkPathVariables } from '../resolvers/path-variable.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { cached, isSubclass } from '../values.js'
 import { ExceptionHandlers } from './exception-handlers.js'
-import { expectedNameOf, inDependencyOrder, modelMethodStage, statedNameOf } from './model-methods.js'
+import {
+  expectedNameOf,
+  inDependencyOrder,
+  modelMethodStage,
+  statedNameOf
+} from './model-methods.js'
 import type { ResultSettings } from './result-stage.js'
 import { invoke, type Stage } from './stages.js'
 
@@ -21,7 +32,10 @@ const isBinder = ({ type }: { type: unknown }): boolean => type === WebDataBinde
 
 function binderMethod(method: HandlerMethod, registry: ResolverRegistry): BinderMethod {
   if (!method.parameters.some(isBinder)) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${method.place}: an @InitBinder method takes a WebDataBinder. Write (binder: WebDataBinder), or @Args(WebDataBinder)`)
+    throw new StartupError(
+      'FST_MVC_INVALID_ANNOTATION',
+      `${method.place}: an @InitBinder method takes a WebDataBinder. Write (binder: WebDataBinder), or @Args(WebDataBinder)`
+    )
   }
   const resolve = registry.plan(method, isBinder)
   return {
@@ -30,7 +44,9 @@ function binderMethod(method: HandlerMethod, registry: ResolverRegistry): Binder
     apply(binder, context) {
       const args = context ? resolve(context) : []
       return then(args, (resolved) => {
-        const withBinder = method.parameters.map((parameter) => isBinder(parameter) ? binder : resolved[parameter.index])
+        const withBinder = method.parameters.map((parameter) =>
+          isBinder(parameter) ? binder : resolved[parameter.index]
+        )
         return invoke(method, withBinder, context)
       })
     }
@@ -42,11 +58,19 @@ const isServedBy = ({ names }: BinderMethod, { binderName }: MethodParameter): b
 
 /** A name that nothing has may be meant for another registration. One that is nearly right is a mistake, and leaves fields unguarded. */
 function checkBinderNames({ names }: BinderMethod, parameters: readonly MethodParameter[]): void {
-  for (const name of names.filter((stated) => !parameters.some(({ binderName }) => binderName === stated))) {
-    const meant = parameters.find(({ binderName, facts }) =>
-      binderName && (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase()))
+  for (const name of names.filter(
+    (stated) => !parameters.some(({ binderName }) => binderName === stated)
+  )) {
+    const meant = parameters.find(
+      ({ binderName, facts }) =>
+        binderName &&
+        (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase())
+    )
     if (meant) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `nothing is bound under the name "${name}". For ${meant.place}, write @InitBinder('${meant.binderName}')`)
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        `nothing is bound under the name "${name}". For ${meant.place}, write @InitBinder('${meant.binderName}')`
+      )
     }
   }
 }
@@ -82,7 +106,9 @@ export class Components {
   readonly #surroundings = new Map<object | undefined, Surroundings>()
 
   constructor(
-    private readonly classes: readonly ControllerClass[], private readonly registry: ResolverRegistry, private readonly results: ResultSettings
+    private readonly classes: readonly ControllerClass[],
+    private readonly registry: ResolverRegistry,
+    private readonly results: ResultSettings
   ) {
     this.#byInstance = new Map(classes.map((component) => [component.instance, component]))
     this.#advice = classes.filter((component) => adviceOptionsOf(component) !== undefined)
@@ -95,23 +121,34 @@ export class Components {
       for (const method of withAnnotation([component], InitBinder)) this.#binderMethod(method)
     }
     const planned = [...this.registry.planned]
-    for (const handler of planned) if (handler.pathVariables) this.#checkPathVariablesAround(handler)
+    for (const handler of planned)
+      if (handler.pathVariables) this.#checkPathVariablesAround(handler)
     for (const [method, binder] of this.#binderMethods) {
       if (binder.names.length === 0) continue
       const served = planned.filter((handler) => this.binderMethodsFor(handler).includes(binder))
-      at(method.place, () => checkBinderNames(binder, served.flatMap(({ parameters }) => parameters)))
+      at(method.place, () =>
+        checkBinderNames(
+          binder,
+          served.flatMap(({ parameters }) => parameters)
+        )
+      )
     }
   }
 
   /** `controller` is undefined for plain functions, and where no handler was chosen. */
   around(controller: object | undefined): Surroundings {
     return cached(this.#surroundings, controller, () => {
-      const { own, owners, modelMethods, binderMethods, sessionAttributes } = this.#declaredFor(controller)
-      const stageOf = (method: HandlerMethod): Stage => cached(this.#modelStages, method, () => modelMethodStage(method, this.registry))
+      const { own, owners, modelMethods, binderMethods, sessionAttributes } =
+        this.#declaredFor(controller)
+      const stageOf = (method: HandlerMethod): Stage =>
+        cached(this.#modelStages, method, () => modelMethodStage(method, this.registry))
       // Their order depends on how their parameters are planned.
       modelMethods.forEach(stageOf)
       const ordered = inDependencyOrder(modelMethods, this.registry.settings.properties)
-      const exceptionHandlers = [...own ? [own] : [], ...owners.filter((owner) => owner !== own)].map((owner) => this.#exceptionHandlersOf(owner))
+      const exceptionHandlers = [
+        ...(own ? [own] : []),
+        ...owners.filter((owner) => owner !== own)
+      ].map((owner) => this.#exceptionHandlersOf(owner))
       return {
         sessionAttributes,
         modelStages: ordered.map(stageOf),
@@ -129,7 +166,9 @@ export class Components {
   binderMethodsFor(handler: HandlerMethod): BinderMethod[] {
     const { binderMethods } = this.#declaredFor(handler.controller)
     // A binder method's own arguments are resolved without binders.
-    return binderMethods.includes(handler) ? [] : binderMethods.map((method) => this.#binderMethod(method))
+    return binderMethods.includes(handler)
+      ? []
+      : binderMethods.map((method) => this.#binderMethod(method))
   }
 
   hasModelSources(handler: HandlerMethod): boolean {
@@ -138,15 +177,24 @@ export class Components {
   }
 
   isUnbound(handler: HandlerMethod, name: string): boolean {
-    return this.#declaredFor(handler.controller).modelMethods
-      .some((method) => method.declared(ModelAttribute)[0]?.binding === false && expectedNameOf(method, this.registry.settings.properties) === name)
+    return this.#declaredFor(handler.controller).modelMethods.some(
+      (method) =>
+        method.declared(ModelAttribute)[0]?.binding === false &&
+        expectedNameOf(method, this.registry.settings.properties) === name
+    )
   }
 
   #declaredFor(controller: object | undefined): Declared {
     return cached(this.#declared, controller, () => {
       const own = this.#byInstance.get(controller)
       const owners = this.#ownersFor(own)
-      return { own, owners, modelMethods: modelMethodsOf(owners), binderMethods: withAnnotation(owners, InitBinder), sessionAttributes: sessionAttributesOf(own) }
+      return {
+        own,
+        owners,
+        modelMethods: modelMethodsOf(owners),
+        binderMethods: withAnnotation(owners, InitBinder),
+        sessionAttributes: sessionAttributesOf(own)
+      }
     })
   }
 
@@ -156,10 +204,16 @@ export class Components {
     const alwaysRuns = (method: HandlerMethod): boolean => {
       const binder = this.#binderMethods.get(method)
       if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
-      return this.#modelStages.has(method) && !sessionAttributes.some((name) => name === statedNameOf(method, this.registry.settings.properties))
+      return (
+        this.#modelStages.has(method) &&
+        !sessionAttributes.some(
+          (name) => name === statedNameOf(method, this.registry.settings.properties)
+        )
+      )
     }
     for (const { parameters } of methods.filter(alwaysRuns)) {
-      for (const parameter of parameters) at(parameter.place, () => checkPathVariables(parameter, handler))
+      for (const parameter of parameters)
+        at(parameter.place, () => checkPathVariables(parameter, handler))
     }
   }
 
@@ -168,17 +222,28 @@ export class Components {
   }
 
   #exceptionHandlersOf(owner: ControllerClass): ExceptionHandlers {
-    return cached(this.#exceptionHandlers, owner, () =>
-      new ExceptionHandlers(withAnnotation([owner], ExceptionHandler), this.registry, this.results))
+    return cached(
+      this.#exceptionHandlers,
+      owner,
+      () =>
+        new ExceptionHandlers(
+          withAnnotation([owner], ExceptionHandler),
+          this.registry,
+          this.results
+        )
+    )
   }
 
   /** The advice that applies, then the class itself. */
   #ownersFor(own: ControllerClass | undefined): ControllerClass[] {
     const applies = (advice: ControllerClass): boolean => {
       const { controllers } = adviceOptionsOf(advice) ?? {}
-      return advice !== own && (!controllers?.length || controllers.some((type) => isSubclass(own?.type, type)))
+      return (
+        advice !== own &&
+        (!controllers?.length || controllers.some((type) => isSubclass(own?.type, type)))
+      )
     }
-    return [...this.#advice.filter(applies), ...own ? [own] : []]
+    return [...this.#advice.filter(applies), ...(own ? [own] : [])]
   }
 }
 
@@ -187,13 +252,20 @@ function adviceOptionsOf({ annotations }: ControllerClass): AdviceOptions | unde
   return find(annotations, ControllerAdvice) ?? find(annotations, RestControllerAdvice)
 }
 
-function withAnnotation(owners: readonly ControllerClass[], kind: Records<unknown>): HandlerMethod[] {
-  return owners.flatMap(({ methods }) => methods.filter((method) => method.declared(kind).length > 0))
+function withAnnotation(
+  owners: readonly ControllerClass[],
+  kind: Records<unknown>
+): HandlerMethod[] {
+  return owners.flatMap(({ methods }) =>
+    methods.filter((method) => method.declared(kind).length > 0)
+  )
 }
 
 /** On a method with a mapping, `@ModelAttribute` names the result instead. */
 function modelMethodsOf(owners: readonly ControllerClass[]): HandlerMethod[] {
-  return withAnnotation(owners, ModelAttribute).filter((method) => method.declared(RequestMapping).length === 0)
+  return withAnnotation(owners, ModelAttribute).filter(
+    (method) => method.declared(RequestMapping).length === 0
+  )
 }
 
 function sessionAttributesOf(own: ControllerClass | undefined): string[] {

@@ -1,4 +1,11 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction, onSendHookHandler, preHandlerHookHandler } from 'fastify'
+import type {
+  FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
+  HookHandlerDoneFunction,
+  onSendHookHandler,
+  preHandlerHookHandler
+} from 'fastify'
 import type { Eventually } from '../eventually.js'
 import { chooserFor, type Chooser } from '../mapping/chooser.js'
 import { isClosed } from '../request/completion.js'
@@ -21,7 +28,12 @@ export interface Dispatcher {
   /** Absent where there is nothing to do before the call. */
   readonly preHandler: preHandlerHookHandler | undefined
   readonly handler: (request: FastifyRequest, reply: FastifyReply) => void
-  readonly errorHandler: (this: FastifyInstance, error: unknown, request: FastifyRequest, reply: FastifyReply) => unknown
+  readonly errorHandler: (
+    this: FastifyInstance,
+    error: unknown,
+    request: FastifyRequest,
+    reply: FastifyReply
+  ) => unknown
 }
 
 export interface ErrorSettings {
@@ -42,15 +54,18 @@ function sendError(error: unknown, context: RequestContext): void {
 }
 
 function leaveAfter(outcome: Promise<unknown>, context: RequestContext): void {
-  outcome.then(() => context.leave(), (error: unknown) => {
-    sendError(error, context)
-    context.leave()
-  })
+  outcome.then(
+    () => context.leave(),
+    (error: unknown) => {
+      sendError(error, context)
+      context.leave()
+    }
+  )
 }
 
 /** Calls the method, and writes its result. */
 function respond(request: WithContext, reply: FastifyReply, first: HandlerPlan): void {
-  const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
+  const context = (request[CONTEXT] ??= new RequestContext(request, reply, first))
   let outcome: unknown
   context.enter()
   try {
@@ -62,13 +77,28 @@ function respond(request: WithContext, reply: FastifyReply, first: HandlerPlan):
   else context.leave()
 }
 
-function goOnAfter(isReady: Promise<boolean>, context: RequestContext, done: HookHandlerDoneFunction): void {
-  void isReady.then((goesOn) => goesOn ? done() : undefined, (error: unknown) => report(error, context, done)).finally(() => context.leave())
+function goOnAfter(
+  isReady: Promise<boolean>,
+  context: RequestContext,
+  done: HookHandlerDoneFunction
+): void {
+  void isReady
+    .then(
+      (goesOn) => (goesOn ? done() : undefined),
+      (error: unknown) => report(error, context, done)
+    )
+    .finally(() => context.leave())
 }
 
 /** Chooses the handler, and runs its stages. Without `done`, Fastify goes no further. That holds even while the answer is still in an async onSend hook. */
-function prepare(request: WithContext, reply: FastifyReply, done: HookHandlerDoneFunction, first: HandlerPlan, choose?: Chooser<HandlerPlan>): void {
-  const context = request[CONTEXT] = new RequestContext(request, reply, first)
+function prepare(
+  request: WithContext,
+  reply: FastifyReply,
+  done: HookHandlerDoneFunction,
+  first: HandlerPlan,
+  choose?: Chooser<HandlerPlan>
+): void {
+  const context = (request[CONTEXT] = new RequestContext(request, reply, first))
   let isReady: Eventually<boolean> = false
   context.enter()
   try {
@@ -95,19 +125,29 @@ function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | u
 
 /** Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object that is no Error would be sent as a body. */
 export function dispatchError(
-  error: unknown, context: RequestContext, owners: readonly ExceptionHandlers[], problemDetails: boolean, passOn: (error: unknown) => unknown
+  error: unknown,
+  context: RequestContext,
+  owners: readonly ExceptionHandlers[],
+  problemDetails: boolean,
+  passOn: (error: unknown) => unknown
 ): Promise<unknown> {
   const { response } = context
   context.enter()
   // Fastify sends an empty answer when the promise ends before the response has, so it ends with the reply, which is a thenable.
-  const finish = (unhandled: Unhandled | undefined): unknown => unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
+  const finish = (unhandled: Unhandled | undefined): unknown =>
+    unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
   // If the client has left, completion is due already, and the host's error handler has yet to set the status.
-  const leave = (): unknown => isClosed(response) && !response.sent ? setImmediate(() => context.leave()) : context.leave()
-  return new Promise<Unhandled | undefined>((resolve) => resolve(handleError(error, context, owners, problemDetails))).finally(leave).then(finish)
+  const leave = (): unknown =>
+    isClosed(response) && !response.sent ? setImmediate(() => context.leave()) : context.leave()
+  return new Promise<Unhandled | undefined>((resolve) =>
+    resolve(handleError(error, context, owners, problemDetails))
+  )
+    .finally(leave)
+    .then(finish)
 }
 
 export function rethrow(error: unknown): never {
-  throw typeof error === 'object' ? error as Error : asError(error)
+  throw typeof error === 'object' ? (error as Error) : asError(error)
 }
 
 /** The last onSend hook of a route that may forward: see `forward`. */
@@ -119,19 +159,30 @@ export const resumeForward: onSendHookHandler = (request: WithContext, _reply, p
   resume()
 }
 
-export function dispatcherFor(plans: readonly HandlerPlan[], { problemDetails, sharedHandlers }: ErrorSettings): Dispatcher {
+export function dispatcherFor(
+  plans: readonly HandlerPlan[],
+  { problemDetails, sharedHandlers }: ErrorSettings
+): Dispatcher {
   const [first] = plans as [HandlerPlan]
-  const hasOneController = plans.every(({ handler }) => handler.controller === first.handler.controller)
+  const hasOneController = plans.every(
+    ({ handler }) => handler.controller === first.handler.controller
+  )
   const ownErrorHandler = first.endpoint.options.errorHandler
   return {
     preHandler: preHandlerFor(plans),
     handler: (request, reply) => respond(request, reply, first),
     errorHandler(error, request: WithContext, reply) {
-      const context = request[CONTEXT] ??= new RequestContext(request, reply, first)
+      const context = (request[CONTEXT] ??= new RequestContext(request, reply, first))
       // An exception handler may ask for path variables, also where the request failed before they were read.
       if (!context.isChosen) plans.some(({ matchPath }) => matchPath?.(context) ?? true)
-      const owners = context.isChosen || hasOneController ? (context.site as HandlerPlan).exceptionHandlers : sharedHandlers
-      const passOn = ownErrorHandler ? (unhandled: unknown) => (ownErrorHandler.call(this, unhandled as never, request, reply) as unknown) ?? reply : rethrow
+      const owners =
+        context.isChosen || hasOneController
+          ? (context.site as HandlerPlan).exceptionHandlers
+          : sharedHandlers
+      const passOn = ownErrorHandler
+        ? (unhandled: unknown) =>
+            (ownErrorHandler.call(this, unhandled as never, request, reply) as unknown) ?? reply
+        : rethrow
       return dispatchError(error, context, owners, problemDetails && !ownErrorHandler, passOn)
     }
   }

@@ -11,30 +11,60 @@ import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
 import { sendProblem } from './problem-details.js'
 
 /** An error that is left to the host. Anything can be thrown, so it is boxed. */
-export interface Unhandled { readonly error: unknown }
+export interface Unhandled {
+  readonly error: unknown
+}
 
 function statedStatusOf(error: object): StatedStatus | undefined {
   const type = classOf(error)
-  return type && lineage(type).map((ancestor) => find(recordOf(ancestor)?.annotations ?? [], ResponseStatus)).find(Boolean)
+  return (
+    type &&
+    lineage(type)
+      .map((ancestor) => find(recordOf(ancestor)?.annotations ?? [], ResponseStatus))
+      .find(Boolean)
+  )
 }
 
 /** The error as it was thrown, where it had to be wrapped on its way through Fastify. A mere string or number stays wrapped. */
 function unwrap(error: unknown): unknown {
-  return error instanceof ResponseStatusError && error.code === 'FST_MVC_NOT_AN_ERROR' && isObject(error.cause) ? error.cause : error
+  return error instanceof ResponseStatusError &&
+    error.code === 'FST_MVC_NOT_AN_ERROR' &&
+    isObject(error.cause)
+    ? error.cause
+    : error
 }
 
 /** Forgets what the failed handler had prepared, so that none of it is written. */
 function reset(context: RequestContext): void {
   const { response, extras } = context
-  for (const name of ['content-type', 'content-length', 'content-disposition', ...extras.resultHeaders ?? []]) response.removeHeader(name)
-  context.knownModel = extras.results = extras.redirectAttributes = extras.produced = extras.resumeForward = undefined
+  for (const name of [
+    'content-type',
+    'content-length',
+    'content-disposition',
+    ...(extras.resultHeaders ?? [])
+  ])
+    response.removeHeader(name)
+  context.knownModel =
+    extras.results =
+    extras.redirectAttributes =
+    extras.produced =
+    extras.resumeForward =
+      undefined
   extras.isSent = extras.isSettled = false
   extras.hasFailed = true
-  if (response.statusCode < 400 || response.statusCode === context.handler.annotation(ResponseStatus)?.status) response.raw.statusCode = 200
+  if (
+    response.statusCode < 400 ||
+    response.statusCode === context.handler.annotation(ResponseStatus)?.status
+  )
+    response.raw.statusCode = 200
 }
 
 function statusFor(errors: readonly unknown[], { response }: RequestContext): number {
-  const own = errors.map((error) => (isObject(error) ? statedStatusOf(error)?.status : undefined) ?? ownStatusOf(error)).find(Boolean)
+  const own = errors
+    .map(
+      (error) => (isObject(error) ? statedStatusOf(error)?.status : undefined) ?? ownStatusOf(error)
+    )
+    .find(Boolean)
   return own ?? (response.statusCode >= 400 ? response.statusCode : 500)
 }
 
@@ -42,7 +72,9 @@ function statusFor(errors: readonly unknown[], { response }: RequestContext): nu
 function applyStatedStatus(error: unknown): void {
   const [outermost, ...causes] = causesOf(error)
   if (!outermost) return
-  const stated = statedStatusOf(outermost) ?? (ownStatusOf(error) === undefined ? causes.map(statedStatusOf).find(Boolean) : undefined)
+  const stated =
+    statedStatusOf(outermost) ??
+    (ownStatusOf(error) === undefined ? causes.map(statedStatusOf).find(Boolean) : undefined)
   if (stated) Reflect.set(outermost, 'statusCode', stated.status)
   if (stated?.reason !== undefined) Reflect.set(outermost, 'message', stated.reason)
 }
@@ -56,7 +88,10 @@ export function reportLate(error: unknown, context: RequestContext): void {
 
 /** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */
 export function handleError(
-  thrown: unknown, context: RequestContext, owners: readonly ExceptionHandlers[], problemDetails: boolean
+  thrown: unknown,
+  context: RequestContext,
+  owners: readonly ExceptionHandlers[],
+  problemDetails: boolean
 ): Eventually<Unhandled | undefined> {
   function leaveUnhandled(error: unknown): Unhandled | undefined {
     applyStatedStatus(error)
@@ -69,7 +104,8 @@ export function handleError(
   const error = unwrap(thrown)
   reset(context)
   // Fastify's own error handler would set them, but the host's may not.
-  if (error instanceof ResponseStatusError && 'headers' in error) context.response.headers(error.headers as Record<string, string>)
+  if (error instanceof ResponseStatusError && 'headers' in error)
+    context.response.headers(error.headers as Record<string, string>)
   // What is no Error still goes to a handler for any Error, in its wrapper.
   const causes = causesOf(asError(thrown))
   const found = owners.map((owner) => owner.find(causes)).find(Boolean)
@@ -78,7 +114,10 @@ export function handleError(
   const before = context.response.statusCode
   context.response.code(statusFor([unwrap(found.error), error], context))
   context.extras.provided = found.error
-  const answered = attempt(() => then(found.plan.resolve(context), (args) => found.plan.respond(args, context)), (failure): Unhandled => ({ error: failure }))
+  const answered = attempt(
+    () => then(found.plan.resolve(context), (args) => found.plan.respond(args, context)),
+    (failure): Unhandled => ({ error: failure })
+  )
   return then(answered, (outcome) => {
     if (!outcome) return undefined
     if (context.isAnswered) return void reportLate(outcome.error, context)

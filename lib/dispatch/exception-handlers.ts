@@ -14,7 +14,12 @@ export interface ExceptionPlan {
 /** The error and its causes, outermost first. */
 export function causesOf(error: unknown): object[] {
   const causes: object[] = []
-  for (let current = error; isObject(current) && !causes.includes(current) && causes.length < 32; current = current.cause) causes.push(current)
+  for (
+    let current = error;
+    isObject(current) && !causes.includes(current) && causes.length < 32;
+    current = current.cause
+  )
+    causes.push(current)
   return causes
 }
 
@@ -24,11 +29,18 @@ function handledClasses(handler: HandlerMethod): Class[] {
   const declared = first?.type
   const classes = listed.length > 0 ? listed : [declared]
   if (!classes.every((type) => isSubclass(type, Error))) {
-    throw new StartupError('FST_MVC_UNKNOWN_TYPE', 'the class of error that it handles is not known at run time.\nState it: @ExceptionHandler(TheError)')
+    throw new StartupError(
+      'FST_MVC_UNKNOWN_TYPE',
+      'the class of error that it handles is not known at run time.\nState it: @ExceptionHandler(TheError)'
+    )
   }
-  const takesAll = typeof declared !== 'function' || classes.every((type) => isSubclass(type, declared as Class))
+  const takesAll =
+    typeof declared !== 'function' || classes.every((type) => isSubclass(type, declared as Class))
   if (first && !(first.isBare && takesAll)) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'its first parameter is the error, so it has no decorator, and a type that every handled class extends. Write (error: Error, …)')
+    throw new StartupError(
+      'FST_MVC_INVALID_ANNOTATION',
+      'its first parameter is the error, so it has no decorator, and a type that every handled class extends. Write (error: Error, …)'
+    )
   }
   return classes as Class[]
 }
@@ -37,14 +49,25 @@ function handledClasses(handler: HandlerMethod): Class[] {
 export class ExceptionHandlers {
   readonly #byPrototype = new Map<unknown, ExceptionPlan>()
 
-  constructor(readonly methods: readonly HandlerMethod[], registry: ResolverRegistry, results: ResultSettings) {
+  constructor(
+    readonly methods: readonly HandlerMethod[],
+    registry: ResolverRegistry,
+    results: ResultSettings
+  ) {
     for (const handler of methods) {
       const classes = at(handler.place, () => handledClasses(handler))
-      const plan = { handler, resolve: registry.plan(handler, ({ index }) => index === 0), respond: responderFor(handler, results) }
+      const plan = {
+        handler,
+        resolve: registry.plan(handler, ({ index }) => index === 0),
+        respond: responderFor(handler, results)
+      }
       for (const type of classes) {
         const twin = this.#byPrototype.get(type.prototype)?.handler
         if (twin && twin !== handler) {
-          throw new StartupError('FST_MVC_AMBIGUOUS_MAPPING', `${twin.place} and ${handler.place} both handle ${type.name}. Keep one`)
+          throw new StartupError(
+            'FST_MVC_AMBIGUOUS_MAPPING',
+            `${twin.place} and ${handler.place} both handle ${type.name}. Keep one`
+          )
         }
         this.#byPrototype.set(type.prototype, plan)
       }
@@ -52,9 +75,13 @@ export class ExceptionHandlers {
   }
 
   /** The handler for the nearest class of the error, else of its cause, with the error that it is for. */
-  find(causes: readonly object[]): { plan: ExceptionPlan, error: object } | undefined {
+  find(causes: readonly object[]): { plan: ExceptionPlan; error: object } | undefined {
     for (const error of causes) {
-      for (let prototype: unknown = Object.getPrototypeOf(error); prototype !== null; prototype = Object.getPrototypeOf(prototype)) {
+      for (
+        let prototype: unknown = Object.getPrototypeOf(error);
+        prototype !== null;
+        prototype = Object.getPrototypeOf(prototype)
+      ) {
         const plan = this.#byPrototype.get(prototype)
         if (plan) return { plan, error }
       }

@@ -20,7 +20,12 @@ import type { Components } from './components.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
 import { chainFor, type MappedInterceptor } from './interceptors.js'
 import { flashStage, sessionAttributeStages } from './model-methods.js'
-import { responderFor, type AfterReturn, type Responder, type ResultSettings } from './result-stage.js'
+import {
+  responderFor,
+  type AfterReturn,
+  type Responder,
+  type ResultSettings
+} from './result-stage.js'
 import type { Stage } from './stages.js'
 
 /** All that a request to one endpoint runs. Stages that the handler does not use are left out. */
@@ -53,7 +58,8 @@ const multipartStage: Stage = (context) => {
   context.onCompletion(() => store.removeFiles())
   return context.input.readMultipart(store).catch((error: unknown) => {
     // The rest of a refused upload is not waited for.
-    if (context.request.raw.httpVersionMajor === 1 && !context.request.raw.readableEnded) context.response.header('connection', 'close')
+    if (context.request.raw.httpVersionMajor === 1 && !context.request.raw.readableEnded)
+      context.response.header('connection', 'close')
     throw error
   })
 }
@@ -62,15 +68,23 @@ function argumentsStage(resolve: ArgumentsSupplier): Stage {
   return (context) => {
     const args = resolve(context)
     // Quicker than `instanceof Promise`, which walks a list's prototypes.
-    if (!Array.isArray(args)) return args.then((settled) => context.arguments = settled)
+    if (!Array.isArray(args)) return args.then((settled) => (context.arguments = settled))
     context.arguments = args
     return true
   }
 }
 
 function readsModel(method: HandlerMethod): boolean {
-  return !method.writesBody || method.parameters.some((parameter) => parameter.input?.source === 'form' || parameter.hasAnnotation(ModelAttribute) ||
-    (parameter.input === undefined && (parameter.type === Model || parameter.type === Map || parameter.type === RequestContext)))
+  return (
+    !method.writesBody ||
+    method.parameters.some(
+      (parameter) =>
+        parameter.input?.source === 'form' ||
+        parameter.hasAnnotation(ModelAttribute) ||
+        (parameter.input === undefined &&
+          (parameter.type === Model || parameter.type === Map || parameter.type === RequestContext))
+    )
+  )
 }
 
 /** Makes plans. A handler's arguments are planned once, however many endpoints it has. */
@@ -83,27 +97,37 @@ export class Planner {
   argumentsOf(handler: HandlerMethod): Stage {
     return cached(this.#arguments, handler, () => {
       const emitted = usable(handler.facts.emittedResult)
-      const written = [...handler.declared(Returns).map(({ type }) => type), ...emitted && emitted !== Array && emitted !== Set ? [emitted] : []]
-      for (const type of handler.writesBody ? written : []) at(handler.place, () => checkWritten(type))
+      const written = [
+        ...handler.declared(Returns).map(({ type }) => type),
+        ...(emitted && emitted !== Array && emitted !== Set ? [emitted] : [])
+      ]
+      for (const type of handler.writesBody ? written : [])
+        at(handler.place, () => checkWritten(type))
       return argumentsStage(this.settings.registry.plan(handler))
     })
   }
 
   plan(endpoint: Endpoint, group: RouteGroup): HandlerPlan {
-    const { registry, components, results, interceptors, mapping, conversion, limits } = this.settings
+    const { registry, components, results, interceptors, mapping, conversion, limits } =
+      this.settings
     const { handler } = endpoint
     const resolveArguments = this.argumentsOf(handler)
     const around = components.around(handler.controller)
     const regular = components.methodsOf(handler)
     const needs = bodyNeedsOf(regular, registry)
     const chain = chainFor(interceptors, endpoint, group, mapping)
-    const session = around.sessionAttributes.length > 0 ? sessionAttributeStages(around.sessionAttributes, results.sessions) : undefined
+    const session =
+      around.sessionAttributes.length > 0
+        ? sessionAttributeStages(around.sessionAttributes, results.sessions)
+        : undefined
     if (session) results.sessions.require(`${handler.facts.owner?.name}: @SessionAttributes`)
 
-    const afterReturn: AfterReturn | undefined = !session ? chain?.postHandle : (context, modelAndView) => {
-      session.store(context)
-      return chain?.postHandle?.(context, modelAndView)
-    }
+    const afterReturn: AfterReturn | undefined = !session
+      ? chain?.postHandle
+      : (context, modelAndView) => {
+          session.store(context)
+          return chain?.postHandle?.(context, modelAndView)
+        }
     const stages = [
       chain?.preHandle,
       needs.parts && endpoint.method !== 'GET' && multipartStage,
@@ -113,17 +137,27 @@ export class Planner {
       handler.parameters.length > 0 && resolveArguments
     ]
     // The route's body parsers are chosen for its own handlers.
-    const neighbours = (endpoint === group.endpoints[0] ? group.neighbours : []).map((other) => this.plan(other, group))
+    const neighbours = (endpoint === group.endpoints[0] ? group.neighbours : [])
+      .map((other) => this.plan(other, group))
       .filter((other) => other.needs.stream === needs.stream && (needs.raw || !other.needs.raw))
     return {
-      endpoint, handler, conversion, limits, needs, neighbours,
+      endpoint,
+      handler,
+      conversion,
+      limits,
+      needs,
+      neighbours,
       pattern: endpoint.path,
       hasSchema: endpoint.options.schema !== undefined,
       matchPath: pathMatcher(endpoint, group, mapping),
       stages: stages.filter((stage) => typeof stage === 'function'),
       respond: responderFor(handler, results, afterReturn),
       exceptionHandlers: around.exceptionHandlers,
-      hasViews: !handler.writesBody || around.exceptionHandlers.some(({ methods }) => methods.some(({ writesBody }) => !writesBody))
+      hasViews:
+        !handler.writesBody ||
+        around.exceptionHandlers.some(({ methods }) =>
+          methods.some(({ writesBody }) => !writesBody)
+        )
     }
   }
 }

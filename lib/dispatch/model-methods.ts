@@ -17,31 +17,59 @@ import { invoke, type Stage } from './stages.js'
 /** The name that a model method states for its attribute, in words or by a class. */
 export function statedNameOf(method: HandlerMethod, properties: object): string | undefined {
   const { name, type } = method.declared(ModelAttribute)[0] ?? {}
-  return at(method.place, () => name ? resolveText(name, properties) : typeof type === 'function' ? defaultNameOf(type as Class) : undefined)
+  return at(method.place, () =>
+    name
+      ? resolveText(name, properties)
+      : typeof type === 'function'
+        ? defaultNameOf(type as Class)
+        : undefined
+  )
 }
 
 /** The name of a model method's attribute, as far as start-up can tell. */
 export function expectedNameOf(method: HandlerMethod, properties: object): string | undefined {
   const result = usable(method.facts.emittedResult)
-  return statedNameOf(method, properties) ?? (typeof result === 'function' && result !== Promise ? defaultNameOf(result as Class) : undefined)
+  return (
+    statedNameOf(method, properties) ??
+    (typeof result === 'function' && result !== Promise
+      ? defaultNameOf(result as Class)
+      : undefined)
+  )
 }
 
 /** The attributes that a planned method takes from the model. */
 function neededBy(method: HandlerMethod, properties: object): string[] {
-  return method.parameters.filter((parameter) => parameter.hasAnnotation(ModelAttribute) || parameter.input?.source === 'form')
+  return method.parameters
+    .filter(
+      (parameter) => parameter.hasAnnotation(ModelAttribute) || parameter.input?.source === 'form'
+    )
     .map((parameter) => attributeNameFor(parameter, properties))
 }
 
 /** In the order declared, except that a method comes after those that give, or may give, the attributes that it takes. */
-export function inDependencyOrder(methods: readonly HandlerMethod[], properties: object): HandlerMethod[] {
-  const waiting = methods.map((method) => ({ method, gives: expectedNameOf(method, properties), needs: neededBy(method, properties) }))
+export function inDependencyOrder(
+  methods: readonly HandlerMethod[],
+  properties: object
+): HandlerMethod[] {
+  const waiting = methods.map((method) => ({
+    method,
+    gives: expectedNameOf(method, properties),
+    needs: neededBy(method, properties)
+  }))
   const given = new Set<string | undefined>()
   const ordered: HandlerMethod[] = []
   while (waiting.length > 0) {
     const served = waiting.findIndex(({ needs }) => needs.every((name) => given.has(name)))
-    const independent = waiting.findIndex(({ method, needs }) =>
-      !waiting.some((other) => other.method !== method && needs.some((name) => name === other.gives)))
-    for (const { method, gives } of waiting.splice(Math.max(0, served === -1 ? independent : served), 1)) {
+    const independent = waiting.findIndex(
+      ({ method, needs }) =>
+        !waiting.some(
+          (other) => other.method !== method && needs.some((name) => name === other.gives)
+        )
+    )
+    for (const { method, gives } of waiting.splice(
+      Math.max(0, served === -1 ? independent : served),
+      1
+    )) {
       ordered.push(method)
       given.add(gives)
     }
@@ -52,19 +80,31 @@ export function inDependencyOrder(methods: readonly HandlerMethod[], properties:
 /** A `@ModelAttribute` method. It is skipped where the session or a flash has already given its attribute. */
 export function modelMethodStage(method: HandlerMethod, registry: ResolverRegistry): Stage {
   const options = method.declared(ModelAttribute)[0] ?? {}
-  at(method.place, () => checkArgumentOptions('ModelAttribute', options, ['name', 'type', 'binding']))
+  at(method.place, () =>
+    checkArgumentOptions('ModelAttribute', options, ['name', 'type', 'binding'])
+  )
   const name = statedNameOf(method, registry.settings.properties)
-  if (options.binding === false && expectedNameOf(method, registry.settings.properties) === undefined) {
-    throw new StartupError('FST_MVC_UNKNOWN_NAME', `${method.place}: the attribute that is not to be bound has no name. State it: @ModelAttribute({ name: 'theName', binding: false })`)
+  if (
+    options.binding === false &&
+    expectedNameOf(method, registry.settings.properties) === undefined
+  ) {
+    throw new StartupError(
+      'FST_MVC_UNKNOWN_NAME',
+      `${method.place}: the attribute that is not to be bound has no name. State it: @ModelAttribute({ name: 'theName', binding: false })`
+    )
   }
   const resolve = registry.plan(method)
   return (context) => {
     const { model, response } = context
     if (name !== undefined && model.containsAttribute(name)) return true
-    return then(then(resolve(context), (args) => invoke(method, args, context)), (value) => {
-      if (value !== model && value !== model.asMap() && value !== response) addToModel(value, name, context, false)
-      return value !== response
-    })
+    return then(
+      then(resolve(context), (args) => invoke(method, args, context)),
+      (value) => {
+        if (value !== model && value !== model.asMap() && value !== response)
+          addToModel(value, name, context, false)
+        return value !== response
+      }
+    )
   }
 }
 
@@ -78,7 +118,10 @@ export function flashStage(sessions: Sessions): Stage {
 }
 
 /** `@SessionAttributes`: into the model before the handler, and back into the session after it. */
-export function sessionAttributeStages(names: readonly string[], sessions: Sessions): { load: Stage, store: (context: RequestContext) => void } {
+export function sessionAttributeStages(
+  names: readonly string[],
+  sessions: Sessions
+): { load: Stage; store: (context: RequestContext) => void } {
   return {
     load({ request, model }) {
       for (const name of names) {
@@ -89,7 +132,13 @@ export function sessionAttributeStages(names: readonly string[], sessions: Sessi
     store({ request, model, extras }) {
       const isComplete = extras.sessionStatus?.isComplete()
       const changed = names.filter((name) => isComplete || model.containsAttribute(name))
-      sessions.storeAttributes(request, changed.map((name) => [name, isComplete ? undefined : model.getAttribute(name) ?? undefined]))
+      sessions.storeAttributes(
+        request,
+        changed.map((name) => [
+          name,
+          isComplete ? undefined : (model.getAttribute(name) ?? undefined)
+        ])
+      )
     }
   }
 }

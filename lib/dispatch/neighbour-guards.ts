@@ -24,35 +24,63 @@ type Hook = (...args: unknown[]) => unknown
 const GUARDS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
 /** These differ between any two routes. */
-const NOT_COMPARED = new Set<string>([...HOOKS, 'url', 'path', 'routePath', 'handler', 'errorHandler', 'config'])
+const NOT_COMPARED = new Set<string>([
+  ...HOOKS,
+  'url',
+  'path',
+  'routePath',
+  'handler',
+  'errorHandler',
+  'config'
+])
 
 /** What the host has changed, other than hooks. Its own hooks may decide by any of it. */
 function changesTo({ options, given }: FinalRoute): unknown[] {
   const changed = (now: object = {}, before: object = {}): [string, unknown][] =>
     Object.entries(now).filter(([name, value]) => value !== Reflect.get(before, name))
-  return [changed(options, given).filter(([name]) => !NOT_COMPARED.has(name)), changed(options.config, given.config)]
+  return [
+    changed(options, given).filter(([name]) => !NOT_COMPARED.has(name)),
+    changed(options.config, given.config)
+  ]
 }
 
-function missedHooks(name: typeof GUARDS[number], own: FinalRoute, taken: FinalRoute): Hook[] {
-  const accounted = [...listOf<unknown>(taken.options[name]), ...Object.values(traitsIn(own.given.config)?.lastHooks ?? {})]
+function missedHooks(name: (typeof GUARDS)[number], own: FinalRoute, taken: FinalRoute): Hook[] {
+  const accounted = [
+    ...listOf<unknown>(taken.options[name]),
+    ...Object.values(traitsIn(own.given.config)?.lastHooks ?? {})
+  ]
   return listOf<unknown>(own.options[name]).filter((hook) => !accounted.includes(hook)) as Hook[]
 }
 
 /** Calls a hook as Fastify does, whether it takes a callback or gives a promise. */
 function asStage(hook: Hook, takesPayload: boolean): Stage {
-  return ({ request, reply }) => new Promise((resolve, reject) => {
-    const done = (error?: Error | null): void => error ? reject(error) : resolve(true)
-    const result = hook.call(request.server, request, reply, ...takesPayload ? [Readable.from([])] : [], done)
-    void (result as Partial<PromiseLike<unknown>> | undefined)?.then?.(() => resolve(true), reject)
-  })
+  return ({ request, reply }) =>
+    new Promise((resolve, reject) => {
+      const done = (error?: Error | null): void => (error ? reject(error) : resolve(true))
+      const result = hook.call(
+        request.server,
+        request,
+        reply,
+        ...(takesPayload ? [Readable.from([])] : []),
+        done
+      )
+      void (result as Partial<PromiseLike<unknown>> | undefined)?.then?.(
+        () => resolve(true),
+        reject
+      )
+    })
 }
 
 /** What a request that came by the route `taken` has missed of the route `own`. Undefined where that cannot be made up for. */
 function missedStages(own: FinalRoute, taken: FinalRoute): Stage[] | undefined {
   const isWrapped = own.options.handler !== own.given.handler
-  const missesBodyHook = own.group.method !== 'GET' && missedHooks('preParsing', own, taken).length > 0
-  if (isWrapped || missesBodyHook || !isDeepStrictEqual(changesTo(own), changesTo(taken))) return undefined
-  return GUARDS.flatMap((name) => missedHooks(name, own, taken).map((hook) => asStage(hook, name === 'preParsing')))
+  const missesBodyHook =
+    own.group.method !== 'GET' && missedHooks('preParsing', own, taken).length > 0
+  if (isWrapped || missesBodyHook || !isDeepStrictEqual(changesTo(own), changesTo(taken)))
+    return undefined
+  return GUARDS.flatMap((name) =>
+    missedHooks(name, own, taken).map((hook) => asStage(hook, name === 'preParsing'))
+  )
 }
 
 /**
@@ -64,19 +92,27 @@ export class NeighbourGuards {
   readonly #routes = new Map<Endpoint, FinalRoute[]>()
   readonly #pending: (() => void)[] = []
 
-  constructor(groups: readonly RouteGroup[], private readonly mapping: MappingSettings) {
+  constructor(
+    groups: readonly RouteGroup[],
+    private readonly mapping: MappingSettings
+  ) {
     for (const { endpoints, neighbours } of groups) {
-      for (const { original } of neighbours) this.#routes.set(original as Endpoint, []).set(endpoints[0] as Endpoint, [])
+      for (const { original } of neighbours)
+        this.#routes.set(original as Endpoint, []).set(endpoints[0] as Endpoint, [])
     }
   }
 
   /** Takes what the `onRoute` hooks make of a route's options. Undefined where no neighbour depends on that. */
-  recorderFor(group: RouteGroup, options: RouteOptions): ((final: RouteOptions) => void) | undefined {
+  recorderFor(
+    group: RouteGroup,
+    options: RouteOptions
+  ): ((final: RouteOptions) => void) | undefined {
     if (!group.endpoints.some((endpoint) => this.#routes.has(endpoint))) return undefined
     // A copy, since a hook may change the config in place.
     const given = { ...options, config: { ...options.config } }
     return (final) => {
-      for (const endpoint of group.endpoints) this.#routes.get(endpoint)?.push({ group, given, options: final })
+      for (const endpoint of group.endpoints)
+        this.#routes.get(endpoint)?.push({ group, given, options: final })
     }
   }
 
@@ -84,7 +120,10 @@ export class NeighbourGuards {
   guard(plans: readonly HandlerPlan[]): readonly HandlerPlan[] {
     const [first, ...others] = plans as [HandlerPlan, ...HandlerPlan[]]
     if (first.neighbours.length === 0) return plans
-    return [{ ...first, neighbours: first.neighbours.map((plan) => this.#guarded(plan, first.endpoint)) }, ...others]
+    return [
+      { ...first, neighbours: first.neighbours.map((plan) => this.#guarded(plan, first.endpoint)) },
+      ...others
+    ]
   }
 
   /** To be called when all routes have been added. */
@@ -102,17 +141,25 @@ export class NeighbourGuards {
     const byMethod: Dictionary<readonly Stage[] | undefined> = {}
     this.#pending.push(() => {
       for (const own of this.#routesOf(endpoint.original as Endpoint)) {
-        const { group, options: { method } } = own
+        const {
+          group,
+          options: { method }
+        } = own
         const taken = this.#routesOf(beside).find(({ options }) => options.method === method)
         const missed = taken && missedStages(own, taken)
-        const setParams: Stage = (context) => context.request.params = paramsOnOwnRoute(endpoint, group, context, this.mapping)
+        const setParams: Stage = (context) =>
+          (context.request.params = paramsOnOwnRoute(endpoint, group, context, this.mapping))
         byMethod[String(method)] = missed?.length ? [setParams, ...missed] : missed
       }
     })
     return {
       ...plan,
-      matchPath: (context) => matchPath?.(context) === true && byMethod[context.request.method] !== undefined,
-      stages: [(context) => runStages(byMethod[context.request.method] as Stage[], context), ...plan.stages]
+      matchPath: (context) =>
+        matchPath?.(context) === true && byMethod[context.request.method] !== undefined,
+      stages: [
+        (context) => runStages(byMethod[context.request.method] as Stage[], context),
+        ...plan.stages
+      ]
     }
   }
 }

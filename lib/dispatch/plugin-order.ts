@@ -16,7 +16,7 @@ interface EarlyPlugin {
 const EARLY_PLUGINS: readonly EarlyPlugin[] = [
   {
     name: '@fastify/multipart',
-    use: 'reads its upload from Fastify\'s request',
+    use: "reads its upload from Fastify's request",
     isUsedBy: ({ needs }) => needs.hostParts
   },
   {
@@ -28,7 +28,8 @@ const EARLY_PLUGINS: readonly EarlyPlugin[] = [
   {
     name: '@fastify/compress',
     use: 'has compress or decompress in its @RouteOptions',
-    isUsedBy: ({ endpoint }) => ['compress', 'decompress'].some((option) => isObject(Reflect.get(endpoint.options, option))),
+    isUsedBy: ({ endpoint }) =>
+      ['compress', 'decompress'].some((option) => isObject(Reflect.get(endpoint.options, option))),
     loss: 'compression'
   }
 ]
@@ -41,22 +42,36 @@ export function watchPluginOrder(app: FastifyInstance, plans: readonly HandlerPl
       const mend = `Register ${plugin.name} before fastify-web-mvc`
       const user = plans.find((plan) => plugin.isUsedBy(plan))
       if (user) {
-        return done(new StartupError('FST_MVC_HOST_SETUP', `${user.handler.place} ${plugin.use}, but ${plugin.name} was registered too late to reach it. ${mend}`))
+        return done(
+          new StartupError(
+            'FST_MVC_HOST_SETUP',
+            `${user.handler.place} ${plugin.use}, but ${plugin.name} was registered too late to reach it. ${mend}`
+          )
+        )
       }
-      if (plugin.loss) app.log.warn(`the controllers' routes get no ${plugin.loss}, since ${plugin.name} was registered after them. ${mend}`)
+      if (plugin.loss)
+        app.log.warn(
+          `the controllers' routes get no ${plugin.loss}, since ${plugin.name} was registered after them. ${mend}`
+        )
     }
     done()
   })
 }
 
-type ErrorHandler = (this: FastifyInstance, error: unknown, request: FastifyRequest, reply: FastifyReply) => unknown
+type ErrorHandler = (
+  this: FastifyInstance,
+  error: unknown,
+  request: FastifyRequest,
+  reply: FastifyReply
+) => unknown
 
 /** Fastify fixes a route's error handlers when the route is added. This lets the host set its own after the plugin too. */
 export function withLateErrorHandler(scope: FastifyInstance, own: ErrorHandler): ErrorHandler {
   const known: unknown = scope.errorHandler
   return function (error, request, reply) {
     if (scope.errorHandler === known) return own.call(this, error, request, reply)
-    return new Promise((resolve) => resolve(own.call(this, error, request, reply)))
-      .catch((unhandled: unknown) => (scope.errorHandler(unhandled, request, reply) as unknown) ?? reply)
+    return new Promise((resolve) => resolve(own.call(this, error, request, reply))).catch(
+      (unhandled: unknown) => (scope.errorHandler(unhandled, request, reply) as unknown) ?? reply
+    )
   }
 }

@@ -6,10 +6,17 @@ import type { RequestContext } from '../request/request-context.js'
 export type Stage = (context: RequestContext) => Eventually<unknown>
 
 /** Runs the stages in order, and stays synchronous for as long as they do. Gives false where one stopped the request. */
-export function runStages(stages: readonly Stage[], context: RequestContext, start = 0): Eventually<boolean> {
+export function runStages(
+  stages: readonly Stage[],
+  context: RequestContext,
+  start = 0
+): Eventually<boolean> {
   for (let index = start; index < stages.length; index++) {
     const outcome = (stages[index] as Stage)(context)
-    if (outcome instanceof Promise) return outcome.then((settled) => settled !== false && !context.isOver && runStages(stages, context, index + 1))
+    if (outcome instanceof Promise)
+      return outcome.then(
+        (settled) => settled !== false && !context.isOver && runStages(stages, context, index + 1)
+      )
     if (outcome === false || context.isOver) return false
   }
   return true
@@ -25,6 +32,10 @@ export function adoptResult(result: unknown, context?: RequestContext): unknown 
 }
 
 /** @internal Calls the method. Gives its result, or a native promise of it. */
-export function invoke(method: HandlerMethod, args: readonly unknown[], context?: RequestContext): unknown {
+export function invoke(
+  method: HandlerMethod,
+  args: readonly unknown[],
+  context?: RequestContext
+): unknown {
   return adoptResult(callMethod(method, args), context)
 }

@@ -21,19 +21,32 @@ export type Chooser<C> = (context: RequestContext) => C | undefined
 const unique = (lists: readonly (readonly string[])[]): string[] => [...new Set(lists.flat())]
 
 function bodyFit({ endpoint }: Candidate, { input }: RequestContext): number | undefined {
-  const mayLackBody = endpoint.handler.parameters.some((parameter) => parameter.input?.source === 'body' && !parameter.input.required)
-  return endpoint.conditions.fit(input.mediaType) ?? (mayLackBody && !input.hasBody ? -2 : undefined)
+  const mayLackBody = endpoint.handler.parameters.some(
+    (parameter) => parameter.input?.source === 'body' && !parameter.input.required
+  )
+  return (
+    endpoint.conditions.fit(input.mediaType) ?? (mayLackBody && !input.hasBody ? -2 : undefined)
+  )
 }
 
 function unsupported(candidates: readonly Candidate[], { input }: RequestContext): Error {
   const accept = unique(candidates.map(({ endpoint }) => endpoint.conditions.consumes)).join(', ')
   const message = `the body has the media type ${quote(input.mediaType)}; expected ${accept ? `one of ${accept}` : 'another'}`
-  return requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', message, accept ? { headers: { accept } } : {})
+  return requestError(
+    'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+    message,
+    accept ? { headers: { accept } } : {}
+  )
 }
 
 function unsatisfied(candidates: readonly Candidate[]): Error {
-  const choices = candidates.map(({ endpoint }) => endpoint.conditions.params.map(({ text }) => `"${text}"`).join(' and '))
-  return requestError('FST_MVC_UNSATISFIED_PARAMS', `the request parameters do not fit: expected ${[...new Set(choices)].join(', or ')}`)
+  const choices = candidates.map(({ endpoint }) =>
+    endpoint.conditions.params.map(({ text }) => `"${text}"`).join(' and ')
+  )
+  return requestError(
+    'FST_MVC_UNSATISFIED_PARAMS',
+    `the request parameters do not fit: expected ${[...new Set(choices)].join(', or ')}`
+  )
 }
 
 function headerOf({ request }: RequestContext, name: string): string | undefined {
@@ -65,22 +78,39 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     if (offers.length > 0) varyByAccept(context.response)
     const consuming = onPath.filter((candidate) => bodyFit(candidate, context) !== undefined)
     if (consuming.length === 0) throw unsupported(onPath, context)
-    const producing = consuming.filter((candidate) => producesOf(candidate).length === 0 || alone.get(candidate)?.(accept).length)
+    const producing = consuming.filter(
+      (candidate) => producesOf(candidate).length === 0 || alone.get(candidate)?.(accept).length
+    )
     if (producing.length === 0) throw notAcceptable(unique(consuming.map(producesOf)))
     const withParams = producing.filter(({ endpoint }) =>
-      endpoint.conditions.params.every((condition) => holds(condition, context.parameter(condition.name))))
+      endpoint.conditions.params.every((condition) =>
+        holds(condition, context.parameter(condition.name))
+      )
+    )
     if (withParams.length === 0) throw unsatisfied(producing)
     const matching = withParams.filter(({ endpoint }) =>
-      endpoint.conditions.headers.every((condition) => holds(condition, headerOf(context, condition.name))))
+      endpoint.conditions.headers.every((condition) =>
+        holds(condition, headerOf(context, condition.name))
+      )
+    )
     if (matching.length === 0) return undefined
 
-    const best = matching.filter((candidate) => compareRanks(ranks.get(candidate) ?? [], ranks.get(matching[0] as C) ?? []) === 0)
+    const best = matching.filter(
+      (candidate) =>
+        compareRanks(ranks.get(candidate) ?? [], ranks.get(matching[0] as C) ?? []) === 0
+    )
     const closest = Math.max(...best.map((candidate) => bodyFit(candidate, context) as number))
-    const chosen = byAccept(best.filter((candidate) => bodyFit(candidate, context) === closest), accept)
+    const chosen = byAccept(
+      best.filter((candidate) => bodyFit(candidate, context) === closest),
+      accept
+    )
     // Another candidate may have left its variables in the context.
     context.variables = NOTHING
     chosen.matchPath?.(context)
-    if (producesOf(chosen).length > 0) context.extras.produced = alone.get(chosen)?.(accept).find((type) => !type.includes('*'))
+    if (producesOf(chosen).length > 0)
+      context.extras.produced = alone
+        .get(chosen)?.(accept)
+        .find((type) => !type.includes('*'))
     return chosen
   }
 }
@@ -90,10 +120,13 @@ export function chooserFor<C extends Candidate>(candidates: readonly C[]): Choos
   const [only] = candidates as [C]
   if (candidates.length === 1 && only.endpoint.conditions.key === '') {
     const { matchPath } = only
-    return matchPath && ((context) => matchPath(context) ? only : undefined)
+    return matchPath && ((context) => (matchPath(context) ? only : undefined))
   }
-  const sorted = candidates.toSorted((one, other) => compareRanks(rankOf(one.endpoint), rankOf(other.endpoint)))
-  if (sorted.some(({ endpoint }) => endpoint.conditions.key !== '')) return conditionalChooser(sorted)
+  const sorted = candidates.toSorted((one, other) =>
+    compareRanks(rankOf(one.endpoint), rankOf(other.endpoint))
+  )
+  if (sorted.some(({ endpoint }) => endpoint.conditions.key !== ''))
+    return conditionalChooser(sorted)
   return (context) => {
     for (const candidate of sorted) {
       context.variables = NOTHING

@@ -17,11 +17,22 @@ function invalid(problem: string): StartupError {
 
 function parseExpression(text: string, foldName: (name: string) => string): Expression {
   const match = /^(?:(!?)([^!=]+)|([^!=]+)(!?)=([^]*))$/.exec(text)
-  if (!match) throw invalid(`the condition "${text}" is malformed. Write name, !name, name=value or name!=value`)
+  if (!match)
+    throw invalid(
+      `the condition "${text}" is malformed. Write name, !name, name=value or name!=value`
+    )
   const name = foldName((match[2] ?? match[3] ?? '').trim())
   const isNegated = Boolean(match[1] || match[4])
   const value = match[5]
-  return { name, value, isNegated, text: value === undefined ? `${isNegated ? '!' : ''}${name}` : `${name}${isNegated ? '!' : ''}=${value}` }
+  return {
+    name,
+    value,
+    isNegated,
+    text:
+      value === undefined
+        ? `${isNegated ? '!' : ''}${name}`
+        : `${name}${isNegated ? '!' : ''}=${value}`
+  }
 }
 
 export function holds({ value, isNegated }: Expression, sent: string | undefined): boolean {
@@ -32,19 +43,34 @@ export function holds({ value, isNegated }: Expression, sent: string | undefined
 const MEDIA_HEADERS = { consumes: /^content-type(!)?=(.*)/i, produces: /^accept(!)?=(.*)/i }
 
 /** A method's media types replace its class's. */
-function mediaTypes(option: keyof typeof MEDIA_HEADERS, ofClass: Mapping, ofMethod: Mapping): readonly string[] {
-  const stated = (mapping: Mapping): string[] => [...listOf(mapping[option]), ...listOf(mapping.headers).flatMap((text) => {
-    const [, negation, types] = MEDIA_HEADERS[option].exec(text) ?? []
-    return types?.split(',').map((type) => `${negation ?? ''}${type.trim()}`) ?? []
-  })]
+function mediaTypes(
+  option: keyof typeof MEDIA_HEADERS,
+  ofClass: Mapping,
+  ofMethod: Mapping
+): readonly string[] {
+  const stated = (mapping: Mapping): string[] => [
+    ...listOf(mapping[option]),
+    ...listOf(mapping.headers).flatMap((text) => {
+      const [, negation, types] = MEDIA_HEADERS[option].exec(text) ?? []
+      return types?.split(',').map((type) => `${negation ?? ''}${type.trim()}`) ?? []
+    })
+  ]
   const types = stated(ofMethod).length > 0 ? stated(ofMethod) : stated(ofClass)
   // Only `consumes` can be negated.
-  const malformed = types.find((type) => type.startsWith('!') ? option === 'produces' || !isMediaRange(type.slice(1)) : !isMediaRange(type))
-  if (malformed !== undefined) throw invalid(`"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`)
+  const malformed = types.find((type) =>
+    type.startsWith('!')
+      ? option === 'produces' || !isMediaRange(type.slice(1))
+      : !isMediaRange(type)
+  )
+  if (malformed !== undefined)
+    throw invalid(
+      `"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`
+    )
   return types
 }
 
-const hasConditions = ({ params, headers, consumes, produces }: Mapping): boolean => (params ?? headers ?? consumes ?? produces) !== undefined
+const hasConditions = ({ params, headers, consumes, produces }: Mapping): boolean =>
+  (params ?? headers ?? consumes ?? produces) !== undefined
 
 /** What a request must be like, besides its method and path. */
 export class Conditions {
@@ -61,27 +87,43 @@ export class Conditions {
 
   /** Most mappings have none, and share one instance. */
   static of(ofClass: Mapping, ofMethod: Mapping): Conditions {
-    return hasConditions(ofClass) || hasConditions(ofMethod) ? new Conditions(ofClass, ofMethod) : Conditions.#none
+    return hasConditions(ofClass) || hasConditions(ofMethod)
+      ? new Conditions(ofClass, ofMethod)
+      : Conditions.#none
   }
 
   private constructor(ofClass: Mapping, ofMethod: Mapping) {
-    const both = (option: 'params' | 'headers'): string[] => [...new Set([...listOf(ofClass[option]), ...listOf(ofMethod[option])])]
+    const both = (option: 'params' | 'headers'): string[] => [
+      ...new Set([...listOf(ofClass[option]), ...listOf(ofMethod[option])])
+    ]
     const consumed = mediaTypes('consumes', ofClass, ofMethod)
     this.params = both('params').map((text) => parseExpression(text, (name) => name))
-    this.headers = both('headers').filter((text) => !Object.values(MEDIA_HEADERS).some((header) => header.test(text)))
+    this.headers = both('headers')
+      .filter((text) => !Object.values(MEDIA_HEADERS).some((header) => header.test(text)))
       .map((text) => parseExpression(text, (name) => name.toLowerCase()))
     this.consumes = consumed.filter((type) => !type.startsWith('!')).map(mediaTypeOf)
-    this.refuses = consumed.filter((type) => type.startsWith('!')).map((type) => mediaTypeOf(type.slice(1)))
+    this.refuses = consumed
+      .filter((type) => type.startsWith('!'))
+      .map((type) => mediaTypeOf(type.slice(1)))
     this.produces = mediaTypes('produces', ofClass, ofMethod)
     const expressions = [this.params, this.headers].map((list) => list.map(({ text }) => text))
-    const lists = [...expressions, this.consumes, this.refuses, this.produces.map((type) => type.toLowerCase())]
-    this.key = lists.some((list) => list.length > 0) ? JSON.stringify(lists.map((list) => list.toSorted())) : ''
+    const lists = [
+      ...expressions,
+      this.consumes,
+      this.refuses,
+      this.produces.map((type) => type.toLowerCase())
+    ]
+    this.key = lists.some((list) => list.length > 0)
+      ? JSON.stringify(lists.map((list) => list.toSorted()))
+      : ''
   }
 
   /** Higher for more specific conditions on parameters, then on headers. */
   get rank(): number[] {
-    return [this.params, this.headers].flatMap((list) =>
-      [list.length, list.filter(({ value, isNegated }) => value !== undefined && !isNegated).length])
+    return [this.params, this.headers].flatMap((list) => [
+      list.length,
+      list.filter(({ value, isNegated }) => value !== undefined && !isNegated).length
+    ])
   }
 
   /** How closely `consumes` fits the body's type: higher is closer, and undefined is not at all. */

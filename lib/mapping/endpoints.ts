@@ -45,7 +45,9 @@ const ANY_METHOD = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 const MAPPING_OPTIONS = ['path', 'method', 'params', 'headers', 'consumes', 'produces']
 
 export function hostVariables(hostPrefix: string): string[] {
-  return !hostPrefix.includes(':') ? [] : [...hostPrefix.matchAll(/(?<!:):(\w+)/g)].map(([, name]) => name as string)
+  return !hostPrefix.includes(':')
+    ? []
+    : [...hostPrefix.matchAll(/(?<!:):(\w+)/g)].map(([, name]) => name as string)
 }
 
 function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly string[]): string[] {
@@ -53,7 +55,10 @@ function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly stri
   for (const stated of [...listOf(ofClass.method), ...listOf(ofMethod.method)]) {
     const method = stated.toUpperCase()
     if (!supported.includes(method)) {
-      throw new StartupError('FST_MVC_INVALID_PATTERN', `Fastify does not know the method ${method}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`)
+      throw new StartupError(
+        'FST_MVC_INVALID_PATTERN',
+        `Fastify does not know the method ${method}. Use one of ${supported.join(', ')}, or call app.addHttpMethod`
+      )
     }
     if (!methods.includes(method)) methods.push(method)
   }
@@ -61,39 +66,63 @@ function methodsOf(ofClass: Mapping, ofMethod: Mapping, supported: readonly stri
 }
 
 /** The pattern, and the shorter one that it also stands for. */
-function patternsOf(classPath: string, methodPath: string, { prefix, router, hostPrefix }: MappingSettings): MappedPattern[] {
+function patternsOf(
+  classPath: string,
+  methodPath: string,
+  { prefix, router, hostPrefix }: MappingSettings
+): MappedPattern[] {
   const path = joinPaths(classPath, methodPath)
   const root = hostPrefix === '' ? '/' : ''
   const full = joinPaths(prefix, path)
   const compile = (text: string): PathPattern =>
-    new PathPattern((router.ignoresTrailingSlash ? text.replace(/\/$/, '') : text) || root, router.ignoresCase)
+    new PathPattern(
+      (router.ignoresTrailingSlash ? text.replace(/\/$/, '') : text) || root,
+      router.ignoresCase
+    )
   const written = { pattern: compile(full), path, implied: 0 } as const
   const isRoot = methodPath === '/' || path === '/'
-  if (isRoot && full !== root && !router.ignoresTrailingSlash) return [written, { pattern: compile(full.slice(0, -1)), path, implied: 1 }]
-  return written.pattern.rest && written.pattern.segments.length + hostPrefix.length > 0 ? [written, { ...written, implied: 2 }] : [written]
+  if (isRoot && full !== root && !router.ignoresTrailingSlash)
+    return [written, { pattern: compile(full.slice(0, -1)), path, implied: 1 }]
+  return written.pattern.rest && written.pattern.segments.length + hostPrefix.length > 0
+    ? [written, { ...written, implied: 2 }]
+    : [written]
 }
 
 function pathsOf({ path }: Mapping, { properties }: MappingSettings): string[] {
-  return listOf(path).length === 0 ? [''] : listOf(path).map((text) => resolveText(text, properties))
+  return listOf(path).length === 0
+    ? ['']
+    : listOf(path).map((text) => resolveText(text, properties))
 }
 
-function allPatternsOf(ofClass: Mapping, ofMethod: Mapping, settings: MappingSettings): MappedPattern[] {
+function allPatternsOf(
+  ofClass: Mapping,
+  ofMethod: Mapping,
+  settings: MappingSettings
+): MappedPattern[] {
   const patterns: MappedPattern[] = []
   for (const classPath of pathsOf(ofClass, settings)) {
-    for (const methodPath of pathsOf(ofMethod, settings)) patterns.push(...patternsOf(classPath, methodPath, settings))
+    for (const methodPath of pathsOf(ofMethod, settings))
+      patterns.push(...patternsOf(classPath, methodPath, settings))
   }
   return patterns
 }
 
 /** A handler's mappings, each combined with its class's. It also tells the handler its path variables. */
-export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: MappingSettings): Endpoint[] {
+export function endpointsOf(
+  handler: HandlerMethod,
+  ofClass: Mapping,
+  settings: MappingSettings
+): Endpoint[] {
   const options = settings.routeOptionsOf(handler)
   const hasMatrix = handler.parameters.some((parameter) => parameter.hasAnnotation(MatrixVariable))
   if (hasMatrix && settings.router.cutsAtSemicolon) {
-    throw new StartupError('FST_MVC_HOST_SETUP', 'the router\'s useSemicolonDelimiter cuts off matrix variables. Turn it off, or use @RequestParam')
+    throw new StartupError(
+      'FST_MVC_HOST_SETUP',
+      "the router's useSemicolonDelimiter cuts off matrix variables. Turn it off, or use @RequestParam"
+    )
   }
   const endpoints: Endpoint[] = []
-  const variables = handler.pathVariables = new Set(hostVariables(settings.hostPrefix))
+  const variables = (handler.pathVariables = new Set(hostVariables(settings.hostPrefix)))
   for (const ofMethod of handler.declared(RequestMapping)) {
     checkOptions('a mapping', ofClass, MAPPING_OPTIONS)
     checkOptions('a mapping', ofMethod, MAPPING_OPTIONS)
@@ -103,7 +132,17 @@ export function endpointsOf(handler: HandlerMethod, ofClass: Mapping, settings: 
     for (const { pattern, path, implied } of allPatternsOf(ofClass, ofMethod, settings)) {
       for (const name of pattern.variables) variables.add(name)
       for (const method of takesAnyMethod ? ANY_METHOD : methods) {
-        endpoints.push({ pattern, path, implied, handler, method, takesAnyMethod, conditions, hasMatrix, options })
+        endpoints.push({
+          pattern,
+          path,
+          implied,
+          handler,
+          method,
+          takesAnyMethod,
+          conditions,
+          hasMatrix,
+          options
+        })
       }
     }
   }

@@ -16,7 +16,9 @@ export interface FunctionalRoute {
 
 /** The handler's argument types are inferred from the list. Its result is the response's body, as in a `@RestController`. */
 export type RouteFactory = <const List extends readonly ParameterEntry[]>(
-  mapping: string | Mapping, parameters: List, handler: NoInfer<(...args: ArgumentsOf<List>) => unknown>
+  mapping: string | Mapping,
+  parameters: List,
+  handler: NoInfer<(...args: ArgumentsOf<List>) => unknown>
 ) => FunctionalRoute
 
 interface Definition extends FunctionalRoute {
@@ -25,7 +27,11 @@ interface Definition extends FunctionalRoute {
 }
 
 function factory(method: string): RouteFactory {
-  return (mapping, parameters, handler): Definition => ({ mapping: { ...toMapping(mapping), method }, parameters, handler })
+  return (mapping, parameters, handler): Definition => ({
+    mapping: { ...toMapping(mapping), method },
+    parameters,
+    handler
+  })
 }
 
 /**
@@ -33,23 +39,43 @@ function factory(method: string): RouteFactory {
  * @example route.get('/pets/{id}', [PathVariable('id', t.integer)], (id) => pets.find(id))
  */
 export const route: Readonly<Record<'get' | 'post' | 'put' | 'patch' | 'delete', RouteFactory>> = {
-  get: factory('GET'), post: factory('POST'), put: factory('PUT'), patch: factory('PATCH'), delete: factory('DELETE')
+  get: factory('GET'),
+  post: factory('POST'),
+  put: factory('PUT'),
+  patch: factory('PATCH'),
+  delete: factory('DELETE')
 }
 
 export function readFunctionalRoute(functionalRoute: FunctionalRoute): HandlerMethod {
   const { mapping, parameters, handler } = Object(functionalRoute) as Definition
   if (!Array.isArray(parameters) || typeof handler !== 'function') {
-    throw new StartupError('FST_MVC_INVALID_OPTION', 'each of `routes` is made like route.get(\'/path\', [ …parameters ], handler)')
+    throw new StartupError(
+      'FST_MVC_INVALID_OPTION',
+      "each of `routes` is made like route.get('/path', [ …parameters ], handler)"
+    )
   }
-  const name = `route.${String(mapping.method).toLowerCase()}('${listOf(mapping.path).join('\', \'')}')`
+  const name = `route.${String(mapping.method).toLowerCase()}('${listOf(mapping.path).join("', '")}')`
   if (handler.length > parameters.length) {
-    throw new StartupError('FST_MVC_NO_RESOLVER', `${name}: the handler takes ${handler.length} parameters, and the list has ${parameters.length}. Add an entry for each`)
+    throw new StartupError(
+      'FST_MVC_NO_RESOLVER',
+      `${name}: the handler takes ${handler.length} parameters, and the list has ${parameters.length}. Add an entry for each`
+    )
   }
   const source = sourceParameters(handler as Method)
   return new HandlerMethod({
-    controller: undefined, owner: undefined, name, method: handler as Method, emittedResult: undefined,
-    annotations: [recordedBy(RequestMapping(mapping)) as Recorded], classAnnotations: [],
-    parameters: annotationsInList(parameters, name)
-      .map((annotations, index) => ({ annotations, emittedType: undefined, hasMetadata: false, isNamed: false, source: source[index] }))
+    controller: undefined,
+    owner: undefined,
+    name,
+    method: handler as Method,
+    emittedResult: undefined,
+    annotations: [recordedBy(RequestMapping(mapping)) as Recorded],
+    classAnnotations: [],
+    parameters: annotationsInList(parameters, name).map((annotations, index) => ({
+      annotations,
+      emittedType: undefined,
+      hasMetadata: false,
+      isNamed: false,
+      source: source[index]
+    }))
   })
 }

@@ -5,7 +5,15 @@ import { constructorParameters, passesArgumentsOn } from '../annotations/source.
 import { uncalledError } from '../annotations/uncalled.js'
 import { StartupError } from '../errors.js'
 import type { MaybePromise } from '../eventually.js'
-import { classOf, describeValue, isObject, lineage, listOf, type Class, type OneOrMany } from '../values.js'
+import {
+  classOf,
+  describeValue,
+  isObject,
+  lineage,
+  listOf,
+  type Class,
+  type OneOrMany
+} from '../values.js'
 import { readController, roleOf, type ControllerClass } from './controller-class.js'
 import { scanFolders } from './scan.js'
 
@@ -27,33 +35,60 @@ function invalid(problem: string): StartupError {
 function construct(type: Class): object {
   const ancestors = lineage(type)
   // A built-in parent such as EventEmitter counts its optional arguments too.
-  const owner = ancestors.find((ancestor) => ancestor.length > 0 && (ancestor === type || constructorParameters(ancestor) !== undefined))
+  const owner = ancestors.find(
+    (ancestor) =>
+      ancestor.length > 0 && (ancestor === type || constructorParameters(ancestor) !== undefined)
+  )
   if (owner && ancestors.slice(0, ancestors.indexOf(owner)).every(passesArgumentsOn)) {
-    const needs = (emitted('paramtypes', owner) as ({ name?: string } | undefined)[] | undefined)?.map((parameter) => parameter?.name).join(', ')
-    throw invalid(`${type.name}'s constructor needs arguments${needs ? ` (${needs})` : ''}. Pass an instance in \`controllers\`, or give the option \`instantiate\``)
+    const needs = (emitted('paramtypes', owner) as ({ name?: string } | undefined)[] | undefined)
+      ?.map((parameter) => parameter?.name)
+      .join(', ')
+    throw invalid(
+      `${type.name}'s constructor needs arguments${needs ? ` (${needs})` : ''}. Pass an instance in \`controllers\`, or give the option \`instantiate\``
+    )
   }
   return new (type as new () => object)()
 }
 
 /** The listed controllers and advice, then the scanned ones, each with its one instance. */
-export async function loadControllers(options: ControllerOptions, app: FastifyInstance): Promise<ControllerClass[]> {
+export async function loadControllers(
+  options: ControllerOptions,
+  app: FastifyInstance
+): Promise<ControllerClass[]> {
   const entries = new Set<unknown>(options.controllers)
   const instantiated = new Set([...entries].filter(isObject).map(classOf))
-  const scanned = options.scan === undefined ? [] : await scanFolders(listOf(options.scan), [...entries, ...instantiated])
+  const scanned =
+    options.scan === undefined
+      ? []
+      : await scanFolders(listOf(options.scan), [...entries, ...instantiated])
   for (const type of scanned) if (!instantiated.has(type)) entries.add(type)
 
   const controllers: ControllerClass[] = []
   for (const entry of entries) {
-    const type = typeof entry === 'function' ? entry as Class : isObject(entry) ? classOf(entry) : undefined
-    if (type === undefined) throw invalid(`\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`)
+    const type =
+      typeof entry === 'function' ? (entry as Class) : isObject(entry) ? classOf(entry) : undefined
+    if (type === undefined)
+      throw invalid(
+        `\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`
+      )
     // A legacy class decorator that is not called puts its own result in the class's place.
     const uncalled = recordedBy(type)
     if (uncalled) throw uncalledError('a class in `controllers` or `scan`', uncalled.name)
     if (roleOf(type) === undefined) {
-      throw invalid(`${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`)
+      throw invalid(
+        `${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`
+      )
     }
-    const instance: unknown = entry !== type ? entry : options.instantiate ? await options.instantiate(type, app) : construct(type)
-    if (!isObject(instance)) throw invalid(`\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`)
+    const instance: unknown =
+      entry !== type
+        ? entry
+        : options.instantiate
+          ? await options.instantiate(type, app)
+          : construct(type)
+    if (!isObject(instance))
+      throw invalid(
+        `\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`
+      )
     controllers.push(readController(type, instance, options.parameterNames !== false))
   }
   return controllers

@@ -6,13 +6,13 @@ import { compareRanks, rankOf } from './rank.js'
 /** The kinds of segment, in the order in which the router tries them. The rest of a path comes last. */
 const KINDS = ['literal', 'regex', 'any'] as const
 
-type Kind = typeof KINDS[number]
+type Kind = (typeof KINDS)[number]
 
 const NONE: readonly never[] = []
 
 /** A route as the router sees it. */
 export interface RouterPath {
-  readonly steps: readonly { readonly is: Kind, readonly key: string }[]
+  readonly steps: readonly { readonly is: Kind; readonly key: string }[]
   readonly hasRest: boolean
   readonly endpoints: readonly Endpoint[]
 }
@@ -29,30 +29,50 @@ class Node {
   }
 
   get below(): Endpoint[] {
-    return KINDS.flatMap((kind) => [...this.childrenOf(kind)]).flatMap((child) => [...child.ending, ...child.withRest, ...child.below])
+    return KINDS.flatMap((kind) => [...this.childrenOf(kind)]).flatMap((child) => [
+      ...child.ending,
+      ...child.withRest,
+      ...child.below
+    ])
   }
 }
 
 /** The endpoints of routes that may share a request with `path`, and that the router tries after it. */
-function shadowedBy(path: RouterPath, node: Node, index = 0, isBehind = false): readonly Endpoint[] {
+function shadowedBy(
+  path: RouterPath,
+  node: Node,
+  index = 0,
+  isBehind = false
+): readonly Endpoint[] {
   const step = path.steps[index]
-  if (!step) return !isBehind ? NONE : path.hasRest ? [...node.withRest, ...node.below] : node.ending
+  if (!step)
+    return !isBehind ? NONE : path.hasRest ? [...node.withRest, ...node.below] : node.ending
 
   const same = node[step.is]?.get(step.key)
   const found = node.withRest.concat(same ? shadowedBy(path, same, index + 1, isBehind) : NONE)
   if (!isBehind && !node.regex && !node.any) return found
   for (const kind of KINDS) {
-    const mayShare = kind === 'literal' ? isBehind && step.is !== 'literal' : kind === 'any' || isBehind || step.is !== 'any'
-    for (const child of mayShare ? node.childrenOf(kind) : NONE) if (child !== same) found.push(...shadowedBy(path, child, index + 1, true))
+    const mayShare =
+      kind === 'literal'
+        ? isBehind && step.is !== 'literal'
+        : kind === 'any' || isBehind || step.is !== 'any'
+    for (const child of mayShare ? node.childrenOf(kind) : NONE)
+      if (child !== same) found.push(...shadowedBy(path, child, index + 1, true))
   }
   return found
 }
 
 /** Whether the endpoint takes every request that the router might give it in place of the other. */
 function prevails(own: Endpoint, other: Endpoint): boolean {
-  const mayBeEmpty = (index: number): boolean => (other.pattern.segments[index]?.literal ?? '?') === '' || index >= other.pattern.segments.length
-  return own.conditions.key === '' && compareRanks(rankOf(own), rankOf(other)) <= 0 &&
-    own.pattern.segments.every((segment, index) => segment.literal !== undefined || (segment.isOpen && !mayBeEmpty(index)))
+  const mayBeEmpty = (index: number): boolean =>
+    (other.pattern.segments[index]?.literal ?? '?') === '' || index >= other.pattern.segments.length
+  return (
+    own.conditions.key === '' &&
+    compareRanks(rankOf(own), rankOf(other)) <= 0 &&
+    own.pattern.segments.every(
+      (segment, index) => segment.literal !== undefined || (segment.isOpen && !mayBeEmpty(index))
+    )
+  )
 }
 
 /**
@@ -61,13 +81,23 @@ function prevails(own: Endpoint, other: Endpoint): boolean {
  */
 export function neighboursFinder(paths: readonly RouterPath[]): (path: RouterPath) => Endpoint[] {
   const roots = new Map<string, Node>()
-  const rootOf = ({ endpoints }: RouterPath): Node => cached(roots, (endpoints[0] as Endpoint).method, () => new Node())
+  const rootOf = ({ endpoints }: RouterPath): Node =>
+    cached(roots, (endpoints[0] as Endpoint).method, () => new Node())
   for (const path of paths) {
-    const node = path.steps.reduce((parent, { is, key }) => cached(parent[is] ??= new Map<string, Node>(), key, () => new Node()), rootOf(path))
+    const node = path.steps.reduce(
+      (parent, { is, key }) =>
+        cached((parent[is] ??= new Map<string, Node>()), key, () => new Node()),
+      rootOf(path)
+    )
     const place = path.hasRest ? 'withRest' : 'ending'
     node[place] = node[place].concat(path.endpoints)
   }
-  return (path) => shadowedBy(path, rootOf(path))
-    .filter((other) => !path.endpoints.some((own) => prevails(own, other)) && isDeepStrictEqual(path.endpoints[0]?.options, other.options))
-    .map((other) => ({ ...other, original: other }))
+  return (path) =>
+    shadowedBy(path, rootOf(path))
+      .filter(
+        (other) =>
+          !path.endpoints.some((own) => prevails(own, other)) &&
+          isDeepStrictEqual(path.endpoints[0]?.options, other.options)
+      )
+      .map((other) => ({ ...other, original: other }))
 }

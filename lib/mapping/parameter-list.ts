@@ -8,9 +8,15 @@ import { StartupError } from '../errors.js'
 export function annotationsInList(entries: readonly ParameterEntry[], place: string): Recorded[][] {
   return entries.map((entry, index) => {
     if (isUncalled(entry) || entry === undefined) {
-      const mend = entry === undefined ? 'it is undefined, probably through a circular import. Write t.lazy(() => TheClass)' : `call it: ${(entry as { name: string }).name}()`
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${place}, parameter ${index + 1}: ${mend}`)
+      const mend =
+        entry === undefined
+          ? 'it is undefined, probably through a circular import. Write t.lazy(() => TheClass)'
+          : `call it: ${(entry as { name: string }).name}()`
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        `${place}, parameter ${index + 1}: ${mend}`
+      )
     }
-    return [recordedBy(entry) ?? recordedBy(OfType(entry as ValueType)) as Recorded]
+    return [recordedBy(entry) ?? (recordedBy(OfType(entry as ValueType)) as Recorded)]
   })
 }

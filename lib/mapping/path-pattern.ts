@@ -15,7 +15,8 @@ export interface RouterSettings {
 export function routerSettingsOf({ initialConfig }: FastifyInstance): RouterSettings {
   // Each may be set in `routerOptions`, or in the older way beside it. Where one place has the default, the other decides.
   const places = [initialConfig.routerOptions ?? {}, initialConfig] as Dictionary[]
-  const changed = <T>(name: string, usual: T): T => (places.find((place) => (place[name] ?? usual) !== usual)?.[name] ?? usual) as T
+  const changed = <T>(name: string, usual: T): T =>
+    (places.find((place) => (place[name] ?? usual) !== usual)?.[name] ?? usual) as T
   return {
     ignoresCase: !changed<boolean>('caseSensitive', true),
     ignoresTrailingSlash: changed('ignoreTrailingSlash', false),
@@ -48,19 +49,25 @@ export class Segment {
   readonly fixedLength: number
   readonly #matcher: SegmentMatcher | undefined
 
-  constructor(tokens: readonly Token[], private readonly ignoresCase: boolean) {
+  constructor(
+    tokens: readonly Token[],
+    private readonly ignoresCase: boolean
+  ) {
     const [first] = tokens
     const isLone = tokens.length === 1 && first?.is === 'free'
-    this.literal = first === undefined ? '' : tokens.length === 1 && first.is === 'text' ? first.text : undefined
+    this.literal =
+      first === undefined ? '' : tokens.length === 1 && first.is === 'text' ? first.text : undefined
     this.variables = this.literal === undefined ? variablesIn(tokens) : NO_VARIABLES
     this.wholeVariable = isLone ? first.name : undefined
-    this.fixedLength = this.literal?.length ?? tokens.reduce((length, token) => length + fixedLengthOf(token), 0)
+    this.fixedLength =
+      this.literal?.length ?? tokens.reduce((length, token) => length + fixedLengthOf(token), 0)
     const isOpen = isLone && first.regex === undefined
     if (this.literal === undefined && !isOpen) {
       this.routerRegex = routerSource(tokens, ignoresCase)
       this.#matcher = new SegmentMatcher(tokens, ignoresCase)
     }
-    this.key = this.literal === undefined ? `{${this.#matcher?.key ?? ''}}` : this.#fold(this.literal)
+    this.key =
+      this.literal === undefined ? `{${this.#matcher?.key ?? ''}}` : this.#fold(this.literal)
   }
 
   /** Whether any text that is not empty matches. */
@@ -88,7 +95,9 @@ export class Segment {
 /** Joins paths with one slash between them. The result is empty, or starts with a slash. */
 export function joinPaths(outer: string, inner = ''): string {
   const start = outer === '' || outer.startsWith('/') ? outer : `/${outer}`
-  return inner === '' ? start : `${start.endsWith('/') ? start.slice(0, -1) : start}${inner.startsWith('/') ? '' : '/'}${inner}`
+  return inner === ''
+    ? start
+    : `${start.endsWith('/') ? start.slice(0, -1) : start}${inner.startsWith('/') ? '' : '/'}${inner}`
 }
 
 /** A compiled path pattern. */
@@ -97,7 +106,10 @@ export class PathPattern {
   readonly rest: { readonly name?: string } | undefined
   readonly variables: readonly string[]
 
-  constructor(readonly text: string, ignoresCase: boolean) {
+  constructor(
+    readonly text: string,
+    ignoresCase: boolean
+  ) {
     const { segments, rest, variables } = parsePattern(text)
     this.segments = segments.map((tokens) => new Segment(tokens, ignoresCase))
     this.rest = rest
@@ -106,12 +118,19 @@ export class PathPattern {
 
   /** Whether the router would refuse a variable as too long. That limit keeps an application's regular expression from seeing long text. */
   isTooLong(path: readonly string[], { maxParamLength }: RouterSettings): boolean {
-    return this.segments.some(({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > maxParamLength)
+    return this.segments.some(
+      ({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > maxParamLength
+    )
   }
 
   /** Whether a path's decoded segments match. Their variables go into `variables`. */
   matches(path: readonly string[], variables?: Dictionary<string>): boolean {
-    const fits = this.rest ? path.length >= this.segments.length : path.length === this.segments.length
-    return fits && this.segments.every((segment, index) => segment.match(path[index] as string, variables))
+    const fits = this.rest
+      ? path.length >= this.segments.length
+      : path.length === this.segments.length
+    return (
+      fits &&
+      this.segments.every((segment, index) => segment.match(path[index] as string, variables))
+    )
   }
 }

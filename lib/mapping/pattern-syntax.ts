@@ -3,9 +3,9 @@ import { StartupError } from '../errors.js'
 
 /** A piece of one segment. `one` is `?`; `free` is a variable, or `*` where it has no name. */
 export type Token =
-  | { readonly is: 'text', readonly text: string }
+  | { readonly is: 'text'; readonly text: string }
   | { readonly is: 'one' }
-  | { readonly is: 'free', readonly name?: string, readonly regex?: string }
+  | { readonly is: 'free'; readonly name?: string; readonly regex?: string }
 
 export interface ParsedPattern {
   readonly segments: readonly (readonly Token[])[]
@@ -35,14 +35,20 @@ export function compileRegex(source: string): RegExp {
 
 function variable(pattern: string, name: string, regex: string | undefined): Token {
   if (!VARIABLE_NAME.test(name) || name === '__proto__') {
-    throw invalidPattern(pattern, `has a variable with the name "${name}". Start it with a letter, and put {*rest} only at the end`)
+    throw invalidPattern(
+      pattern,
+      `has a variable with the name "${name}". Start it with a letter, and put {*rest} only at the end`
+    )
   }
   if (regex === undefined) return { is: 'free', name }
   try {
     compileRegex(regex)
     return { is: 'free', name, regex: regex.replace(/^\^|(?<!\\)\$$/g, '') }
   } catch (error) {
-    throw invalidPattern(pattern, `has a bad regular expression for {${name}}: ${(error as Error).message}`)
+    throw invalidPattern(
+      pattern,
+      `has a bad regular expression for {${name}}: ${(error as Error).message}`
+    )
   }
 }
 
@@ -58,10 +64,16 @@ function readColonVariable(pattern: string, colon: number): [Token, number] {
     end = close + 1
   }
   if (pattern[end] === '?') {
-    throw invalidPattern(pattern, `has an optional variable. Write two patterns: ['${pattern.slice(0, colon - 1) || '/'}', '${pattern.slice(0, colon)}{${name}}']`)
+    throw invalidPattern(
+      pattern,
+      `has an optional variable. Write two patterns: ['${pattern.slice(0, colon - 1) || '/'}', '${pattern.slice(0, colon)}{${name}}']`
+    )
   }
   if (/^[^/]*:\w/.test(pattern.slice(end))) {
-    throw invalidPattern(pattern, `has two :variables in one segment. Write ${pattern.replace(/:(\w+)/g, '{$1}')}`)
+    throw invalidPattern(
+      pattern,
+      `has two :variables in one segment. Write ${pattern.replace(/:(\w+)/g, '{$1}')}`
+    )
   }
   return [variable(pattern, name, regex), end]
 }
@@ -71,14 +83,21 @@ function readBraceVariable(pattern: string, open: number): [Token, number] {
   if (close === -1) throw invalidPattern(pattern, 'lacks a closing }')
   const inner = pattern.slice(open + 1, close)
   const colon = inner.indexOf(':')
-  return [colon === -1 ? variable(pattern, inner, undefined) : variable(pattern, inner.slice(0, colon), inner.slice(colon + 1)), close + 1]
+  return [
+    colon === -1
+      ? variable(pattern, inner, undefined)
+      : variable(pattern, inner.slice(0, colon), inner.slice(colon + 1)),
+    close + 1
+  ]
 }
 
 function readToken(pattern: string, position: number): [Token, number] {
   const character = pattern[position] as string
   if (character === '{') return readBraceVariable(pattern, position)
-  if (character === ':' && pattern[position - 1] === '/') return readColonVariable(pattern, position)
-  if (character === '}' || character === '#') throw invalidPattern(pattern, `has a stray ${character}. Remove it`)
+  if (character === ':' && pattern[position - 1] === '/')
+    return readColonVariable(pattern, position)
+  if (character === '}' || character === '#')
+    throw invalidPattern(pattern, `has a stray ${character}. Remove it`)
   if (character === '*') return [{ is: 'free' }, position + 1]
   if (character === '?') return [{ is: 'one' }, position + 1]
   const length = pattern.slice(position).search(/[/{}*?#]|$/)
@@ -86,15 +105,21 @@ function readToken(pattern: string, position: number): [Token, number] {
 }
 
 export function variablesIn(tokens: readonly Token[]): string[] {
-  return tokens.map((token) => token.is === 'free' ? token.name : undefined).filter((name) => name !== undefined)
+  return tokens
+    .map((token) => (token.is === 'free' ? token.name : undefined))
+    .filter((name) => name !== undefined)
 }
 
-const isLoose = (token: Token | undefined): boolean => token?.is === 'free' && token.regex === undefined
+const isLoose = (token: Token | undefined): boolean =>
+  token?.is === 'free' && token.regex === undefined
 
 /** The pattern is empty, or starts with a slash. */
 export function parsePattern(pattern: string): ParsedPattern {
   if (pattern.endsWith('/*')) {
-    throw invalidPattern(pattern, `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${pattern.slice(0, -1)}{name} or ${pattern}*`)
+    throw invalidPattern(
+      pattern,
+      `ends in /*, which is one segment in Spring and all the rest in Fastify. Write ${pattern.slice(0, -1)}{name} or ${pattern}*`
+    )
   }
   const rest = /\/(?:\*\*|\{\*([^{}/]*)\})$/.exec(pattern)
   const body = rest ? pattern.slice(0, rest.index) : pattern
@@ -110,7 +135,10 @@ export function parsePattern(pattern: string): ParsedPattern {
     const [token, next] = readToken(body, position)
     const segment = segments.at(-1) as Token[]
     if (isLoose(token) && isLoose(segment.at(-1))) {
-      throw invalidPattern(pattern, 'has two wildcards or variables with nothing between them. Put ** only at the end, as /**')
+      throw invalidPattern(
+        pattern,
+        'has two wildcards or variables with nothing between them. Put ** only at the end, as /**'
+      )
     }
     segment.push(token)
     position = next

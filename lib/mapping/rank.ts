@@ -6,7 +6,14 @@ import type { Endpoint } from './endpoints.js'
  */
 export function rankOf({ pattern: { segments, rest }, conditions }: Endpoint): number[] {
   const literals = rest ? -1 : segments.filter(({ literal }) => literal).length
-  return [literals, segments.reduce((length, { fixedLength, literal }) => length + fixedLength + Number(literal !== ''), 0), ...conditions.rank]
+  return [
+    literals,
+    segments.reduce(
+      (length, { fixedLength, literal }) => length + fixedLength + Number(literal !== ''),
+      0
+    ),
+    ...conditions.rank
+  ]
 }
 
 /** Sorts the most specific first. */

@@ -6,33 +6,50 @@ import { cached, isObject, listOf, type Dictionary } from '../values.js'
 import { misplacedError } from './placement.js'
 
 export const HOOKS = [
-  'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse', 'onError', 'onTimeout', 'onRequestAbort'
+  'onRequest',
+  'preParsing',
+  'preValidation',
+  'preHandler',
+  'preSerialization',
+  'onSend',
+  'onResponse',
+  'onError',
+  'onTimeout',
+  'onRequestAbort'
 ] as const
 
-export const isHook = (name: string): name is typeof HOOKS[number] => (HOOKS as readonly string[]).includes(name)
+export const isHook = (name: string): name is (typeof HOOKS)[number] =>
+  (HOOKS as readonly string[]).includes(name)
 
 const MERGED = ['config', 'constraints']
 const OF_THE_MAPPING = ['url', 'path', 'method', 'handler']
 
 function addHooks(name: string, before: unknown, hooks: unknown): unknown[] {
   if (hooks === undefined || listOf(hooks).some((hook) => typeof hook !== 'function')) {
-    throw misplacedError(`the ${name} hook in @RouteOptions is not a function. If a plugin provides it, register that plugin first`)
+    throw misplacedError(
+      `the ${name} hook in @RouteOptions is not a function. If a plugin provides it, register that plugin first`
+    )
   }
   return [...listOf(before), ...listOf(hooks)]
 }
 
 /** Response schemas add up by status. */
-function addSchema(before: FastifySchema | undefined, schema: FastifySchema | undefined): FastifySchema {
+function addSchema(
+  before: FastifySchema | undefined,
+  schema: FastifySchema | undefined
+): FastifySchema {
   const sum = { ...before, ...schema }
-  if (before?.response) sum.response = { ...before.response, ...schema?.response as object }
+  if (before?.response) sum.response = { ...before.response, ...(schema?.response as object) }
   return sum
 }
 
 function addOption(name: string, before: unknown, value: unknown): unknown {
-  if (OF_THE_MAPPING.includes(name)) throw misplacedError(`@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
+  if (OF_THE_MAPPING.includes(name))
+    throw misplacedError(`@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
   if (isHook(name)) return addHooks(name, before, value)
-  if (name === 'schema') return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
-  return MERGED.includes(name) ? { ...before as object, ...value as object } : value
+  if (name === 'schema')
+    return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
+  return MERGED.includes(name) ? { ...(before as object), ...(value as object) } : value
 }
 
 function add(sum: Dictionary, options: Dictionary): Dictionary {
@@ -41,15 +58,21 @@ function add(sum: Dictionary, options: Dictionary): Dictionary {
 }
 
 /** Gives each handler's Fastify options: its ancestors', its class's, then its method's. */
-export function routeOptionsReader(app: FastifyInstance): (handler: HandlerMethod) => RouteShorthandOptions {
+export function routeOptionsReader(
+  app: FastifyInstance
+): (handler: HandlerMethod) => RouteShorthandOptions {
   // A function is called once, so that the handlers of one class get the very same hooks.
   const evaluated = new Map<RouteOptionsSource, unknown>()
   function evaluate(source: RouteOptionsSource): Dictionary {
-    const options = typeof source === 'function' ? cached(evaluated, source, () => source(app)) : source
+    const options =
+      typeof source === 'function' ? cached(evaluated, source, () => source(app)) : source
     if (!isObject(options) || options instanceof Promise) {
       throw misplacedError('@RouteOptions needs an object, or a function that returns one at once')
     }
     return options
   }
-  return ({ facts }) => findAll([...facts.classAnnotations, ...facts.annotations], RouteOptions).map(evaluate).reduce(add, {})
+  return ({ facts }) =>
+    findAll([...facts.classAnnotations, ...facts.annotations], RouteOptions)
+      .map(evaluate)
+      .reduce(add, {})
 }

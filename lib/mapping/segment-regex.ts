@@ -4,10 +4,16 @@ import { compileRegex, type Token } from './pattern-syntax.js'
 const ANY = '[\\s\\S]'
 
 function literal(text: string, ignoresCase: boolean): string {
-  return ignoresCase ? [...text].map((character) => {
-    const [lower, upper] = [character.toLowerCase(), character.toUpperCase()]
-    return lower !== upper && lower.length === 1 && upper.length === 1 ? `[${lower}${upper}]` : escapeRegExp(character)
-  }).join('') : escapeRegExp(text)
+  return ignoresCase
+    ? [...text]
+        .map((character) => {
+          const [lower, upper] = [character.toLowerCase(), character.toUpperCase()]
+          return lower !== upper && lower.length === 1 && upper.length === 1
+            ? `[${lower}${upper}]`
+            : escapeRegExp(character)
+        })
+        .join('')
+    : escapeRegExp(text)
 }
 
 /** What lies between two open tokens. An open token is `*`, or a variable without an expression. */
@@ -27,11 +33,17 @@ function runsOf(tokens: readonly Token[]): Run[] {
 }
 
 /** `own` writes a variable's own expression. */
-function sourceOf({ tokens }: Run, ignoresCase: boolean, own: (regex: string, index: number) => string): string {
-  return tokens.map((token, index) => {
-    if (token.is === 'free') return own(token.regex as string, index)
-    return token.is === 'one' ? ANY : literal(token.text, ignoresCase)
-  }).join('')
+function sourceOf(
+  { tokens }: Run,
+  ignoresCase: boolean,
+  own: (regex: string, index: number) => string
+): string {
+  return tokens
+    .map((token, index) => {
+      if (token.is === 'free') return own(token.regex as string, index)
+      return token.is === 'one' ? ANY : literal(token.text, ignoresCase)
+    })
+    .join('')
 }
 
 /** The run in the group `run`, with each variable in the group `token<position>`. */
@@ -41,7 +53,9 @@ function capturingSource(run: Run, ignoresCase: boolean): string {
     const before = ++groups
     groups += (compileRegex(`${regex}|`).exec('') as RegExpExecArray).length - 1
     // A back-reference counts only the groups of its own expression.
-    const renumbered = regex.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) => number ? `\\${Number(number) + before}` : escape)
+    const renumbered = regex.replace(/\\(?:([1-9]\d*)|.)/g, (escape, number?: string) =>
+      number ? `\\${Number(number) + before}` : escape
+    )
     return `(?<token${index}>${renumbered})`
   })
   return `(?<run>${source})`
@@ -55,11 +69,15 @@ export class SegmentMatcher {
   readonly #runs: readonly (Run & { readonly regex: RegExp })[]
 
   constructor(tokens: readonly Token[], ignoresCase: boolean) {
-    this.#runs = runsOf(tokens).reverse().map((run, index) => {
-      const [start, end] = [run.after ? `^${ANY}*` : '^', index === 0 ? '$' : '']
-      return { ...run, regex: compileRegex(start + capturingSource(run, ignoresCase) + end) }
-    })
-    this.key = this.#runs.map(({ regex, after }) => `${regex.source}${after?.name === undefined ? '*' : '+'}`).join()
+    this.#runs = runsOf(tokens)
+      .reverse()
+      .map((run, index) => {
+        const [start, end] = [run.after ? `^${ANY}*` : '^', index === 0 ? '$' : '']
+        return { ...run, regex: compileRegex(start + capturingSource(run, ignoresCase) + end) }
+      })
+    this.key = this.#runs
+      .map(({ regex, after }) => `${regex.source}${after?.name === undefined ? '*' : '+'}`)
+      .join()
   }
 
   /**
@@ -75,10 +93,16 @@ export class SegmentMatcher {
       const bound = nextStart - Number(name !== undefined)
       const match = bound < 0 ? null : run.regex.exec(text.slice(0, bound))
       if (!match?.groups) return undefined
-      const { groups, 0: { length: end } } = match
+      const {
+        groups,
+        0: { length: end }
+      } = match
       if (name !== undefined) found.unshift([name, text.slice(end, nextStart)])
-      found.unshift(...run.tokens.flatMap((token, index): [string, string][] =>
-        token.is === 'free' ? [[token.name as string, groups[`token${index}`] as string]] : []))
+      found.unshift(
+        ...run.tokens.flatMap((token, index): [string, string][] =>
+          token.is === 'free' ? [[token.name as string, groups[`token${index}`] as string]] : []
+        )
+      )
       next = run
       nextStart = end - (groups.run as string).length
     }
@@ -91,16 +115,25 @@ const REPEAT = String.raw`(?:[+*]|\{\d+(?:,\d*)?\})`
 const RUN = String.raw`(\[(?:\\.|[^\\\]])*]|\\[dw])${REPEAT}`
 
 /** A repeated group such as `(?:-[a-z]+)*` or `(?:\d+\.){3}`. The router takes it for unsafe, but a separator that the run cannot match keeps it linear. */
-const SEPARATED_REPEAT = new RegExp(String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}${SEPARATOR})\)${REPEAT}\??`, 'g')
+const SEPARATED_REPEAT = new RegExp(
+  String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}${SEPARATOR})\)${REPEAT}\??`,
+  'g'
+)
 
 function withoutSeparatedRepeats(source: string): string {
-  return source.replace(SEPARATED_REPEAT, (group, leading?: string, runAfter?: string, runBefore?: string, trailing?: string) =>
-    new RegExp(runAfter ?? runBefore ?? '').test((leading ?? trailing ?? '').slice(-1)) ? group : `${ANY}*`)
+  return source.replace(
+    SEPARATED_REPEAT,
+    (group, leading?: string, runAfter?: string, runBefore?: string, trailing?: string) =>
+      new RegExp(runAfter ?? runBefore ?? '').test((leading ?? trailing ?? '').slice(-1))
+        ? group
+        : `${ANY}*`
+  )
 }
 
 /** The router counts parentheses, a capturing group would shift its parameters, and it takes an optional group for a repeat. */
 function plainPiece(piece: string): string {
-  if (piece.startsWith('[')) return piece.replace(/\\.|[()]/g, (inner) => inner.length === 1 ? `\\${inner}` : inner)
+  if (piece.startsWith('['))
+    return piece.replace(/\\.|[()]/g, (inner) => (inner.length === 1 ? `\\${inner}` : inner))
   return piece.startsWith('(') ? '(?:' : piece.startsWith(')') ? '|)' : piece
 }
 
@@ -119,10 +152,13 @@ export function routerSource(tokens: readonly Token[], ignoresCase: boolean): st
   const runs = runsOf(tokens)
   // An expression between two open tokens would be repeated in a look-ahead, which the router takes for unsafe.
   if (runs.slice(1, -1).some((run) => run.tokens.some(({ is }) => is === 'free'))) return `${ANY}+`
-  return runs.map((run, index) => {
-    const source = sourceOf(run, ignoresCase, (regex) => `(?:${forRouter(regex)})`)
-    if (!run.after) return source
-    // An open token ends where its run first fits, which leaves one way to match.
-    return `${run.after.name === undefined ? '' : ANY}${index === runs.length - 1 ? ANY : `(?:(?!${source})${ANY})`}*${source}`
-  }).join('').replace(/\\\$$/, '[$]') // The router would cut a final `\$` in two.
+  return runs
+    .map((run, index) => {
+      const source = sourceOf(run, ignoresCase, (regex) => `(?:${forRouter(regex)})`)
+      if (!run.after) return source
+      // An open token ends where its run first fits, which leaves one way to match.
+      return `${run.after.name === undefined ? '' : ANY}${index === runs.length - 1 ? ANY : `(?:(?!${source})${ANY})`}*${source}`
+    })
+    .join('')
+    .replace(/\\\$$/, '[$]') // The router would cut a final `\$` in two.
 }

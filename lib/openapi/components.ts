@@ -8,18 +8,26 @@ export class Definition {
   #schema: Schema | undefined
 
   /** `view` tells it from other definitions of the same class or schema, where they differ. */
-  constructor(readonly name: string, private readonly build: () => Schema, readonly view: { readonly of: object, readonly name: string }) {}
+  constructor(
+    readonly name: string,
+    private readonly build: () => Schema,
+    readonly view: { readonly of: object; readonly name: string }
+  ) {}
 
   get schema(): Schema {
-    return this.#schema ??= this.build()
+    return (this.#schema ??= this.build())
   }
 
   /** The same for two definitions that say the same, with all that they refer to. */
   fingerprint(): string {
     const reached: Definition[] = [this]
-    const positionOf = (definition: Definition): number => reached.includes(definition) ? reached.indexOf(definition) : reached.push(definition) - 1
+    const positionOf = (definition: Definition): number =>
+      reached.includes(definition) ? reached.indexOf(definition) : reached.push(definition) - 1
     let text = ''
-    for (const { name, schema } of reached) text += JSON.stringify([name, schema], (_key, value: unknown) => value instanceof Definition ? positionOf(value) : value)
+    for (const { name, schema } of reached)
+      text += JSON.stringify([name, schema], (_key, value: unknown) =>
+        value instanceof Definition ? positionOf(value) : value
+      )
     return text
   }
 }
@@ -43,12 +51,21 @@ export class Components {
   constructor({ openapi, components, definitions }: Document) {
     this.#schemas = (components?.schemas ?? definitions) as Dictionary
     this.#location = openapi === undefined ? '#/definitions/' : '#/components/schemas/'
-    this.#toDialect = openapi === undefined ? toSwagger2Schema : openapi.startsWith('3.0') ? toOpenApi30 : (schema) => schema
+    this.#toDialect =
+      openapi === undefined
+        ? toSwagger2Schema
+        : openapi.startsWith('3.0')
+          ? toOpenApi30
+          : (schema) => schema
   }
 
   /** The schema as the document's version of OpenAPI writes it. The definitions that it refers to are added to the document. */
   write(schema: Schema): Schema {
-    const named = mapSchema(schema, (inner) => inner.$ref instanceof Definition ? { ...inner, $ref: this.#location + this.#nameOf(inner.$ref) } : inner)
+    const named = mapSchema(schema, (inner) =>
+      inner.$ref instanceof Definition
+        ? { ...inner, $ref: this.#location + this.#nameOf(inner.$ref) }
+        : inner
+    )
     // A copy, since the host may edit its document.
     return structuredClone(mapSchema(named, this.#toDialect))
   }
@@ -57,7 +74,9 @@ export class Components {
     return cached(this.#names, definition, () => {
       const fingerprint = definition.fingerprint()
       const base = definition.name.replace(/[^\w.-]/g, '_') || 'Schema'
-      const wanted = this.#named.has(definition.view.of) ? [base, base + definition.view.name.replace(/[^\w.-]/g, '_')] : [base]
+      const wanted = this.#named.has(definition.view.of)
+        ? [base, base + definition.view.name.replace(/[^\w.-]/g, '_')]
+        : [base]
       this.#named.add(definition.view.of)
       const twin = this.#byFingerprint.get(fingerprint)
       if (twin !== undefined) return twin

@@ -24,14 +24,19 @@ export class Documenter {
   readonly #described = new Map<string, Described>()
   readonly #added = new Map<RouteOptions, Described>()
 
-  constructor(private readonly app: FastifyInstance, private readonly registration: Registration) {
+  constructor(
+    private readonly app: FastifyInstance,
+    private readonly registration: Registration
+  ) {
     app.addHook('onRoute', (options) => {
       const described = Reflect.get(options.config ?? {}, DESCRIBED) as Described | undefined
-      if (described && described === this.#described.get(described.key)) this.#added.set(options, described)
+      if (described && described === this.#described.get(described.key))
+        this.#added.set(options, described)
     })
     // By now Fastify has taken from these options all that it uses.
     app.addHook('onReady', (done) => {
-      for (const [options, { mark }] of this.#added) options.schema = { ...options.schema, [MARK]: mark } as object
+      for (const [options, { mark }] of this.#added)
+        options.schema = { ...options.schema, [MARK]: mark } as object
       done()
     })
   }
@@ -42,31 +47,65 @@ export class Documenter {
     if (!written[0]) return { swaggerTransform: hidden }
     // It may share its path with a route for other constraints, whose operation must not show it.
     if ((written[0].endpoint.options.schema as Dictionary | undefined)?.hide) return {}
-    const path = this.app.prefix.replace(/\/$/, '').replace(/:(\w+)/g, '{$1}') + swaggerPathOf(group)
+    const path =
+      this.app.prefix.replace(/\/$/, '').replace(/:(\w+)/g, '{$1}') + swaggerPathOf(group)
     const key = `${group.method} ${path}`
-    const described = cached(this.#described, key, (): Described => ({ key, path, group, plans: [], mark: randomUUID() }))
+    const described = cached(this.#described, key, (): Described => ({
+      key,
+      path,
+      group,
+      plans: [],
+      mark: randomUUID()
+    }))
     described.plans.push(...written)
     const own = (written[0].endpoint.options.config as Dictionary<object> | undefined)?.swagger
-    return { [DESCRIBED]: described, ...group.method === 'HEAD' && { swagger: { exposeHeadRoute: true, ...own } } }
+    return {
+      [DESCRIBED]: described,
+      ...(group.method === 'HEAD' && { swagger: { exposeHeadRoute: true, ...own } })
+    }
   }
 
   /** Call it after the routes are added. To other `onRoute` hooks it looks like the HEAD route that Fastify adds to a GET. */
   async addClosingRoute(): Promise<void> {
-    const last = [...this.#added.keys()].at(-1) as (RouteOptions & { routePath: string }) | undefined
+    const last = [...this.#added.keys()].at(-1) as
+      (RouteOptions & { routePath: string }) | undefined
     if (!last) return
-    const swaggerTransform = ({ openapiObject, swaggerObject }: Dictionary<Document | undefined>): object => {
-      const settings = { ...this.registration, schemas: new TypeSchemas(this.registration.conversion) }
-      completeDocument((openapiObject ?? swaggerObject) as Document, [...this.#described.values()], settings)
+    const swaggerTransform = ({
+      openapiObject,
+      swaggerObject
+    }: Dictionary<Document | undefined>): object => {
+      const settings = {
+        ...this.registration,
+        schemas: new TypeSchemas(this.registration.conversion)
+      }
+      completeDocument(
+        (openapiObject ?? swaggerObject) as Document,
+        [...this.#described.values()],
+        settings
+      )
       return hidden()
     }
-    const config = { ...last.config, [DESCRIBED]: undefined, swagger: { exposeHeadRoute: true }, swaggerTransform }
+    const config = {
+      ...last.config,
+      [DESCRIBED]: undefined,
+      swagger: { exposeHeadRoute: true },
+      swaggerTransform
+    }
     await this.app.register(function webMvcOpenApi(scope, _options, done) {
       // This hook runs after swagger's, and keeps the route from the router.
-      scope.addHook('onRoute', () => { throw NEVER_ROUTED })
+      scope.addHook('onRoute', () => {
+        throw NEVER_ROUTED
+      })
       try {
-        scope.route({ method: 'HEAD', url: last.routePath, handler: last.handler, schema: hidden().schema, config })
+        scope.route({
+          method: 'HEAD',
+          url: last.routePath,
+          handler: last.handler,
+          schema: hidden().schema,
+          config
+        })
       } catch (error) {
-        done(error === NEVER_ROUTED ? undefined : error as Error)
+        done(error === NEVER_ROUTED ? undefined : (error as Error))
       }
     })
   }

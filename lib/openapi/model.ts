@@ -18,8 +18,14 @@ export interface Parameter {
   explode?: boolean
 }
 
-export interface RequestBody { required: boolean, content: Content }
-export interface Response { description: string, content?: Content }
+export interface RequestBody {
+  required: boolean
+  content: Content
+}
+export interface Response {
+  description: string
+  content?: Content
+}
 
 export interface Operation {
   parameters: Parameter[]

@@ -15,9 +15,20 @@ export interface OperationSettings {
 }
 
 /** What one handler takes and gives. `method` is HEAD, and not the endpoint's, for the route that Fastify adds to a GET. */
-export function operationOf({ handler, endpoint }: HandlerPlan, template: PathTemplate, method: string, settings: OperationSettings): Operation {
-  const request = new RequestDescription(endpoint, template, settings.methodsOf(handler).flatMap(({ parameters }) => parameters), settings)
+export function operationOf(
+  { handler, endpoint }: HandlerPlan,
+  template: PathTemplate,
+  method: string,
+  settings: OperationSettings
+): Operation {
+  const request = new RequestDescription(
+    endpoint,
+    template,
+    settings.methodsOf(handler).flatMap(({ parameters }) => parameters),
+    settings
+  )
   const responses = responsesOf(endpoint, settings.schemas)
-  if (method.toUpperCase() === 'HEAD') for (const response of Object.values(responses)) delete response.content
+  if (method.toUpperCase() === 'HEAD')
+    for (const response of Object.values(responses)) delete response.content
   return { parameters: request.parameters(), requestBody: request.body(), responses }
 }

@@ -7,7 +7,9 @@ const VARIABLE = /\{([^{}]+)\}/g
 
 /** What @fastify/swagger makes of the route's URL, in which a segment is either literal or one parameter. */
 export function swaggerPathOf({ url, parameterNames, endpoints }: RouteGroup): string {
-  const segments = (endpoints[0] as Endpoint).pattern.segments.map(({ literal }, index) => `/${literal ?? `{${parameterNames[index]}}`}`)
+  const segments = (endpoints[0] as Endpoint).pattern.segments.map(
+    ({ literal }, index) => `/${literal ?? `{${parameterNames[index]}}`}`
+  )
   return segments.join('') + (url.endsWith('/*') ? '/{*}' : '')
 }
 
@@ -26,10 +28,16 @@ export class PathTemplate {
   constructor(swaggerPath: string, { pattern }: Endpoint, group: RouteGroup) {
     const { segments, rest } = parsePattern(pattern.text)
     // Swagger takes parentheses in a literal segment for a regular expression.
-    const parentheses = pattern.segments.flatMap(({ literal }) => literal?.match(/\([^)]*\)/g) ?? [])
+    const parentheses = pattern.segments.flatMap(
+      ({ literal }) => literal?.match(/\([^)]*\)/g) ?? []
+    )
     this.text = swaggerPath.replace(VARIABLE, (whole, name: string) => {
       if (name === '*') return this.#write({ is: 'free', name: rest?.name })
-      return segments[group.parameterNames.indexOf(name)]?.map((token) => this.#write(token)).join('') ?? (/^regexp\d+$/.test(name) ? parentheses.shift() : undefined) ?? whole
+      return (
+        segments[group.parameterNames.indexOf(name)]?.map((token) => this.#write(token)).join('') ??
+        (/^regexp\d+$/.test(name) ? parentheses.shift() : undefined) ??
+        whole
+      )
     })
     this.variables = [...this.text.matchAll(VARIABLE)].map(([, name]) => name as string)
     this.shape = this.text.replace(VARIABLE, '{}')
@@ -38,7 +46,10 @@ export class PathTemplate {
   /** Gives the path parameters of an operation for a template of the same shape the names that they have in this one. */
   adopt(operation: Operation, other: PathTemplate): Operation {
     const parameters = operation.parameters.map((parameter) =>
-      parameter.in === 'path' ? { ...parameter, name: this.variables[other.variables.indexOf(parameter.name)] as string } : parameter)
+      parameter.in === 'path'
+        ? { ...parameter, name: this.variables[other.variables.indexOf(parameter.name)] as string }
+        : parameter
+    )
     return { ...operation, parameters }
   }
 
@@ -46,7 +57,8 @@ export class PathTemplate {
     if (token.is === 'text') return token.text
     const name = (token.is === 'free' ? token.name : undefined) ?? `wildcard${++this.#wildcards}`
     const regex = token.is === 'one' ? '.' : token.regex
-    if (regex !== undefined) this.regexes.set(name, regex.includes('|') ? `^(?:${regex})$` : `^${regex}$`)
+    if (regex !== undefined)
+      this.regexes.set(name, regex.includes('|') ? `^(?:${regex})$` : `^${regex}$`)
     return `{${name}}`
   }
 }

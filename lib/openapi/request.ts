@@ -23,34 +23,63 @@ export class RequestDescription {
   #isMultipart = false
 
   constructor(
-    private readonly endpoint: Endpoint, private readonly template: PathTemplate, parameters: readonly MethodParameter[], private readonly settings: OperationSettings
+    private readonly endpoint: Endpoint,
+    private readonly template: PathTemplate,
+    parameters: readonly MethodParameter[],
+    private readonly settings: OperationSettings
   ) {
     this.#body = parameters.find(({ input }) => input?.source === 'body')?.input
     this.#takesStream = parameters.some(({ type }) => type === Readable)
-    for (const { input, name } of parameters) if (input && input.source !== 'body') this.#addInput(input, name)
-    for (const name of template.variables) this.#add('path', { name, schema: { type: 'string' }, required: true })
+    for (const { input, name } of parameters)
+      if (input && input.source !== 'body') this.#addInput(input, name)
+    for (const name of template.variables)
+      this.#add('path', { name, schema: { type: 'string' }, required: true })
     for (const condition of endpoint.conditions.params) this.#addCondition('query', condition)
     for (const condition of endpoint.conditions.headers) this.#addCondition('header', condition)
   }
 
   parameters(): Parameter[] {
-    return [...this.#parameters.values()].map((parameter) => parameter.in === 'path' ? this.#asPathParameter(parameter) : parameter)
+    return [...this.#parameters.values()].map((parameter) =>
+      parameter.in === 'path' ? this.#asPathParameter(parameter) : parameter
+    )
   }
 
   body(): RequestBody | undefined {
-    const { method, conditions: { consumes } } = this.endpoint
+    const {
+      method,
+      conditions: { consumes }
+    } = this.endpoint
     if (BODYLESS.includes(method)) return undefined
-    const describe = (required: boolean, usual: readonly string[], schema: Schema): RequestBody => ({ required, content: contentOf(consumes.length > 0 ? consumes : usual, schema) })
+    const describe = (
+      required: boolean,
+      usual: readonly string[],
+      schema: Schema
+    ): RequestBody => ({
+      required,
+      content: contentOf(consumes.length > 0 ? consumes : usual, schema)
+    })
     const { schemas, messageConverters } = this.settings
     if (this.#body) {
       const { type, required, groups = [] } = this.#body
-      const readable = [JSON_TYPE, ...messageConverters.flatMap((converter) => converter.read ? converter.mediaTypes : [])]
+      const readable = [
+        JSON_TYPE,
+        ...messageConverters.flatMap((converter) => (converter.read ? converter.mediaTypes : []))
+      ]
       const plain = plainMediaTypeOf(type)
-      return describe(required && schemas.needsValue(type), plain ? [plain] : readable, schemas.of(type, { side: 'input', groups }))
+      return describe(
+        required && schemas.needsValue(type),
+        plain ? [plain] : readable,
+        schemas.of(type, { side: 'input', groups })
+      )
     }
     if (this.#takesStream) return describe(false, [OCTET_STREAM], BINARY)
-    if (this.#formFields.length === 0) return consumes.length > 0 ? describe(true, [], {}) : undefined
-    return describe(this.#formFields.some(({ required }) => required), this.#isMultipart ? [MULTIPART] : [FORM, MULTIPART], this.#formSchema())
+    if (this.#formFields.length === 0)
+      return consumes.length > 0 ? describe(true, [], {}) : undefined
+    return describe(
+      this.#formFields.some(({ required }) => required),
+      this.#isMultipart ? [MULTIPART] : [FORM, MULTIPART],
+      this.#formSchema()
+    )
   }
 
   #formSchema(): Schema {
@@ -61,12 +90,17 @@ export class RequestDescription {
   #addInput(input: Input, parameterName: string | undefined): void {
     const { source, name, type } = input
     const isOpen = name === undefined && coreOf(type).is === 'map'
-    const fields = name === undefined && !isOpen ? flatFieldsOf(input, this.settings.schemas) : [namedField(input, this.settings.schemas)]
-    const takesForm = FORM_METHODS.includes(this.endpoint.method) && !this.#body && !this.#takesStream
+    const fields =
+      name === undefined && !isOpen
+        ? flatFieldsOf(input, this.settings.schemas)
+        : [namedField(input, this.settings.schemas)]
+    const takesForm =
+      FORM_METHODS.includes(this.endpoint.method) && !this.#body && !this.#takesStream
     for (const field of fields) {
       const isPart = source === 'part' || field.isFile === true || holdsFiles(type)
       if (source === 'matrix') this.#matrixNames.push(field.name || 'name')
-      else if (source === 'form' && this.template.variables.includes(field.name)) this.#add('path', field)
+      else if (source === 'form' && this.template.variables.includes(field.name))
+        this.#add('path', field)
       else if (isPart || (source === 'form' && takesForm)) this.#formFields.push(field)
       else if (source === 'query' || source === 'form') this.#addQuery(field, parameterName)
       else if (['path', 'header', 'cookie'].includes(source) && !isOpen) this.#add(source, field)
@@ -75,16 +109,33 @@ export class RequestDescription {
   }
 
   #addQuery(field: FlatField, parameterName = 'parameters'): void {
-    if (field.name === '') this.#add('query', { ...field, name: parameterName }, { style: 'form', explode: true })
-    else this.#add('query', field, field.schema.type === 'object' ? { style: 'deepObject', explode: true } : {})
+    if (field.name === '')
+      this.#add('query', { ...field, name: parameterName }, { style: 'form', explode: true })
+    else
+      this.#add(
+        'query',
+        field,
+        field.schema.type === 'object' ? { style: 'deepObject', explode: true } : {}
+      )
   }
 
   /** The first description of a value stays, but any reader can make it required. */
-  #add(place: string, { name, schema, required }: FlatField, more: Partial<Parameter> = {}): Parameter | undefined {
+  #add(
+    place: string,
+    { name, schema, required }: FlatField,
+    more: Partial<Parameter> = {}
+  ): Parameter | undefined {
     if (place === 'path' && !this.template.variables.includes(name)) return undefined
     const key = `${place} ${place === 'header' ? name.toLowerCase() : name}`
     const { description, ...rest } = schema
-    const parameter = this.#parameters.get(key) ?? { name, in: place, required, schema: rest, ...typeof description === 'string' && { description }, ...more }
+    const parameter = this.#parameters.get(key) ?? {
+      name,
+      in: place,
+      required,
+      schema: rest,
+      ...(typeof description === 'string' && { description }),
+      ...more
+    }
     parameter.required ||= required
     this.#parameters.set(key, parameter)
     return parameter
@@ -92,14 +143,26 @@ export class RequestDescription {
 
   #addCondition(place: string, { name, value, isNegated }: Expression): void {
     if (isNegated) return
-    const parameter = this.#add(place, { name, schema: { type: 'string' }, required: true }) as Parameter
+    const parameter = this.#add(place, {
+      name,
+      schema: { type: 'string' },
+      required: true
+    }) as Parameter
     if (value !== undefined) parameter.schema = { type: 'string', enum: [value] }
   }
 
   /** OpenAPI has no place for matrix variables that are optional, or in any segment, so the last variable tells of them. */
   #asPathParameter(parameter: Parameter): Parameter {
-    const pattern = parameter.schema.type === 'string' ? this.template.regexes.get(parameter.name) : undefined
-    const matrix = parameter.name === this.template.variables.at(-1) ? this.#matrixNames.map((name) => `;${name}=…`).join('') : ''
-    return { ...parameter, schema: { ...parameter.schema, ...pattern && { pattern } }, ...matrix && { description: `The path takes matrix variables: ${matrix}` } }
+    const pattern =
+      parameter.schema.type === 'string' ? this.template.regexes.get(parameter.name) : undefined
+    const matrix =
+      parameter.name === this.template.variables.at(-1)
+        ? this.#matrixNames.map((name) => `;${name}=…`).join('')
+        : ''
+    return {
+      ...parameter,
+      schema: { ...parameter.schema, ...(pattern && { pattern }) },
+      ...(matrix && { description: `The path takes matrix variables: ${matrix}` })
+    }
   }
 }

@@ -18,18 +18,24 @@ const WITHOUT_BODY = [204, 205, 304]
 const SIMPLE_RESULTS: unknown[] = [String, Number, Boolean, BigInt, Date, Buffer]
 
 /** Text such as CSV, whose structure a schema of the value does not describe. */
-const isFlatText = (mediaType: string): boolean => mediaType.startsWith('text/') && !['text/event-stream', 'text/xml'].includes(mediaType)
+const isFlatText = (mediaType: string): boolean =>
+  mediaType.startsWith('text/') && !['text/event-stream', 'text/xml'].includes(mediaType)
 
 /** The emitted return type, where that is the body's. `Promise` and `ResponseEntity` do not say what they hold. */
 function emittedBodyType({ facts, writesBody }: HandlerMethod): ValueType | undefined {
   const type = writesBody ? usable(facts.emittedResult) : undefined
   if (type === undefined || SIMPLE_RESULTS.includes(type)) return type
   if (isSubclass(type, Readable)) return Buffer
-  return declaresFields(type as Class) || classMappingOf(type as Class, 'out').properties.size > 0 ? type : undefined
+  return declaresFields(type as Class) || classMappingOf(type as Class, 'out').properties.size > 0
+    ? type
+    : undefined
 }
 
 /** What `@Returns` states, and for the usual status what else is known: the return type, `produces`, or that it is a page. */
-export function responsesOf({ handler, conditions }: Endpoint, schemas: TypeSchemas): Dictionary<Response> {
+export function responsesOf(
+  { handler, conditions }: Endpoint,
+  schemas: TypeSchemas
+): Dictionary<Response> {
   const stated = handler.annotation(ResponseStatus)
   const usualStatus = stated?.status ?? 200
   const produces = conditions.produces.map(mediaTypeOf)
@@ -40,19 +46,46 @@ export function responsesOf({ handler, conditions }: Endpoint, schemas: TypeSche
     const offered = status < 400 ? produces : []
     if (type !== undefined) {
       const mediaTypes = offered.length > 0 ? offered : [plainMediaTypeOf(type) ?? JSON_TYPE]
-      return Object.fromEntries(mediaTypes.map((mediaType) => [mediaType, { schema: isFlatText(mediaType) ? { type: 'string' } : schemas.of(type, OUTPUT) }]))
+      return Object.fromEntries(
+        mediaTypes.map((mediaType) => [
+          mediaType,
+          { schema: isFlatText(mediaType) ? { type: 'string' } : schemas.of(type, OUTPUT) }
+        ])
+      )
     }
     if (offered.length > 0) return contentOf(offered, {})
     return handler.writesBody || stated ? undefined : contentOf(['text/html'], { type: 'string' })
   }
 
-  function response(type: ValueType | undefined, status: number, description: string | undefined): Dictionary<Response> {
+  function response(
+    type: ValueType | undefined,
+    status: number,
+    description: string | undefined
+  ): Dictionary<Response> {
     const content = contentFor(type, status)
-    return { [status]: { description: description ?? STATUS_CODES[status] ?? 'Response', ...content && { content } } }
+    return {
+      [status]: {
+        description: description ?? STATUS_CODES[status] ?? 'Response',
+        ...(content && { content })
+      }
+    }
   }
 
-  const results = handler.declared(Returns).map(({ type, status = usualStatus, description }) => ({ type, status, description }))
+  const results = handler
+    .declared(Returns)
+    .map(({ type, status = usualStatus, description }) => ({ type, status, description }))
   const statesSuccess = results.some(({ status }) => status < 400 || status === usualStatus)
-  const usual = statesSuccess ? [] : [response(stated?.reason === undefined ? emittedBodyType(handler) : undefined, usualStatus, stated?.reason)]
-  return mergeResponses([...usual, ...results.map(({ type, status, description }) => response(type, status, description))])
+  const usual = statesSuccess
+    ? []
+    : [
+        response(
+          stated?.reason === undefined ? emittedBodyType(handler) : undefined,
+          usualStatus,
+          stated?.reason
+        )
+      ]
+  return mergeResponses([
+    ...usual,
+    ...results.map(({ type, status, description }) => response(type, status, description))
+  ])
 }

@@ -15,14 +15,23 @@ export function importSchema(standard: StandardSchemaV1, side: 'input' | 'output
   function definitionAt(pointer: string): Definition {
     const { found, key } = followPointer(pointer, root)
     const target = isObject(found) ? found : {}
-    const name = [target.id, target.title, key?.replace(/^__schema\d+$/, '')].find((text) => typeof text === 'string' && text !== '') as string | undefined
-    return new Definition(name ?? 'Schema', () => imported(target), { of: standard, name: side === 'input' ? 'Input' : 'Output' })
+    const name = [target.id, target.title, key?.replace(/^__schema\d+$/, '')].find(
+      (text) => typeof text === 'string' && text !== ''
+    ) as string | undefined
+    return new Definition(name ?? 'Schema', () => imported(target), {
+      of: standard,
+      name: side === 'input' ? 'Input' : 'Output'
+    })
   }
 
   function imported(schema: Schema): Schema {
     return mapSchema(schema, ({ $ref, ...keywords }) => ({
-      ...typeof $ref === 'string' && { $ref: $ref.startsWith('#') ? cached(definitions, $ref, () => definitionAt($ref)) : $ref },
-      ...Object.fromEntries(Object.entries(keywords).filter(([keyword]) => !OWN_TO_A_FILE.includes(keyword)))
+      ...(typeof $ref === 'string' && {
+        $ref: $ref.startsWith('#') ? cached(definitions, $ref, () => definitionAt($ref)) : $ref
+      }),
+      ...Object.fromEntries(
+        Object.entries(keywords).filter(([keyword]) => !OWN_TO_A_FILE.includes(keyword))
+      )
     }))
   }
 

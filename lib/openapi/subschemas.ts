@@ -2,20 +2,39 @@ import { isObject, type Dictionary } from '../values.js'
 import type { Schema } from './model.js'
 
 const HOLD_SCHEMAS = [
-  'items', 'prefixItems', 'contains', 'additionalProperties', 'unevaluatedProperties', 'unevaluatedItems', 'propertyNames',
-  'allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else', 'contentSchema'
+  'items',
+  'prefixItems',
+  'contains',
+  'additionalProperties',
+  'unevaluatedProperties',
+  'unevaluatedItems',
+  'propertyNames',
+  'allOf',
+  'anyOf',
+  'oneOf',
+  'not',
+  'if',
+  'then',
+  'else',
+  'contentSchema'
 ]
 const HOLD_NAMED_SCHEMAS = ['properties', 'patternProperties', 'dependentSchemas']
 
-export function mapValues<T, U>(values: Dictionary<T>, change: (value: T, key: string) => U): Dictionary<U> {
+export function mapValues<T, U>(
+  values: Dictionary<T>,
+  change: (value: T, key: string) => U
+): Dictionary<U> {
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, change(value, key)]))
 }
 
 /** A copy in which each schema, from the innermost out, is changed. Data, as under `default`, is not taken for a schema. */
 export function mapSchema(schema: Schema, change: (schema: Schema) => Schema): Schema {
-  const mapInner = (inner: unknown): unknown => Array.isArray(inner) ? inner.map(mapInner) : isObject(inner) ? mapSchema(inner, change) : inner
-  return change(mapValues(schema, (value, keyword) => {
-    if (HOLD_SCHEMAS.includes(keyword)) return mapInner(value)
-    return HOLD_NAMED_SCHEMAS.includes(keyword) ? mapValues(value as Dictionary, mapInner) : value
-  }))
+  const mapInner = (inner: unknown): unknown =>
+    Array.isArray(inner) ? inner.map(mapInner) : isObject(inner) ? mapSchema(inner, change) : inner
+  return change(
+    mapValues(schema, (value, keyword) => {
+      if (HOLD_SCHEMAS.includes(keyword)) return mapInner(value)
+      return HOLD_NAMED_SCHEMAS.includes(keyword) ? mapValues(value as Dictionary, mapInner) : value
+    })
+  )
 }

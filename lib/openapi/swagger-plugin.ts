@@ -9,7 +9,11 @@ export function hasSwagger(app: FastifyInstance): boolean {
 
 /** A scope does not list the plugins that its parents got after it was made. */
 function hasSwaggerInAnyParent(scope: Partial<FastifyInstance> | null): boolean {
-  return scope?.hasPlugin !== undefined && (scope.hasPlugin(SWAGGER) || hasSwaggerInAnyParent(Object.getPrototypeOf(scope) as FastifyInstance | null))
+  return (
+    scope?.hasPlugin !== undefined &&
+    (scope.hasPlugin(SWAGGER) ||
+      hasSwaggerInAnyParent(Object.getPrototypeOf(scope) as FastifyInstance | null))
+  )
 }
 
 /** For `onReady`, where swagger was absent when the routes were added. It documents only those that are added after it. */
@@ -17,6 +21,9 @@ export function refuseLateSwagger(app: FastifyInstance): void {
   // Only in static mode, which looks at no routes, does its function have a name.
   const isStatic = (app as { swagger?: () => unknown }).swagger?.name === 'swagger'
   if (hasSwaggerInAnyParent(app) && !isStatic) {
-    throw new StartupError('FST_MVC_HOST_SETUP', `${SWAGGER} is registered after fastify-web-mvc, so it has not seen the controllers' routes. Register ${SWAGGER} first, before fastify-web-mvc`)
+    throw new StartupError(
+      'FST_MVC_HOST_SETUP',
+      `${SWAGGER} is registered after fastify-web-mvc, so it has not seen the controllers' routes. Register ${SWAGGER} first, before fastify-web-mvc`
+    )
   }
 }

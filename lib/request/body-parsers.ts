@@ -19,11 +19,18 @@ type Done = (error: Error | null, body?: unknown) => void
 export const TEXT = 'text/plain'
 
 export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
-  return { protoAction: initialConfig.onProtoPoisoning, constructorAction: initialConfig.onConstructorPoisoning }
+  return {
+    protoAction: initialConfig.onProtoPoisoning,
+    constructorAction: initialConfig.onConstructorPoisoning
+  }
 }
 
 function openPayload(request: WithPayload, stream: Readable, knownLimit?: number): Payload {
-  return request[PAYLOAD] ??= new Payload(request, stream, knownLimit ?? request.routeOptions.bodyLimit)
+  return (request[PAYLOAD] ??= new Payload(
+    request,
+    stream,
+    knownLimit ?? request.routeOptions.bodyLimit
+  ))
 }
 
 /** Gives the body limit that all the scope's routes have, if they have one. `request.routeOptions` is built anew at each use. */
@@ -41,7 +48,10 @@ function defer(request: FastifyRequest, stream: Readable, done: Done): void {
   done(null)
 }
 
-function parser(sharedLimit: () => number | undefined, toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown) {
+function parser(
+  sharedLimit: () => number | undefined,
+  toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown
+) {
   return (request: FastifyRequest, stream: Readable, done: Done): void => {
     const payload = openPayload(request, stream, sharedLimit())
     payload.collect((error) => {
@@ -60,7 +70,11 @@ function parser(sharedLimit: () => number | undefined, toBody: (payload: Payload
 }
 
 /** Adds parsers to a scope of the plugin's own, for the media types that the host has none for. Gives those that stay the host's. */
-export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits: Limits): ReadonlySet<string> {
+export function addBodyParsers(
+  scope: FastifyInstance,
+  kind: ParserScope,
+  limits: Limits
+): ReadonlySet<string> {
   const hosts = new Set<string>()
   function add(type: string | RegExp, parse: typeof defer): void {
     // Only an attempt tells whether the host has replaced one of Fastify's default parsers.
@@ -81,12 +95,19 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
     const text = readText()
     return text === '' ? undefined : parseJson(text, jsonOptions, 'the body')
   })
-  const form = parser(bodyLimit, (payload, bytes, charset) => payload.form = parseForm(bytes, charset, limits))
+  const form = parser(
+    bodyLimit,
+    (payload, bytes, charset) => (payload.form = parseForm(bytes, charset, limits))
+  )
   const unparsed = parser(bodyLimit, () => undefined)
   add(JSON_TYPE, json)
   add(/^[^;]+\+json(?:;|$)/, json)
   add(FORM, form)
-  if (kind !== 'stream') add(TEXT, parser(bodyLimit, (_payload, bytes, charset) => decodeText(bytes, charset, 'the body')))
+  if (kind !== 'stream')
+    add(
+      TEXT,
+      parser(bodyLimit, (_payload, bytes, charset) => decodeText(bytes, charset, 'the body'))
+    )
   if (kind === 'multipart') {
     scope.removeContentTypeParser(MULTIPART)
     add(MULTIPART, defer)
@@ -96,14 +117,16 @@ export function addBodyParsers(scope: FastifyInstance, kind: ParserScope, limits
     const mediaType = mediaTypeOf(request.headers['content-type'])
     if (isJson(mediaType)) return json(request, stream, done)
     if (mediaType === FORM) return form(request, stream, done)
-    const mayBeEmpty = request.headers['content-length'] === undefined && traitsOf(request)?.bindsBody
+    const mayBeEmpty =
+      request.headers['content-length'] === undefined && traitsOf(request)?.bindsBody
     return (mayBeEmpty ? unparsed : defer)(request, stream, done)
   })
   return hosts
 }
 
 /** Whether Fastify's parsers, or ours, would use up a body of this type before a forward could pass it on. */
-export const isParsedEarly = (mediaType: string): boolean => mediaType === FORM || mediaType === TEXT || isJson(mediaType)
+export const isParsedEarly = (mediaType: string): boolean =>
+  mediaType === FORM || mediaType === TEXT || isJson(mediaType)
 
 /** A hook that keeps the bytes of bodies that a parser of the host may be about to use up. */
 export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingHookHandler {
@@ -115,7 +138,10 @@ export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingH
       // As Fastify does when a parser fails: the client may still be sending.
       if (error && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
       if (error) return done(error as never)
-      done(null, Object.assign(payload.take(), { receivedEncodedLength: stream.receivedEncodedLength }))
+      done(
+        null,
+        Object.assign(payload.take(), { receivedEncodedLength: stream.receivedEncodedLength })
+      )
     })
   }
 }

@@ -5,7 +5,12 @@ import { logFailure } from './logging.js'
 /** Whether the response has ended, or its client has left. */
 export function isClosed({ raw }: FastifyReply): boolean {
   const { stream } = raw as { stream?: { destroyed: boolean } }
-  return raw.destroyed || raw.writableFinished || stream?.destroyed === true || raw.socket?.destroyed === true
+  return (
+    raw.destroyed ||
+    raw.writableFinished ||
+    stream?.destroyed === true ||
+    raw.socket?.destroyed === true
+  )
 }
 
 /** Calls back once, as soon as the response is closed. */
@@ -20,7 +25,10 @@ export class Completion {
   readonly #tasks: (() => MaybePromise<unknown>)[] = []
   #isClosed = false
 
-  constructor(private readonly reply: FastifyReply, private readonly isRunning: () => boolean) {
+  constructor(
+    private readonly reply: FastifyReply,
+    private readonly isRunning: () => boolean
+  ) {
     whenClosed(reply, () => {
       this.#isClosed = true
       this.runIfDue()
@@ -34,7 +42,8 @@ export class Completion {
 
   runIfDue(): void {
     if (!this.#isClosed || this.#tasks.length === 0 || this.isRunning()) return
-    const logError = (error: unknown): void => logFailure(this.reply.log, error, 'clean-up after the request failed')
+    const logError = (error: unknown): void =>
+      logFailure(this.reply.log, error, 'clean-up after the request failed')
     void mapInOrder(this.#tasks.splice(0).reverse(), (task) => attempt(task, logError))
   }
 }

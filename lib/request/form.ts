@@ -26,7 +26,9 @@ function hasCleanEscapes(text: string): boolean {
 function parseBytes(text: string, charset: string): Parameters {
   const decoder = decoderFor(charset, FORM)
   function decode(escaped: string, subject: string): string {
-    const bytes = escaped.replaceAll('+', ' ').replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)))
+    const bytes = escaped
+      .replaceAll('+', ' ')
+      .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)))
     return decodeWith(decoder, Buffer.from(bytes, 'latin1'), subject)
   }
   const parameters: Parameters = dictionary()
@@ -46,25 +48,33 @@ function withoutLineEnd(text: string): string {
 }
 
 function statedCharset(byteText: string): string | undefined {
-  return byteText.includes(CHARSET_FIELD) ? STATED_CHARSET.exec(byteText)?.[1]?.toLowerCase() : undefined
+  return byteText.includes(CHARSET_FIELD)
+    ? STATED_CHARSET.exec(byteText)?.[1]?.toLowerCase()
+    : undefined
 }
 
 /** Reads a urlencoded body. Bytes that do not fit its charset are refused, escaped or not. */
 export function parseForm(bytes: Buffer, declared: string | undefined, limits: Limits): Parameters {
   const byteText = bytes.toString('latin1')
-  const short = declared === undefined || declared === 'utf-8' ? parseShortForm(bytes, byteText) : undefined
+  const short =
+    declared === undefined || declared === 'utf-8' ? parseShortForm(bytes, byteText) : undefined
   if (short && short[CHARSET_FIELD] === undefined) {
     checkPairs(byteText, limits)
     return short
   }
   const charset = markedCharset(bytes) ?? declared ?? statedCharset(byteText)
   if (charset?.startsWith('utf-16') && bytes.length > 0 && !bytes.includes(0)) {
-    throw requestError('FST_MVC_UNREADABLE_BODY', `${FORM} is declared as UTF-16, but is not; declare its charset, or send UTF-8`)
+    throw requestError(
+      'FST_MVC_UNREADABLE_BODY',
+      `${FORM} is declared as UTF-16, but is not; declare its charset, or send UTF-8`
+    )
   }
   const isLegacy = charset !== undefined && !charset.startsWith('utf')
   const text = withoutLineEnd(isLegacy ? byteText : decodeText(bytes, charset, FORM))
   checkPairs(text, limits)
   if (isLegacy) return parseBytes(text, charset)
   // The quick parser leaves a value with a bad escape as it is.
-  return hasCleanEscapes(text) ? parseQuery(text) : parseBytes(Buffer.from(text).toString('latin1'), 'utf-8')
+  return hasCleanEscapes(text)
+    ? parseQuery(text)
+    : parseBytes(Buffer.from(text).toString('latin1'), 'utf-8')
 }

@@ -27,7 +27,11 @@ export function isJson(mediaType: string): boolean {
 export function includes(range: string, mediaType: string): boolean {
   if (range === mediaType || range === '*/*') return true
   const star = range.indexOf('*')
-  return star !== -1 && mediaType.startsWith(range.slice(0, star)) && mediaType.endsWith(range.slice(star + 1))
+  return (
+    star !== -1 &&
+    mediaType.startsWith(range.slice(0, star)) &&
+    mediaType.endsWith(range.slice(star + 1))
+  )
 }
 
 /** Higher for a range that takes in fewer types. */
@@ -45,13 +49,23 @@ export type Negotiation = (accept: string | undefined) => readonly string[]
 export function negotiation(offers: readonly string[]): Negotiation {
   const concrete = offers.filter((offer) => !offer.includes('*'))
   const ranges = offers.filter((offer) => offer.includes('*'))
-  const meaningful = new Set(['q', ...offers.flatMap((offer) => Object.keys(parse(offer).parameters))])
+  const meaningful = new Set([
+    'q',
+    ...offers.flatMap((offer) => Object.keys(parse(offer).parameters))
+  ])
   const negotiate = memoize((accept): readonly string[] => {
     // A parameter that no offer has, such as a charset, would keep a range from matching at all.
-    const plain = accept.replace(/;\s?([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) => meaningful.has(name.toLowerCase()) ? parameter : '')
+    const plain = accept.replace(/;\s?([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) =>
+      meaningful.has(name.toLowerCase()) ? parameter : ''
+    )
     const negotiator = new Negotiator({ headers: { accept: plain } })
-    const accepted = ranges.length === 0 ? [] : negotiator.mediaTypes().map((type) => type.toLowerCase())
-    const inside = accepted.filter((type) => !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type)))
+    const accepted =
+      ranges.length === 0 ? [] : negotiator.mediaTypes().map((type) => type.toLowerCase())
+    const inside = accepted
+      .filter(
+        (type) =>
+          !type.includes('*') && isMediaRange(type) && ranges.some((range) => includes(range, type))
+      )
       .slice(0, MOST_INSIDE)
     const open = ranges.filter((range) => accepted.some((type) => includes(type, range)))
     return [...negotiator.mediaTypes([...concrete, ...inside]), ...open]
@@ -62,5 +76,8 @@ export function negotiation(offers: readonly string[]): Negotiation {
 /** Whether the header names the type or its family, and does not merely take anything. */
 export function asksFor(accept: string | undefined, mediaType: string): boolean {
   const text = accept?.toLowerCase() ?? ''
-  return text.includes(mediaTypeOf(mediaType)) || text.includes(`${mediaType.slice(0, mediaType.indexOf('/'))}/*`)
+  return (
+    text.includes(mediaTypeOf(mediaType)) ||
+    text.includes(`${mediaType.slice(0, mediaType.indexOf('/'))}/*`)
+  )
 }

@@ -15,6 +15,11 @@ export interface MessageConverter {
   write?(value: Unchecked, mediaType: string): MaybePromise<string | Buffer | Readable>
 }
 
-export function converterFor(converters: readonly MessageConverter[], mediaType: string): MessageConverter | undefined {
-  return converters.find(({ mediaTypes }) => mediaTypes.some((range) => includes(mediaTypeOf(range), mediaType)))
+export function converterFor(
+  converters: readonly MessageConverter[],
+  mediaType: string
+): MessageConverter | undefined {
+  return converters.find(({ mediaTypes }) =>
+    mediaTypes.some((range) => includes(mediaTypeOf(range), mediaType))
+  )
 }

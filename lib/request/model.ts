@@ -2,7 +2,9 @@ import { classOf, isObject, type Class } from '../values.js'
 
 /** A class's name with a small first letter. One that starts with two capitals, such as `URL`, stays as it is. */
 export function defaultNameOf(type: Class): string {
-  return /^[A-Z]{2}/.test(type.name) ? type.name : type.name.charAt(0).toLowerCase() + type.name.slice(1)
+  return /^[A-Z]{2}/.test(type.name)
+    ? type.name
+    : type.name.charAt(0).toLowerCase() + type.name.slice(1)
 }
 
 /** The name that a value gets in the model when none is stated: `pet`, or `petList`. An empty list has none. */
@@ -39,7 +41,7 @@ export class Model {
 
   /** Live: the same Map that a Map parameter gets. */
   asMap(): Map<string, unknown> {
-    return this.#map ??= new Map(this.#first && [this.#first])
+    return (this.#map ??= new Map(this.#first && [this.#first]))
   }
 }
 

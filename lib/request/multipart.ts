@@ -33,7 +33,9 @@ export interface MultipartSettings {
   readonly queryParameters: number
 }
 
-interface Arrived extends Spool { readonly headers: PartHeaders }
+interface Arrived extends Spool {
+  readonly headers: PartHeaders
+}
 
 /** Room for what lies between the parts' contents: delimiters, headers and any preamble. */
 const FRAMING = { inAll: 256 * 1024, perPart: 1024 }
@@ -72,7 +74,11 @@ class Splitter {
       part.push = receive
     })
     // Only by resetting itself does the parser show the closing delimiter.
-    Object.assign(this.#parser, { reset: () => { this.isComplete = true } })
+    Object.assign(this.#parser, {
+      reset: () => {
+        this.isComplete = true
+      }
+    })
   }
 
   split(chunk: Buffer): Piece[] {
@@ -102,20 +108,39 @@ class PartCollector {
       else if (Buffer.isBuffer(piece)) await this.#append(this.#parts.at(-1) as Arrived, piece)
       else this.#startPart(new PartHeaders(piece))
     }
-    if (this.#framing > FRAMING.inAll + FRAMING.perPart * this.#parts.length) throw malformed('has too much outside its parts\' contents')
+    if (this.#framing > FRAMING.inAll + FRAMING.perPart * this.#parts.length)
+      throw malformed("has too much outside its parts' contents")
   }
 
   finish(declared: string | undefined): Part[] {
     this.#endPart(false)
-    const stated = this.#parts.find(({ headers }) => headers.isNamed(CHARSET_FIELD))?.held.bytes.toString('latin1', 0, 40).toLowerCase()
+    const stated = this.#parts
+      .find(({ headers }) => headers.isNamed(CHARSET_FIELD))
+      ?.held.bytes.toString('latin1', 0, 40)
+      .toLowerCase()
     const formCharset = declared ?? (stated || undefined)
-    return this.#parts.filter(({ headers, size }) => headers.kind !== 'unnamed' || size > 0).map((part): Part => {
-      const { contentType, text, kind } = part.headers
-      const known = { name: part.headers.name(formCharset), contentType, headers: text, charset: charsetOf(contentType) }
-      if (kind === 'field') return { ...known, charset: known.charset ?? formCharset, content: part.held.bytes }
-      const details = { fieldName: known.name, filename: part.headers.filename(formCharset), contentType: contentType ?? 'text/plain' }
-      return { ...known, content: new MultipartFile(this.settings.store.contentOf(part), details) }
-    })
+    return this.#parts
+      .filter(({ headers, size }) => headers.kind !== 'unnamed' || size > 0)
+      .map((part): Part => {
+        const { contentType, text, kind } = part.headers
+        const known = {
+          name: part.headers.name(formCharset),
+          contentType,
+          headers: text,
+          charset: charsetOf(contentType)
+        }
+        if (kind === 'field')
+          return { ...known, charset: known.charset ?? formCharset, content: part.held.bytes }
+        const details = {
+          fieldName: known.name,
+          filename: part.headers.filename(formCharset),
+          contentType: contentType ?? 'text/plain'
+        }
+        return {
+          ...known,
+          content: new MultipartFile(this.settings.store.contentOf(part), details)
+        }
+      })
   }
 
   #endPart(hasNext: boolean): void {
@@ -150,7 +175,11 @@ class PartCollector {
   }
 }
 
-export async function readMultipart(body: AsyncIterable<Buffer>, contentType: string, settings: MultipartSettings): Promise<Part[]> {
+export async function readMultipart(
+  body: AsyncIterable<Buffer>,
+  contentType: string,
+  settings: MultipartSettings
+): Promise<Part[]> {
   const splitter = new Splitter(boundaryOf(contentType))
   const collector = new PartCollector(settings)
   let isEmpty = true
@@ -164,10 +193,13 @@ export async function readMultipart(body: AsyncIterable<Buffer>, contentType: st
 }
 
 /** The parts as a body again. */
-export async function* writeMultipart(parts: readonly Part[], boundary: string): AsyncGenerator<Buffer> {
+export async function* writeMultipart(
+  parts: readonly Part[],
+  boundary: string
+): AsyncGenerator<Buffer> {
   for (const { headers, content } of parts) {
     yield Buffer.from(`--${boundary}\r\n${headers}\r\n`, 'latin1')
-    yield* Buffer.isBuffer(content) ? [content] : content.stream() as AsyncIterable<Buffer>
+    yield* Buffer.isBuffer(content) ? [content] : (content.stream() as AsyncIterable<Buffer>)
     yield Buffer.from('\r\n')
   }
   yield Buffer.from(`--${boundary}--\r\n`, 'latin1')

@@ -14,7 +14,11 @@ export function parseJson(text: string, options: JsonOptions, subject: string): 
   try {
     return secureJson.parse(text, options) as unknown
   } catch (cause) {
-    throw requestError('FST_MVC_UNREADABLE_BODY', `${subject} is not valid JSON: ${shorten(messageOf(cause), 120)}`, { cause })
+    throw requestError(
+      'FST_MVC_UNREADABLE_BODY',
+      `${subject} is not valid JSON: ${shorten(messageOf(cause), 120)}`,
+      { cause }
+    )
   }
 }
 
@@ -31,7 +35,8 @@ export function countPairs(text: string): number {
 
 export function checkPairs(text: string, limits: Limits): void {
   // Each pair takes at least one character.
-  if (text.length > limits.parameters && countPairs(text) > limits.parameters) throw limitError('parameters', limits)
+  if (text.length > limits.parameters && countPairs(text) > limits.parameters)
+    throw limitError('parameters', limits)
 }
 
 export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T): void {
@@ -41,12 +46,15 @@ export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T)
   else values[name] = [present, value]
 }
 
-function ParsedQuery(): void { /* For `instanceof`, which is much quicker than asking for the prototype. */ }
+function ParsedQuery(): void {
+  /* For `instanceof`, which is much quicker than asking for the prototype. */
+}
 ParsedQuery.prototype = Object.getPrototypeOf(parseQuery('a')) as object
 
 const isText = (value: unknown): boolean => typeof value === 'string'
 
-const isParameter = (value: unknown): boolean => typeof value === 'string' || (Array.isArray(value) && value.every(isText))
+const isParameter = (value: unknown): boolean =>
+  typeof value === 'string' || (Array.isArray(value) && value.every(isText))
 
 /** False once a hook of the host has put something else among the parameters. `names` spares listing them again. */
 export function isAllText(values: Dictionary, names?: readonly string[]): values is Parameters {
@@ -57,5 +65,7 @@ export function isAllText(values: Dictionary, names?: readonly string[]): values
 
 /** The flat parameters of a query. `parsed` is the host's reading of it, which serves if Fastify's own parser made it. */
 export function queryParameters(query: string, parsed: unknown): Parameters {
-  return parsed instanceof ParsedQuery && isAllText(parsed as Dictionary) ? parsed as Parameters : parseQuery(query)
+  return parsed instanceof ParsedQuery && isAllText(parsed as Dictionary)
+    ? (parsed as Parameters)
+    : parseQuery(query)
 }

@@ -22,12 +22,18 @@ export class PartHeaders {
     this.text = `Content-Disposition: ${disposition}\r\n${this.contentType === undefined ? '' : `Content-Type: ${this.contentType}\r\n`}`
     // Browsers write a quote in a name as %22 and leave backslashes alone. Go and older curl write \" instead.
     const escapesWithBackslash = /\\"(?!\s*(?:;|$))/.test(disposition)
-    this.#disposition = parseDisposition(disposition, { multipart: !escapesWithBackslash }).parameters
-    if (this.#disposition.name === undefined) throw malformed('has a part without a name in its Content-Disposition')
+    this.#disposition = parseDisposition(disposition, {
+      multipart: !escapesWithBackslash
+    }).parameters
+    if (this.#disposition.name === undefined)
+      throw malformed('has a part without a name in its Content-Disposition')
 
     const encoding = lines['content-transfer-encoding']?.[0]?.trim().toLowerCase() ?? 'binary'
     if (!UNENCODED.includes(encoding)) {
-      throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `a multipart part has the Content-Transfer-Encoding ${quote(encoding)}, which is not supported; send its bytes as they are`)
+      throw requestError(
+        'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+        `a multipart part has the Content-Transfer-Encoding ${quote(encoding)}, which is not supported; send its bytes as they are`
+      )
     }
   }
 
@@ -52,7 +58,9 @@ export class PartHeaders {
   /** Without the folders that some clients send. */
   filename(charset: string | undefined): string {
     const path = this.#decode('filename', charset)
-    return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/^\.\.?$/, '')
+    return path
+      .slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)
+      .replace(/^\.\.?$/, '')
   }
 
   #decode(parameter: string, charset: string | undefined): string {

@@ -24,14 +24,15 @@ function storageFailed(cause: unknown): never {
 /** Holds the uploads of one request: in memory while they are small, then in temporary files. */
 export class PartStore {
   readonly #paths: string[] = []
-  #open: { spool: Spool, handle: FileHandle } | undefined
+  #open: { spool: Spool; handle: FileHandle } | undefined
   #inMemory = 0
 
   /** Parts arrive one after another, so one file is open at a time. */
   async append(spool: Spool, chunk: Buffer): Promise<void> {
     spool.size += chunk.length
     spool.held.add(chunk)
-    if (spool.path === undefined && this.#inMemory + chunk.length <= MEMORY_BUDGET) this.#inMemory += chunk.length
+    if (spool.path === undefined && this.#inMemory + chunk.length <= MEMORY_BUDGET)
+      this.#inMemory += chunk.length
     else await this.#write(spool).catch(storageFailed)
   }
 
@@ -47,7 +48,9 @@ export class PartStore {
   }
 
   async removeFiles(): Promise<void> {
-    await this.close().finally(() => Promise.all(this.#paths.splice(0).map((path) => rm(path, { force: true }))))
+    await this.close().finally(() =>
+      Promise.all(this.#paths.splice(0).map((path) => rm(path, { force: true })))
+    )
   }
 
   async #write(spool: Spool): Promise<void> {
@@ -60,7 +63,7 @@ export class PartStore {
     await this.close()
     const path = join(tmpdir(), `fastify-web-mvc-${randomUUID()}`)
     const handle = await open(path, 'wx', 0o600)
-    this.#paths.push(spool.path = path)
+    this.#paths.push((spool.path = path))
     this.#open = { spool, handle }
     return handle
   }

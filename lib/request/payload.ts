@@ -18,7 +18,9 @@ export type WithPayload = FastifyRequest & { [PAYLOAD]?: Payload }
 
 function cutShort(cause?: unknown): Error {
   if (ownStatusOf(cause) !== undefined) return cause as Error
-  return requestError('FST_MVC_UNREADABLE_BODY', 'the body ended early, or could not be read', { cause })
+  return requestError('FST_MVC_UNREADABLE_BODY', 'the body ended early, or could not be read', {
+    cause
+  })
 }
 
 /** A request's body as bytes, read at most once. */
@@ -34,14 +36,19 @@ export class Payload {
   readonly #declaredLength: number
 
   /** `source` is the raw request, or what the host's preParsing hooks have made of it. */
-  constructor(private readonly request: FastifyRequest, private readonly source: Readable, readonly bodyLimit: number) {
+  constructor(
+    private readonly request: FastifyRequest,
+    private readonly source: Readable,
+    readonly bodyLimit: number
+  ) {
     const declared = request.headers['content-length']
     this.#declaredLength = declared === undefined ? NaN : readDigits(declared) || Number(declared)
   }
 
   /** Hands over the stream as it is, with no limit. */
   take(): Readable {
-    if (!this.isUnread) return Readable.from(this.bytes?.length ? [this.bytes] : [], { objectMode: false })
+    if (!this.isUnread)
+      return Readable.from(this.bytes?.length ? [this.bytes] : [], { objectMode: false })
     this.isUnread = false
     return this.source
   }
@@ -80,11 +87,16 @@ export class Payload {
   }
 
   read(): Eventually<Buffer> {
-    return this.bytes ?? new Promise((resolve, reject) => this.collect((error) => error ? reject(error) : resolve(this.bytes as Buffer)))
+    return (
+      this.bytes ??
+      new Promise((resolve, reject) =>
+        this.collect((error) => (error ? reject(error) : resolve(this.bytes as Buffer)))
+      )
+    )
   }
 
   /** The body as it arrives. A reader that stops early leaves the connection alive, for the answer's sake. */
-  async* chunks(limit = Infinity): AsyncGenerator<Buffer> {
+  async *chunks(limit = Infinity): AsyncGenerator<Buffer> {
     const stream = this.take()
     const relay = new PassThrough()
     // Its listener stays, so that an error after the reader has gone is not an uncaught one.
@@ -107,14 +119,22 @@ export class Payload {
     if (!this.isUnread) return this.take()
     if (this.#isDeclaredTooLarge()) throw this.#refuseUnread()
     // A handler that listens only for data must not bring the process down.
-    return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on('error', () => undefined)
+    return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on(
+      'error',
+      () => undefined
+    )
   }
 
   /** The error to give for a body that did not parse. If it is still compressed, that is the cause. */
   explain(error: Error): Error {
     const encoding = this.request.headers['content-encoding'] ?? 'identity'
-    if (encoding === 'identity' || this.source !== this.request.raw || ownStatusOf(error) === 413) return error
-    return requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `the body has the Content-Encoding ${quote(encoding)}, which is not supported; send it uncompressed`, { cause: error })
+    if (encoding === 'identity' || this.source !== this.request.raw || ownStatusOf(error) === 413)
+      return error
+    return requestError(
+      'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+      `the body has the Content-Encoding ${quote(encoding)}, which is not supported; send it uncompressed`,
+      { cause: error }
+    )
   }
 
   /** Not a getter: Node 20 calls a private one through the runtime. */
@@ -130,7 +150,9 @@ export class Payload {
   /** HTTP/2 ends the stream of a client that left as if all were well. */
   #wasCut(size: number): boolean {
     const { raw } = this.request
-    return this.source === raw && !Number.isNaN(this.#declaredLength) ? size < this.#declaredLength : raw.aborted
+    return this.source === raw && !Number.isNaN(this.#declaredLength)
+      ? size < this.#declaredLength
+      : raw.aborted
   }
 
   /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */

@@ -2,7 +2,10 @@ import type { FastifyRequest } from 'fastify'
 import { parseHttpDate } from '../conversion/dates.js'
 
 /** What identifies the present version of a resource. */
-export interface Validators { etag?: string, lastModified?: Date }
+export interface Validators {
+  etag?: string
+  lastModified?: Date
+}
 
 export const isSafe = (method: string): boolean => method === 'GET' || method === 'HEAD'
 
@@ -12,22 +15,35 @@ function matches(header: string, { etag, lastModified }: Validators, isStrong: b
   if (header.trim() === '*') return etag !== undefined || lastModified !== undefined
   if (etag === undefined) return false
   const tags: string[] = header.match(/(?:W\/)?"[^"]*"/g) ?? []
-  return isStrong ? !etag.startsWith('W/') && tags.includes(etag) : tags.map(weakened).includes(weakened(etag))
+  return isStrong
+    ? !etag.startsWith('W/') && tags.includes(etag)
+    : tags.map(weakened).includes(weakened(etag))
 }
 
 /** Undefined where either date is unknown. An HTTP date has whole seconds. */
-function isModifiedSince(header: string | undefined, lastModified: Date | undefined): boolean | undefined {
+function isModifiedSince(
+  header: string | undefined,
+  lastModified: Date | undefined
+): boolean | undefined {
   const since = header === undefined ? undefined : parseHttpDate(header)
   return since && lastModified && Math.floor(lastModified.getTime() / 1000) * 1000 > since.getTime()
 }
 
 /** The status that the request's preconditions call for, in the order of RFC 9110, section 13.2.2. `etag` has its quotes. */
-export function evaluatePreconditions({ headers, method }: FastifyRequest, validators: Validators): 304 | 412 | undefined {
+export function evaluatePreconditions(
+  { headers, method }: FastifyRequest,
+  validators: Validators
+): 304 | 412 | undefined {
   const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch } = headers
-  const hasChanged = ifMatch === undefined
-    ? isModifiedSince(headers['if-unmodified-since'], validators.lastModified)
-    : !matches(ifMatch, validators, true)
+  const hasChanged =
+    ifMatch === undefined
+      ? isModifiedSince(headers['if-unmodified-since'], validators.lastModified)
+      : !matches(ifMatch, validators, true)
   if (hasChanged) return 412
-  if (ifNoneMatch !== undefined) return matches(ifNoneMatch, validators, false) ? (isSafe(method) ? 304 : 412) : undefined
-  return isSafe(method) && isModifiedSince(headers['if-modified-since'], validators.lastModified) === false ? 304 : undefined
+  if (ifNoneMatch !== undefined)
+    return matches(ifNoneMatch, validators, false) ? (isSafe(method) ? 304 : 412) : undefined
+  return isSafe(method) &&
+    isModifiedSince(headers['if-modified-since'], validators.lastModified) === false
+    ? 304
+    : undefined
 }

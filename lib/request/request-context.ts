@@ -34,7 +34,7 @@ export interface Site {
 }
 
 /** The still encoded `;name=value` text of each segment that has some, by the segment's path variables. */
-export type MatrixText = readonly { readonly variables: readonly string[], readonly text: string }[]
+export type MatrixText = readonly { readonly variables: readonly string[]; readonly text: string }[]
 
 /** What few requests need. It is made on first use. */
 class Extras {
@@ -81,10 +81,13 @@ function watch(reply: FastifyReply, extras: Extras): void {
     }
   }
   // An async function that returns the reply waits for it. Fastify would let it wait for ever once the client has left.
-  const then: FastifyReply['then'] = (fulfilled) => reply.sent ? fulfilled() : whenClosed(reply, () => {
-    extras.isSent = true
-    fulfilled()
-  })
+  const then: FastifyReply['then'] = (fulfilled) =>
+    reply.sent
+      ? fulfilled()
+      : whenClosed(reply, () => {
+          extras.isSent = true
+          fulfilled()
+        })
   reply.send = watchedSend
   reply.then = then
 }
@@ -132,12 +135,12 @@ export class RequestContext {
 
   /** The model that model methods, the handler and its view share. */
   get model(): Model {
-    return this.knownModel ??= new Model()
+    return (this.knownModel ??= new Model())
   }
 
   /** Values for `@RequestAttribute`. They outlast a forward. */
   get attributes(): Map<string, unknown> {
-    return this.extras.attributes ??= this.forwarded?.attributes ?? new Map<string, unknown>()
+    return (this.extras.attributes ??= this.forwarded?.attributes ?? new Map<string, unknown>())
   }
 
   /** The conversion service, with the application's converters. */
@@ -150,8 +153,11 @@ export class RequestContext {
     const { protocol, host, originalUrl } = this.request
     const origin = URL.parse(`${protocol}://${host}`)?.origin
     // Joined as text, because a path that starts with two slashes would otherwise name another host.
-    const url = origin === undefined ? null : URL.parse(origin + originalUrl.replace(/^https?:\/\/[^/?]*/i, ''))
-    if (!url) throw new ResponseStatusError(400, 'the request\'s host is not valid')
+    const url =
+      origin === undefined
+        ? null
+        : URL.parse(origin + originalUrl.replace(/^https?:\/\/[^/?]*/i, ''))
+    if (!url) throw new ResponseStatusError(400, "the request's host is not valid")
     return url
   }
 
@@ -178,12 +184,12 @@ export class RequestContext {
 
   /** @internal */
   get input(): RequestInput {
-    return this.#input ??= new RequestInput(this.request, this.site.limits, this.site.hasSchema)
+    return (this.#input ??= new RequestInput(this.request, this.site.limits, this.site.hasSchema))
   }
 
   /** @internal */
   get extras(): Extras {
-    return this.knownExtras ??= new Extras()
+    return (this.knownExtras ??= new Extras())
   }
 
   /** @internal */
@@ -193,7 +199,10 @@ export class RequestContext {
 
   /** @internal Whether the application has answered by itself. */
   get isAnswered(): boolean {
-    return this.knownExtras !== undefined && (this.knownExtras.isSent || this.response.sent || this.response.raw.headersSent)
+    return (
+      this.knownExtras !== undefined &&
+      (this.knownExtras.isSent || this.response.sent || this.response.raw.headersSent)
+    )
   }
 
   /** @internal Whether it is too late for the handler's own answer. */
@@ -204,7 +213,7 @@ export class RequestContext {
   /** @internal Aborts when the client leaves. Fastify's own signal also aborts when a body has merely been read. */
   get signal(): AbortSignal {
     if (!this.extras.abort) {
-      const abort = this.extras.abort = new AbortController()
+      const abort = (this.extras.abort = new AbortController())
       whenClosed(this.response, () => {
         if (!this.response.raw.writableEnded) abort.abort()
       })
@@ -214,7 +223,7 @@ export class RequestContext {
 
   /** @internal */
   onCompletion(task: () => MaybePromise<unknown>): void {
-    (this.extras.completion ??= new Completion(this.response, () => this.#running > 0)).add(task)
+    ;(this.extras.completion ??= new Completion(this.response, () => this.#running > 0)).add(task)
   }
 
   /** @internal Holds back completion until the matching `leave`. */

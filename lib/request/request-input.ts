@@ -8,7 +8,14 @@ import { dictionary, listOf, quote, type Dictionary } from '../values.js'
 import { parseForm } from './form.js'
 import { FORM, mediaTypeOf, MULTIPART } from './media-types.js'
 import { readMultipart, type Part } from './multipart.js'
-import { addValue, checkPairs, countPairs, isAllText, queryParameters, type Parameters } from './parsing.js'
+import {
+  addValue,
+  checkPairs,
+  countPairs,
+  isAllText,
+  queryParameters,
+  type Parameters
+} from './parsing.js'
 import type { PartStore } from './part-store.js'
 import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
 
@@ -21,7 +28,8 @@ const LONG_FORM = 1024
 function merge(first: Parameters, second: Parameters): Parameters {
   const merged: Parameters = dictionary()
   for (const values of [first, second]) {
-    for (const name in values) for (const value of listOf(values[name])) addValue(merged, name, value)
+    for (const name in values)
+      for (const value of listOf(values[name])) addValue(merged, name, value)
   }
   return merged
 }
@@ -31,7 +39,9 @@ function countValues(values: Parameters): number {
 }
 
 function unquote(value: string): string {
-  return value.length >= 2 && value.startsWith('"') && value.endsWith('"') ? value.slice(1, -1) : value
+  return value.length >= 2 && value.startsWith('"') && value.endsWith('"')
+    ? value.slice(1, -1)
+    : value
 }
 
 /** A request's parameters, cookies and uploads, each read when first asked for. */
@@ -45,7 +55,11 @@ export class RequestInput {
   files: Dictionary<MultipartFile | MultipartFile[]> = NOTHING
 
   /** With `hasSchema`, Ajv may have changed what Fastify parsed, so the request's text is read again. */
-  constructor(private readonly request: FastifyRequest, private readonly limits: Limits, private readonly hasSchema: boolean) {}
+  constructor(
+    private readonly request: FastifyRequest,
+    private readonly limits: Limits,
+    private readonly hasSchema: boolean
+  ) {}
 
   get payload(): Payload | undefined {
     return (this.request as WithPayload)[PAYLOAD]
@@ -58,7 +72,10 @@ export class RequestInput {
   get hasBody(): boolean {
     const { payload, request } = this
     if (payload?.bytes) return payload.bytes.length > 0
-    return request.headers['content-length'] !== '0' && (payload !== undefined || request.body !== undefined)
+    return (
+      request.headers['content-length'] !== '0' &&
+      (payload !== undefined || request.body !== undefined)
+    )
   }
 
   get hasUnreadMultipart(): boolean {
@@ -69,7 +86,10 @@ export class RequestInput {
     if (this.#query) return this.#query
     const text = this.#queryText()
     checkPairs(text, this.limits)
-    return this.#query = text === '' ? NOTHING : queryParameters(text, this.hasSchema ? undefined : this.request.query)
+    return (this.#query =
+      text === ''
+        ? NOTHING
+        : queryParameters(text, this.hasSchema ? undefined : this.request.query))
   }
 
   /** The fields of a urlencoded body, or of a multipart one once it is read. */
@@ -79,25 +99,33 @@ export class RequestInput {
     if (!payload?.bytes) return NOTHING
     if (payload.form && !this.hasSchema) {
       if (payload.bytes.length > LONG_FORM) this.#formNames = Object.keys(payload.form)
-      if (isAllText(payload.form, this.#formNames)) return this.#form = payload.form
+      if (isAllText(payload.form, this.#formNames)) return (this.#form = payload.form)
       this.#formNames = undefined
     }
     if (this.mediaType !== FORM) return NOTHING
-    return this.#form = parseForm(payload.bytes, charsetOf(this.request.headers['content-type']), this.limits)
+    return (this.#form = parseForm(
+      payload.bytes,
+      charsetOf(this.request.headers['content-type']),
+      this.limits
+    ))
   }
 
   /** The query, then the form. */
   get parameters(): Parameters {
     if (this.#parameters) return this.#parameters
     const { query, form } = this
-    if (query === NOTHING || form === NOTHING) return this.#parameters = form === NOTHING ? query : form
-    if (countValues(query) + countValues(form) > this.limits.parameters) throw limitError('parameters', this.limits)
-    return this.#parameters = merge(query, form)
+    if (query === NOTHING || form === NOTHING)
+      return (this.#parameters = form === NOTHING ? query : form)
+    if (countValues(query) + countValues(form) > this.limits.parameters)
+      throw limitError('parameters', this.limits)
+    return (this.#parameters = merge(query, form))
   }
 
   get cookies(): Dictionary<string> {
     if (this.#cookies) return this.#cookies
-    const parsed = (this.request as { cookies?: Dictionary<string> | null }).cookies ?? parseCookie(this.request.headers.cookie ?? '')
+    const parsed =
+      (this.request as { cookies?: Dictionary<string> | null }).cookies ??
+      parseCookie(this.request.headers.cookie ?? '')
     this.#cookies = dictionary()
     for (const [name, value] of Object.entries(parsed)) this.#cookies[name] = unquote(String(value))
     return this.#cookies
@@ -110,9 +138,19 @@ export class RequestInput {
 
   async readMultipart(store: PartStore): Promise<void> {
     const payload = this.payload as Payload
-    const settings = { store, limits: this.limits, bodyLimit: payload.bodyLimit, queryParameters: countPairs(this.#queryText()) }
-    this.parts = await readMultipart(payload.chunks(), this.request.headers['content-type'] as string, settings)
-      .catch((error: Error) => { throw payload.explain(error) })
+    const settings = {
+      store,
+      limits: this.limits,
+      bodyLimit: payload.bodyLimit,
+      queryParameters: countPairs(this.#queryText())
+    }
+    this.parts = await readMultipart(
+      payload.chunks(),
+      this.request.headers['content-type'] as string,
+      settings
+    ).catch((error: Error) => {
+      throw payload.explain(error)
+    })
     this.#parameters = undefined
     this.#form = dictionary()
     this.files = dictionary()
@@ -124,7 +162,11 @@ export class RequestInput {
 
   #addField({ name, contentType, charset }: Part, content: Buffer): void {
     try {
-      addValue(this.#form as Parameters, name, decodeText(content, charset, `the multipart field ${quote(name)}`))
+      addValue(
+        this.#form as Parameters,
+        name,
+        decodeText(content, charset, `the multipart field ${quote(name)}`)
+      )
     } catch (error) {
       // A part of a binary type is no parameter. `@RequestPart` can still take it.
       if (contentType === undefined || mediaTypeOf(contentType).startsWith('text/')) throw error

@@ -11,8 +11,16 @@ const VERSION = 1
 const FLASH_LIFETIME = 180_000
 const PLUGINS = ['@fastify/session', '@fastify/secure-session']
 
-interface Flash { path: string, expires: number, attributes: Dictionary }
-interface Stored { version: number, attributes: Dictionary, flash: Flash[] }
+interface Flash {
+  path: string
+  expires: number
+  attributes: Dictionary
+}
+interface Stored {
+  version: number
+  attributes: Dictionary
+  flash: Flash[]
+}
 
 /** What both session plugins offer. */
 interface Session {
@@ -22,17 +30,23 @@ interface Session {
 
 function sessionOf(request: FastifyRequest): Session | undefined {
   const { session } = request as { session?: Partial<Session> | null }
-  return typeof session?.get === 'function' ? session as Session : undefined
+  return typeof session?.get === 'function' ? (session as Session) : undefined
 }
 
 function noSession(): Error {
-  return requestError('FST_MVC_SESSION', `the request has no session. Register ${PLUGINS.join(' or ')}, with a cookie path that covers this route`)
+  return requestError(
+    'FST_MVC_SESSION',
+    `the request has no session. Register ${PLUGINS.join(' or ')}, with a cookie path that covers this route`
+  )
 }
 
 function read(request: FastifyRequest): Stored | undefined {
   const stored = (sessionOf(request)?.get(KEY) ?? undefined) as Stored | undefined
   if (stored && stored.version !== VERSION) {
-    throw requestError('FST_MVC_SESSION', `the session has format ${stored.version}, and this release reads format ${VERSION}`)
+    throw requestError(
+      'FST_MVC_SESSION',
+      `the session has format ${stored.version}, and this release reads format ${VERSION}`
+    )
   }
   return stored
 }
@@ -44,7 +58,10 @@ function update(request: FastifyRequest, change: (stored: Stored) => Partial<Sto
   if (JSON.stringify(after) === JSON.stringify(before)) return
   const session = sessionOf(request)
   if (!session) throw noSession()
-  session.set(KEY, after.flash.length === 0 && Object.keys(after.attributes).length === 0 ? undefined : after)
+  session.set(
+    KEY,
+    after.flash.length === 0 && Object.keys(after.attributes).length === 0 ? undefined : after
+  )
 }
 
 function pathOf(url: string, request: FastifyRequest): string | undefined {
@@ -76,7 +93,10 @@ export class Sessions {
   /** To be called when the app is ready, since the session plugin may be registered later than this one. */
   checkPlugin(app: FastifyInstance): void {
     if (this.#users.length > 0 && !PLUGINS.some((plugin) => app.hasPlugin(plugin))) {
-      throw new StartupError('FST_MVC_HOST_SETUP', `${this.#users[0]} needs a session. Register ${PLUGINS.join(' or ')}`)
+      throw new StartupError(
+        'FST_MVC_HOST_SETUP',
+        `${this.#users[0]} needs a session. Register ${PLUGINS.join(' or ')}`
+      )
     }
   }
 
@@ -98,15 +118,27 @@ export class Sessions {
 
   /** An undefined value removes its attribute. */
   storeAttributes(request: FastifyRequest, values: [string, unknown][]): void {
-    update(request, ({ attributes }) => ({ attributes: this.#encodeInto({ ...attributes }, values) }))
+    update(request, ({ attributes }) => ({
+      attributes: this.#encodeInto({ ...attributes }, values)
+    }))
   }
 
-  storeFlash(request: FastifyRequest, location: string, values: ReadonlyMap<string, unknown>): void {
+  storeFlash(
+    request: FastifyRequest,
+    location: string,
+    values: ReadonlyMap<string, unknown>
+  ): void {
     const path = pathOf(location, request)
     if (values.size === 0 || path === undefined) return
     const now = Date.now()
-    const added = { path, expires: now + FLASH_LIFETIME, attributes: this.#encodeInto({}, [...values]) }
-    update(request, ({ flash }) => ({ flash: [...flash.filter((other) => other.expires > now && other.path !== path), added] }))
+    const added = {
+      path,
+      expires: now + FLASH_LIFETIME,
+      attributes: this.#encodeInto({}, [...values])
+    }
+    update(request, ({ flash }) => ({
+      flash: [...flash.filter((other) => other.expires > now && other.path !== path), added]
+    }))
   }
 
   /** Removes and gives the flash attributes for this request's path. A request for another path, such as an icon's, leaves them. */
@@ -116,12 +148,22 @@ export class Sessions {
     const live = flash.filter(({ expires }) => expires > Date.now())
     const taken = live.find(({ path }) => path === pathOf('', request))
     update(request, () => ({ flash: live.filter((entry) => entry !== taken) }))
-    return taken && Object.entries(taken.attributes).map(([name, value]) => [name, this.#coder().decode(value)])
+    return (
+      taken &&
+      Object.entries(taken.attributes).map(([name, value]) => [name, this.#coder().decode(value)])
+    )
   }
 
   #encodeInto(attributes: Dictionary, values: [string, unknown][]): Dictionary {
-    const encoded = values.map(([name, value]): [string, unknown] => [name, this.#coder().encode(value)])
-    return Object.fromEntries([...new Map([...Object.entries(attributes), ...encoded])].filter(([, value]) => value !== undefined))
+    const encoded = values.map(([name, value]): [string, unknown] => [
+      name,
+      this.#coder().encode(value)
+    ])
+    return Object.fromEntries(
+      [...new Map([...Object.entries(attributes), ...encoded])].filter(
+        ([, value]) => value !== undefined
+      )
+    )
   }
 
   /** Made on first use, since most applications store nothing. */

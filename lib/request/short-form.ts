@@ -4,13 +4,21 @@ import { addValue, type Parameters } from './parsing.js'
 // Much of parsing a short form is making property keys of its names. The same few names come again and again,
 // so this reader keeps the keys, which fast-querystring cannot do.
 
-const SPACE = 0x20, PERCENT = 0x25, AMPERSAND = 0x26, PLUS = 0x2b, EQUALS = 0x3d, TILDE = 0x7e
+const SPACE = 0x20,
+  PERCENT = 0x25,
+  AMPERSAND = 0x26,
+  PLUS = 0x2b,
+  EQUALS = 0x3d,
+  TILDE = 0x7e
 
 /** The names of a longer form would push each other out of the slots. */
 const MAX_BYTES = 2048
 const SLOTS = 512
 
-interface RecentName { sent: string, decoded: string }
+interface RecentName {
+  sent: string
+  decoded: string
+}
 
 const recentNames = Array.from({ length: SLOTS }, (): RecentName => ({ sent: '', decoded: '' }))
 
@@ -19,7 +27,8 @@ const decode = (sent: string): string => decodeURIComponent(sent.replaceAll('+',
 
 function nameAt(bytes: Buffer, text: string, start: number, end: number, slot: number): string {
   const recent = recentNames[slot] as RecentName
-  if (recent.sent.length === end - start && text.startsWith(recent.sent, start)) return recent.decoded
+  if (recent.sent.length === end - start && text.startsWith(recent.sent, start))
+    return recent.decoded
   // From the bytes, because a slice of the text would keep the form's values alive.
   const sent = bytes.toString('latin1', start, end)
   const decoded = decode(sent)
@@ -32,7 +41,9 @@ function readPairs(bytes: Buffer, text: string): Parameters | undefined {
   const form = parseQuery('') as Parameters
   const { length } = text
   for (let start = 0, end = 0; start < length; start = ++end) {
-    let slot = 0, equals = -1, isValueEscaped = false
+    let slot = 0,
+      equals = -1,
+      isValueEscaped = false
     for (let byte; end < length && (byte = bytes[end] as number) !== AMPERSAND; end++) {
       if (byte < SPACE || byte > TILDE) return undefined
       if (equals !== -1) isValueEscaped ||= byte === PERCENT || byte === PLUS
@@ -41,7 +52,11 @@ function readPairs(bytes: Buffer, text: string): Parameters | undefined {
     }
     if (end === start) continue
     const value = equals === -1 ? '' : text.slice(equals + 1, end)
-    addValue(form, nameAt(bytes, text, start, equals === -1 ? end : equals, slot), isValueEscaped ? decode(value) : value)
+    addValue(
+      form,
+      nameAt(bytes, text, start, equals === -1 ? end : equals, slot),
+      isValueEscaped ? decode(value) : value
+    )
   }
   return form
 }

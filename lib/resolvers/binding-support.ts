@@ -17,18 +17,34 @@ function applyFixed(methods: readonly BinderMethod[]): WebDataBinder | undefined
   return applied instanceof Promise ? undefined : binder
 }
 
-function binderMethodsOf({ handler }: MethodParameter, name: string, settings: ResolverSettings): BinderMethod[] {
-  return settings.binderMethodsFor(handler).filter(({ names }) => names.length === 0 || names.includes(name))
+function binderMethodsOf(
+  { handler }: MethodParameter,
+  name: string,
+  settings: ResolverSettings
+): BinderMethod[] {
+  return settings
+    .binderMethodsFor(handler)
+    .filter(({ names }) => names.length === 0 || names.includes(name))
 }
 
 /** The conversions that are known at start-up for a parameter that goes by its own name: with those of its binder. */
-export function conversionFor(parameter: MethodParameter, settings: ResolverSettings): ConversionService {
-  const binder = applyFixed(binderMethodsOf(parameter, parameter.name ?? '', settings).filter(({ isFixed }) => isFixed))
+export function conversionFor(
+  parameter: MethodParameter,
+  settings: ResolverSettings
+): ConversionService {
+  const binder = applyFixed(
+    binderMethodsOf(parameter, parameter.name ?? '', settings).filter(({ isFixed }) => isFixed)
+  )
   return (binder ? settings.binders.following(binder.rules) : settings.binders).conversion
 }
 
 /** Plans an argument under the `@InitBinder` methods for its name: at start-up, unless one of them looks at the request. */
-export function withBinders(parameter: MethodParameter, name: string, settings: ResolverSettings, plan: (binders: Binders) => Supplier): Supplier {
+export function withBinders(
+  parameter: MethodParameter,
+  name: string,
+  settings: ResolverSettings,
+  plan: (binders: Binders) => Supplier
+): Supplier {
   parameter.binderName = name
   const methods = binderMethodsOf(parameter, name, settings)
   if (methods.length === 0) return plan(settings.binders)
@@ -43,18 +59,30 @@ export function withBinders(parameter: MethodParameter, name: string, settings: 
   }
   return (context) => {
     const binder = new WebDataBinder()
-    return then(mapInOrder(methods, (method) => method.apply(binder, context)), () => plan(settings.binders.following(binder.rules))(context))
+    return then(
+      mapInOrder(methods, (method) => method.apply(binder, context)),
+      () => plan(settings.binders.following(binder.rules))(context)
+    )
   }
 }
 
 /** Gives the bound object. Its errors go to a BindingResult directly after the parameter, or else become one BindError. */
-export function resultTaker(parameter: MethodParameter, source: Source | ((context: RequestContext, field?: string) => Source), partName?: string) {
+export function resultTaker(
+  parameter: MethodParameter,
+  source: Source | ((context: RequestContext, field?: string) => Source),
+  partName?: string
+) {
   const next = parameter.handler.parameters[parameter.index + 1]
   const isTaken = next?.type === BindingResult && next.isBare
   parameter.hasResult = true
   return (result: BindingResult, context: RequestContext): unknown => {
     context.lastResult = result
-    if (!isTaken && result.hasErrors()) throw new BindError((field) => typeof source === 'string' ? source : source(context, field), result, partName)
+    if (!isTaken && result.hasErrors())
+      throw new BindError(
+        (field) => (typeof source === 'string' ? source : source(context, field)),
+        result,
+        partName
+      )
     return result.target
   }
 }

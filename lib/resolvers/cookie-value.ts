@@ -11,11 +11,13 @@ const cookiesOf = ({ input }: RequestContext): Dictionary<string> => input.cooki
 function everyCookie({ input, request }: RequestContext): Dictionary<string | string[]> {
   const sent = dictionary<string | string[]>()
   for (const pair of request.headers.cookie?.split(';') ?? []) {
-    for (const [name, value = ''] of Object.entries(parseCookie(pair))) addValue(sent, name, value.replace(/^"(.*)"$/s, '$1'))
+    for (const [name, value = ''] of Object.entries(parseCookie(pair)))
+      addValue(sent, name, value.replace(/^"(.*)"$/s, '$1'))
   }
   // A cookie that a hook has set or removed counts as the hook left it.
   const cookies = dictionary<string | string[]>()
-  for (const [name, first] of Object.entries(input.cookies)) cookies[name] = Array.isArray(sent[name]) && sent[name][0] === first ? sent[name] : first
+  for (const [name, first] of Object.entries(input.cookies))
+    cookies[name] = Array.isArray(sent[name]) && sent[name][0] === first ? sent[name] : first
   return cookies
 }
 
@@ -24,6 +26,7 @@ export const cookieValueResolver = namedValueResolver(CookieValue, {
   source: 'cookie',
   values: cookiesOf,
   lists: everyCookie,
-  place: (name, isList) => isList ? undefined : { values: cookiesOf, key: name },
-  lookup: (name, wants) => wants.list ? (context) => everyCookie(context)[name] : ({ input }) => input.cookies[name]
+  place: (name, isList) => (isList ? undefined : { values: cookiesOf, key: name }),
+  lookup: (name, wants) =>
+    wants.list ? (context) => everyCookie(context)[name] : ({ input }) => input.cookies[name]
 })

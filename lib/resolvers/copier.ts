@@ -10,11 +10,17 @@ function leafCopier(value: object): Copier | undefined {
   if (value instanceof Intl.Locale) return () => value
   if (value instanceof URL) return () => new URL(value)
   if (Buffer.isBuffer(value)) return () => Buffer.from(value)
-  return value instanceof Date || value instanceof RegExp || ArrayBuffer.isView(value) ? () => structuredClone(value) : undefined
+  return value instanceof Date || value instanceof RegExp || ArrayBuffer.isView(value)
+    ? () => structuredClone(value)
+    : undefined
 }
 
 /** Plans a deep copy that keeps classes. */
-export function copierOf(value: unknown, isShared: Sharing, parents: readonly object[] = []): Copier {
+export function copierOf(
+  value: unknown,
+  isShared: Sharing,
+  parents: readonly object[] = []
+): Copier {
   if (!isObject(value)) return () => value
   const leaf = leafCopier(value)
   if (leaf) return leaf
@@ -25,10 +31,14 @@ export function copierOf(value: unknown, isShared: Sharing, parents: readonly ob
 
   const inner = (item: unknown): Copier => copierOf(item, isShared, [...parents, value])
   if (Array.isArray(value) || value instanceof Set) {
-    const items = [...value as Iterable<unknown>].map(inner)
-    return value instanceof Set ? () => new Set(items.map((copy) => copy())) : () => items.map((copy) => copy())
+    const items = [...(value as Iterable<unknown>)].map(inner)
+    return value instanceof Set
+      ? () => new Set(items.map((copy) => copy()))
+      : () => items.map((copy) => copy())
   }
-  const entries = (value instanceof Map ? [...value as Map<string, unknown>] : Object.entries(value)).map(([key, item]) => [key, inner(item)] as const)
+  const entries = (
+    value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value)
+  ).map(([key, item]) => [key, inner(item)] as const)
   const copyEntries = (): [string, unknown][] => entries.map(([key, copy]) => [key, copy()])
   if (value instanceof Map) return () => new Map(copyEntries())
   const prototype = Object.getPrototypeOf(value) as object | null

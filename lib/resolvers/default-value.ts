@@ -16,14 +16,19 @@ import { copierOf } from './copier.js'
 export type Maker = () => unknown
 
 export function unfit(problem: string): StartupError {
-  return new StartupError('FST_MVC_INVALID_DEFAULT', `its default or configured value does not fit: ${problem}. Change the value, or the type`)
+  return new StartupError(
+    'FST_MVC_INVALID_DEFAULT',
+    `its default or configured value does not fit: ${problem}. Change the value, or the type`
+  )
 }
 
 function mayShareDefault(instance: object, canCopy: boolean): boolean {
   if (canCopy || Object.isFrozen(instance)) return !canCopy
-  throw new StartupError('FST_MVC_INVALID_DEFAULT',
+  throw new StartupError(
+    'FST_MVC_INVALID_DEFAULT',
     `its default holds ${describeValue(instance)} that cannot be copied for each request. ` +
-    'Write the default as text or in the signature, or freeze it to share it')
+      'Write the default as text or in the signature, or freeze it to share it'
+  )
 }
 
 /** Converts text, and binds anything else. `copy` gives the value. */
@@ -32,29 +37,45 @@ export function converting(copy: Maker, type: ValueType, binders: Binders): Make
   if (typeof value === 'string') {
     const convert = binders.conversion.fromText(type)
     if (!convert) throw noConverter(type)
-    return () => then(convert(value), (result) => {
-      if (result instanceof Rejection) throw unfit(result.issues.map(({ message }) => message).join('; '))
-      return result
-    })
+    return () =>
+      then(convert(value), (result) => {
+        if (result instanceof Rejection)
+          throw unfit(result.issues.map(({ message }) => message).join('; '))
+        return result
+      })
   }
   const bind = binders.forValue(type)
-  return () => then(bind(copy()), (result: BindingResult) => {
-    const problems = [...result.globalErrors.map(({ message }) => message), ...result.fieldErrors.map(({ field, message }) => `${field}: ${message}`)]
-    if (problems.length > 0) throw unfit(problems.join('; '))
-    return result.target
-  })
+  return () =>
+    then(bind(copy()), (result: BindingResult) => {
+      const problems = [
+        ...result.globalErrors.map(({ message }) => message),
+        ...result.fieldErrors.map(({ field, message }) => `${field}: ${message}`)
+      ]
+      if (problems.length > 0) throw unfit(problems.join('; '))
+      return result.target
+    })
 }
 
 /** Lets start-up wait for an async check. */
-export function awaitAtStartup(check: Promise<unknown>, parameter: MethodParameter, { pendingChecks }: ResolverSettings): void {
-  const located = check.catch((error: unknown) => { throw locate(parameter.place, error) })
+export function awaitAtStartup(
+  check: Promise<unknown>,
+  parameter: MethodParameter,
+  { pendingChecks }: ResolverSettings
+): void {
+  const located = check.catch((error: unknown) => {
+    throw locate(parameter.place, error)
+  })
   // Start-up may fail for another reason before it awaits this.
   located.catch(() => undefined)
   if (!Object.isFrozen(pendingChecks)) pendingChecks.push(located)
 }
 
 /** Tries the value out at start-up. An object is made anew for each request, so that none is shared. */
-export function checked(make: Maker, parameter: MethodParameter, settings: ResolverSettings): Maker {
+export function checked(
+  make: Maker,
+  parameter: MethodParameter,
+  settings: ResolverSettings
+): Maker {
   const first = make()
   if (first instanceof Promise) awaitAtStartup(first, parameter, settings)
   return isObject(first) ? make : () => first
@@ -72,11 +93,20 @@ export function configuredValue(value: unknown, properties: object): unknown {
 
 /** Plans a `defaultValue`. Without a type it is only copied. */
 export function defaultMaker(
-  defaultValue: unknown, type: ValueType | undefined, parameter: MethodParameter, binders: Binders, settings: ResolverSettings
+  defaultValue: unknown,
+  type: ValueType | undefined,
+  parameter: MethodParameter,
+  binders: Binders,
+  settings: ResolverSettings
 ): Maker {
   const value = configuredValue(defaultValue, settings.properties)
   const copy = copierOf(value, mayShareDefault)
-  if (value === undefined || type === undefined || (value === null && shapeOf(type).is === 'nullable')) return copy
+  if (
+    value === undefined ||
+    type === undefined ||
+    (value === null && shapeOf(type).is === 'nullable')
+  )
+    return copy
   // A schema's default is its output, which need not be a valid input.
   if (coreOf(type).is === 'schema' && typeof value !== 'string') return copy
   const make = converting(copy, type, binders)

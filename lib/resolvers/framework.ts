@@ -10,43 +10,76 @@ import { toWebHeaders } from '../request/http-entity.js'
 import { Model, RedirectAttributes, SessionStatus } from '../request/model.js'
 import { RequestContext } from '../request/request-context.js'
 import { memoize, type Class } from '../values.js'
-import { builtInResolver, type BuiltInResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
+import {
+  builtInResolver,
+  type BuiltInResolver,
+  type ResolverSettings,
+  type Supplier
+} from './argument-resolver.js'
 import { checkArgumentOptions, isOptional } from './parameter-details.js'
 
 /** `@Req()`. */
-export const requestResolver = builtInResolver((parameter) => parameter.hasAnnotation(Req), () => (context) => context.request)
+export const requestResolver = builtInResolver(
+  (parameter) => parameter.hasAnnotation(Req),
+  () => (context) => context.request
+)
 
 /** `@Res()`. */
-export const replyResolver = builtInResolver((parameter) => parameter.hasAnnotation(Res), () => (context) => context.reply)
+export const replyResolver = builtInResolver(
+  (parameter) => parameter.hasAnnotation(Res),
+  () => (context) => context.reply
+)
 
 /** `@Principal()`: whoever is signed in. */
-export const principalResolver = builtInResolver((parameter) => parameter.hasAnnotation(Principal), (parameter, settings) => {
-  const options = parameter.annotation(Principal) ?? {}
-  checkArgumentOptions('Principal', options, ['required'])
-  const isRequired = !isOptional(parameter, options)
-  return ({ request }) => then(adopt(settings.principal(request)), (principal) => {
-    if (principal !== undefined && principal !== null && principal !== false) return principal
-    if (isRequired) throw requestError('FST_MVC_UNAUTHENTICATED', 'this needs a signed-in user, and nobody is signed in')
-    return undefined
-  })
-})
+export const principalResolver = builtInResolver(
+  (parameter) => parameter.hasAnnotation(Principal),
+  (parameter, settings) => {
+    const options = parameter.annotation(Principal) ?? {}
+    checkArgumentOptions('Principal', options, ['required'])
+    const isRequired = !isOptional(parameter, options)
+    return ({ request }) =>
+      then(adopt(settings.principal(request)), (principal) => {
+        if (principal !== undefined && principal !== null && principal !== false) return principal
+        if (isRequired)
+          throw requestError(
+            'FST_MVC_UNAUTHENTICATED',
+            'this needs a signed-in user, and nobody is signed in'
+          )
+        return undefined
+      })
+  }
+)
 
-function byType(type: Class, supplier: (settings: ResolverSettings, parameter: MethodParameter) => Supplier): BuiltInResolver {
-  return builtInResolver((parameter) => parameter.type === type, (parameter, settings) => supplier(settings, parameter))
+function byType(
+  type: Class,
+  supplier: (settings: ResolverSettings, parameter: MethodParameter) => Supplier
+): BuiltInResolver {
+  return builtInResolver(
+    (parameter) => parameter.type === type,
+    (parameter, settings) => supplier(settings, parameter)
+  )
 }
 
 function preferredLocale(): Supplier {
   const choose = memoize((header): unknown => {
     const tags = new Negotiator({ headers: { 'accept-language': header } }).languages()
-    return tags.slice(0, 20).map(LOCALE.parse).find(Boolean) ?? new Intl.Locale(new Intl.DateTimeFormat().resolvedOptions().locale)
+    return (
+      tags.slice(0, 20).map(LOCALE.parse).find(Boolean) ??
+      new Intl.Locale(new Intl.DateTimeFormat().resolvedOptions().locale)
+    )
   })
   return ({ request }) => choose(request.headers['accept-language'] ?? '')
 }
 
-function lastBindingResult(_settings: ResolverSettings, { handler, index }: MethodParameter): Supplier {
+function lastBindingResult(
+  _settings: ResolverSettings,
+  { handler, index }: MethodParameter
+): Supplier {
   if (!handler.parameters[index - 1]?.hasResult) {
-    throw new StartupError('FST_MVC_NO_RESOLVER',
-      'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart')
+    throw new StartupError(
+      'FST_MVC_NO_RESOLVER',
+      'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart'
+    )
   }
   return (context) => context.lastResult
 }
@@ -61,10 +94,30 @@ export const resolversByType: readonly BuiltInResolver[] = [
   byType(RequestContext, () => (context) => context),
   byType(Model, () => (context) => context.model),
   byType(BindingResult, lastBindingResult),
-  byType(RedirectAttributes, ({ sessions }) => ({ extras, request }) => extras.redirectAttributes ??= sessions.redirectAttributesFor(request)),
-  byType(SessionStatus, () => ({ extras }) => extras.sessionStatus ??= new SessionStatus()),
+  byType(
+    RedirectAttributes,
+    ({ sessions }) =>
+      ({ extras, request }) =>
+        (extras.redirectAttributes ??= sessions.redirectAttributesFor(request))
+  ),
+  byType(
+    SessionStatus,
+    () =>
+      ({ extras }) =>
+        (extras.sessionStatus ??= new SessionStatus())
+  ),
   byType(Intl.Locale, preferredLocale),
   byType(AbortSignal, () => (context) => context.signal),
-  byType(Readable, () => ({ input }) => input.payload?.stream() ?? Readable.from([], { objectMode: false })),
-  builtInResolver(takesHeaders, () => ({ request }) => toWebHeaders(request.headers))
+  byType(
+    Readable,
+    () =>
+      ({ input }) =>
+        input.payload?.stream() ?? Readable.from([], { objectMode: false })
+  ),
+  builtInResolver(
+    takesHeaders,
+    () =>
+      ({ request }) =>
+        toWebHeaders(request.headers)
+  )
 ]

@@ -13,7 +13,10 @@ import type { ResolverSettings } from './argument-resolver.js'
 import { isObjectType } from './named-value.js'
 
 /** Parsed JSON, with a way to its text where that is known. */
-export interface ParsedJson { value: unknown, readText?: () => string }
+export interface ParsedJson {
+  value: unknown
+  readText?: () => string
+}
 
 /** A body or a part. */
 export interface Message {
@@ -45,21 +48,41 @@ function resultOf(type: ValueType, input: unknown, value: unknown): BindingResul
 
 /** Whether one piece of text can be a value of the type. */
 export function isTextual(type: ValueType, binders: Binders): boolean {
-  return !isObjectType(type) && coreOf(type).is !== 'list' && binders.conversion.fromText(type) !== undefined
+  return (
+    !isObjectType(type) &&
+    coreOf(type).is !== 'list' &&
+    binders.conversion.fromText(type) !== undefined
+  )
 }
 
 /** Reads a message by its media type: raw, through a message converter, as JSON, or as plain text for a simple type. */
-export function messageReader(type: ValueType, groups: Groups, binders: Binders, settings: ResolverSettings): MessageReader {
+export function messageReader(
+  type: ValueType,
+  groups: Groups,
+  binders: Binders,
+  settings: ResolverSettings
+): MessageReader {
   const shape = coreOf(type)
-  if (shape.is === 'class' && shape.type === Buffer) return (message) => then(message.bytes(), (bytes) => resultOf(type, bytes, bytes))
+  if (shape.is === 'class' && shape.type === Buffer)
+    return (message) => then(message.bytes(), (bytes) => resultOf(type, bytes, bytes))
   const convertText = isTextual(type, binders) ? binders.conversion.fromText(type) : undefined
-  const readText: MessageReader = (message) => then(textOf(message), (text) => then(convertText?.(text), (value) => resultOf(type, text, value)))
+  const readText: MessageReader = (message) =>
+    then(textOf(message), (text) =>
+      then(convertText?.(text), (value) => resultOf(type, text, value))
+    )
   if (isRawType(type)) return readText
 
   const bind = binders.forJson(type, groups)
   const converters = settings.messageConverters.filter((converter) => converter.read !== undefined)
-  const supported = [...converters.flatMap(({ mediaTypes }) => mediaTypes), 'application/json', 'application/*+json'].join(', ')
-  const bindParsed = (value: unknown, readSource?: () => string): Eventually<BindingResult | undefined> =>
+  const supported = [
+    ...converters.flatMap(({ mediaTypes }) => mediaTypes),
+    'application/json',
+    'application/*+json'
+  ].join(', ')
+  const bindParsed = (
+    value: unknown,
+    readSource?: () => string
+  ): Eventually<BindingResult | undefined> =>
     value === undefined || value === null ? undefined : bind(value, readSource)
 
   return (message) => {
@@ -68,13 +91,28 @@ export function messageReader(type: ValueType, groups: Groups, binders: Binders,
     if (converter) {
       const unreadable = (cause: unknown): never => {
         if (ownStatusOf(cause) !== undefined) throw cause
-        throw requestError('FST_MVC_UNREADABLE_BODY', `${message.subject} is not valid ${mediaType}: ${shorten(messageOf(cause), 200)}`, { cause })
+        throw requestError(
+          'FST_MVC_UNREADABLE_BODY',
+          `${message.subject} is not valid ${mediaType}: ${shorten(messageOf(cause), 200)}`,
+          { cause }
+        )
       }
-      return then(message.bytes(), (bytes) => then(attempt(() => converter.read?.(bytes, message.contentType ?? mediaType), unreadable), bindParsed))
+      return then(message.bytes(), (bytes) =>
+        then(
+          attempt(() => converter.read?.(bytes, message.contentType ?? mediaType), unreadable),
+          bindParsed
+        )
+      )
     }
-    if (isJson(mediaType)) return then(message.json(), (json) => bindParsed(json.value, json.readText))
+    if (isJson(mediaType))
+      return then(message.json(), (json) => bindParsed(json.value, json.readText))
     if (convertText && mediaType === 'text/plain') return readText(message)
-    const sent = message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
-    throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `${message.subject} has ${sent}; expected one of ${supported}`, { headers: { accept: supported } })
+    const sent =
+      message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
+    throw requestError(
+      'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+      `${message.subject} has ${sent}; expected one of ${supported}`,
+      { headers: { accept: supported } }
+    )
   }
 }

@@ -29,7 +29,11 @@ export interface NamedSource {
   /** The uploads, for a type that holds files. */
   files?(context: RequestContext): Dictionary<TextInput>
   /** Replaces the plain lookup in `values`. */
-  lookup?(name: string, wants: { list: boolean, split: boolean, files: boolean }, limits: Limits): Lookup
+  lookup?(
+    name: string,
+    wants: { list: boolean; split: boolean; files: boolean },
+    limits: Limits
+  ): Lookup
   /** For a source with a `lookup`: where a value is found at once, if anywhere. */
   place?(name: string, isList: boolean): Place | undefined
   /** Cuts one value into a list's items. Default: at each comma. */
@@ -45,34 +49,70 @@ export function isListType(type: ValueType): boolean {
   return shape.is === 'list' || (shape.is === 'schema' && outlineOf(shape.schema).isList)
 }
 
-export function lookupIn(source: NamedSource, name: string, type: ValueType, { conversion }: Binders, limits: Limits): Lookup {
+export function lookupIn(
+  source: NamedSource,
+  name: string,
+  type: ValueType,
+  { conversion }: Binders,
+  limits: Limits
+): Lookup {
   const shape = coreOf(type)
   const split = shape.is !== 'list' || conversion.splitterFor(shape, splitAtCommas) !== undefined
-  return source.lookup?.(name, { list: isListType(type), split, files: holdsFiles(type) }, limits) ?? ((context) => source.values(context)[name])
+  return (
+    source.lookup?.(name, { list: isListType(type), split, files: holdsFiles(type) }, limits) ??
+    ((context) => source.values(context)[name])
+  )
 }
 
 /** The short way for one simple value, or for the values of a repeated name. */
-function quickParser(type: ValueType, conversion: ConversionService): ((sent: unknown) => unknown) | undefined {
+function quickParser(
+  type: ValueType,
+  conversion: ConversionService
+): ((sent: unknown) => unknown) | undefined {
   const shape = coreOf(type)
   if (shape.is !== 'list') return conversion.parserFor(type)
-  const parseItem = shape.asSet || conversion.callsOut(type) ? undefined : conversion.parserFor(shape.item)
-  return parseItem && ((sent) => {
-    if (!Array.isArray(sent)) return undefined
-    const items = new Array<unknown>(sent.length)
-    for (let index = 0; index < sent.length; index++) if ((items[index] = parseItem(sent[index])) === undefined) return undefined
-    return items
-  })
+  const parseItem =
+    shape.asSet || conversion.callsOut(type) ? undefined : conversion.parserFor(shape.item)
+  return (
+    parseItem &&
+    ((sent) => {
+      if (!Array.isArray(sent)) return undefined
+      const items = new Array<unknown>(sent.length)
+      for (let index = 0; index < sent.length; index++)
+        if ((items[index] = parseItem(sent[index])) === undefined) return undefined
+      return items
+    })
+  )
 }
 
-export function shortcutIn(source: NamedSource, name: string, type: ValueType, { conversion }: Binders): Shortcut<RequestContext> | undefined {
+export function shortcutIn(
+  source: NamedSource,
+  name: string,
+  type: ValueType,
+  { conversion }: Binders
+): Shortcut<RequestContext> | undefined {
   const parse = quickParser(type, conversion)
-  const place: Place | undefined = source.lookup ? source.place?.(name, isListType(type)) : { values: source.values, key: name }
+  const place: Place | undefined = source.lookup
+    ? source.place?.(name, isListType(type))
+    : { values: source.values, key: name }
   if (!parse || !place || holdsFiles(type)) return undefined
   const { values, key, isWhole } = place
-  return { values, key, parse: isWhole ? (sent, all) => isWhole(all) ? parse(sent) : undefined : parse }
+  return {
+    values,
+    key,
+    parse: isWhole ? (sent, all) => (isWhole(all) ? parse(sent) : undefined) : parse
+  }
 }
 
 /** For a message: request parameters are called after where they were sent. */
-export function sourceOf({ source }: Pick<NamedSource, 'source'>, { input }: RequestContext, name?: string): Source {
-  return source === 'query' && input.form !== NOTHING && (name === undefined || !(name in input.query)) ? 'form' : source
+export function sourceOf(
+  { source }: Pick<NamedSource, 'source'>,
+  { input }: RequestContext,
+  name?: string
+): Source {
+  return source === 'query' &&
+    input.form !== NOTHING &&
+    (name === undefined || !(name in input.query))
+    ? 'form'
+    : source
 }

@@ -12,7 +12,7 @@ import { hasKnownType, unknownTypeError } from './parameter-details.js'
 
 const MENDS = new Map<unknown, string>([
   [HttpEntity, 'Write @RequestEntity(TheBodyType)'],
-  [Buffer, 'For the body\'s bytes, write @RequestBody()'],
+  [Buffer, "For the body's bytes, write @RequestBody()"],
   [WebDataBinder, 'Only an @InitBinder method gets a WebDataBinder. Move the set-up to one']
 ])
 
@@ -20,18 +20,31 @@ const MENDS = new Map<unknown, string>([
 export function noResolver(parameter: MethodParameter): StartupError {
   const annotation = parameter.facts.annotations.find((recorded) => !isKind(recorded, OfType))
   if (annotation) {
-    const mend = isKind(annotation, Field) ? 'It declares a field of a class. Write @RequestParam()'
-      : isBuiltIn(annotation) ? 'Move it to a method or a class, or keep its resolver in the option `resolvers`' : 'Add one to the option `resolvers`'
-    return new StartupError('FST_MVC_NO_RESOLVER', `no resolver supports @${annotation.name}. ${mend}`)
+    const mend = isKind(annotation, Field)
+      ? 'It declares a field of a class. Write @RequestParam()'
+      : isBuiltIn(annotation)
+        ? 'Move it to a method or a class, or keep its resolver in the option `resolvers`'
+        : 'Add one to the option `resolvers`'
+    return new StartupError(
+      'FST_MVC_NO_RESOLVER',
+      `no resolver supports @${annotation.name}. ${mend}`
+    )
   }
   if (!hasKnownType(parameter)) {
     const { code, message } = unknownTypeError(parameter, 'OfType')
-    return new StartupError(code, parameter.type ? message : `${message}\nFor Fastify's request or reply, write @Req() or @Res()`)
+    return new StartupError(
+      code,
+      parameter.type
+        ? message
+        : `${message}\nFor Fastify's request or reply, write @Req() or @Res()`
+    )
   }
   const shape = coreOf(parameter.type as ValueType)
-  const mend = MENDS.get(parameter.type) ?? (shape.is === 'class'
-    ? `${shape.type.name} declares no fields. Put @Field() on those that a client may set, or add a converter or a resolver for it`
-    : 'Say where it comes from, as with @RequestBody() or @RequestParam()')
+  const mend =
+    MENDS.get(parameter.type) ??
+    (shape.is === 'class'
+      ? `${shape.type.name} declares no fields. Put @Field() on those that a client may set, or add a converter or a resolver for it`
+      : 'Say where it comes from, as with @RequestBody() or @RequestParam()')
   return new StartupError('FST_MVC_NO_RESOLVER', `no resolver supports it. ${mend}`)
 }
 
@@ -39,7 +52,11 @@ export function checkAnnotations({ facts }: MethodParameter): void {
   if (facts.annotations.length < 2) return
   const builtIn = facts.annotations.filter(isBuiltIn)
   const [first, second] = builtIn.filter((recorded) => !isKind(recorded, OfType))
-  if (first && second) throw new StartupError('FST_MVC_INVALID_ANNOTATION', `it has both @${first.name} and @${second.name}. Keep one`)
+  if (first && second)
+    throw new StartupError(
+      'FST_MVC_INVALID_ANNOTATION',
+      `it has both @${first.name} and @${second.name}. Keep one`
+    )
   if (builtIn.filter(({ value }) => isObject(value) && value.type !== undefined).length > 1) {
     throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'its type is stated twice. Remove @OfType')
   }
@@ -47,11 +64,22 @@ export function checkAnnotations({ facts }: MethodParameter): void {
 
 /** The plugin reads no body of a GET, so such a handler could only ever answer 400. */
 export function checkBodyCanCome({ input, handler }: MethodParameter): void {
-  if (!input?.required || !(input.source === 'body' || input.source === 'part' || holdsFiles(input.type))) return
+  if (
+    !input?.required ||
+    !(input.source === 'body' || input.source === 'part' || holdsFiles(input.type))
+  )
+    return
   const ofClass = find(handler.facts.classAnnotations, RequestMapping)?.method
-  const methods = handler.declared(RequestMapping).map(({ method }) => [...listOf(ofClass), ...listOf(method)])
-  if (methods.length > 0 && methods.every((own) => own.length > 0 && own.every((method) => /^(?:GET|HEAD)$/i.test(method)))) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
-      'it needs a body, and that of a GET is never read. Map the handler to POST, or read the query with @RequestParam()')
+  const methods = handler
+    .declared(RequestMapping)
+    .map(({ method }) => [...listOf(ofClass), ...listOf(method)])
+  if (
+    methods.length > 0 &&
+    methods.every((own) => own.length > 0 && own.every((method) => /^(?:GET|HEAD)$/i.test(method)))
+  ) {
+    throw new StartupError(
+      'FST_MVC_INVALID_ANNOTATION',
+      'it needs a body, and that of a GET is never read. Map the handler to POST, or read the query with @RequestParam()'
+    )
   }
 }

@@ -4,7 +4,12 @@ import { at, StartupError } from '../errors.js'
 import { adopt, isThenable, mapInOrder, then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { Unchecked } from '../values.js'
-import { callSupplier, type ArgumentResolver, type ResolverSettings, type Supplier } from './argument-resolver.js'
+import {
+  callSupplier,
+  type ArgumentResolver,
+  type ResolverSettings,
+  type Supplier
+} from './argument-resolver.js'
 import { requestAttributeResolver, sessionAttributeResolver } from './attributes.js'
 import { bareObjectResolver, bareValueResolver } from './catch-alls.js'
 import { cookieValueResolver } from './cookie-value.js'
@@ -22,12 +27,27 @@ import { requestPartResolver } from './request-part.js'
 import { valueResolver } from './value.js'
 
 /** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
-export type ResolversOption = readonly ArgumentResolver<Unchecked>[] | ((defaults: ArgumentResolver<Unchecked>[]) => ArgumentResolver<Unchecked>[])
+export type ResolversOption =
+  | readonly ArgumentResolver<Unchecked>[]
+  | ((defaults: ArgumentResolver<Unchecked>[]) => ArgumentResolver<Unchecked>[])
 
 const BUILT_IN = [
-  requestParamResolver, pathVariableResolver, matrixVariableResolver, requestHeaderResolver, cookieValueResolver,
-  requestAttributeResolver, sessionAttributeResolver, requestBodyResolver, requestEntityResolver, requestPartResolver,
-  modelAttributeResolver, valueResolver, principalResolver, requestResolver, replyResolver, ...resolversByType
+  requestParamResolver,
+  pathVariableResolver,
+  matrixVariableResolver,
+  requestHeaderResolver,
+  cookieValueResolver,
+  requestAttributeResolver,
+  sessionAttributeResolver,
+  requestBodyResolver,
+  requestEntityResolver,
+  requestPartResolver,
+  modelAttributeResolver,
+  valueResolver,
+  principalResolver,
+  requestResolver,
+  replyResolver,
+  ...resolversByType
 ]
 
 /** Gives all of a method's arguments, in order. */
@@ -38,14 +58,17 @@ function supports(resolver: ArgumentResolver<unknown>, parameter: MethodParamete
   if (!isThenable(answer)) return Boolean(answer)
   // Its promise would count as a yes for every parameter.
   answer.then(undefined, () => undefined)
-  throw new StartupError('FST_MVC_INVALID_OPTION', 'a resolver\'s supportsParameter gave a promise. Let it answer at once, and do async work in resolveArgument')
+  throw new StartupError(
+    'FST_MVC_INVALID_OPTION',
+    "a resolver's supportsParameter gave a promise. Let it answer at once, and do async work in resolveArgument"
+  )
 }
 
 /** An override without a default still gets that of the method that it overrides. */
 function withInheritedDefault(supply: Supplier, { facts }: MethodParameter): Supplier {
   if (!facts.inheritsDefault) return supply
   const copy = copierOf(facts.source?.literal, () => false)
-  return (context) => then(supply(context), (value) => value === undefined ? copy() : value)
+  return (context) => then(supply(context), (value) => (value === undefined ? copy() : value))
 }
 
 /** Chooses a resolver for each parameter, once. */
@@ -55,12 +78,21 @@ export class ResolverRegistry {
   readonly #resolvers: readonly ArgumentResolver<unknown>[]
   readonly #foreign = new WeakSet<HandlerMethod>()
 
-  constructor(option: ResolversOption, readonly settings: ResolverSettings) {
+  constructor(
+    option: ResolversOption,
+    readonly settings: ResolverSettings
+  ) {
     const builtIn = BUILT_IN.map((make) => make(settings))
     const catchAlls = [bareValueResolver(settings), bareObjectResolver(settings)]
-    this.#resolvers = typeof option === 'function' ? option([...builtIn, ...catchAlls]) : [...builtIn, ...option, ...catchAlls]
+    this.#resolvers =
+      typeof option === 'function'
+        ? option([...builtIn, ...catchAlls])
+        : [...builtIn, ...option, ...catchAlls]
     if (!Array.isArray(this.#resolvers) || !this.#resolvers.every(isResolver)) {
-      throw new StartupError('FST_MVC_INVALID_OPTION', 'the option `resolvers` must give a list of objects with supportsParameter and resolveArgument')
+      throw new StartupError(
+        'FST_MVC_INVALID_OPTION',
+        'the option `resolvers` must give a list of objects with supportsParameter and resolveArgument'
+      )
     }
   }
 
@@ -70,12 +102,24 @@ export class ResolverRegistry {
   }
 
   /** `isProvided` picks the parameters whose argument dispatch supplies. */
-  plan(handler: HandlerMethod, isProvided?: (parameter: MethodParameter) => boolean): ArgumentsSupplier {
+  plan(
+    handler: HandlerMethod,
+    isProvided?: (parameter: MethodParameter) => boolean
+  ): ArgumentsSupplier {
     this.planned.add(handler)
     const suppliers = handler.parameters.map((parameter): Supplier =>
-      isProvided?.(parameter) ? (context) => context.extras.provided : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter)))
-    const resume = (pending: Promise<unknown>, earlier: unknown[], context: RequestContext): Promise<unknown[]> =>
-      pending.then((settled) => mapInOrder(suppliers, (next) => next(context), [...earlier, settled]))
+      isProvided?.(parameter)
+        ? (context) => context.extras.provided
+        : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter))
+    )
+    const resume = (
+      pending: Promise<unknown>,
+      earlier: unknown[],
+      context: RequestContext
+    ): Promise<unknown[]> =>
+      pending.then((settled) =>
+        mapInOrder(suppliers, (next) => next(context), [...earlier, settled])
+      )
     // All is decided by now. Compiling waits for the first call, since it would add about 8% to the start-up of a large app.
     let generated: ArgumentsSupplier | undefined
     return (context) => (generated ??= generateArguments(suppliers, resume))(context)
@@ -85,7 +129,9 @@ export class ResolverRegistry {
     checkAnnotations(parameter)
     const resolver = this.#resolvers.find((candidate) => supports(candidate, parameter))
     if (!resolver) throw noResolver(parameter)
-    const plan = resolver.prepare ? resolver.prepare(parameter, this.settings.binders.conversion) : parameter
+    const plan = resolver.prepare
+      ? resolver.prepare(parameter, this.settings.binders.conversion)
+      : parameter
     checkPathVariables(parameter, parameter.handler)
     checkBodyCanCome(parameter)
     if (resolver.resolveArgument === callSupplier) return plan as Supplier

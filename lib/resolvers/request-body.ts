@@ -41,20 +41,36 @@ class BodyMessage implements Message {
 }
 
 /** A map of simple values may also come as a form. */
-function formReader(type: ValueType, binders: Binders): ((context: RequestContext) => Eventually<BindingResult>) | undefined {
+function formReader(
+  type: ValueType,
+  binders: Binders
+): ((context: RequestContext) => Eventually<BindingResult>) | undefined {
   const shape = coreOf(type)
   if (shape.is !== 'map' || !binders.conversion.fromText(shape.item)) return undefined
   const read = flatMapReader(shape, binders.conversion)
-  return ({ input }) => then(read(input.form, input.namesIn(input.form), () => 'form'), (map) => BindingResult.of(type, input.form, map, []))
+  return ({ input }) =>
+    then(
+      read(input.form, input.namesIn(input.form), () => 'form'),
+      (map) => BindingResult.of(type, input.form, map, [])
+    )
 }
 
-function planBody(parameter: MethodParameter, type: ValueType, required: boolean, groups: Groups, settings: ResolverSettings): Supplier {
+function planBody(
+  parameter: MethodParameter,
+  type: ValueType,
+  required: boolean,
+  groups: Groups,
+  settings: ResolverSettings
+): Supplier {
   const take = resultTaker(parameter, 'body')
   parameter.input = { source: 'body', name: undefined, type, required, groups }
   return withBinders(parameter, objectNameOf(parameter, type), settings, (binders) => {
     const read = messageReader(type, groups, binders, settings)
     const readForm = formReader(type, binders)
-    const askSchema = shapeOf(type).is === 'schema' && !parameter.facts.source?.hasDefault ? binders.forJson(type, groups) : undefined
+    const askSchema =
+      shapeOf(type).is === 'schema' && !parameter.facts.source?.hasDefault
+        ? binders.forJson(type, groups)
+        : undefined
 
     function absent(context: RequestContext): unknown {
       return then(askSchema?.(undefined), (result) => {
@@ -65,30 +81,59 @@ function planBody(parameter: MethodParameter, type: ValueType, required: boolean
     }
 
     const accept = (result: BindingResult | undefined, context: RequestContext): unknown =>
-      result === undefined || (result.target === undefined && !result.hasErrors() && !askSchema) ? absent(context) : take(result, context)
+      result === undefined || (result.target === undefined && !result.hasErrors() && !askSchema)
+        ? absent(context)
+        : take(result, context)
 
     return (context) => {
       const { input } = context
       if (!input.hasBody) return absent(context)
-      const result = readForm && input.mediaType === FORM ? readForm(context) : read(new BodyMessage(context))
-      return result instanceof Promise ? result.then((settled) => accept(settled, context)) : accept(result, context)
+      const result =
+        readForm && input.mediaType === FORM ? readForm(context) : read(new BodyMessage(context))
+      return result instanceof Promise
+        ? result.then((settled) => accept(settled, context))
+        : accept(result, context)
     }
   })
 }
 
 /** `@RequestBody()`: the body, bound and validated. */
-export const requestBodyResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestBody), (parameter, settings) => {
-  const options = parameter.annotation(RequestBody) as BodyOptions
-  checkArgumentOptions('RequestBody', options, ['type', 'required', 'validate'])
-  return planBody(parameter, requireType(parameter, 'RequestBody'), !isOptional(parameter, options), groupsOf(options), settings)
-})
+export const requestBodyResolver = builtInResolver(
+  (parameter) => parameter.hasAnnotation(RequestBody),
+  (parameter, settings) => {
+    const options = parameter.annotation(RequestBody) as BodyOptions
+    checkArgumentOptions('RequestBody', options, ['type', 'required', 'validate'])
+    return planBody(
+      parameter,
+      requireType(parameter, 'RequestBody'),
+      !isOptional(parameter, options),
+      groupsOf(options),
+      settings
+    )
+  }
+)
 
 /** `@RequestEntity()`: the headers, and a body that may be absent. */
-export const requestEntityResolver = builtInResolver((parameter) => parameter.hasAnnotation(RequestEntity), (parameter, settings) => {
-  if (parameter.type !== undefined && parameter.type !== HttpEntity) {
-    throw new StartupError('FST_MVC_INVALID_ANNOTATION',
-      '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()')
+export const requestEntityResolver = builtInResolver(
+  (parameter) => parameter.hasAnnotation(RequestEntity),
+  (parameter, settings) => {
+    if (parameter.type !== undefined && parameter.type !== HttpEntity) {
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()'
+      )
+    }
+    const supplyBody = planBody(
+      parameter,
+      parameter.annotation(RequestEntity)?.bodyType as ValueType,
+      false,
+      [],
+      settings
+    )
+    return (context) =>
+      then(
+        supplyBody(context),
+        (body) => new HttpEntity(toWebHeaders(context.request.headers), body)
+      )
   }
-  const supplyBody = planBody(parameter, parameter.annotation(RequestEntity)?.bodyType as ValueType, false, [], settings)
-  return (context) => then(supplyBody(context), (body) => new HttpEntity(toWebHeaders(context.request.headers), body))
-})
+)

@@ -23,13 +23,15 @@ function splitOutsideQuotes(text: string): string[] {
 }
 
 /** A route's schema may have made a number of it, and Node keeps Set-Cookie as a list. */
-const asText = (value: unknown): string => typeof value === 'string' ? value : listOf(value).join(', ')
+const asText = (value: unknown): string =>
+  typeof value === 'string' ? value : listOf(value).join(', ')
 
 const headersOf = ({ request }: RequestContext): Dictionary => request.headers
 
 function joinedHeaders({ request }: RequestContext): Dictionary<string> {
   const headers = dictionary<string>()
-  for (const [name, value] of Object.entries(request.headers)) if (!name.startsWith(':') && value !== undefined) headers[name] = asText(value)
+  for (const [name, value] of Object.entries(request.headers))
+    if (!name.startsWith(':') && value !== undefined) headers[name] = asText(value)
   return headers
 }
 
@@ -37,7 +39,7 @@ function headerLines(context: RequestContext): Dictionary<string | string[]> {
   const lines = dictionary<string[]>()
   const { rawHeaders } = context.request.raw
   for (let index = 0; index < rawHeaders.length; index += 2) {
-    const sent = lines[(rawHeaders[index] as string).toLowerCase()] ??= []
+    const sent = (lines[(rawHeaders[index] as string).toLowerCase()] ??= [])
     sent.push(String(rawHeaders[index + 1]))
   }
   // A header that a hook has set or removed counts as the hook left it.
@@ -55,9 +57,13 @@ export const requestHeaderResolver = namedValueResolver(RequestHeader, {
   lists: headerLines,
   split: splitOutsideQuotes,
   check(name) {
-    if (!HEADER_NAME.test(name)) throw new StartupError('FST_MVC_UNKNOWN_NAME', `no header can be named "${name}". Write it like x-request-id`)
+    if (!HEADER_NAME.test(name))
+      throw new StartupError(
+        'FST_MVC_UNKNOWN_NAME',
+        `no header can be named "${name}". Write it like x-request-id`
+      )
   },
-  place: (name, isList) => isList ? undefined : { values: headersOf, key: name.toLowerCase() },
+  place: (name, isList) => (isList ? undefined : { values: headersOf, key: name.toLowerCase() }),
   lookup(name) {
     const key = name.toLowerCase()
     return ({ request }) => {

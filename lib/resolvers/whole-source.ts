@@ -1,7 +1,11 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { modelOf } from '../binding/class-model.js'
 import type { FormValues } from '../binding/form-paths.js'
-import { mismatchError, noConverter, type ConversionService } from '../conversion/conversion-service.js'
+import {
+  mismatchError,
+  noConverter,
+  type ConversionService
+} from '../conversion/conversion-service.js'
 import { Rejection } from '../conversion/rejection.js'
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf, holdsFiles, type MapShape } from '../conversion/shape.js'
@@ -20,11 +24,16 @@ import { isListType, lookupIn, sourceOf, type NamedSource } from './named-source
 /** The name by which binder methods and the model know an object. */
 export function objectNameOf(parameter: MethodParameter, type: ValueType): string {
   const shape = coreOf(type)
-  if (shape.is === 'list' && coreOf(shape.item).is === 'class') return `${objectNameOf(parameter, shape.item)}List`
-  return shape.is === 'class' ? defaultNameOf(shape.type) : parameter.name ?? 'form'
+  if (shape.is === 'list' && coreOf(shape.item).is === 'class')
+    return `${objectNameOf(parameter, shape.item)}List`
+  return shape.is === 'class' ? defaultNameOf(shape.type) : (parameter.name ?? 'form')
 }
 
-type FlatMapReader = (values: Dictionary<TextInput>, names: readonly string[], sourceOfName: (name: string) => Source) => unknown
+type FlatMapReader = (
+  values: Dictionary<TextInput>,
+  names: readonly string[],
+  sourceOfName: (name: string) => Source
+) => unknown
 
 /** Converts flat values to a map, keeping their names as they are: the first value of each, or every one for a map of lists. */
 export function flatMapReader(shape: MapShape, conversion: ConversionService): FlatMapReader {
@@ -43,8 +52,9 @@ export function flatMapReader(shape: MapShape, conversion: ConversionService): F
       for (let index = start; index < names.length; index++) {
         const name = names[index] as string
         if (name === '' || (shape.asRecord && name === '__proto__')) continue
-        const value = convert(wantsLists ? listOf(values[name]) : values[name] as TextInput)
-        if (value instanceof Promise) return value.then((settled) => keep(name, settled)).then(() => readFrom(index + 1))
+        const value = convert(wantsLists ? listOf(values[name]) : (values[name] as TextInput))
+        if (value instanceof Promise)
+          return value.then((settled) => keep(name, settled)).then(() => readFrom(index + 1))
         keep(name, value)
       }
       return shape.asRecord ? objectOf(entries) : entries
@@ -54,7 +64,11 @@ export function flatMapReader(shape: MapShape, conversion: ConversionService): F
   }
 }
 
-export function wholeAsMap(parameter: MethodParameter, source: NamedSource, settings: ResolverSettings): Supplier {
+export function wholeAsMap(
+  parameter: MethodParameter,
+  source: NamedSource,
+  settings: ResolverSettings
+): Supplier {
   const type = parameter.type as ValueType
   const shape = coreOf(type) as MapShape
   const picked = holdsFiles(type) ? 'files' : isListType(shape.item) ? 'lists' : 'values'
@@ -71,15 +85,31 @@ export function wholeAsMap(parameter: MethodParameter, source: NamedSource, sett
 /** Each field's name in the request with its type, or undefined where the type takes names that it does not list. */
 function declaredNames(type: ValueType): [string, ValueType][] | undefined {
   const shape = coreOf(type)
-  if (shape.is === 'class') return [...modelOf(shape.type).fields].map(([name, field]) => [name, field.type])
+  if (shape.is === 'class')
+    return [...modelOf(shape.type).fields].map(([name, field]) => [name, field.type])
   const outline = shape.is === 'schema' ? outlineOf(shape.schema) : undefined
-  return outline?.isOpen === false ? [...outline.properties].map((name) => [name, outline.property(name).isList ? [t.unknown] : t.unknown]) : undefined
+  return outline?.isOpen === false
+    ? [...outline.properties].map((name) => [
+        name,
+        outline.property(name).isList ? [t.unknown] : t.unknown
+      ])
+    : undefined
 }
 
-function formValuesOf(source: NamedSource, type: ValueType, settings: ResolverSettings): (context: RequestContext) => FormValues {
+function formValuesOf(
+  source: NamedSource,
+  type: ValueType,
+  settings: ResolverSettings
+): (context: RequestContext) => FormValues {
   const fields = source.hasPaths ? undefined : declaredNames(type)
-  if (!fields) return (context) => ({ parameters: [source.values(context), source.files?.(context) ?? NOTHING] })
-  const lookups = fields.map(([name, fieldType]) => [name, lookupIn(source, name, fieldType, settings.binders, settings.limits)] as const)
+  if (!fields)
+    return (context) => ({
+      parameters: [source.values(context), source.files?.(context) ?? NOTHING]
+    })
+  const lookups = fields.map(
+    ([name, fieldType]) =>
+      [name, lookupIn(source, name, fieldType, settings.binders, settings.limits)] as const
+  )
   return (context) => {
     const values = dictionary<TextInput>()
     for (const [name, lookUp] of lookups) {
@@ -90,7 +120,11 @@ function formValuesOf(source: NamedSource, type: ValueType, settings: ResolverSe
   }
 }
 
-export function wholeAsObject(parameter: MethodParameter, source: NamedSource, settings: ResolverSettings): Supplier {
+export function wholeAsObject(
+  parameter: MethodParameter,
+  source: NamedSource,
+  settings: ResolverSettings
+): Supplier {
   const type = parameter.type as ValueType
   const valuesOf = formValuesOf(source, type, settings)
   const take = resultTaker(parameter, (context, field) => sourceOf(source, context, field))

@@ -9,17 +9,22 @@ import { chosenType, sendContent, withCharset } from './sending.js'
 
 export function notAcceptable(offers: readonly string[]): Error {
   const accept = offers.join(', ')
-  return requestError('FST_MVC_NOT_ACCEPTABLE', `the Accept header takes none of ${accept}`, { headers: { accept } })
+  return requestError('FST_MVC_NOT_ACCEPTABLE', `the Accept header takes none of ${accept}`, {
+    headers: { accept }
+  })
 }
 
 /** Fastify serialises it, so that its hooks and a response schema apply. */
 function sendJson(data: unknown, { response }: RequestContext, type: string | undefined): void {
-  if (type !== undefined || typeof data === 'string') response.header('content-type', type === undefined ? JSON_TYPE : withCharset(type))
+  if (type !== undefined || typeof data === 'string')
+    response.header('content-type', type === undefined ? JSON_TYPE : withCharset(type))
   response.send(typeof data === 'string' ? JSON.stringify(data) : data)
 }
 
 /** Writes data as JSON, or through a message converter. Where Accept leaves the choice open, JSON comes first. */
-export function dataWriter(allConverters: readonly MessageConverter[]): (value: unknown, context: RequestContext) => Eventually<void> {
+export function dataWriter(
+  allConverters: readonly MessageConverter[]
+): (value: unknown, context: RequestContext) => Eventually<void> {
   const converters = allConverters.filter((converter) => converter.write !== undefined)
   const offers = [...new Set([JSON_TYPE, ...converters.flatMap(({ mediaTypes }) => mediaTypes)])]
   const acceptable = negotiation(offers)
@@ -40,13 +45,18 @@ export function dataWriter(allConverters: readonly MessageConverter[]): (value: 
     const converter = converterFor(converters, mediaType)
     if (converter) {
       const written = adopt(converter.write?.(toPlain(value), mediaType))
-      return then(written, (body) => sendContent(body, type, `the message converter for ${mediaType}`, context))
+      return then(written, (body) =>
+        sendContent(body, type, `the message converter for ${mediaType}`, context)
+      )
     }
     if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
     if (value === null) return void context.response.send()
     if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
       return void context.response.header('content-type', withCharset(type)).send(String(value))
     }
-    throw requestError('FST_MVC_UNWRITABLE_RESULT', `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`)
+    throw requestError(
+      'FST_MVC_UNWRITABLE_RESULT',
+      `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`
+    )
   }
 }

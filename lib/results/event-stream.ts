@@ -12,7 +12,7 @@ export class ServerSentEvent {
   /** Milliseconds that the client waits before it reconnects. */
   readonly retry: number | undefined
 
-  constructor(fields: { data: unknown, event?: string, id?: string, retry?: number }) {
+  constructor(fields: { data: unknown; event?: string; id?: string; retry?: number }) {
     this.data = fields.data
     this.event = fields.event
     this.id = fields.id
@@ -25,11 +25,14 @@ function toJsonText(value: unknown): string {
 }
 
 function field(name: string, value: string | number | undefined): string {
-  return value === undefined ? '' : `${name}: ${String(value).replace(/[\r\n\0]+/g, percentEncode)}\n`
+  return value === undefined
+    ? ''
+    : `${name}: ${String(value).replace(/[\r\n\0]+/g, percentEncode)}\n`
 }
 
 export function formatEvent(item: unknown): string {
-  const { data, event, id, retry } = item instanceof ServerSentEvent ? item : new ServerSentEvent({ data: item })
+  const { data, event, id, retry } =
+    item instanceof ServerSentEvent ? item : new ServerSentEvent({ data: item })
   const lines = (typeof data === 'string' ? data : toJsonText(data)).split(/\r\n|\r|\n/)
   return `${field('event', event)}${field('id', id)}${field('retry', retry)}${lines.map((line) => `data: ${line}\n`).join('')}\n`
 }

@@ -8,14 +8,27 @@ import { dictionary, isObject, listOf } from '../values.js'
 import { forwardedRequest, replayBody } from './forwarded-request.js'
 
 /** These describe the first reply's own, empty body. */
-const NOT_CARRIED = new Set(['content-type', 'content-length', 'content-encoding', 'transfer-encoding', 'etag', 'set-cookie'])
+const NOT_CARRIED = new Set([
+  'content-type',
+  'content-length',
+  'content-encoding',
+  'transfer-encoding',
+  'etag',
+  'set-cookie'
+])
 
 /** The target's own parameters come first, so they win where a single value is wanted. */
 function targetUrl(target: string, { request }: RequestContext): string {
   const [path = '', query] = splitUrl(request.url)
-  const url = URL.parse(toLocation(target), `http://forward${path.replace(/^https?:\/\/[^/]*/i, '')}`)
+  const url = URL.parse(
+    toLocation(target),
+    `http://forward${path.replace(/^https?:\/\/[^/]*/i, '')}`
+  )
   if (url?.host !== 'forward') {
-    throw requestError('FST_MVC_VIEW', 'a forward stays on the server, so its target is a path. For another host, use redirect:')
+    throw requestError(
+      'FST_MVC_VIEW',
+      'a forward stays on the server, so its target is a path. For another host, use redirect:'
+    )
   }
   const queries = [url.search.slice(1), query].filter(Boolean)
   return queries.length === 0 ? url.pathname : `${url.pathname}?${queries.join('&')}`
@@ -28,7 +41,9 @@ function splitUrl(url: string): string[] {
 
 /** Cookies with the same name, domain and path replace each other. */
 function identityOf(cookie: string): string {
-  return [/^([^=]*)/, /;\s*domain=([^;]*)/i, /;\s*path=([^;]*)/i].map((part) => part.exec(cookie)?.[1]).join(';')
+  return [/^([^=]*)/, /;\s*domain=([^;]*)/i, /;\s*path=([^;]*)/i]
+    .map((part) => part.exec(cookie)?.[1])
+    .join(';')
 }
 
 /** `writeHead` takes an object, a list of pairs, or names and values in one list. */
@@ -45,19 +60,28 @@ function byName(given: object): OutgoingHttpHeaders {
 
 /** The target's own Set-Cookie would replace one that is merely set on the response, so these join it at the last moment. */
 function carryCookies(response: ServerResponse, cookies: readonly string[]): void {
-  const writeHead = response.writeHead.bind(response) as (status: number, ...rest: unknown[]) => ServerResponse
+  const writeHead = response.writeHead.bind(response) as (
+    status: number,
+    ...rest: unknown[]
+  ) => ServerResponse
   const writeMergedHead = (status: number, ...rest: unknown[]): ServerResponse => {
-    const headers = byName(isObject(rest.at(-1)) ? rest.pop() as object : {})
+    const headers = byName(isObject(rest.at(-1)) ? (rest.pop() as object) : {})
     const later = listOf(headers['set-cookie'] ?? response.getHeader('set-cookie')).map(String)
-    const kept = cookies.filter((cookie) => !later.some((other) => identityOf(other) === identityOf(cookie)))
-    return writeHead(status, ...rest.filter((argument) => argument !== undefined), { ...headers, 'set-cookie': [...kept, ...later] })
+    const kept = cookies.filter(
+      (cookie) => !later.some((other) => identityOf(other) === identityOf(cookie))
+    )
+    return writeHead(status, ...rest.filter((argument) => argument !== undefined), {
+      ...headers,
+      'set-cookie': [...kept, ...later]
+    })
   }
   response.writeHead = writeMergedHead
 }
 
 function carryHeaders(reply: FastifyReply): string[] {
   const headers = reply.getHeaders()
-  for (const [name, value] of Object.entries(headers)) if (value !== undefined && !NOT_CARRIED.has(name)) reply.raw.setHeader(name, value)
+  for (const [name, value] of Object.entries(headers))
+    if (value !== undefined && !NOT_CARRIED.has(name)) reply.raw.setHeader(name, value)
   const cookies = listOf(headers['set-cookie']).map(String)
   reply.raw.removeHeader('set-cookie')
   if (cookies.length > 0) carryCookies(reply.raw, cookies)
@@ -74,7 +98,10 @@ export function forward(target: string, context: RequestContext): void {
   const flash = context.extras.flash ?? context.forwarded?.flash
   const count = (context.forwarded?.count ?? 0) + 1
   if (count > site.limits.forwards) {
-    throw requestError('FST_MVC_FORWARD_LIMIT', `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`)
+    throw requestError(
+      'FST_MVC_FORWARD_LIMIT',
+      `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`
+    )
   }
   const url = targetUrl(target, context)
   const body = replayBody(context)
@@ -84,7 +111,11 @@ export function forward(target: string, context: RequestContext): void {
   }
 
   function route(): void {
-    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), { attributes, flash, count })
+    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), {
+      attributes,
+      flash,
+      count
+    })
     response.hijack()
     // Each pass through Fastify listens to the same response.
     response.raw.setMaxListeners(response.raw.getMaxListeners() + 10)

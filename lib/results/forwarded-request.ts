@@ -19,8 +19,13 @@ function cookiesAfter(header: string | undefined, setCookies: readonly string[])
   let pairs = header?.split(';').map((pair) => pair.trim()) ?? []
   for (const line of setCookies) {
     const [pair = ''] = line.split(';')
-    const isRemoved = /;\s*max-age=(?:0|-\d+)\s*(?:;|$)/i.test(line) || Date.parse(/;\s*expires=([^;]*)/i.exec(line)?.[1] ?? '') < Date.now()
-    pairs = [...pairs.filter((other) => nameOf(other) !== nameOf(pair)), ...isRemoved ? [] : [pair]]
+    const isRemoved =
+      /;\s*max-age=(?:0|-\d+)\s*(?:;|$)/i.test(line) ||
+      Date.parse(/;\s*expires=([^;]*)/i.exec(line)?.[1] ?? '') < Date.now()
+    pairs = [
+      ...pairs.filter((other) => nameOf(other) !== nameOf(pair)),
+      ...(isRemoved ? [] : [pair])
+    ]
   }
   return pairs.join('; ')
 }
@@ -30,15 +35,20 @@ function rewrite(body: unknown, mediaType: string): Buffer {
   if (Buffer.isBuffer(body)) return body
   if (isJson(mediaType)) return Buffer.from(JSON.stringify(body))
   if (typeof body === 'string') return Buffer.from(body)
-  if (mediaType === FORM && isObject(body) && !Object.values(body).flat().some(isObject)) return Buffer.from(toForm(body))
-  throw requestError('FST_MVC_VIEW', `a parser of the app has used up the ${mediaType} body, so a forward cannot pass it on. Have the handler take it as a parameter`)
+  if (mediaType === FORM && isObject(body) && !Object.values(body).flat().some(isObject))
+    return Buffer.from(toForm(body))
+  throw requestError(
+    'FST_MVC_VIEW',
+    `a parser of the app has used up the ${mediaType} body, so a forward cannot pass it on. Have the handler take it as a parameter`
+  )
 }
 
 /** The body once more. */
 export function replayBody({ request, input }: RequestContext): Replay {
   const { payload, parts } = input
   const streamed = { 'transfer-encoding': 'chunked' }
-  if (parts) return [writeMultipart(parts, boundaryOf(request.headers['content-type'] as string)), streamed]
+  if (parts)
+    return [writeMultipart(parts, boundaryOf(request.headers['content-type'] as string)), streamed]
   if (payload?.isUnread) return [payload.take(), streamed]
   if (!payload?.bytes && request.body === undefined) {
     // A parser of the host, such as that of @fastify/multipart, may have left the body where it was.
@@ -51,21 +61,44 @@ export function replayBody({ request, input }: RequestContext): Replay {
 
 /** A raw request like the first, for another URL. */
 export function forwardedRequest(
-  { raw, headers: original }: FastifyRequest, url: string, [chunks, framing]: Replay, setCookies: readonly string[], forwarded: Forwarded
+  { raw, headers: original }: FastifyRequest,
+  url: string,
+  [chunks, framing]: Replay,
+  setCookies: readonly string[],
+  forwarded: Forwarded
 ): IncomingMessage {
-  const changed: IncomingHttpHeaders = { ...framing, ...setCookies.length > 0 && { cookie: cookiesAfter(original.cookie, setCookies) } }
+  const changed: IncomingHttpHeaders = {
+    ...framing,
+    ...(setCookies.length > 0 && { cookie: cookiesAfter(original.cookie, setCookies) })
+  }
   const isKept = (name: string): boolean => !FRAMING.includes(name) && !Object.hasOwn(changed, name)
-  const headers = { ...Object.fromEntries(Object.entries(original).filter(([name]) => isKept(name))), ...changed }
+  const headers = {
+    ...Object.fromEntries(Object.entries(original).filter(([name]) => isKept(name))),
+    ...changed
+  }
   const rawHeaders = [
-    ...raw.rawHeaders.filter((_, index, lines) => isKept((lines[index - index % 2] as string).toLowerCase())),
+    ...raw.rawHeaders.filter((_, index, lines) =>
+      isKept((lines[index - (index % 2)] as string).toLowerCase())
+    ),
     ...Object.entries(changed).flatMap(([name, value]) => [name, ...listOf(value)])
   ]
   const { method, httpVersion, httpVersionMajor, httpVersionMinor, socket } = raw
   const request = Object.assign(Readable.from(chunks, { objectMode: false }), {
-    url, method, headers, rawHeaders, httpVersion, httpVersionMajor, httpVersionMinor, socket, connection: socket, [FORWARDED]: forwarded
+    url,
+    method,
+    headers,
+    rawHeaders,
+    httpVersion,
+    httpVersionMajor,
+    httpVersionMinor,
+    socket,
+    connection: socket,
+    [FORWARDED]: forwarded
   })
   // The target may never read the body, and a failure to replay it is then nobody's concern.
   request.on('error', () => undefined)
   // Fastify answers for an async handler that returns nothing only where this is false.
-  return Object.defineProperty(request, 'aborted', { get: () => raw.aborted }) as unknown as IncomingMessage
+  return Object.defineProperty(request, 'aborted', {
+    get: () => raw.aborted
+  }) as unknown as IncomingMessage
 }

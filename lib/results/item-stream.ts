@@ -10,7 +10,11 @@ export type Format = (item: unknown) => string | Uint8Array
 export class ItemStream extends Readable {
   #isOver = false
 
-  constructor(private readonly source: AsyncIterator<unknown>, private readonly format: Format, private readonly context: RequestContext) {
+  constructor(
+    private readonly source: AsyncIterator<unknown>,
+    private readonly format: Format,
+    private readonly context: RequestContext
+  ) {
     super()
   }
 
@@ -21,15 +25,18 @@ export class ItemStream extends Readable {
 
   override _read(): void {
     if (this.#isOver) return
-    Promise.resolve().then(() => this.source.next()).then(({ done, value }) => {
-      if (this.#isOver) return
-      this.#isOver = done === true
-      const chunk = done ? null : this.format(value)
-      if (chunk?.length === 0) this._read()
-      else this.push(chunk)
-    }).catch((error: unknown) => {
-      if (!this.#isOver) this.destroy(asError(error))
-    })
+    Promise.resolve()
+      .then(() => this.source.next())
+      .then(({ done, value }) => {
+        if (this.#isOver) return
+        this.#isOver = done === true
+        const chunk = done ? null : this.format(value)
+        if (chunk?.length === 0) this._read()
+        else this.push(chunk)
+      })
+      .catch((error: unknown) => {
+        if (!this.#isOver) this.destroy(asError(error))
+      })
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
@@ -41,9 +48,13 @@ export class ItemStream extends Readable {
   #release(): boolean {
     if (this.#isOver) return false
     this.#isOver = true
-    void attempt(() => this.source.return?.(), (error) => {
-      if ((error as Error | undefined)?.name !== 'AbortError') logFailure(this.context.request.log, error, 'a stream failed while it was being stopped')
-    })
+    void attempt(
+      () => this.source.return?.(),
+      (error) => {
+        if ((error as Error | undefined)?.name !== 'AbortError')
+          logFailure(this.context.request.log, error, 'a stream failed while it was being stopped')
+      }
+    )
     this.context.knownExtras?.abort?.abort()
     return true
   }
@@ -55,7 +66,14 @@ export function iteratorOf(stream: ReadableStream<unknown> | Readable): AsyncIte
   if ('getReader' in stream) {
     const reader = stream.getReader()
     // Cancelling a stream that has failed only repeats its error.
-    return { next: () => reader.read() as Promise<IteratorResult<unknown>>, return: () => reader.cancel().then(() => end, () => end) }
+    return {
+      next: () => reader.read() as Promise<IteratorResult<unknown>>,
+      return: () =>
+        reader.cancel().then(
+          () => end,
+          () => end
+        )
+    }
   }
   const items = stream[Symbol.asyncIterator]()
   return {

@@ -8,7 +8,10 @@ export interface View {
   /** Default: text/html. */
   contentType?: string
   /** The model comes with the path variables, and with `errors`: each form object's BindingResult under its name. */
-  render(model: Record<string, unknown>, context: RequestContext): MaybePromise<string | Buffer | Readable>
+  render(
+    model: Record<string, unknown>,
+    context: RequestContext
+  ): MaybePromise<string | Buffer | Readable>
 }
 
 /** Finds the view for a name. */

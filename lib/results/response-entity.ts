@@ -67,7 +67,9 @@ export class ResponseEntity<T = undefined> {
   header(name: string, ...values: string[]): this {
     validateHeaderName(name)
     const key = name.toLowerCase()
-    const added = values.map((value) => [key, key === 'etag' ? toEntityTag(value) : toHeaderValue(String(value))] as const)
+    const added = values.map(
+      (value) => [key, key === 'etag' ? toEntityTag(value) : toHeaderValue(String(value))] as const
+    )
     return this.#withLines([...this.lines, ...added])
   }
 
@@ -89,7 +91,10 @@ export class ResponseEntity<T = undefined> {
   /** Has the browser save the body under this name. */
   attachment(filename: string): this {
     // Half a surrogate pair has no encoding.
-    return this.#replacing('content-disposition', contentDisposition(Buffer.from(filename).toString()))
+    return this.#replacing(
+      'content-disposition',
+      contentDisposition(Buffer.from(filename).toString())
+    )
   }
 
   /** Sets the body. */
@@ -98,7 +103,10 @@ export class ResponseEntity<T = undefined> {
   }
 
   #replacing(name: string, value: string): this {
-    return this.#withLines([...this.lines.filter(([other]) => other !== name), [name, toHeaderValue(value)]])
+    return this.#withLines([
+      ...this.lines.filter(([other]) => other !== name),
+      [name, toHeaderValue(value)]
+    ])
   }
 
   #withLines(lines: HeaderLines): this {

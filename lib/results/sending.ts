@@ -9,7 +9,11 @@ import { ResponseEntity } from './response-entity.js'
 /** Fastify sends anything but an Error as a body, with status 200. */
 export function asError(thrown: unknown): Error {
   if (thrown instanceof Error) return thrown
-  return requestError('FST_MVC_NOT_AN_ERROR', `something that is not an Error was thrown: ${messageOf(thrown)}`, { cause: thrown })
+  return requestError(
+    'FST_MVC_NOT_AN_ERROR',
+    `something that is not an Error was thrown: ${messageOf(thrown)}`,
+    { cause: thrown }
+  )
 }
 
 /** Whether the request was answered, or failed, while a result was being made. `hadFailed` is how it stood before. */
@@ -19,34 +23,50 @@ export function isOvertaken(context: RequestContext, hadFailed: boolean): boolea
 
 /** The type that the application has set, else the one that negotiation chose. */
 export function chosenType({ response, knownExtras }: RequestContext): string | undefined {
-  return response.getHeader('content-type') as string | undefined ?? knownExtras?.produced
+  return (response.getHeader('content-type') as string | undefined) ?? knownExtras?.produced
 }
 
 /** Text is always sent as UTF-8, and its type says so. */
 export function withCharset(contentType: string): string {
-  if (/charset=/i.test(contentType)) return contentType.replace(/charset=(?!"?utf-8)[^;]*/i, 'charset=utf-8')
-  return mediaTypeOf(contentType).startsWith('text/') ? `${contentType}; charset=utf-8` : contentType
+  if (/charset=/i.test(contentType))
+    return contentType.replace(/charset=(?!"?utf-8)[^;]*/i, 'charset=utf-8')
+  return mediaTypeOf(contentType).startsWith('text/')
+    ? `${contentType}; charset=utf-8`
+    : contentType
 }
 
 /** By their tags, because touching the globals loads all of Node's fetch. */
-export function isWebType(value: unknown, tag: 'Headers' | 'Response' | 'ReadableStream' | 'Blob' | 'File'): boolean {
-  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === tag
+export function isWebType(
+  value: unknown,
+  tag: 'Headers' | 'Response' | 'ReadableStream' | 'Blob' | 'File'
+): boolean {
+  return (
+    (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === tag
+  )
 }
 
-export function setHeaders(context: RequestContext, lines: Iterable<readonly [string, string]>): void {
+export function setHeaders(
+  context: RequestContext,
+  lines: Iterable<readonly [string, string]>
+): void {
   const { response } = context
   const seen = new Set<string>()
   for (const [name, value] of lines) {
     // Fastify adds cookies to those that are set, and replaces any other header.
-    const isJoined = name !== 'set-cookie' && (seen.has(name) || (name === 'vary' && response.hasHeader(name)))
+    const isJoined =
+      name !== 'set-cookie' && (seen.has(name) || (name === 'vary' && response.hasHeader(name)))
     response.header(name, isJoined ? `${String(response.getHeader(name))}, ${value}` : value)
     seen.add(name)
   }
-  if (seen.size > 0) context.extras.resultHeaders = [...seen].filter((name) => name !== 'set-cookie' && name !== 'vary')
+  if (seen.size > 0)
+    context.extras.resultHeaders = [...seen].filter(
+      (name) => name !== 'set-cookie' && name !== 'vary'
+    )
 }
 
 /** By its shape, since libraries bring their own copies of the class. */
-export const isNodeStream = (value: unknown): value is Readable => isObject(value) && typeof value.pipe === 'function' && typeof value.on === 'function'
+export const isNodeStream = (value: unknown): value is Readable =>
+  isObject(value) && typeof value.pipe === 'function' && typeof value.on === 'function'
 
 const ignore = (): void => undefined
 
@@ -61,14 +81,18 @@ export function discard(body: unknown): void {
 
 /** Ends an unfinished answer so that the client can tell. Without an error, HTTP/2 would show an orderly end. */
 export function cutOff({ request, response: { raw } }: RequestContext): void {
-  if (!raw.writableEnded) raw.destroy(request.raw.httpVersionMajor === 2 ? new Error('the answer was cut off') : undefined)
+  if (!raw.writableEnded)
+    raw.destroy(
+      request.raw.httpVersionMajor === 2 ? new Error('the answer was cut off') : undefined
+    )
 }
 
 /** For a body that waits its turn. A stream that fails meanwhile must not end the process, and one that is never sent is released. */
 export function hold(result: unknown, context: RequestContext): void {
   const body: unknown = result instanceof ResponseEntity ? result.payload : result
   if (body instanceof Promise) body.then((settled) => hold(settled, context), ignore)
-  if (isNodeStream(body)) body.on('error', () => context.response.raw.headersSent && cutOff(context))
+  if (isNodeStream(body))
+    body.on('error', () => context.response.raw.headersSent && cutOff(context))
   else if (!isWebType(body, 'ReadableStream') && !isWebType(body, 'Response')) return
   whenClosed(context.response, () => discard(body))
 }
@@ -79,10 +103,18 @@ export function isBodyless({ request, response }: RequestContext): boolean {
 }
 
 /** Sends what a view or a message converter has made. */
-export function sendContent(body: unknown, type: string, maker: string, context: RequestContext): void {
+export function sendContent(
+  body: unknown,
+  type: string,
+  maker: string,
+  context: RequestContext
+): void {
   const isStream = isNodeStream(body)
   if (typeof body !== 'string' && !(body instanceof Uint8Array) && !isStream) {
-    throw requestError('FST_MVC_UNWRITABLE_RESULT', `${maker} gave ${describeValue(body)}. Give a string, a Buffer or a Readable`)
+    throw requestError(
+      'FST_MVC_UNWRITABLE_RESULT',
+      `${maker} gave ${describeValue(body)}. Give a string, a Buffer or a Readable`
+    )
   }
   hold(body, context)
   const isLabelled = typeof body !== 'string' && /charset=/i.test(type)

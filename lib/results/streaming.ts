@@ -7,7 +7,16 @@ import { isJson, mediaTypeOf, negotiation, OCTET_STREAM } from '../request/media
 import type { RequestContext } from '../request/request-context.js'
 import { formatEvent, formatJsonLine } from './event-stream.js'
 import { ItemStream, iteratorOf, type Format } from './item-stream.js'
-import { chosenType, cutOff, discard, hold, isBodyless, isNodeStream, setHeaders, withCharset } from './sending.js'
+import {
+  chosenType,
+  cutOff,
+  discard,
+  hold,
+  isBodyless,
+  isNodeStream,
+  setHeaders,
+  withCharset
+} from './sending.js'
 
 const EVENT_STREAM = 'text/event-stream'
 const NDJSON = 'application/x-ndjson'
@@ -17,9 +26,11 @@ const CLOSING_GRACE = 1000
 
 const acceptable = negotiation([NDJSON, EVENT_STREAM])
 
-const isEventStream = (type: string | null | undefined): boolean => mediaTypeOf(type ?? undefined) === EVENT_STREAM
+const isEventStream = (type: string | null | undefined): boolean =>
+  mediaTypeOf(type ?? undefined) === EVENT_STREAM
 
-const isContent = (item: unknown): item is string | Uint8Array => typeof item === 'string' || item instanceof Uint8Array
+const isContent = (item: unknown): item is string | Uint8Array =>
+  typeof item === 'string' || item instanceof Uint8Array
 
 function negotiate(context: RequestContext): string {
   varyByAccept(context.response)
@@ -31,7 +42,7 @@ function formatFor(type: string): [contentType: string, format: Format] {
   const mediaType = mediaTypeOf(type)
   if (mediaType === EVENT_STREAM) return [withCharset(type), formatEvent]
   if (mediaType.includes('json')) return [isJson(mediaType) ? NDJSON : type, formatJsonLine]
-  return [withCharset(type), (item) => isContent(item) ? item : formatJsonLine(item)]
+  return [withCharset(type), (item) => (isContent(item) ? item : formatJsonLine(item))]
 }
 
 /** A stream's text and bytes are sent as they are. Only its first chunk tells whether it holds other items, and so what its type is. */
@@ -41,9 +52,12 @@ function chunkFormat(type: string | undefined, context: RequestContext): Format 
   return (chunk) => {
     if (isContent(chunk)) return chunk
     if (!format) {
-      const [contentType, itemFormat] = formatFor(type ?? acceptable(context.request.headers.accept)[0] ?? NDJSON)
+      const [contentType, itemFormat] = formatFor(
+        type ?? acceptable(context.request.headers.accept)[0] ?? NDJSON
+      )
       format = itemFormat
-      if (!response.raw.headersSent) response.header('content-type', contentType).raw.setHeader('content-type', contentType)
+      if (!response.raw.headersSent)
+        response.header('content-type', contentType).raw.setHeader('content-type', contentType)
     }
     return format(chunk)
   }
@@ -51,15 +65,19 @@ function chunkFormat(type: string | undefined, context: RequestContext): Format 
 
 /** A client should hear at once that its stream is open. A source that fails at once still gets an error's status. */
 function openAtOnce(stream: Readable, { response }: RequestContext): void {
-  response.raw.once('pipe', () => setImmediate(() => {
-    if (!stream.destroyed && !response.raw.headersSent) response.raw.flushHeaders()
-  }))
+  response.raw.once('pipe', () =>
+    setImmediate(() => {
+      if (!stream.destroyed && !response.raw.headersSent) response.raw.flushHeaders()
+    })
+  )
 }
 
 /** Ends a response in mid-stream. One that is still in the onSend hooks is left to Fastify, and cut off later. */
-const endOf = ({ response }: RequestContext) => (): void => {
-  if (response.raw.headersSent) response.raw.end()
-}
+const endOf =
+  ({ response }: RequestContext) =>
+  (): void => {
+    if (response.raw.headersSent) response.raw.end()
+  }
 
 /** Sends streams, and knows those of one registration that are open. Fastify would wait for them for ever when the app closes. */
 export class Streams {
@@ -72,11 +90,15 @@ export class Streams {
     const [contentType, format] = formatFor(chosenType(context) ?? negotiate(context))
     const stream = new ItemStream(items[Symbol.asyncIterator](), format, context)
     response.header('content-type', contentType)
-    if (format === formatEvent && !response.hasHeader('cache-control')) response.header('cache-control', 'no-cache')
+    if (format === formatEvent && !response.hasHeader('cache-control'))
+      response.header('cache-control', 'no-cache')
     if (isBodyless(context)) stream.stop()
     else openAtOnce(stream, context)
     // Text of the handler's own format has no end that a client could tell from a cut.
-    this.#track(context, format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined)
+    this.#track(
+      context,
+      format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined
+    )
     hold(stream, context)
     response.send(stream)
   }
@@ -90,11 +112,14 @@ export class Streams {
     if (isBodyless(context)) return this.#sendNothing(source, context)
 
     const isBytes = isNodeStream(source) && !source.readableObjectMode
-    const stream = isBytes ? source : new ItemStream(iteratorOf(source), chunkFormat(type, context), context)
+    const stream = isBytes
+      ? source
+      : new ItemStream(iteratorOf(source), chunkFormat(type, context), context)
     if (!isBytes) hold(stream, context)
     if (isEventStream(type)) openAtOnce(stream, context)
     // A download of known length has an end, and is waited for.
-    if (!response.hasHeader('content-length') && !('path' in source)) this.#track(context, isEventStream(type) ? endOf(context) : undefined)
+    if (!response.hasHeader('content-length') && !('path' in source))
+      this.#track(context, isEventStream(type) ? endOf(context) : undefined)
     response.send(stream)
   }
 
@@ -102,7 +127,10 @@ export class Streams {
   sendResponse(web: Response, context: RequestContext): void {
     const { response } = context
     if (web.bodyUsed || web.body?.locked) {
-      throw requestError('FST_MVC_UNWRITABLE_RESULT', 'the body of the Response has been read already. Return a clone')
+      throw requestError(
+        'FST_MVC_UNWRITABLE_RESULT',
+        'the body of the Response has been read already. Return a clone'
+      )
     }
     if (context.request.method === 'HEAD') {
       response.code(web.status)
@@ -110,7 +138,11 @@ export class Streams {
       return this.#sendNothing(web, context)
     }
     hold(web, context)
-    if (!web.headers.has('content-length')) this.#track(context, isEventStream(web.headers.get('content-type')) ? endOf(context) : undefined)
+    if (!web.headers.has('content-length'))
+      this.#track(
+        context,
+        isEventStream(web.headers.get('content-type')) ? endOf(context) : undefined
+      )
     response.send(web)
   }
 

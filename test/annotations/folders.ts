@@ -22,4 +22,4 @@ ${role && `${role}(${name})`}
 `
 }
 
-export const IMPORT = 'import * as mvc from \'fastify-web-mvc\'\n'
+export const IMPORT = "import * as mvc from 'fastify-web-mvc'\n"

@@ -16,15 +16,37 @@ const text = (value) => ({ type: 'string', default: value })
 const flag = { type: 'boolean' }
 const { values: options } = parseArgs({
   options: {
-    'in-process': flag, 'http': flag, 'startup': flag, 'check': flag, 'pin': flag, 'only': text(), 'routes': text(), 'chart': text(), 'peer-passes': text(),
-    'passes': text('3'), 'rounds': text('3'), 'seconds': text('1'), 'warmup': text('2'), 'turn': text('50'), 'port': text('18100'), 'copies': text('200')
+    'in-process': flag,
+    http: flag,
+    startup: flag,
+    check: flag,
+    pin: flag,
+    only: text(),
+    routes: text(),
+    chart: text(),
+    'peer-passes': text(),
+    passes: text('3'),
+    rounds: text('3'),
+    seconds: text('1'),
+    warmup: text('2'),
+    turn: text('50'),
+    port: text('18100'),
+    copies: text('200')
   }
 })
 
-const names = [...new Set([BASELINE, ...options.only?.split(',') ?? CONTENDERS])]
+const names = [...new Set([BASELINE, ...(options.only?.split(',') ?? CONTENDERS)])]
 const routes = options.routes?.split(',') ?? Object.keys(scenarios)
-for (const name of names) assert(CONTENDERS.includes(name), `no contender is called ${name}; there are ${CONTENDERS.join(', ')}`)
-for (const route of routes) assert(scenarios[route], `no route is called ${route}; there are ${Object.keys(scenarios).join(', ')}`)
+for (const name of names)
+  assert(
+    CONTENDERS.includes(name),
+    `no contender is called ${name}; there are ${CONTENDERS.join(', ')}`
+  )
+for (const route of routes)
+  assert(
+    scenarios[route],
+    `no route is called ${route}; there are ${Object.keys(scenarios).join(', ')}`
+  )
 const runsAll = !options['in-process'] && !options.http && !options.startup && !options.check
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
@@ -38,7 +60,8 @@ if (options.check) {
   console.log(`The answers are right: ${names.join(', ')}`)
 }
 if (runsAll || options['in-process']) {
-  for (const file of ['binding', 'writing', 'features']) execFileSync(process.execPath, [here(`dist/in-process/${file}.js`)], { stdio: 'inherit' })
+  for (const file of ['binding', 'writing', 'features'])
+    execFileSync(process.execPath, [here(`dist/in-process/${file}.js`)], { stdio: 'inherit' })
 }
 if (runsAll || options.http) {
   const samples = await measureThroughput(names, routes, options)

@@ -18,26 +18,48 @@ process.on('exit', () => rmSync(scratch, { recursive: true }))
 
 function wrkScript({ method = 'GET', headers = {}, body }) {
   const file = join(scratch, 'request.lua')
-  writeFileSync(file, `
+  writeFileSync(
+    file,
+    `
     wrk.method = "${method}"
     ${body ? `wrk.body = [==[${body}]==]` : ''}
-    ${Object.entries(headers).map(([name, value]) => `wrk.headers["${name}"] = "${value}"`).join('\n')}
+    ${Object.entries(headers)
+      .map(([name, value]) => `wrk.headers["${name}"] = "${value}"`)
+      .join('\n')}
     function done(summary)
       local e = summary.errors
       print("RESULT", summary.requests, e.connect + e.read + e.write + e.status + e.timeout)
-    end`)
+    end`
+  )
   return file
 }
 
 /** Gives a function that ends the load and counts the answers. If that is never called, the load ends after `limit` seconds. */
 function startLoad({ name, url }, route, script, limit, options) {
   const { path, connections = 32 } = scenarios[route]
-  const [command, ...args] = [...pinned('load', options.pin), 'wrk', '-t1', `-c${connections}`, `-d${limit}s`, `--timeout=${limit}s`, '-s', script, url + path]
+  const [command, ...args] = [
+    ...pinned('load', options.pin),
+    'wrk',
+    '-t1',
+    `-c${connections}`,
+    `-d${limit}s`,
+    `--timeout=${limit}s`,
+    '-s',
+    script,
+    url + path
+  ]
   const running = promisify(execFile)(command, args)
   return async () => {
     assert(running.child.kill('SIGINT'), `${name} ${route}: wrk ended before the round did`)
-    const [requests, errors] = (await running).stdout.split('RESULT')[1].trim().split(/\s+/).map(Number)
-    assert(requests > 0 && errors === 0, `${name} ${route}: ${errors} errors in ${requests} requests`)
+    const [requests, errors] = (await running).stdout
+      .split('RESULT')[1]
+      .trim()
+      .split(/\s+/)
+      .map(Number)
+    assert(
+      requests > 0 && errors === 0,
+      `${name} ${route}: ${errors} errors in ${requests} requests`
+    )
     return requests
   }
 }
@@ -57,19 +79,33 @@ async function takeTurn({ pid }, ms) {
  */
 export async function runRound(servers, route, seconds, options) {
   const script = wrkScript(scenarios[route])
-  const turns = Math.ceil(seconds * 1000 / options.turn)
-  const limit = Math.ceil(turns * servers.length * options.turn / 500) + 5
+  const turns = Math.ceil((seconds * 1000) / options.turn)
+  const limit = Math.ceil((turns * servers.length * options.turn) / 500) + 5
   for (const { pid } of servers) process.kill(pid, 'SIGSTOP')
   const [began, machineBefore] = [performance.now(), machineMs()]
-  const runs = servers.map((server) => ({ server, awake: 0, cpuBefore: cpuMs(server.pid), endLoad: startLoad(server, route, script, limit, options) }))
+  const runs = servers.map((server) => ({
+    server,
+    awake: 0,
+    cpuBefore: cpuMs(server.pid),
+    endLoad: startLoad(server, route, script, limit, options)
+  }))
   await sleep(PAUSE_MS)
-  for (let turn = 0; turn < turns; turn++) for (const run of shuffled(runs)) run.awake += await takeTurn(run.server, Number(options.turn))
+  for (let turn = 0; turn < turns; turn++)
+    for (const run of shuffled(runs)) run.awake += await takeTurn(run.server, Number(options.turn))
 
   const counts = await Promise.all(runs.map(({ endLoad }) => endLoad()))
   const cpus = runs.map(({ server, cpuBefore }) => cpuMs(server.pid) - cpuBefore)
-  const foreign = cpus.reduce((rest, cpu) => rest - cpu, machineMs() - machineBefore) / (performance.now() - began)
-  const samples = runs.map(({ server, awake }, index) =>
-    ({ name: server.name, route, rps: counts[index] * 1000 / awake, cpu: cpus[index] * 1000 / counts[index], foreign, rss: rssMb(server.pid) }))
+  const foreign =
+    cpus.reduce((rest, cpu) => rest - cpu, machineMs() - machineBefore) /
+    (performance.now() - began)
+  const samples = runs.map(({ server, awake }, index) => ({
+    name: server.name,
+    route,
+    rps: (counts[index] * 1000) / awake,
+    cpu: (cpus[index] * 1000) / counts[index],
+    foreign,
+    rss: rssMb(server.pid)
+  }))
   for (const { pid } of servers) process.kill(pid, 'SIGCONT')
   await sleep(PAUSE_MS)
   return samples

@@ -24,7 +24,9 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 /** The load generator gets the last core, and servers the others. */
 export function pinned(role, isPinned) {
   const last = availableParallelism() - 1
-  return isPinned && last > 0 ? ['taskset', '-c', role === 'load' ? `${last}` : `0-${last - 1}`] : []
+  return isPinned && last > 0
+    ? ['taskset', '-c', role === 'load' ? `${last}` : `0-${last - 1}`]
+    : []
 }
 
 const ticksToMs = (fields) => fields.reduce((sum, ticks) => sum + ticks * 10, 0)
@@ -33,11 +35,15 @@ const stat = (pid) => readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').pop(
 /** User and system time of all the process's threads. */
 export const cpuMs = (pid) => ticksToMs(stat(pid).slice(11, 13))
 
-export const rssMb = (pid) => /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
+export const rssMb = (pid) =>
+  /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
 
 /** Busy time of the whole machine, less that of our finished children, which are the runs of wrk. */
 export function machineMs() {
-  const [, user, nice, system, , , irq, softirq] = readFileSync('/proc/stat', 'utf8').split(/\s+/, 8)
+  const [, user, nice, system, , , irq, softirq] = readFileSync('/proc/stat', 'utf8').split(
+    /\s+/,
+    8
+  )
   return ticksToMs([user, nice, system, irq, softirq]) - ticksToMs(stat('self').slice(13, 15))
 }
 
@@ -53,28 +59,55 @@ function isListening(port) {
 /** The server mounts its six routes `copies` times. */
 export async function start(name, options, copies = 1) {
   const port = Number(options.port) + CONTENDERS.indexOf(name)
-  assert(!await isListening(port), `port ${port} is taken`)
-  const file = fileURLToPath(new URL(`dist/servers/${name === 'control' ? BASELINE : name}.js`, import.meta.url))
-  const [command, ...args] = [...pinned('server', options.pin), process.execPath, '--import', new URL('steady-ticks.js', import.meta.url).href, file]
+  assert(!(await isListening(port)), `port ${port} is taken`)
+  const file = fileURLToPath(
+    new URL(`dist/servers/${name === 'control' ? BASELINE : name}.js`, import.meta.url)
+  )
+  const [command, ...args] = [
+    ...pinned('server', options.pin),
+    process.execPath,
+    '--import',
+    new URL('steady-ticks.js', import.meta.url).href,
+    file
+  ]
   const began = performance.now()
-  const child = spawn(command, args, { env: { ...process.env, NODE_ENV: 'production', PORT: port, COPIES: copies }, stdio: ['ignore', 'ignore', 'inherit'] })
+  const child = spawn(command, args, {
+    env: { ...process.env, NODE_ENV: 'production', PORT: port, COPIES: copies },
+    stdio: ['ignore', 'ignore', 'inherit']
+  })
   children.add(child.on('exit', () => children.delete(child)))
-  while (!await isListening(port)) {
+  while (!(await isListening(port))) {
     assert(children.has(child) && performance.now() - began < 60_000, `${name} did not start`)
     await sleep(5)
   }
-  return { name, began, pid: child.pid, url: `http://${HOST}:${port}`, stop: () => child.kill('SIGKILL') && once(child, 'exit') }
+  return {
+    name,
+    began,
+    pid: child.pid,
+    url: `http://${HOST}:${port}`,
+    stop: () => child.kill('SIGKILL') && once(child, 'exit')
+  }
 }
 
 /** A server must give the right answer and refuse the bad inputs, so that nobody wins by not validating. */
 export async function check({ name, url }, route, prefix = '') {
   const { expect, rejects = [], ...request } = scenarios[route]
   async function send({ path, method, headers, body }) {
-    const response = await fetch(url + prefix + path, { method, body, headers: { ...headers, connection: 'close' }, signal: AbortSignal.timeout(10_000) })
+    const response = await fetch(url + prefix + path, {
+      method,
+      body,
+      headers: { ...headers, connection: 'close' },
+      signal: AbortSignal.timeout(10_000)
+    })
     return { status: response.status, body: await response.text() }
   }
   const { status, body } = await send(request)
   assert.equal(status, 200, `${name} ${route}: ${status} ${body}`)
   assert.deepEqual(JSON.parse(body), expect, `${name} ${route} answered ${body}`)
-  for (const bad of rejects) assert.equal((await send({ ...request, ...bad })).status, 400, `${name} ${route} must reject bad input`)
+  for (const bad of rejects)
+    assert.equal(
+      (await send({ ...request, ...bad })).status,
+      400,
+      `${name} ${route} must reject bad input`
+    )
 }

@@ -12,9 +12,21 @@ export async function measureStartup(names, options) {
     for (const name of shuffled(names)) {
       const server = await start(name, options, options.copies)
       await check(server, 'hello', options.copies > 1 ? `/c${options.copies - 1}` : '')
-      if (round > 0) samples.push({ name, route, ms: performance.now() - server.began, cpu: cpuMs(server.pid), rss: rssMb(server.pid) })
+      if (round > 0)
+        samples.push({
+          name,
+          route,
+          ms: performance.now() - server.began,
+          cpu: cpuMs(server.pid),
+          rss: rssMb(server.pid)
+        })
       await server.stop()
     }
   }
-  printRoute(samples, route, { 'ready ms': [series, 'ms', 0], 'ratio': [ratios, 'ms', 2], 'CPU ms': [series, 'cpu', 0], 'RSS MB': [series, 'rss', 0] })
+  printRoute(samples, route, {
+    'ready ms': [series, 'ms', 0],
+    ratio: [ratios, 'ms', 2],
+    'CPU ms': [series, 'cpu', 0],
+    'RSS MB': [series, 'rss', 0]
+  })
 }

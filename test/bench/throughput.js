@@ -6,20 +6,28 @@ export async function measureThroughput(names, routes, options) {
   const samples = []
   // Fresh processes for each pass, since the optimiser's luck is per process.
   for (let pass = 1; pass <= options.passes; pass++) {
-    const running = pass > (options['peer-passes'] ?? Infinity) ? names.filter((name) => !PEERS.includes(name)) : names
+    const running =
+      pass > (options['peer-passes'] ?? Infinity)
+        ? names.filter((name) => !PEERS.includes(name))
+        : names
     const servers = await Promise.all(running.map((name) => start(name, options)))
     for (const server of servers) for (const route of routes) await check(server, route)
     for (const route of routes) {
       console.error(`pass ${pass} of ${options.passes}: ${route}`)
       await runRound(servers, route, options.warmup, options)
-      for (let round = 0; round < options.rounds; round++) samples.push(...await runRound(servers, route, options.seconds, options))
+      for (let round = 0; round < options.rounds; round++)
+        samples.push(...(await runRound(servers, route, options.seconds, options)))
     }
     await Promise.all(servers.map((server) => server.stop()))
   }
   for (const route of routes) {
     printRoute(samples, route, {
-      'req/s': [series, 'rps', 0], 'req/s ratio': [ratios, 'rps', 3], 'CPU µs/req': [series, 'cpu', 1],
-      'foreign cores': [series, 'foreign', 2], 'RSS MB': [series, 'rss', 0], 'RSS ratio': [ratios, 'rss', 2]
+      'req/s': [series, 'rps', 0],
+      'req/s ratio': [ratios, 'rps', 3],
+      'CPU µs/req': [series, 'cpu', 1],
+      'foreign cores': [series, 'foreign', 2],
+      'RSS MB': [series, 'rss', 0],
+      'RSS ratio': [ratios, 'rss', 2]
     })
   }
   return samples

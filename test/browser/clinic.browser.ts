@@ -8,14 +8,20 @@ import { listen } from '../support/app.js'
 
 function findChromium(): string {
   const folders = process.env.PATH?.split(delimiter) ?? []
-  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) => folders.map((folder) => join(folder, name)))
+  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    folders.map((folder) => join(folder, name))
+  )
   const found = process.env.CHROMIUM ?? candidates.find((path) => existsSync(path))
-  if (!found) throw new Error('Chromium is not on PATH. Install it, or set CHROMIUM to its executable')
+  if (!found)
+    throw new Error('Chromium is not on PATH. Install it, or set CHROMIUM to its executable')
   return found
 }
 
 tap.setTimeout(300_000)
-const browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] })
+const browser = await chromium.launch({
+  executablePath: findChromium(),
+  args: ['--disable-gpu', '--disable-quic']
+})
 tap.teardown(() => browser.close())
 
 /** A new visitor to a new clinic. The test fails if a script throws, or if the content security policy blocks anything. */
@@ -37,12 +43,15 @@ async function navigate(page: Page, action: () => Promise<void>): Promise<void> 
   await Promise.all([page.waitForEvent('load'), action()])
 }
 
-const press = (page: Page, name: string) => navigate(page, () => page.getByRole('button', { name, exact: true }).first().click())
-const follow = (page: Page, name: string) => navigate(page, () => page.getByRole('link', { name, exact: true }).click())
+const press = (page: Page, name: string) =>
+  navigate(page, () => page.getByRole('button', { name, exact: true }).first().click())
+const follow = (page: Page, name: string) =>
+  navigate(page, () => page.getByRole('link', { name, exact: true }).click())
 const pathOf = (page: Page) => new URL(page.url()).pathname
 
 async function screenshot(page: Page, name: string): Promise<void> {
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true })
+  if (process.env.SCREENSHOTS)
+    await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true })
 }
 
 tap.test('searching and paging', async (t) => {
@@ -54,14 +63,24 @@ tap.test('searching and paging', async (t) => {
   await follow(page, 'Next')
   await follow(page, 'Next')
   t.equal(await page.getByRole('searchbox').inputValue(), 'sample owner')
-  t.strictSame(await page.locator('tbody a').allTextContents(), ['Sample Owner 21', 'Sample Owner 22', 'Sample Owner 23', 'Sample Owner 24'])
+  t.strictSame(await page.locator('tbody a').allTextContents(), [
+    'Sample Owner 21',
+    'Sample Owner 22',
+    'Sample Owner 23',
+    'Sample Owner 24'
+  ])
 })
 
-tap.test('the form\'s round trip', async (t) => {
+tap.test("the form's round trip", async (t) => {
   const page = await visit(t, '/owners/new')
   const name = 'Test <b>"Owner"</b> é'
-  const [nameField, email, reminders] = [page.locator('#name'), page.getByLabel('Email'), page.getByLabel('Send vaccination reminders')]
-  const pet = (position: number, label: string) => page.getByRole('group', { name: `Pet ${position}` }).getByLabel(label)
+  const [nameField, email, reminders] = [
+    page.locator('#name'),
+    page.getByLabel('Email'),
+    page.getByLabel('Send vaccination reminders')
+  ]
+  const pet = (position: number, label: string) =>
+    page.getByRole('group', { name: `Pet ${position}` }).getByLabel(label)
 
   await nameField.fill(name)
   await email.fill('test@nowhere')
@@ -74,9 +93,19 @@ tap.test('the form\'s round trip', async (t) => {
   await press(page, 'Save')
 
   await screenshot(page, 'form-errors')
-  t.strictSame(await page.locator('[aria-invalid=true] + .error').allTextContents(), ['must be an email address', 'must not be empty', 'must not be in the future'])
+  t.strictSame(await page.locator('[aria-invalid=true] + .error').allTextContents(), [
+    'must be an email address',
+    'must not be empty',
+    'must not be in the future'
+  ])
   const typed = [nameField, email, pet(1, 'Name'), pet(1, 'Species'), pet(2, 'Birth date')]
-  t.strictSame(await Promise.all(typed.map((field) => field.inputValue())), [name, 'test@nowhere', 'Rex', 'dog', '2999-01-01'])
+  t.strictSame(await Promise.all(typed.map((field) => field.inputValue())), [
+    name,
+    'test@nowhere',
+    'Rex',
+    'dog',
+    '2999-01-01'
+  ])
   t.equal(await reminders.isChecked(), false)
   await page.setViewportSize({ width: 375, height: 700 })
   await screenshot(page, 'form-narrow')
@@ -88,8 +117,16 @@ tap.test('the form\'s round trip', async (t) => {
   await navigate(page, () => email.press('Enter'))
   t.equal(pathOf(page), '/owners/25')
   t.equal(await page.getByRole('status').textContent(), `Saved ${name}.`)
-  t.strictSame(await page.locator('dd').allTextContents(), ['test@example.com', 'Not given', 'None'])
-  t.strictSame(await page.locator('h3').allTextContents(), ['Rex', 'Tom'], 'Enter saves, and removes no pet')
+  t.strictSame(await page.locator('dd').allTextContents(), [
+    'test@example.com',
+    'Not given',
+    'None'
+  ])
+  t.strictSame(
+    await page.locator('h3').allTextContents(),
+    ['Rex', 'Tom'],
+    'Enter saves, and removes no pet'
+  )
   await page.reload()
   t.equal(await page.getByRole('status').count(), 0)
 
@@ -134,6 +171,9 @@ tap.test('calling the API from Swagger UI', async (t) => {
   await operation.getByPlaceholder('q', { exact: true }).fill('sample owner 24')
   await operation.getByPlaceholder('q', { exact: true }).blur()
   await operation.getByRole('button', { name: 'Execute' }).click()
-  t.match(await operation.locator('.live-responses-table, .validation-errors').textContent(), 'Sample Owner 24')
+  t.match(
+    await operation.locator('.live-responses-table, .validation-errors').textContent(),
+    'Sample Owner 24'
+  )
   await screenshot(page, 'swagger')
 })

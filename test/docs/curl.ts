@@ -13,18 +13,27 @@ export interface Exchange {
 }
 
 export function exchangesIn(script: string): Exchange[] {
-  return script.replace(/ \\\n\s*/g, ' ').split(/^(?=curl )/m).filter((part) => part.startsWith('curl ')).map((part) => {
-    const [command, first = '', ...rest] = part.trimEnd().split('\n')
-    const [, status, body = ''] = /^# (\d{3})(?: (.*))?$/.exec(first) ?? []
-    if (!status) throw new Error(`no answer is shown for ${command}`)
-    const isBody = (line: string) => line === '#' || line.startsWith('#   ')
-    return {
-      command,
-      status: Number(status),
-      headers: rest.filter((line) => !isBody(line)).map((line) => splitAt(line.slice(2), ': ')),
-      body: body + rest.filter(isBody).map((line) => line.slice(4)).join('\n')
-    }
-  })
+  return script
+    .replace(/ \\\n\s*/g, ' ')
+    .split(/^(?=curl )/m)
+    .filter((part) => part.startsWith('curl '))
+    .map((part) => {
+      const [command, first = '', ...rest] = part.trimEnd().split('\n')
+      const [, status, body = ''] = /^# (\d{3})(?: (.*))?$/.exec(first) ?? []
+      if (!status) throw new Error(`no answer is shown for ${command}`)
+      const isBody = (line: string) => line === '#' || line.startsWith('#   ')
+      return {
+        command,
+        status: Number(status),
+        headers: rest.filter((line) => !isBody(line)).map((line) => splitAt(line.slice(2), ': ')),
+        body:
+          body +
+          rest
+            .filter(isBody)
+            .map((line) => line.slice(4))
+            .join('\n')
+      }
+    })
 }
 
 function splitAt(text: string, separator: string): [string, string] {
@@ -42,26 +51,47 @@ function addPart(form: FormData, part: string): FormData {
 }
 
 /** Sends what curl would, to `origin` in place of localhost:3000. `jar` stands for curl's cookie file. */
-export async function send(command: string, origin: string, jar: Map<string, string>): Promise<Response> {
-  const words = [...command.matchAll(/'([^']*)'|\S+/g)].map(([word, quoted]) => quoted ?? word).slice(1)
+export async function send(
+  command: string,
+  origin: string,
+  jar: Map<string, string>
+): Promise<Response> {
+  const words = [...command.matchAll(/'([^']*)'|\S+/g)]
+    .map(([word, quoted]) => quoted ?? word)
+    .slice(1)
   const headers = new Headers()
-  let path = '', method: string | undefined, body: string | FormData | undefined, keepsCookies = false
+  let path = '',
+    method: string | undefined,
+    body: string | FormData | undefined,
+    keepsCookies = false
   while (words.length > 0) {
     const word = words.shift()!
     if (word.startsWith('localhost:3000/')) path = word.slice('localhost:3000'.length)
     else if (word === '-g') continue
     else if (word === '-X') method = words.shift()
     else if (word === '-H') headers.set(...splitAt(words.shift()!, ': '))
-    else if (word === '-F') body = addPart(body instanceof FormData ? body : new FormData(), words.shift()!)
+    else if (word === '-F')
+      body = addPart(body instanceof FormData ? body : new FormData(), words.shift()!)
     else if (word === '-b' || word === '-c') keepsCookies = words.shift() === 'jar'
     else if (word === '-d' || word === '--json') {
       body = words.shift()
-      if (!headers.has('content-type')) headers.set('content-type', word === '-d' ? 'application/x-www-form-urlencoded' : 'application/json')
+      if (!headers.has('content-type'))
+        headers.set(
+          'content-type',
+          word === '-d' ? 'application/x-www-form-urlencoded' : 'application/json'
+        )
       if (word === '--json' && !headers.has('accept')) headers.set('accept', 'application/json')
     } else throw new Error(`${word} is not understood in ${command}`)
   }
-  if (keepsCookies && jar.size > 0) headers.set('cookie', [...jar].map((pair) => pair.join('=')).join('; '))
-  const response = await fetch(origin + path, { method: method ?? (body === undefined ? 'GET' : 'POST'), headers, body, redirect: 'manual' })
-  if (keepsCookies) for (const line of response.headers.getSetCookie()) jar.set(...splitAt(line.split(';')[0], '='))
+  if (keepsCookies && jar.size > 0)
+    headers.set('cookie', [...jar].map((pair) => pair.join('=')).join('; '))
+  const response = await fetch(origin + path, {
+    method: method ?? (body === undefined ? 'GET' : 'POST'),
+    headers,
+    body,
+    redirect: 'manual'
+  })
+  if (keepsCookies)
+    for (const line of response.headers.getSetCookie()) jar.set(...splitAt(line.split(';')[0], '='))
   return response
 }

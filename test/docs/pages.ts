@@ -1,12 +1,21 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { projectPath } from '../support/app.js'
 
-export interface Block { language: string, text: string, line: number }
+export interface Block {
+  language: string
+  text: string
+  line: number
+}
 
 const FENCED = /^```(\w*)\n([^]*?)^```$/gm
 
 /** The README and the docs, as paths from the project's root. */
-export const pages = ['README.md', ...readdirSync(projectPath('docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)]
+export const pages = [
+  'README.md',
+  ...readdirSync(projectPath('docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`)
+]
 
 export function readPage(page: string): string {
   return readFileSync(projectPath(page), 'utf8').replaceAll('\r\n', '\n')
@@ -14,7 +23,11 @@ export function readPage(page: string): string {
 
 export function blocksOf(page: string): Block[] {
   const markdown = readPage(page)
-  return [...markdown.matchAll(FENCED)].map(({ 1: language, 2: text, index }) => ({ language, text, line: markdown.slice(0, index).split('\n').length }))
+  return [...markdown.matchAll(FENCED)].map(({ 1: language, 2: text, index }) => ({
+    language,
+    text,
+    line: markdown.slice(0, index).split('\n').length
+  }))
 }
 
 /** The page without its code blocks. */

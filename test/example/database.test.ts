@@ -37,17 +37,19 @@ tap.test('a file of the first schema is migrated, and loses nothing', async (t) 
   const databaseFile = join(t.testdir(), 'clinic.db')
   runSql(databaseFile, readFileSync(projectPath('test/example/stored-clinic.sql'), 'utf8'))
   const app = await openClinic(t, { databaseFile })
-  t.strictSame((await app.inject('/api/owners')).json(), [{
-    id: 7,
-    name: 'Stored Owner é🐾',
-    email: 'stored@example.com',
-    city: 'Sampleton',
-    reminders: false,
-    pets: [
-      { id: 3, name: 'Rex', species: 'dog', birthDate: '2020-05-17', hasPhoto: false },
-      { id: 4, name: 'Tom', species: 'cat', birthDate: null, hasPhoto: false }
-    ]
-  }])
+  t.strictSame((await app.inject('/api/owners')).json(), [
+    {
+      id: 7,
+      name: 'Stored Owner é🐾',
+      email: 'stored@example.com',
+      city: 'Sampleton',
+      reminders: false,
+      pets: [
+        { id: 3, name: 'Rex', species: 'dog', birthDate: '2020-05-17', hasPhoto: false },
+        { id: 4, name: 'Tom', species: 'cat', birthDate: null, hasPhoto: false }
+      ]
+    }
+  ])
   await app.inject({ method: 'POST', url: '/owners/7/pets/3/photo', payload: photoForm(png()) })
   t.strictSame((await app.inject('/owners/7/pets/3/photo')).rawPayload, png())
 })
@@ -56,7 +58,11 @@ tap.test('a file that the app cannot use stops start-up, and is left as it was',
   const folder = t.testdir({ 'notes.txt': 'These are notes, and not a database. '.repeat(20) })
   runSql(join(folder, 'newer.db'), `PRAGMA user_version = ${MIGRATIONS.length + 1}`)
   runSql(join(folder, 'other.db'), 'CREATE TABLE pets (name TEXT)')
-  const causes = { 'notes.txt': /notes\.txt: .*not a database/, 'newer.db': /newer\.db: its schema has version/, 'other.db': /other\.db: .*already exists/ }
+  const causes = {
+    'notes.txt': /notes\.txt: .*not a database/,
+    'newer.db': /newer\.db: its schema has version/,
+    'other.db': /other\.db: .*already exists/
+  }
   for (const [name, message] of Object.entries(causes)) {
     const databaseFile = join(folder, name)
     const before = readFileSync(databaseFile)
@@ -68,7 +74,10 @@ tap.test('a file that the app cannot use stops start-up, and is left as it was',
 tap.test('a failing query is logged, and a visitor sees none of it', async (t) => {
   const databaseFile = join(t.testdir(), 'clinic.db')
   const lines: string[] = []
-  const app = await openClinic(t, { databaseFile, logger: { level: 'error', stream: { write: (line) => lines.push(line) } } })
+  const app = await openClinic(t, {
+    databaseFile,
+    logger: { level: 'error', stream: { write: (line) => lines.push(line) } }
+  })
   runSql(databaseFile, 'DROP TABLE photos')
   for (const url of ['/owners', '/api/owners', '/owners/1', '/api/owners/1']) {
     const response = await app.inject(url)

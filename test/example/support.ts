@@ -4,7 +4,10 @@ import type { Test } from 'tap'
 import { buildApp, type AppOptions } from '../../example-app/app.js'
 
 /** The example app with its sample data, closed when the test ends. */
-export async function openClinic(test: Pick<Test, 'teardown'>, options?: AppOptions): Promise<FastifyInstance> {
+export async function openClinic(
+  test: Pick<Test, 'teardown'>,
+  options?: AppOptions
+): Promise<FastifyInstance> {
   const app = await buildApp(options)
   test.teardown(() => app.close())
   await app.ready()
@@ -18,7 +21,7 @@ export function png(side = 8): Buffer {
     const body = Buffer.concat([Buffer.from(name), data])
     return Buffer.concat([uint32(data.length), body, uint32(crc32(body))])
   }
-  const shades = Array.from({ length: side }, (_, index) => Math.floor(index * 255 / side))
+  const shades = Array.from({ length: side }, (_, index) => Math.floor((index * 255) / side))
   const rows = shades.flatMap((green) => [0, ...shades.flatMap((red) => [red, green, 160])])
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),
@@ -28,7 +31,11 @@ export function png(side = 8): Buffer {
   ])
 }
 
-export function photoForm(content: Buffer | string, filename = 'photo.png', type = 'image/png'): FormData {
+export function photoForm(
+  content: Buffer | string,
+  filename = 'photo.png',
+  type = 'image/png'
+): FormData {
   const form = new FormData()
   form.set('photo', new Blob([Buffer.from(content)], { type }), filename)
   return form

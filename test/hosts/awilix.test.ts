@@ -1,13 +1,22 @@
 import { fastifyAwilixPlugin } from '@fastify/awilix'
 import { asClass, asFunction, asValue, createContainer } from 'awilix'
 import type { FastifyInstance } from 'fastify'
-import { createAnnotation, GetMapping, RequestParam, RestController, type ArgumentResolver, type MvcOptions } from 'fastify-web-mvc'
+import {
+  createAnnotation,
+  GetMapping,
+  RequestParam,
+  RestController,
+  type ArgumentResolver,
+  type MvcOptions
+} from 'fastify-web-mvc'
 import tap from 'tap'
 import { until } from '../request/uploads.js'
 import { buildApp } from '../support/app.js'
 
 class Prices {
-  of(item: string) { return item.length }
+  of(item: string) {
+    return item.length
+  }
 }
 
 class Basket {
@@ -36,7 +45,11 @@ class ShopController {
   }
 
   @GetMapping('/buy')
-  async buy(@RequestParam() item: string, @Scoped('basket') basket: Basket, @Scoped('basket') again: Basket) {
+  async buy(
+    @RequestParam() item: string,
+    @Scoped('basket') basket: Basket,
+    @Scoped('basket') again: Basket
+  ) {
     basket.items.push(item)
     await new Promise(setImmediate)
     return { ...again, price: this.prices.of(item) }
@@ -48,7 +61,9 @@ tap.test('awilix makes the controller once, and a service for each request', asy
   const disposed: string[] = []
   const container = createContainer().register({
     prices: asFunction(() => (made++, new Prices())).transient(),
-    basket: asClass(Basket).scoped().disposer(({ customer }) => void disposed.push(customer))
+    basket: asClass(Basket)
+      .scoped()
+      .disposer(({ customer }) => void disposed.push(customer))
   })
   const options: MvcOptions = {
     controllers: [ShopController],
@@ -57,12 +72,27 @@ tap.test('awilix makes the controller once, and a service for each request', asy
   }
   async function before(app: FastifyInstance) {
     await app.register(fastifyAwilixPlugin, { container })
-    app.addHook('onRequest', async (request) => void request.diScope.register({ customer: asValue(request.headers.customer) }))
+    app.addHook(
+      'onRequest',
+      async (request) =>
+        void request.diScope.register({ customer: asValue(request.headers.customer) })
+    )
   }
   const app = await buildApp(test, options, { before })
 
-  const responses = await Promise.all([['ann', 'tea'], ['bob', 'cocoa']].map(([customer, item]) => app.inject({ url: `/buy?item=${item}`, headers: { customer } })))
-  test.strictSame(responses.map((response) => response.json()), [{ customer: 'ann', items: ['tea'], price: 3 }, { customer: 'bob', items: ['cocoa'], price: 5 }])
+  const responses = await Promise.all(
+    [
+      ['ann', 'tea'],
+      ['bob', 'cocoa']
+    ].map(([customer, item]) => app.inject({ url: `/buy?item=${item}`, headers: { customer } }))
+  )
+  test.strictSame(
+    responses.map((response) => response.json()),
+    [
+      { customer: 'ann', items: ['tea'], price: 3 },
+      { customer: 'bob', items: ['cocoa'], price: 5 }
+    ]
+  )
   test.equal(made, 1)
   await until(() => disposed.length === 2)
   test.strictSame(disposed.sort(), ['ann', 'bob'])

@@ -2,7 +2,17 @@ import { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
 import Fastify, { type FastifyInstance, type InjectOptions } from 'fastify'
-import { CookieValue, Field, GetMapping, MultipartFile, PathVariable, PostMapping, RequestBody, RequestParam, RestController } from 'fastify-web-mvc'
+import {
+  CookieValue,
+  Field,
+  GetMapping,
+  MultipartFile,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestParam,
+  RestController
+} from 'fastify-web-mvc'
 import type { Test } from 'tap'
 import { field, file, multipart, MULTIPART, post } from '../request/uploads.js'
 import { buildApp, type Host } from '../support/app.js'
@@ -23,20 +33,44 @@ export class Pet {
 
 @RestController('/pets')
 export class PetController {
-  @GetMapping() search(pet: Pet) { return pet }
-  @GetMapping('/{id:\\w}') one(@PathVariable() id: number, @CookieValue({ required: false }) theme?: string) { return { id, theme } }
-  @PostMapping('/json') json(@RequestBody() pet: Pet) { return pet }
-  @PostMapping('/form') form(pet: Pet) { return pet }
-  @PostMapping('/text') text(@RequestBody() body: string) { return body }
-  @PostMapping('/number') number(@RequestBody() body: number) { return body }
-  @PostMapping('/stream') stream(body: Readable) { return text(body) }
-  @PostMapping('/photo') async photo(@RequestParam() name: string, photo: MultipartFile) { return [name, photo.filename, await photo.text()] }
+  @GetMapping() search(pet: Pet) {
+    return pet
+  }
+  @GetMapping('/{id:\\w}') one(
+    @PathVariable() id: number,
+    @CookieValue({ required: false }) theme?: string
+  ) {
+    return { id, theme }
+  }
+  @PostMapping('/json') json(@RequestBody() pet: Pet) {
+    return pet
+  }
+  @PostMapping('/form') form(pet: Pet) {
+    return pet
+  }
+  @PostMapping('/text') text(@RequestBody() body: string) {
+    return body
+  }
+  @PostMapping('/number') number(@RequestBody() body: number) {
+    return body
+  }
+  @PostMapping('/stream') stream(body: Readable) {
+    return text(body)
+  }
+  @PostMapping('/photo') async photo(@RequestParam() name: string, photo: MultipartFile) {
+    return [name, photo.filename, await photo.text()]
+  }
 }
 
 /** Each kind of input gives what it gives in a bare app. */
 export async function assertControllersWork(test: Test, app: FastifyInstance, prefix = '') {
-  const send = (url: string, type: string | undefined, body: string | Buffer) => post(app, `${prefix}/pets${url}`, body, type ? { 'content-type': type } : {})
-  const pet = { name: 'é', scores: Array.from({ length: 30 }, (_, index) => index), owner: { name: 'Ann' } }
+  const send = (url: string, type: string | undefined, body: string | Buffer) =>
+    post(app, `${prefix}/pets${url}`, body, type ? { 'content-type': type } : {})
+  const pet = {
+    name: 'é',
+    scores: Array.from({ length: 30 }, (_, index) => index),
+    owner: { name: 'Ann' }
+  }
   const pairs = `owner[name]=Ann&${pet.scores.map((score) => `scores=${score}`).join('&')}`
   const responses = {
     query: await app.inject(`${prefix}/pets?name=%C3%A9&${pairs}`),
@@ -49,13 +83,29 @@ export async function assertControllersWork(test: Test, app: FastifyInstance, pr
     rawUntyped: await send('/text', undefined, 'untyped'),
     number: await send('/number', 'text/plain', '12'),
     stream: await send('/stream', 'text/csv', 'a,b'),
-    upload: await send('/photo', MULTIPART['content-type'], multipart(file('photo', 'wuff', 'é.jpg'), field('name', 'Rex')))
+    upload: await send(
+      '/photo',
+      MULTIPART['content-type'],
+      multipart(file('photo', 'wuff', 'é.jpg'), field('name', 'Rex'))
+    )
   }
   const json = JSON.stringify(pet)
-  test.strictSame(Object.fromEntries(Object.entries(responses).map(([name, { body }]) => [name, body])), {
-    query: json, path: '{"id":7,"theme":"därk"}', json, suffixed: json, form: json, rawJson: '[ 1 ]', rawForm: 'a=%41', rawUntyped: 'untyped',
-    number: '12', stream: 'a,b', upload: '["Rex","é.jpg","wuff"]'
-  })
+  test.strictSame(
+    Object.fromEntries(Object.entries(responses).map(([name, { body }]) => [name, body])),
+    {
+      query: json,
+      path: '{"id":7,"theme":"därk"}',
+      json,
+      suffixed: json,
+      form: json,
+      rawJson: '[ 1 ]',
+      rawForm: 'a=%41',
+      rawUntyped: 'untyped',
+      number: '12',
+      stream: 'a,b',
+      upload: '["Rex","é.jpg","wuff"]'
+    }
+  )
 }
 
 function addHostRoutes(app: FastifyInstance) {
@@ -66,23 +116,42 @@ function addHostRoutes(app: FastifyInstance) {
       if (request.headers['x-fail']) throw new Error('the host failed')
       const isStreamed = request.isMultipart?.() && request.body === undefined
       const body = isStreamed ? String(await (await request.file())?.toBuffer()) : request.body
-      const seen = { body, query: request.query, cookies: request.cookies, keys: [request, reply].map((object) => Reflect.ownKeys(object).map(String)) }
+      const seen = {
+        body,
+        query: request.query,
+        cookies: request.cookies,
+        keys: [request, reply].map((object) => Reflect.ownKeys(object).map(String))
+      }
       // An attached multipart field has a stream, and points back to its siblings.
-      return JSON.stringify(seen, (key, value) => key === 'fields' || key === 'file' ? undefined : value)
+      return JSON.stringify(seen, (key, value) =>
+        key === 'fields' || key === 'file' ? undefined : value
+      )
     }
   })
   app.get('/pets/host/{literal}', () => 'beside the controllers')
 }
 
-const withBody = (type: string, payload: string | Buffer, headers = {}): InjectOptions => ({ method: 'POST', url: '/host', headers: { 'content-type': type, ...headers }, payload })
+const withBody = (type: string, payload: string | Buffer, headers = {}): InjectOptions => ({
+  method: 'POST',
+  url: '/host',
+  headers: { 'content-type': type, ...headers },
+  payload
+})
 
 const HOST_REQUESTS: InjectOptions[] = [
-  { url: '/host?a[b]=1&c=2&c=3', headers: { cookie: 'a=1', origin: 'http://shop.test', 'accept-encoding': 'gzip' } },
+  {
+    url: '/host?a[b]=1&c=2&c=3',
+    headers: { cookie: 'a=1', origin: 'http://shop.test', 'accept-encoding': 'gzip' }
+  },
   { url: '/host', headers: { 'x-fail': '1' } },
   { method: 'HEAD', url: '/host' },
   { method: 'DELETE', url: '/host' },
   { method: 'OPTIONS', url: '/host' },
-  { method: 'OPTIONS', url: '/host', headers: { origin: 'http://shop.test', 'access-control-request-method': 'POST' } },
+  {
+    method: 'OPTIONS',
+    url: '/host',
+    headers: { origin: 'http://shop.test', 'access-control-request-method': 'POST' }
+  },
   { method: 'POST', url: '/host', payload: 'untyped' },
   { url: '/nowhere' },
   { url: '/pets/host/{literal}' },
@@ -116,13 +185,21 @@ export async function assertHostUnchanged(test: Test, host: Host) {
   await host.after?.(alone)
   addHostRoutes(alone)
 
-  const app = await buildApp(test, { controllers: [PetController] }, {
-    ...host,
-    async after(shared) {
-      await host.after?.(shared)
-      addHostRoutes(shared)
+  const app = await buildApp(
+    test,
+    { controllers: [PetController] },
+    {
+      ...host,
+      async after(shared) {
+        await host.after?.(shared)
+        addHostRoutes(shared)
+      }
     }
-  })
-  test.strictSame(await hostAnswers(app), await hostAnswers(alone), 'the host\'s routes behave as they do without the plugin')
+  )
+  test.strictSame(
+    await hostAnswers(app),
+    await hostAnswers(alone),
+    "the host's routes behave as they do without the plugin"
+  )
   return app
 }

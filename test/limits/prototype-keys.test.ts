@@ -1,6 +1,19 @@
 import type { InjectOptions } from 'fastify'
 import {
-  BindingResult, CookieValue, Field, GetMapping, InitBinder, MatrixVariable, ModelAttribute, PostMapping, RequestBody, RequestHeader, RequestParam, RestController, t, WebDataBinder
+  BindingResult,
+  CookieValue,
+  Field,
+  GetMapping,
+  InitBinder,
+  MatrixVariable,
+  ModelAttribute,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  RestController,
+  t,
+  WebDataBinder
 } from 'fastify-web-mvc'
 import tap from 'tap'
 import { z } from 'zod'
@@ -30,37 +43,84 @@ class Keys {
     if (rules) binder.setDisallowedFields('*.secret')
   }
 
-  @PostMapping('/form') form(@ModelAttribute() outer: Outer, result: BindingResult) { return keep(outer) }
-  @PostMapping('/json') json(@RequestBody() outer: Outer, result: BindingResult) { return keep(outer) }
-  @PostMapping('/schema') schema(@ModelAttribute(z.looseObject({})) form: unknown) { return keep(form) }
+  @PostMapping('/form') form(@ModelAttribute() outer: Outer, result: BindingResult) {
+    return keep(outer)
+  }
+  @PostMapping('/json') json(@RequestBody() outer: Outer, result: BindingResult) {
+    return keep(outer)
+  }
+  @PostMapping('/schema') schema(@ModelAttribute(z.looseObject({})) form: unknown) {
+    return keep(form)
+  }
 
   @GetMapping('/whole/{id}')
   whole(
-    @RequestParam() map: Map<string, string>, @RequestParam(t.record([String])) query: object, @RequestHeader(t.record([String])) headers: object,
-    @CookieValue(t.record(String)) cookies: object, @MatrixVariable(t.record([String])) matrix: object
-  ) { return keep(map, query, headers, cookies, matrix) }
+    @RequestParam() map: Map<string, string>,
+    @RequestParam(t.record([String])) query: object,
+    @RequestHeader(t.record([String])) headers: object,
+    @CookieValue(t.record(String)) cookies: object,
+    @MatrixVariable(t.record([String])) matrix: object
+  ) {
+    return keep(map, query, headers, cookies, matrix)
+  }
 }
 
 const TYPES = [Object, Array, Map, Function, String, Inner, Outer]
-const snapshot = () => TYPES.flatMap((type) => [type, type.prototype]).map((target) => Reflect.ownKeys(target).map((key) => [key, Object.getOwnPropertyDescriptor(target, key)?.value]))
+const snapshot = () =>
+  TYPES.flatMap((type) => [type, type.prototype]).map((target) =>
+    Reflect.ownKeys(target).map((key) => [key, Object.getOwnPropertyDescriptor(target, key)?.value])
+  )
 const isUnchanged = (before: ReturnType<typeof snapshot>) => {
   const now = snapshot().flat(2)
-  return before.flat(2).length === now.length && before.flat(2).every((entry, index) => Object.is(entry, now[index]))
+  return (
+    before.flat(2).length === now.length &&
+    before.flat(2).every((entry, index) => Object.is(entry, now[index]))
+  )
 }
 
 /** Whether everything in the value has a prototype that a type gave it. */
 function hasOwnPrototypes(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return true
   const prototype = Object.getPrototypeOf(value)
-  return TYPES.some((type) => type.prototype === prototype) && (value instanceof Map ? [...value.values()] : Object.values(value)).every(hasOwnPrototypes)
+  return (
+    TYPES.some((type) => type.prototype === prototype) &&
+    (value instanceof Map ? [...value.values()] : Object.values(value)).every(hasOwnPrototypes)
+  )
 }
 
-const STEPS = [['__proto__'], ['__proto__', '__proto__'], ['constructor'], ['constructor', 'prototype'], ['prototype'], ['toString']]
-const PLACES = [[], ['inner'], ['list'], ['list', '0'], ['map'], ['map', 'a'], ['record'], ['record', 'a'], ['any'], ['any', 'a'], ['schema']]
-const PATHS = PLACES.flatMap((place) => STEPS.flatMap((steps) => [[], ['name'], ['polluted']].map((last) => [...place, ...steps, ...last])))
+const STEPS = [
+  ['__proto__'],
+  ['__proto__', '__proto__'],
+  ['constructor'],
+  ['constructor', 'prototype'],
+  ['prototype'],
+  ['toString']
+]
+const PLACES = [
+  [],
+  ['inner'],
+  ['list'],
+  ['list', '0'],
+  ['map'],
+  ['map', 'a'],
+  ['record'],
+  ['record', 'a'],
+  ['any'],
+  ['any', 'a'],
+  ['schema']
+]
+const PATHS = PLACES.flatMap((place) =>
+  STEPS.flatMap((steps) =>
+    [[], ['name'], ['polluted']].map((last) => [...place, ...steps, ...last])
+  )
+)
 
 // Fastify's own refusal of such JSON is off, so that only the plugin stands in the way.
-const app = await buildApp(tap, { controllers: [Keys] }, { server: { onProtoPoisoning: 'ignore', onConstructorPoisoning: 'ignore' } })
+const app = await buildApp(
+  tap,
+  { controllers: [Keys] },
+  { server: { onProtoPoisoning: 'ignore', onConstructorPoisoning: 'ignore' } }
+)
 const before = snapshot()
 
 /** The requests that got a 5xx, or gave a handler an object with a foreign prototype. */
@@ -69,37 +129,79 @@ async function harmful(requests: InjectOptions[]) {
   for (const request of requests) {
     received = []
     const { statusCode } = await app.inject({ method: 'POST', ...request })
-    if (statusCode >= 500 || statusCode === 404 || !hasOwnPrototypes(received)) found.push({ statusCode, url: request.url, body: String(request.body) })
+    if (statusCode >= 500 || statusCode === 404 || !hasOwnPrototypes(received))
+      found.push({ statusCode, url: request.url, body: String(request.body) })
   }
   return found
 }
 
 tap.test('as steps of a path, in each spelling and after each marker', async (test) => {
-  const spell = ([first, ...rest]: string[]) => [(key: string) => `.${key}`, (key: string) => `[${key}]`, (key: string) => `['${key}']`].map((step) => first + rest.map(step).join(''))
-  const forms = PATHS.map((path) => spell(path).flatMap((name): Pair[] => [[name, 'yes'], [`_${name}`, 'on'], [`!${name}`, 'yes']]))
-  const requests = await Promise.all(forms.map(async (pairs) => [{ url: '/form', ...asForm(pairs) }, { url: '/schema', ...asForm(pairs) }, { url: '/form?rules=on', ...await asMultipart(pairs) }]))
+  const spell = ([first, ...rest]: string[]) =>
+    [(key: string) => `.${key}`, (key: string) => `[${key}]`, (key: string) => `['${key}']`].map(
+      (step) => first + rest.map(step).join('')
+    )
+  const forms = PATHS.map((path) =>
+    spell(path).flatMap((name): Pair[] => [
+      [name, 'yes'],
+      [`_${name}`, 'on'],
+      [`!${name}`, 'yes']
+    ])
+  )
+  const requests = await Promise.all(
+    forms.map(async (pairs) => [
+      { url: '/form', ...asForm(pairs) },
+      { url: '/schema', ...asForm(pairs) },
+      { url: '/form?rules=on', ...(await asMultipart(pairs)) }
+    ])
+  )
   test.strictSame(await harmful(requests.flat()), [])
   test.ok(isUnchanged(before))
 })
 
 tap.test('as keys in JSON', async (test) => {
-  const bodies = PATHS.map((path) => path.reduceRight((inner, key) => key === '0' ? `[${inner}]` : `{"${key}":${inner}}`, '"yes"'))
-  test.strictSame(await harmful(bodies.flatMap((body) => ['/json', '/json?rules=on'].map((url) => ({ url, body, headers: { 'content-type': 'application/json' } })))), [])
+  const bodies = PATHS.map((path) =>
+    path.reduceRight((inner, key) => (key === '0' ? `[${inner}]` : `{"${key}":${inner}}`), '"yes"')
+  )
+  test.strictSame(
+    await harmful(
+      bodies.flatMap((body) =>
+        ['/json', '/json?rules=on'].map((url) => ({
+          url,
+          body,
+          headers: { 'content-type': 'application/json' }
+        }))
+      )
+    ),
+    []
+  )
   test.ok(isUnchanged(before))
 })
 
 tap.test('as names in a whole source', async (test) => {
   for (const name of ['__proto__', 'constructor', 'prototype']) {
     const url = `/whole/1;${name}=a;${name}=b?${name}=a&${name}=b`
-    test.strictSame(await harmful([{ method: 'GET', url, headers: { cookie: `${name}=a`, [name]: 'a' } }]), [])
+    test.strictSame(
+      await harmful([{ method: 'GET', url, headers: { cookie: `${name}=a`, [name]: 'a' } }]),
+      []
+    )
     test.strictSame(received[0], new Map([[name, 'a']]), 'a Map keeps the name as a key')
   }
   test.ok(isUnchanged(before))
 })
 
-tap.test('a map key of such a name starts a new entry, and not the inherited value', async (test) => {
-  await app.inject({ method: 'POST', url: '/form', ...asForm([['map[__proto__].name', 'a'], ['record[constructor][prototype]', 'b']]) })
-  const [{ map, record }] = received as [Outer]
-  test.equal(map.get('__proto__')?.name, 'a')
-  test.equal(JSON.stringify(record), '{"constructor":{"prototype":"b"}}')
-})
+tap.test(
+  'a map key of such a name starts a new entry, and not the inherited value',
+  async (test) => {
+    await app.inject({
+      method: 'POST',
+      url: '/form',
+      ...asForm([
+        ['map[__proto__].name', 'a'],
+        ['record[constructor][prototype]', 'b']
+      ])
+    })
+    const [{ map, record }] = received as [Outer]
+    test.equal(map.get('__proto__')?.name, 'a')
+    test.equal(JSON.stringify(record), '{"constructor":{"prototype":"b"}}')
+  }
+)

@@ -3,8 +3,25 @@ import { Transform, Type } from 'class-transformer'
 import { ArrayUnique, IsEmail, IsOptional, Min } from 'class-validator'
 import Fastify from 'fastify'
 import mvc, {
-  BindingResult, Controller, CookieValue, Field, GetMapping, InitBinder, MatrixVariable, ModelAttribute, MultipartFile, PathVariable,
-  PostMapping, RequestBody, RequestHeader, RequestParam, RequestPart, ResponseEntity, RestController, t, WebDataBinder
+  BindingResult,
+  Controller,
+  CookieValue,
+  Field,
+  GetMapping,
+  InitBinder,
+  MatrixVariable,
+  ModelAttribute,
+  MultipartFile,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  RequestPart,
+  ResponseEntity,
+  RestController,
+  t,
+  WebDataBinder
 } from 'fastify-web-mvc'
 import { z } from 'zod'
 
@@ -44,8 +61,14 @@ class Validated {
   @IsOptional() @Transform(({ value }) => value) passed?: unknown
 }
 
-const schema = z.object({ numbers: z.array(z.number()).default([]), words: z.array(z.string()).default([]), any: z.unknown().optional() })
-const size = (value: unknown[] | Map<string, unknown>) => ({ size: Array.isArray(value) ? value.length : value.size })
+const schema = z.object({
+  numbers: z.array(z.number()).default([]),
+  words: z.array(z.string()).default([]),
+  any: z.unknown().optional()
+})
+const size = (value: unknown[] | Map<string, unknown>) => ({
+  size: Array.isArray(value) ? value.length : value.size
+})
 
 @RestController()
 class Inputs {
@@ -56,37 +79,94 @@ class Inputs {
     binder.setRequiredFields('name')
   }
 
-  @PostMapping('/form') form(form: Form) { return 'bound' }
-  @PostMapping('/json') json(@RequestBody() form: Form) { return 'bound' }
-  @PostMapping('/guarded/form') guardedForm(@ModelAttribute('guarded') form: Form) { return 'bound' }
-  @PostMapping('/guarded/part') guardedPart(@RequestPart('guarded') form: Form) { return 'bound' }
-  @PostMapping('/errors') errors(@RequestBody() form: Form, result: BindingResult) { return ResponseEntity.badRequest().body(result.fieldErrors) }
-  @PostMapping('/validated') validated(@RequestBody() body: Validated) { return 'bound' }
-  @PostMapping('/schema/form') schemaForm(@ModelAttribute(schema) form: unknown) { return 'bound' }
-  @PostMapping('/schema/json') schemaJson(@RequestBody(schema) body: unknown) { return 'bound' }
-  @PostMapping('/echo') echo(@RequestBody(t.unknown) body: unknown) { return { body } }
-  @PostMapping('/all') all(@RequestParam() all: Map<string, string>) { return size(all) }
-  @PostMapping('/numbers') numbers(@RequestParam([Number]) numbers: number[]) { return size(numbers) }
-  @PostMapping('/locales') locales(@RequestParam([Intl.Locale]) locales: Intl.Locale[]) { return size(locales) }
-  @PostMapping('/number') number(@RequestParam() value: number) { return 'bound' }
-  @PostMapping('/bigint') bigint(@RequestParam() value: bigint) { return 'bound' }
-  @PostMapping('/moment') moment(@RequestParam(t.dateTime('dd/MM/yyyy HH:mm')) value: Date) { return 'bound' }
-  @PostMapping('/files') files(@RequestPart([MultipartFile]) files: MultipartFile[]) { return size(files) }
-  @PostMapping('/parts') parts(@RequestPart([Form]) forms: Form[]) { return size(forms) }
-  @GetMapping('/query') query(form: Form) { return 'bound' }
-  @GetMapping('/header') header(@RequestHeader('x-list', [String]) list: string[]) { return size(list) }
-  @GetMapping('/cookies') cookies(@CookieValue() all: Map<string, string>) { return size(all) }
-  @GetMapping('/locale') locale(locale: Intl.Locale) { return locale.language }
-  @GetMapping({ path: '/accept', produces: ['application/json', 'text/*'] }) accept() { return 'chosen' }
-  @GetMapping('/etag') etag() { return ResponseEntity.ok('body').etag('tag') }
-  @GetMapping('/matrix/{id}') matrix(@MatrixVariable(t.map([String])) all: Map<string, string[]>) { return size(all) }
-  @GetMapping(['/dashes/{a}-{b}-{c}-{d}-{e}-{f}.txt', '/stars/*a*a*a*a*a*a*b', '/marks/*?a*?a*?a*?a*?b', '/mixed/{a}-{m:\\d+}-{b}-{n:\\d+}-{c}-{o:\\d+}-{d}.txt'])
-  patterns(@PathVariable() all: Map<string, string>) { return size(all) }
+  @PostMapping('/form') form(form: Form) {
+    return 'bound'
+  }
+  @PostMapping('/json') json(@RequestBody() form: Form) {
+    return 'bound'
+  }
+  @PostMapping('/guarded/form') guardedForm(@ModelAttribute('guarded') form: Form) {
+    return 'bound'
+  }
+  @PostMapping('/guarded/part') guardedPart(@RequestPart('guarded') form: Form) {
+    return 'bound'
+  }
+  @PostMapping('/errors') errors(@RequestBody() form: Form, result: BindingResult) {
+    return ResponseEntity.badRequest().body(result.fieldErrors)
+  }
+  @PostMapping('/validated') validated(@RequestBody() body: Validated) {
+    return 'bound'
+  }
+  @PostMapping('/schema/form') schemaForm(@ModelAttribute(schema) form: unknown) {
+    return 'bound'
+  }
+  @PostMapping('/schema/json') schemaJson(@RequestBody(schema) body: unknown) {
+    return 'bound'
+  }
+  @PostMapping('/echo') echo(@RequestBody(t.unknown) body: unknown) {
+    return { body }
+  }
+  @PostMapping('/all') all(@RequestParam() all: Map<string, string>) {
+    return size(all)
+  }
+  @PostMapping('/numbers') numbers(@RequestParam([Number]) numbers: number[]) {
+    return size(numbers)
+  }
+  @PostMapping('/locales') locales(@RequestParam([Intl.Locale]) locales: Intl.Locale[]) {
+    return size(locales)
+  }
+  @PostMapping('/number') number(@RequestParam() value: number) {
+    return 'bound'
+  }
+  @PostMapping('/bigint') bigint(@RequestParam() value: bigint) {
+    return 'bound'
+  }
+  @PostMapping('/moment') moment(@RequestParam(t.dateTime('dd/MM/yyyy HH:mm')) value: Date) {
+    return 'bound'
+  }
+  @PostMapping('/files') files(@RequestPart([MultipartFile]) files: MultipartFile[]) {
+    return size(files)
+  }
+  @PostMapping('/parts') parts(@RequestPart([Form]) forms: Form[]) {
+    return size(forms)
+  }
+  @GetMapping('/query') query(form: Form) {
+    return 'bound'
+  }
+  @GetMapping('/header') header(@RequestHeader('x-list', [String]) list: string[]) {
+    return size(list)
+  }
+  @GetMapping('/cookies') cookies(@CookieValue() all: Map<string, string>) {
+    return size(all)
+  }
+  @GetMapping('/locale') locale(locale: Intl.Locale) {
+    return locale.language
+  }
+  @GetMapping({ path: '/accept', produces: ['application/json', 'text/*'] }) accept() {
+    return 'chosen'
+  }
+  @GetMapping('/etag') etag() {
+    return ResponseEntity.ok('body').etag('tag')
+  }
+  @GetMapping('/matrix/{id}') matrix(@MatrixVariable(t.map([String])) all: Map<string, string[]>) {
+    return size(all)
+  }
+  @GetMapping([
+    '/dashes/{a}-{b}-{c}-{d}-{e}-{f}.txt',
+    '/stars/*a*a*a*a*a*a*b',
+    '/marks/*?a*?a*?a*?a*?b',
+    '/mixed/{a}-{m:\\d+}-{b}-{n:\\d+}-{c}-{o:\\d+}-{d}.txt'
+  ])
+  patterns(@PathVariable() all: Map<string, string>) {
+    return size(all)
+  }
 }
 
 @Controller()
 class Forwards {
-  @GetMapping('/loop') loop() { return 'forward:/loop' }
+  @GetMapping('/loop') loop() {
+    return 'forward:/loop'
+  }
 }
 
 function toCode(text: string): Code {

@@ -1,6 +1,18 @@
 import { IsInt, Min } from 'class-validator'
 import {
-  Field, GetMapping, MultipartFile, PathVariable, PostMapping, RequestBody, RequestHeader, RequestParam, RequestPart, ResponseStatus, RestController, Returns, t
+  Field,
+  GetMapping,
+  MultipartFile,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  RequestPart,
+  ResponseStatus,
+  RestController,
+  Returns,
+  t
 } from 'fastify-web-mvc'
 import openapiTS, { astToString } from 'openapi-typescript'
 import tap from 'tap'
@@ -15,7 +27,9 @@ class Pet {
   @Field({ type: [t.lazy(() => Pet)], required: false }) young?: Pet[]
 }
 
-class Range { @Field() from!: number }
+class Range {
+  @Field() from!: number
+}
 
 class Search {
   @Field(t.enum(['cat', 'dog'])) kind!: string
@@ -26,14 +40,29 @@ class Search {
 
 @RestController('/owners/{owner:[a-z]+}/pets')
 class PetController {
-  @PostMapping() @ResponseStatus(201) @Returns(Pet)
-  add(@RequestBody() pet: Pet) { return pet }
+  @PostMapping()
+  @ResponseStatus(201)
+  @Returns(Pet)
+  add(@RequestBody() pet: Pet) {
+    return pet
+  }
 
-  @GetMapping() @Returns(t.unknown)
-  search(@PathVariable() owner: string, search: Search, @RequestHeader('x-tenant') tenant: string, @RequestParam() page = 1) { return { owner, search, tenant, page } }
+  @GetMapping()
+  @Returns(t.unknown)
+  search(
+    @PathVariable() owner: string,
+    search: Search,
+    @RequestHeader('x-tenant') tenant: string,
+    @RequestParam() page = 1
+  ) {
+    return { owner, search, tenant, page }
+  }
 
-  @PostMapping('/{id}/{name}.png') @Returns(z.object({ id: z.number(), text: z.string() }))
-  async upload(@PathVariable(t.integer) id: number, @RequestPart() photo: MultipartFile) { return { id, text: await photo.text() } }
+  @PostMapping('/{id}/{name}.png')
+  @Returns(z.object({ id: z.number(), text: z.string() }))
+  async upload(@PathVariable(t.integer) id: number, @RequestPart() photo: MultipartFile) {
+    return { id, text: await photo.text() }
+  }
 }
 
 const CLIENT = `
@@ -65,13 +94,33 @@ const CLIENT = `
 
 tap.setTimeout(300_000)
 
-tap.test('a client that is generated from the document compiles, and calls the app', { timeout: 120_000 }, async (test) => {
-  const { app, document } = await documented(test, { controllers: [PetController] }, version('3.0.3'))
-  const project = Project.temporary(test).withLinks('openapi-fetch')
-  project.write('api.ts', astToString(await openapiTS(document)))
-  project.write('client.ts', CLIENT)
-  test.equal(await project.compile(TSC, ['client.ts'], { lib: ['ES2022', 'DOM'] }), '')
+tap.test(
+  'a client that is generated from the document compiles, and calls the app',
+  { timeout: 120_000 },
+  async (test) => {
+    const { app, document } = await documented(
+      test,
+      { controllers: [PetController] },
+      version('3.0.3')
+    )
+    const project = Project.temporary(test).withLinks('openapi-fetch')
+    project.write('api.ts', astToString(await openapiTS(document)))
+    project.write('client.ts', CLIENT)
+    test.equal(await project.compile(TSC, ['client.ts'], { lib: ['ES2022', 'DOM'] }), '')
 
-  const found = { owner: 'ann', search: { kind: 'cat', ids: [1, 2], age: { from: 2 }, scores: { calm: 5 } }, tenant: 'acme', page: 1 }
-  test.strictSame(JSON.parse(await project.node('out/client.js', await listen(app))), [201, 'Pip', found, 7, 'pixels', 400])
-})
+    const found = {
+      owner: 'ann',
+      search: { kind: 'cat', ids: [1, 2], age: { from: 2 }, scores: { calm: 5 } },
+      tenant: 'acme',
+      page: 1
+    }
+    test.strictSame(JSON.parse(await project.node('out/client.js', await listen(app))), [
+      201,
+      'Pip',
+      found,
+      7,
+      'pixels',
+      400
+    ])
+  }
+)

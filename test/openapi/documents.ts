@@ -7,7 +7,8 @@ import { buildApp, type Host } from '../support/app.js'
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the tests reach deep into documents of several versions
 export type Json = any
 
-export const version = (openapi: string): FastifyDynamicSwaggerOptions => openapi === '2.0' ? {} : { openapi: { openapi } }
+export const version = (openapi: string): FastifyDynamicSwaggerOptions =>
+  openapi === '2.0' ? {} : { openapi: { openapi } }
 
 /** What is wrong with the document, by the schema of its version and by the rules that a schema cannot state. */
 async function problemsOf(document: Json): Promise<unknown[]> {
@@ -15,10 +16,21 @@ async function problemsOf(document: Json): Promise<unknown[]> {
   const problems: unknown[] = valid ? [] : [errors]
   const ids = new Set<string>()
   for (const [path, item] of Object.entries<Json>(document.paths)) {
-    const variables = [...path.matchAll(/\{(.+?)\}/g)].map(([, name]) => name).sort().join()
-    for (const { parameters = [], operationId } of Object.values<Json>({ ...item, additionalOperations: {}, ...item.additionalOperations })) {
+    const variables = [...path.matchAll(/\{(.+?)\}/g)]
+      .map(([, name]) => name)
+      .sort()
+      .join()
+    for (const { parameters = [], operationId } of Object.values<Json>({
+      ...item,
+      additionalOperations: {},
+      ...item.additionalOperations
+    })) {
       if (operationId === undefined) continue
-      const declared = parameters.filter((parameter: Json) => parameter.in === 'path').map(({ name }: Json) => name).sort().join()
+      const declared = parameters
+        .filter((parameter: Json) => parameter.in === 'path')
+        .map(({ name }: Json) => name)
+        .sort()
+        .join()
       if (declared !== variables) problems.push(`${path} declares the path parameters ${declared}`)
       if (ids.has(operationId)) problems.push(`${operationId} is not unique`)
       ids.add(operationId)
@@ -28,7 +40,12 @@ async function problemsOf(document: Json): Promise<unknown[]> {
 }
 
 /** An app with @fastify/swagger, and its document, which is checked to be valid. */
-export async function documented(test: Test, options: MvcOptions, swaggerOptions = version('3.1.0'), host: Host = {}) {
+export async function documented(
+  test: Test,
+  options: MvcOptions,
+  swaggerOptions = version('3.1.0'),
+  host: Host = {}
+) {
   const app = await buildApp(test, options, {
     ...host,
     async before(app) {
@@ -38,12 +55,22 @@ export async function documented(test: Test, options: MvcOptions, swaggerOptions
   })
   const document: Json = JSON.parse(JSON.stringify(app.swagger()))
   test.strictSame(await problemsOf(document), [], 'the document is valid')
-  return { app, document, paths: document.paths, schemas: document.components?.schemas ?? document.definitions }
+  return {
+    app,
+    document,
+    paths: document.paths,
+    schemas: document.components?.schemas ?? document.definitions
+  }
 }
 
 /** An operation's parameters, each under its place and name, with a `?` if it is optional. */
 export function parametersOf(operation: Json): Json {
-  return Object.fromEntries((operation.parameters ?? []).map((parameter: Json) => [`${parameter.in} ${parameter.name}${parameter.required ? '' : '?'}`, parameter.schema]))
+  return Object.fromEntries(
+    (operation.parameters ?? []).map((parameter: Json) => [
+      `${parameter.in} ${parameter.name}${parameter.required ? '' : '?'}`,
+      parameter.schema
+    ])
+  )
 }
 
 export const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` })

@@ -3,12 +3,52 @@ import { toStandardJsonSchema } from '@valibot/to-json-schema'
 import { type } from 'arktype'
 import { Exclude, Expose, Transform, Type } from 'class-transformer'
 import {
-  ArrayMaxSize, ArrayMinSize, ArrayNotEmpty, ArrayUnique, Contains, Equals, IsDivisibleBy, IsEmail, IsEnum, IsIn, IsInt, IsIP, IsNegative, IsNotEmpty,
-  IsOptional, IsPositive, IsString, IsUUID, Length, Matches, Max, MaxLength, Min, MinLength, NotEquals, ValidateNested
+  ArrayMaxSize,
+  ArrayMinSize,
+  ArrayNotEmpty,
+  ArrayUnique,
+  Contains,
+  Equals,
+  IsDivisibleBy,
+  IsEmail,
+  IsEnum,
+  IsIn,
+  IsInt,
+  IsIP,
+  IsNegative,
+  IsNotEmpty,
+  IsOptional,
+  IsPositive,
+  IsString,
+  IsUUID,
+  Length,
+  Matches,
+  Max,
+  MaxLength,
+  Min,
+  MinLength,
+  NotEquals,
+  ValidateNested
 } from 'class-validator'
 import {
-  Controller, DeleteMapping, Field, GetMapping, MultipartFile, PostMapping, RequestBody, RequestHeader, CookieValue, RequestParam, RequestPart, ResponseEntity, ResponseStatus,
-  RestController, Returns, route, t, type ValueType
+  Controller,
+  DeleteMapping,
+  Field,
+  GetMapping,
+  MultipartFile,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  CookieValue,
+  RequestParam,
+  RequestPart,
+  ResponseEntity,
+  ResponseStatus,
+  RestController,
+  Returns,
+  route,
+  t,
+  type ValueType
 } from 'fastify-web-mvc'
 import tap, { type Test } from 'tap'
 import * as v from 'valibot'
@@ -19,11 +59,25 @@ const nothing = () => undefined
 
 /** The document for one route with each type as its body. */
 async function bodies(test: Test, types: ValueType[], openapi = '3.1.0') {
-  const { paths, schemas } = await documented(test, { routes: types.map((body, index) => route.post(`/${index}`, [RequestBody(body)], nothing)) }, version(openapi))
-  return { schemas, described: types.map((_, index) => openapi === '2.0' ? paths[`/${index}`].post.parameters[0].schema : json(paths[`/${index}`].post.requestBody)) }
+  const { paths, schemas } = await documented(
+    test,
+    { routes: types.map((body, index) => route.post(`/${index}`, [RequestBody(body)], nothing)) },
+    version(openapi)
+  )
+  return {
+    schemas,
+    described: types.map((_, index) =>
+      openapi === '2.0'
+        ? paths[`/${index}`].post.parameters[0].schema
+        : json(paths[`/${index}`].post.requestBody)
+    )
+  }
 }
 
-enum Size { Small, Large }
+enum Size {
+  Small,
+  Large
+}
 
 class Category {
   @Field() name!: string
@@ -31,7 +85,7 @@ class Category {
   @Field([t.lazy(() => Category)]) children: unknown[] = []
 }
 
-tap.test('class-validator\'s rules are constraints', async (test) => {
+tap.test("class-validator's rules are constraints", async (test) => {
   class Order {
     @IsInt() @Min(1) @Max(9) count!: number
     @IsPositive() @IsDivisibleBy(5) price!: number
@@ -65,12 +119,29 @@ tap.test('class-validator\'s rules are constraints', async (test) => {
     grade: { type: ['string', 'null'], enum: ['a', 'b', null] },
     agreed: { type: 'boolean', enum: [true] },
     user: STRING,
-    ids: { type: 'array', items: { type: 'string', format: 'uuid' }, minItems: 1, maxItems: 3, uniqueItems: true },
+    ids: {
+      type: 'array',
+      items: { type: 'string', format: 'uuid' },
+      minItems: 1,
+      maxItems: 3,
+      uniqueItems: true
+    },
     categories: { type: 'array', items: ref('Category'), minItems: 2 },
     main: { anyOf: [ref('Category'), { type: 'null' }] },
     created: { type: 'string', format: 'date-time' }
   })
-  test.strictSame(schemas.Order.required, ['count', 'price', 'code', 'loose', 'long', 'address', 'size', 'agreed', 'ids', 'categories'])
+  test.strictSame(schemas.Order.required, [
+    'count',
+    'price',
+    'code',
+    'loose',
+    'long',
+    'address',
+    'size',
+    'agreed',
+    'ids',
+    'categories'
+  ])
 })
 
 tap.test('a recursive class refers to itself', async (test) => {
@@ -78,72 +149,160 @@ tap.test('a recursive class refers to itself', async (test) => {
   test.strictSame(schemas, {
     Category: {
       type: 'object',
-      properties: { name: STRING, parent: { anyOf: [ref('Category'), { type: 'null' }] }, children: { type: 'array', items: ref('Category'), default: [] } },
+      properties: {
+        name: STRING,
+        parent: { anyOf: [ref('Category'), { type: 'null' }] },
+        children: { type: 'array', items: ref('Category'), default: [] }
+      },
       required: ['name', 'parent']
     }
   })
 })
 
-tap.test('classes of one name stay apart, from each other and from the host\'s', async (test) => {
+tap.test("classes of one name stay apart, from each other and from the host's", async (test) => {
   const itemOf = (id: ValueType) => {
-    class Item { @Field(id) id!: unknown }
+    class Item {
+      @Field(id) id!: unknown
+    }
     return Item
   }
-  const routes = [itemOf(String), itemOf(Number)].map((item, index) => route.post(`/${index}`, [RequestBody(item)], nothing))
-  const { schemas, paths } = await documented(test, { routes }, { openapi: { components: { schemas: { Item: { type: 'boolean' } } } } })
-  test.strictSame([json(paths['/0'].post.requestBody), json(paths['/1'].post.requestBody)], [ref('Item2'), ref('Item3')])
-  test.strictSame([schemas.Item, schemas.Item2.properties.id, schemas.Item3.properties.id], [{ type: 'boolean' }, STRING, NUMBER])
+  const routes = [itemOf(String), itemOf(Number)].map((item, index) =>
+    route.post(`/${index}`, [RequestBody(item)], nothing)
+  )
+  const { schemas, paths } = await documented(
+    test,
+    { routes },
+    { openapi: { components: { schemas: { Item: { type: 'boolean' } } } } }
+  )
+  test.strictSame(
+    [json(paths['/0'].post.requestBody), json(paths['/1'].post.requestBody)],
+    [ref('Item2'), ref('Item3')]
+  )
+  test.strictSame(
+    [schemas.Item, schemas.Item2.properties.id, schemas.Item3.properties.id],
+    [{ type: 'boolean' }, STRING, NUMBER]
+  )
 })
 
 tap.test('validation groups give views of their own', async (test) => {
-  class Account { @IsString({ groups: ['create'] }) password!: string; @MinLength(2, { always: true }) name!: string }
-  const post = (path: string, validate?: false | { groups: string[] }) => route.post(path, [RequestBody({ type: Account, validate })], nothing)
-  const { schemas } = await documented(test, { routes: [post('/all'), post('/create', { groups: ['create'] }), post('/edit', { groups: ['edit'] }), post('/raw', false)] })
-  test.strictSame(Object.keys(schemas), ['Account', 'AccountEdit', 'AccountUnvalidated'])
-  test.strictSame([schemas.Account.required, schemas.AccountEdit.required, schemas.AccountUnvalidated.required], [['password', 'name'], ['name'], undefined])
-})
-
-tap.test('a class that is written otherwise than it is read has two components, as has one that holds it', async (test) => {
-  class User {
-    @Field({ name: 'user_name' }) name!: string
-    @Field() @Exclude({ toPlainOnly: true }) password!: string
-    @Field(t.integer) @Exclude({ toClassOnly: true }) id!: number
-    @Field(t.date()) @Expose({ name: 'born_on' }) born!: Date
-    @Field() @Transform(({ value }) => value.length, { toPlainOnly: true }) bio!: string
-    @Expose() get label(): string { return this.name }
-    @IsString() get hidden(): string { return this.password }
+  class Account {
+    @IsString({ groups: ['create'] }) password!: string
+    @MinLength(2, { always: true }) name!: string
   }
-  class Team { @Field([User]) users!: User[]; @Field() category!: Category }
-  @RestController()
-  class TeamController { @PostMapping() @Returns(Team) add(@RequestBody() team: Team) { return team } }
-
-  const { schemas, paths } = await documented(test, { controllers: [TeamController] })
-  test.strictSame(Object.keys(schemas).sort(), ['Category', 'Team', 'TeamOutput', 'User', 'UserOutput'])
-  test.strictSame(json(paths['/'].post.responses[200]), ref('TeamOutput'))
-  test.strictSame(schemas.User.properties, { user_name: STRING, password: STRING, born_on: { type: 'string', format: 'date' }, bio: STRING })
-  test.strictSame(schemas.UserOutput.properties, { name: STRING, born_on: { type: 'string', format: 'date-time' }, bio: {}, id: INTEGER, label: STRING })
+  const post = (path: string, validate?: false | { groups: string[] }) =>
+    route.post(path, [RequestBody({ type: Account, validate })], nothing)
+  const { schemas } = await documented(test, {
+    routes: [
+      post('/all'),
+      post('/create', { groups: ['create'] }),
+      post('/edit', { groups: ['edit'] }),
+      post('/raw', false)
+    ]
+  })
+  test.strictSame(Object.keys(schemas), ['Account', 'AccountEdit', 'AccountUnvalidated'])
+  test.strictSame(
+    [schemas.Account.required, schemas.AccountEdit.required, schemas.AccountUnvalidated.required],
+    [['password', 'name'], ['name'], undefined]
+  )
 })
+
+tap.test(
+  'a class that is written otherwise than it is read has two components, as has one that holds it',
+  async (test) => {
+    class User {
+      @Field({ name: 'user_name' }) name!: string
+      @Field() @Exclude({ toPlainOnly: true }) password!: string
+      @Field(t.integer) @Exclude({ toClassOnly: true }) id!: number
+      @Field(t.date()) @Expose({ name: 'born_on' }) born!: Date
+      @Field() @Transform(({ value }) => value.length, { toPlainOnly: true }) bio!: string
+      @Expose() get label(): string {
+        return this.name
+      }
+      @IsString() get hidden(): string {
+        return this.password
+      }
+    }
+    class Team {
+      @Field([User]) users!: User[]
+      @Field() category!: Category
+    }
+    @RestController()
+    class TeamController {
+      @PostMapping() @Returns(Team) add(@RequestBody() team: Team) {
+        return team
+      }
+    }
+
+    const { schemas, paths } = await documented(test, { controllers: [TeamController] })
+    test.strictSame(Object.keys(schemas).sort(), [
+      'Category',
+      'Team',
+      'TeamOutput',
+      'User',
+      'UserOutput'
+    ])
+    test.strictSame(json(paths['/'].post.responses[200]), ref('TeamOutput'))
+    test.strictSame(schemas.User.properties, {
+      user_name: STRING,
+      password: STRING,
+      born_on: { type: 'string', format: 'date' },
+      bio: STRING
+    })
+    test.strictSame(schemas.UserOutput.properties, {
+      name: STRING,
+      born_on: { type: 'string', format: 'date-time' },
+      bio: {},
+      id: INTEGER,
+      label: STRING
+    })
+  }
+)
 
 tap.test('a class that could not be bound can still be a result', async (test) => {
-  class Price { toJSON() { return '1 EUR' } }
+  class Price {
+    toJSON() {
+      return '1 EUR'
+    }
+  }
   @Exclude()
   class Report {
     @Expose() title: string
     @Expose() rows!: string[]
     @Expose() price!: Price
     @Field() secret!: string
-    constructor(source: { title: string }) { this.title = source.title }
+    constructor(source: { title: string }) {
+      this.title = source.title
+    }
   }
   @RestController()
-  class ReportController { @GetMapping() report(): Report { return new Report({ title: 'a' }) } }
+  class ReportController {
+    @GetMapping() report(): Report {
+      return new Report({ title: 'a' })
+    }
+  }
   const { schemas } = await documented(test, { controllers: [ReportController] })
-  test.strictSame(schemas, { Report: { type: 'object', properties: { title: STRING, rows: {}, price: {} } } })
+  test.strictSame(schemas, {
+    Report: { type: 'object', properties: { title: STRING, rows: {}, price: {} } }
+  })
 })
 
-class Cat { @Field() lives!: number }
-class Dog { @Field() tricks!: number }
+class Cat {
+  @Field() lives!: number
+}
+class Dog {
+  @Field() tricks!: number
+}
 class Home {
-  @Type(() => Object, { discriminator: { property: 'kind', subTypes: [{ name: 'cat', value: Cat }, { name: 'dog', value: Dog }] } }) pet!: Cat | Dog
+  @Type(() => Object, {
+    discriminator: {
+      property: 'kind',
+      subTypes: [
+        { name: 'cat', value: Cat },
+        { name: 'dog', value: Dog }
+      ]
+    }
+  })
+  pet!: Cat | Dog
   @Field(t.nullable(t.enum(['a', 'b']))) grade!: string | null
   @Field(t.record(t.unknown)) extras!: object
   @Field(z.string().optional()) note?: string
@@ -152,31 +311,65 @@ class Home {
 
 tap.test('a discriminator is a choice between components', async (test) => {
   const { schemas } = await bodies(test, [Home])
-  const kind = (name: string) => ({ type: 'object', properties: { kind: { type: 'string', enum: [name] } }, required: ['kind'] })
-  test.strictSame(schemas.Home.properties.pet, { oneOf: [{ allOf: [ref('Cat'), kind('cat')] }, { allOf: [ref('Dog'), kind('dog')] }] })
+  const kind = (name: string) => ({
+    type: 'object',
+    properties: { kind: { type: 'string', enum: [name] } },
+    required: ['kind']
+  })
+  test.strictSame(schemas.Home.properties.pet, {
+    oneOf: [{ allOf: [ref('Cat'), kind('cat')] }, { allOf: [ref('Dog'), kind('dog')] }]
+  })
   test.strictSame(schemas.Home.required, ['grade', 'extras', 'street'])
 })
 
-const Tree = z.object({ name: z.string(), get children() { return z.array(Tree) } })
+const Tree = z.object({
+  name: z.string(),
+  get children() {
+    return z.array(Tree)
+  }
+})
 const Tag = z.object({ label: z.string() }).meta({ id: 'Tag' })
 const Mixed = z.object({
-  kind: z.literal('a'), pair: z.tuple([z.string(), z.number()]), weight: z.number().gt(0).max(5).lt(9).nullable(), either: z.union([z.string(), z.number(), z.null()]),
-  tag: Tag.nullable(), other: Tag.describe('Another'), tree: Tree, counts: z.record(z.string(), z.number()), any: z.array(z.unknown()), id: z.string().meta({ examples: ['x'] })
+  kind: z.literal('a'),
+  pair: z.tuple([z.string(), z.number()]),
+  weight: z.number().gt(0).max(5).lt(9).nullable(),
+  either: z.union([z.string(), z.number(), z.null()]),
+  tag: Tag.nullable(),
+  other: Tag.describe('Another'),
+  tree: Tree,
+  counts: z.record(z.string(), z.number()),
+  any: z.array(z.unknown()),
+  id: z.string().meta({ examples: ['x'] })
 })
 
 tap.test('Standard Schemas of each library are described', async (test) => {
   const { described, schemas } = await bodies(test, [
-    z.object({ n: z.number().min(1) }), type({ n: 'number >= 1' }), toStandardJsonSchema(v.object({ n: v.pipe(v.number(), v.minValue(1)) })), v.object({ n: v.number() }), Tree, z.array(Tag)
+    z.object({ n: z.number().min(1) }),
+    type({ n: 'number >= 1' }),
+    toStandardJsonSchema(v.object({ n: v.pipe(v.number(), v.minValue(1)) })),
+    v.object({ n: v.number() }),
+    Tree,
+    z.array(Tag)
   ])
   const object = (n: object) => ({ type: 'object', properties: { n }, required: ['n'] })
   const atLeastOne = object({ type: 'number', minimum: 1 })
-  test.strictSame(described, [atLeastOne, atLeastOne, atLeastOne, object(NUMBER), ref('Schema'), { type: 'array', items: ref('Tag') }])
+  test.strictSame(described, [
+    atLeastOne,
+    atLeastOne,
+    atLeastOne,
+    object(NUMBER),
+    ref('Schema'),
+    { type: 'array', items: ref('Tag') }
+  ])
   test.strictSame(schemas.Schema.properties.children, { type: 'array', items: ref('Schema') })
   test.strictSame(schemas.Tag.properties, { label: STRING })
 })
 
 tap.test('OpenAPI 3.0 gets its own dialect', async (test) => {
-  const { described: [mixed], schemas } = await bodies(test, [Mixed, Home, Category], '3.0.3')
+  const {
+    described: [mixed],
+    schemas
+  } = await bodies(test, [Mixed, Home, Category], '3.0.3')
   const onlyNull = { type: 'object', nullable: true, enum: [null] }
   test.hasStrict(mixed.properties, {
     kind: { type: 'string', enum: ['a'] },
@@ -186,18 +379,38 @@ tap.test('OpenAPI 3.0 gets its own dialect', async (test) => {
     either: { anyOf: [STRING, NUMBER, onlyNull] },
     id: { example: 'x' }
   })
-  test.strictSame(mixed.properties.weight, { type: 'number', nullable: true, minimum: 0, exclusiveMinimum: true, maximum: 5 })
-  test.strictSame(schemas.Home.properties.grade, { type: 'string', nullable: true, enum: ['a', 'b', null] })
+  test.strictSame(mixed.properties.weight, {
+    type: 'number',
+    nullable: true,
+    minimum: 0,
+    exclusiveMinimum: true,
+    maximum: 5
+  })
+  test.strictSame(schemas.Home.properties.grade, {
+    type: 'string',
+    nullable: true,
+    enum: ['a', 'b', null]
+  })
 })
 
 tap.test('Swagger 2, the default of @fastify/swagger, gets its own dialect', async (test) => {
   const { schemas } = await bodies(test, [Mixed, Home, Category], '2.0')
-  test.strictSame(schemas.Category.properties.parent, { 'x-nullable': true, allOf: [{ $ref: '#/definitions/Category' }] })
+  test.strictSame(schemas.Category.properties.parent, {
+    'x-nullable': true,
+    allOf: [{ $ref: '#/definitions/Category' }]
+  })
 
   @RestController()
   class UploadController {
-    @PostMapping('/{id}') @Returns([Cat])
-    upload(@RequestPart() photo: MultipartFile, @RequestPart() cat: Cat, @RequestParam([Number]) ids: number[], @RequestHeader() tenant: string, @CookieValue() theme: string) {}
+    @PostMapping('/{id}')
+    @Returns([Cat])
+    upload(
+      @RequestPart() photo: MultipartFile,
+      @RequestPart() cat: Cat,
+      @RequestParam([Number]) ids: number[],
+      @RequestHeader() tenant: string,
+      @CookieValue() theme: string
+    ) {}
   }
   const { paths } = await documented(test, { controllers: [UploadController] }, version('2.0'))
   test.strictSame(paths['/{id}'].post, {
@@ -206,44 +419,95 @@ tap.test('Swagger 2, the default of @fastify/swagger, gets its own dialect', asy
     consumes: ['multipart/form-data'],
     produces: ['application/json'],
     parameters: [
-      { name: 'ids', in: 'query', required: true, type: 'array', items: NUMBER, collectionFormat: 'multi' },
+      {
+        name: 'ids',
+        in: 'query',
+        required: true,
+        type: 'array',
+        items: NUMBER,
+        collectionFormat: 'multi'
+      },
       { name: 'tenant', in: 'header', required: true, type: 'string' },
       { name: 'id', in: 'path', required: true, type: 'string' },
       { name: 'photo', in: 'formData', required: true, type: 'file' },
       { name: 'cat', in: 'formData', required: true, type: 'string' }
     ],
-    responses: { 200: { description: 'OK', schema: { type: 'array', items: { $ref: '#/definitions/Cat' } } } }
+    responses: {
+      200: { description: 'OK', schema: { type: 'array', items: { $ref: '#/definitions/Cat' } } }
+    }
   })
 })
 
-tap.test('responses come from @Returns, @ResponseStatus, `produces` and the return type', async (test) => {
-  @RestController()
-  class CatController {
-    @PostMapping('/stated') @ResponseStatus(201) @Returns(Cat) @Returns(z.object({ why: z.string() }), { status: 409, description: 'Taken' }) stated() {}
-    @GetMapping({ path: '/missing', produces: 'text/csv;charset=utf-8' }) @Returns(Dog, { status: 404 }) missing() {}
-    @GetMapping({ path: '/table', produces: ['text/csv', 'application/json'] }) @Returns(Cat) table() {}
-    @GetMapping('/either') @Returns(Cat) @Returns(Dog) either() {}
-    @GetMapping('/emitted') emitted(): Cat { return new Cat() }
-    @GetMapping('/text') text(): string { return '' }
-    @GetMapping('/stream') stream(): Readable { return Readable.from([]) }
-    @GetMapping('/entity') entity(): ResponseEntity { return ResponseEntity.ok() }
-    @GetMapping('/later') async later(): Promise<Cat> { return new Cat() }
-    @DeleteMapping('/gone') @ResponseStatus(204) gone(): string { return '' }
-  }
-  @Controller()
-  class PageController { @GetMapping('/page') page(): string { return 'page' } }
+tap.test(
+  'responses come from @Returns, @ResponseStatus, `produces` and the return type',
+  async (test) => {
+    @RestController()
+    class CatController {
+      @PostMapping('/stated')
+      @ResponseStatus(201)
+      @Returns(Cat)
+      @Returns(z.object({ why: z.string() }), { status: 409, description: 'Taken' })
+      stated() {}
+      @GetMapping({ path: '/missing', produces: 'text/csv;charset=utf-8' })
+      @Returns(Dog, { status: 404 })
+      missing() {}
+      @GetMapping({ path: '/table', produces: ['text/csv', 'application/json'] })
+      @Returns(Cat)
+      table() {}
+      @GetMapping('/either') @Returns(Cat) @Returns(Dog) either() {}
+      @GetMapping('/emitted') emitted(): Cat {
+        return new Cat()
+      }
+      @GetMapping('/text') text(): string {
+        return ''
+      }
+      @GetMapping('/stream') stream(): Readable {
+        return Readable.from([])
+      }
+      @GetMapping('/entity') entity(): ResponseEntity {
+        return ResponseEntity.ok()
+      }
+      @GetMapping('/later') async later(): Promise<Cat> {
+        return new Cat()
+      }
+      @DeleteMapping('/gone') @ResponseStatus(204) gone(): string {
+        return ''
+      }
+    }
+    @Controller()
+    class PageController {
+      @GetMapping('/page') page(): string {
+        return 'page'
+      }
+    }
 
-  const { paths } = await documented(test, { controllers: [CatController, PageController] })
-  const ok = (mediaType: string, schema: object) => ({ 200: { description: 'OK', content: { [mediaType]: { schema } } } })
-  const { 201: created, 409: taken, ...others } = paths['/stated'].post.responses
-  test.strictSame([created.description, json(created), taken.description, json(taken).required, others], ['Created', ref('Cat'), 'Taken', ['why'], {}])
-  test.strictSame(paths['/missing'].get.responses, { ...ok('text/csv', {}), 404: { description: 'Not Found', content: { 'application/json': { schema: ref('Dog') } } } })
-  test.strictSame(paths['/table'].get.responses[200].content, { 'text/csv': { schema: STRING }, 'application/json': { schema: ref('Cat') } })
-  test.strictSame(paths['/either'].get.responses, ok('application/json', { anyOf: [ref('Cat'), ref('Dog')] }))
-  test.strictSame(paths['/emitted'].get.responses, ok('application/json', ref('Cat')))
-  test.strictSame(paths['/text'].get.responses, ok('text/plain', STRING))
-  test.strictSame(paths['/stream'].get.responses, ok('application/octet-stream', FILE))
-  test.strictSame(paths['/page'].get.responses, ok('text/html', STRING))
-  for (const path of ['/entity', '/later']) test.strictSame(paths[path].get.responses, { 200: { description: 'OK' } })
-  test.strictSame(paths['/gone'].delete.responses, { 204: { description: 'No Content' } })
-})
+    const { paths } = await documented(test, { controllers: [CatController, PageController] })
+    const ok = (mediaType: string, schema: object) => ({
+      200: { description: 'OK', content: { [mediaType]: { schema } } }
+    })
+    const { 201: created, 409: taken, ...others } = paths['/stated'].post.responses
+    test.strictSame(
+      [created.description, json(created), taken.description, json(taken).required, others],
+      ['Created', ref('Cat'), 'Taken', ['why'], {}]
+    )
+    test.strictSame(paths['/missing'].get.responses, {
+      ...ok('text/csv', {}),
+      404: { description: 'Not Found', content: { 'application/json': { schema: ref('Dog') } } }
+    })
+    test.strictSame(paths['/table'].get.responses[200].content, {
+      'text/csv': { schema: STRING },
+      'application/json': { schema: ref('Cat') }
+    })
+    test.strictSame(
+      paths['/either'].get.responses,
+      ok('application/json', { anyOf: [ref('Cat'), ref('Dog')] })
+    )
+    test.strictSame(paths['/emitted'].get.responses, ok('application/json', ref('Cat')))
+    test.strictSame(paths['/text'].get.responses, ok('text/plain', STRING))
+    test.strictSame(paths['/stream'].get.responses, ok('application/octet-stream', FILE))
+    test.strictSame(paths['/page'].get.responses, ok('text/html', STRING))
+    for (const path of ['/entity', '/later'])
+      test.strictSame(paths[path].get.responses, { 200: { description: 'OK' } })
+    test.strictSame(paths['/gone'].delete.responses, { 204: { description: 'No Content' } })
+  }
+)

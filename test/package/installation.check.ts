@@ -13,14 +13,17 @@ const BUDGET = 4 * 1024 * 1024
 tap.setTimeout(30 * 60_000)
 const slow = { timeout: 15 * 60_000 }
 
-const install = (project: Project, ...packages: string[]) => project.run('npm', 'install', '--no-audit', '--no-fund', ...packages)
+const install = (project: Project, ...packages: string[]) =>
+  project.run('npm', 'install', '--no-audit', '--no-fund', ...packages)
 
 /** The bytes in the files, and the bytes of disk that they and their folders take, in blocks of 4 KiB. */
 function sizeOf(folder: string) {
-  const entries = readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((entry) => lstatSync(join(folder, entry))).filter((entry) => !entry.isSymbolicLink())
+  const entries = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((entry) => lstatSync(join(folder, entry)))
+    .filter((entry) => !entry.isSymbolicLink())
   const sum = (sizes: number[]) => sizes.reduce((total, size) => total + size, 0)
   return {
-    content: sum(entries.map((entry) => entry.isFile() ? entry.size : 0)),
+    content: sum(entries.map((entry) => (entry.isFile() ? entry.size : 0))),
     disk: sum(entries.map((entry) => (entry.isFile() ? Math.ceil(entry.size / 4096) : 1) * 4096))
   }
 }
@@ -28,11 +31,32 @@ function sizeOf(folder: string) {
 /** A repository of the files as they are now, committed or not. */
 async function copyOfCheckout(): Promise<Project> {
   const copy = Project.temporary(tap)
-  const files = await copy.run('git', '-C', projectPath(), 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
-  for (const file of files.split('\0')) if (file !== '' && existsSync(projectPath(file))) cpSync(projectPath(file), copy.path(file))
+  const files = await copy.run(
+    'git',
+    '-C',
+    projectPath(),
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard'
+  )
+  for (const file of files.split('\0'))
+    if (file !== '' && existsSync(projectPath(file))) cpSync(projectPath(file), copy.path(file))
   await copy.run('git', 'init', '--quiet')
   await copy.run('git', 'add', '--all')
-  await copy.run('git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false', 'commit', '--quiet', '--message=copy')
+  await copy.run(
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.com',
+    '-c',
+    'commit.gpgsign=false',
+    'commit',
+    '--quiet',
+    '--message=copy'
+  )
   return copy
 }
 
@@ -46,11 +70,25 @@ async function testInstallation(test: Test, project: Project, source: string): P
     const added = after[measure] - before[measure]
     test.ok(added <= BUDGET, `it adds ${Math.round(added / 1024)} KiB of ${measure} to Fastify`)
   }
-  test.notOk(existsSync(project.path('node_modules/class-validator')), 'class-validator is optional')
-  test.strictSame(readdirSync(project.path('node_modules/fastify-web-mvc')).filter((entry) => entry !== 'node_modules'), ['LICENSE', 'README.md', 'dist', 'package.json'])
+  test.notOk(
+    existsSync(project.path('node_modules/class-validator')),
+    'class-validator is optional'
+  )
+  test.strictSame(
+    readdirSync(project.path('node_modules/fastify-web-mvc')).filter(
+      (entry) => entry !== 'node_modules'
+    ),
+    ['LICENSE', 'README.md', 'dist', 'package.json']
+  )
 
   const app = new Project(project.path('app')).withConsumers()
-  test.equal(await app.compile(TSC, ['metadata.ts'], { ...METADATA, typeRoots: [projectPath('node_modules/@types')] }), '')
+  test.equal(
+    await app.compile(TSC, ['metadata.ts'], {
+      ...METADATA,
+      typeRoots: [projectPath('node_modules/@types')]
+    }),
+    ''
+  )
   test.strictSame(await app.answers('out/metadata.js'), ANSWERS, 'a controller runs')
   test.strictSame(await app.answers('plain.js'), ANSWERS, 'plain JavaScript runs')
   test.equal(await app.node('required.cjs'), '42\n', 'require() works')
@@ -61,7 +99,9 @@ const installed = Project.temporary(tap)
 const { name, version } = JSON.parse(readFileSync(projectPath('package.json'), 'utf8'))
 const tarball = repository.path(`${name}-${version}.tgz`)
 
-await tap.test('from a git URL', slow, (test) => testInstallation(test, Project.temporary(test), `git+${pathToFileURL(repository.folder).href}`))
+await tap.test('from a git URL', slow, (test) =>
+  testInstallation(test, Project.temporary(test), `git+${pathToFileURL(repository.folder).href}`)
+)
 
 await tap.test('from npm pack', slow, async (test) => {
   await repository.run('npm', 'ci', '--no-audit', '--no-fund', '--ignore-scripts')
@@ -69,10 +109,15 @@ await tap.test('from npm pack', slow, async (test) => {
   await testInstallation(test, installed, tarball)
 })
 
-await tap.test('the bundle passes the tests of Spring\'s answers, of OpenAPI and of the public API', slow, async (test) => {
-  cpSync(projectPath('build/test'), repository.path('build/test'), { recursive: true })
-  for (const file of ['conformance/conformance', 'openapi/schemas', 'package/public-api']) await test.resolves(repository.node(`build/test/${file}.test.js`), file)
-})
+await tap.test(
+  "the bundle passes the tests of Spring's answers, of OpenAPI and of the public API",
+  slow,
+  async (test) => {
+    cpSync(projectPath('build/test'), repository.path('build/test'), { recursive: true })
+    for (const file of ['conformance/conformance', 'openapi/schemas', 'package/public-api'])
+      await test.resolves(repository.node(`build/test/${file}.test.js`), file)
+  }
+)
 
 await tap.test('each compiler', slow, async (test) => {
   await install(installed, ...COMPILERS)
@@ -82,6 +127,17 @@ await tap.test('each compiler', slow, async (test) => {
 await tap.test('publint and are-the-types-wrong have no complaint', slow, async (test) => {
   const linters = Project.temporary(test)
   await install(linters, ...LINTERS)
-  test.match(await linters.run(linters.path('node_modules/.bin/publint'), tarball, '--strict'), 'All good')
-  await test.resolves(linters.run(linters.path('node_modules/.bin/attw'), tarball, '--profile', 'esm-only', '--no-definitely-typed'))
+  test.match(
+    await linters.run(linters.path('node_modules/.bin/publint'), tarball, '--strict'),
+    'All good'
+  )
+  await test.resolves(
+    linters.run(
+      linters.path('node_modules/.bin/attw'),
+      tarball,
+      '--profile',
+      'esm-only',
+      '--no-definitely-typed'
+    )
+  )
 })

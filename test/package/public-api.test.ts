@@ -14,13 +14,23 @@ const SNAPSHOT = projectPath('test/package/public-api.txt')
 /** The exported names, then their declarations and all that those refer to: sorted, and without comments. */
 async function publicApi(): Promise<string> {
   const external = (id: string) => !BUNDLED.includes(id) && !id.startsWith('.') && !isAbsolute(id)
-  const bundle = await rollup({ input: projectPath('dist/index.d.ts'), plugins: [dts({ includeExternal: BUNDLED })], external, onwarn() {} })
+  const bundle = await rollup({
+    input: projectPath('dist/index.d.ts'),
+    plugins: [dts({ includeExternal: BUNDLED })],
+    external,
+    onwarn() {}
+  })
   const [{ code, exports }] = (await bundle.generate({})).output
   const file = ts.createSourceFile('index.d.ts', code, ts.ScriptTarget.Latest)
   const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed })
-  const declarations = file.statements.filter((statement) => !ts.isImportDeclaration(statement) && !ts.isExportDeclaration(statement))
-    .map((statement) => printer.printNode(ts.EmitHint.Unspecified, statement, file).replace(/^ *#private;\n/m, ''))
-  const names = [...new Set([...exports, ...Object.keys(exported)])].map((name) => `export ${name in exported ? 'value' : 'type'} ${name}`)
+  const declarations = file.statements
+    .filter((statement) => !ts.isImportDeclaration(statement) && !ts.isExportDeclaration(statement))
+    .map((statement) =>
+      printer.printNode(ts.EmitHint.Unspecified, statement, file).replace(/^ *#private;\n/m, '')
+    )
+  const names = [...new Set([...exports, ...Object.keys(exported)])].map(
+    (name) => `export ${name in exported ? 'value' : 'type'} ${name}`
+  )
   return `${[...names.sort(), '', ...declarations.sort()].join('\n')}\n`
 }
 

@@ -25,7 +25,8 @@ async function upload(origin: string, mebibytes: number) {
     yield `\r\n${CLOSING}`
   }, request)
   const answer = await text((await answered)[0])
-  if (answer !== hash.digest('hex')) throw new Error(`the server did not get the bytes that were sent: ${answer}`)
+  if (answer !== hash.digest('hex'))
+    throw new Error(`the server did not get the bytes that were sent: ${answer}`)
 }
 
 /** The peak during the upload, less what a fresh server held before it. */
@@ -33,10 +34,10 @@ async function measure() {
   const server = fork(new URL('upload-server.js', import.meta.url))
   async function memory() {
     server.send('memory')
-    return (await once(server, 'message'))[0] as { now: number, peak: number }
+    return (await once(server, 'message'))[0] as { now: number; peak: number }
   }
   try {
-    const [origin] = await once(server, 'message') as [string]
+    const [origin] = (await once(server, 'message')) as [string]
     const before = await memory()
     await upload(origin, SIZE_MIB)
     return ((await memory()).peak - before.now) / MIB
@@ -48,6 +49,10 @@ async function measure() {
 const added: number[] = []
 while (added.length < RUNS) added.push(await measure())
 const worst = Math.max(...added)
-console.log(`A ${SIZE_MIB} MiB upload added ${added.map((size) => size.toFixed(1)).join(', ')} MiB on Node ${process.versions.node}.`)
-console.log(`The most is ${worst.toFixed(1)} MiB: the target of under ${TARGET_MIB} MiB is ${worst < TARGET_MIB ? 'met' : 'missed'}.`)
+console.log(
+  `A ${SIZE_MIB} MiB upload added ${added.map((size) => size.toFixed(1)).join(', ')} MiB on Node ${process.versions.node}.`
+)
+console.log(
+  `The most is ${worst.toFixed(1)} MiB: the target of under ${TARGET_MIB} MiB is ${worst < TARGET_MIB ? 'met' : 'missed'}.`
+)
 process.exitCode = worst < TARGET_MIB ? 0 : 1

@@ -10,9 +10,13 @@ async function digestOf(photo: MultipartFile) {
 }
 
 const app = Fastify({ logger: { level: 'warn' } })
-await app.register(mvc, { routes: [route.post('/', [RequestPart('photo', MultipartFile)], digestOf)] })
+await app.register(mvc, {
+  routes: [route.post('/', [RequestPart('photo', MultipartFile)], digestOf)]
+})
 // Root may write to any folder.
 if (process.argv.includes('--not-root') && process.getuid?.() === 0) process.setuid?.('nobody')
-process.on('message', () => process.send?.({ now: process.memoryUsage.rss(), peak: process.resourceUsage().maxRSS * 1024 }))
+process.on('message', () =>
+  process.send?.({ now: process.memoryUsage.rss(), peak: process.resourceUsage().maxRSS * 1024 })
+)
 process.on('disconnect', () => void app.close())
 process.send?.(await app.listen({ host: '127.0.0.1', port: 0 }))

@@ -16,26 +16,43 @@ export const join = (...pieces: Bytes[]) => Buffer.concat(pieces.map((piece) => 
 
 /** A part up to its content. `disposition` is what follows `form-data; `. */
 export function head(disposition: Bytes, ...lines: string[]) {
-  return join('--BOUNDARY\r\nContent-Disposition: form-data; ', disposition, '\r\n', ...lines.map((line) => `${line}\r\n`), '\r\n')
+  return join(
+    '--BOUNDARY\r\nContent-Disposition: form-data; ',
+    disposition,
+    '\r\n',
+    ...lines.map((line) => `${line}\r\n`),
+    '\r\n'
+  )
 }
 
-export const part = (disposition: Bytes, content: Bytes, ...lines: string[]) => join(head(disposition, ...lines), content, '\r\n')
-export const field = (name: string, content: Bytes, ...lines: string[]) => part(`name="${name}"`, content, ...lines)
-export const file = (name: string, content: Bytes, filename = 'a.bin') => part(`name="${name}"; filename="${filename}"`, content)
+export const part = (disposition: Bytes, content: Bytes, ...lines: string[]) =>
+  join(head(disposition, ...lines), content, '\r\n')
+export const field = (name: string, content: Bytes, ...lines: string[]) =>
+  part(`name="${name}"`, content, ...lines)
+export const file = (name: string, content: Bytes, filename = 'a.bin') =>
+  part(`name="${name}"; filename="${filename}"`, content)
 export const multipart = (...parts: Buffer[]) => join(...parts, CLOSING)
 
-export function post(app: FastifyInstance, url: string, payload: Bytes | Readable, headers: Record<string, string> = MULTIPART) {
+export function post(
+  app: FastifyInstance,
+  url: string,
+  payload: Bytes | Readable,
+  headers: Record<string, string> = MULTIPART
+) {
   return app.inject({ method: 'POST', url, payload, headers })
 }
 
 /** Gives each chunk in a turn of its own, so that the reader cannot join them. */
 export function trickle(chunks: readonly Buffer[]) {
-  return Readable.from((async function* () {
-    for (const chunk of chunks) {
-      yield chunk
-      await nextTurn()
-    }
-  })(), { objectMode: false })
+  return Readable.from(
+    (async function* () {
+      for (const chunk of chunks) {
+        yield chunk
+        await nextTurn()
+      }
+    })(),
+    { objectMode: false }
+  )
 }
 
 export const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex')
@@ -64,6 +81,9 @@ export function useTemporaryFolder(test: Test, folder = test.testdir()) {
 
 /** Server options whose log goes into `lines`. */
 export function logging(level = 'warn') {
-  const lines: { msg: string, err?: { code: string, message: string } }[] = []
-  return { lines, server: { logger: { level, stream: { write: (line: string) => lines.push(JSON.parse(line)) } } } }
+  const lines: { msg: string; err?: { code: string; message: string } }[] = []
+  return {
+    lines,
+    server: { logger: { level, stream: { write: (line: string) => lines.push(JSON.parse(line)) } } }
+  }
 }

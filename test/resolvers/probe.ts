@@ -9,7 +9,7 @@ export interface Failure extends Error {
   source?: string
   parameterName?: string
   validationContext?: string
-  validation?: { instancePath: string, keyword: string, message: string }[]
+  validation?: { instancePath: string; keyword: string; message: string }[]
 }
 
 /** An app whose requests are sent one at a time. */
@@ -43,7 +43,11 @@ export async function probe(test: Test, options: MvcOptions, host: Host = {}): P
   async function send(request: string | InjectOptions) {
     received = failure = undefined
     const { statusCode, body } = await app.inject(request)
-    return { args: received as unknown[] | undefined, error: failure as Failure | undefined, answer: `${statusCode} ${body}` }
+    return {
+      args: received as unknown[] | undefined,
+      error: failure as Failure | undefined,
+      answer: `${statusCode} ${body}`
+    }
   }
   return {
     app,
@@ -61,16 +65,28 @@ export async function probe(test: Test, options: MvcOptions, host: Host = {}): P
 }
 
 export function form(url: string, payload: string): InjectOptions {
-  return { method: 'POST', url, payload, headers: { 'content-type': 'application/x-www-form-urlencoded' } }
+  return {
+    method: 'POST',
+    url,
+    payload,
+    headers: { 'content-type': 'application/x-www-form-urlencoded' }
+  }
 }
 
 export function post(url: string, payload: unknown, type = 'application/json'): InjectOptions {
-  return { method: 'POST', url, payload: typeof payload === 'string' || Buffer.isBuffer(payload) ? payload : JSON.stringify(payload), headers: { 'content-type': type } }
+  return {
+    method: 'POST',
+    url,
+    payload:
+      typeof payload === 'string' || Buffer.isBuffer(payload) ? payload : JSON.stringify(payload),
+    headers: { 'content-type': type }
+  }
 }
 
 export function make<T extends object>(type: new () => T, fields: Partial<T>): T {
   const instance = Object.assign(new type(), fields)
-  for (const [name, value] of Object.entries(instance)) if (value === undefined) Reflect.deleteProperty(instance, name)
+  for (const [name, value] of Object.entries(instance))
+    if (value === undefined) Reflect.deleteProperty(instance, name)
   return instance
 }
 

@@ -6,8 +6,26 @@ import { parseArgs } from 'node:util'
 import { Min } from 'class-validator'
 import Fastify from 'fastify'
 import mvc, {
-  BindingResult, Controller, CookieValue, ExceptionHandler, Field, GetMapping, InitBinder, MatrixVariable, ModelAttribute, MultipartFile, PathVariable, PostMapping,
-  RedirectAttributes, RequestBody, RequestParam, RequestPart, ResponseEntity, RestController, t, WebDataBinder
+  BindingResult,
+  Controller,
+  CookieValue,
+  ExceptionHandler,
+  Field,
+  GetMapping,
+  InitBinder,
+  MatrixVariable,
+  ModelAttribute,
+  MultipartFile,
+  PathVariable,
+  PostMapping,
+  RedirectAttributes,
+  RequestBody,
+  RequestParam,
+  RequestPart,
+  ResponseEntity,
+  RestController,
+  t,
+  WebDataBinder
 } from 'fastify-web-mvc'
 import { z } from 'zod'
 import { END, form, json, multipart, part, type Sent } from '../limits/small-heap.js'
@@ -35,25 +53,57 @@ class Conflict extends Error {}
 
 @RestController()
 class Api {
-  @InitBinder('guarded') guard(binder: WebDataBinder) { binder.setDisallowedFields('notes[secret]') }
-  @ExceptionHandler(Conflict) conflict(error: Conflict) { return ResponseEntity.status(409).body(error.message) }
+  @InitBinder('guarded') guard(binder: WebDataBinder) {
+    binder.setDisallowedFields('notes[secret]')
+  }
+  @ExceptionHandler(Conflict) conflict(error: Conflict) {
+    return ResponseEntity.status(409).body(error.message)
+  }
 
   @GetMapping({ path: '/owners/{owner}', produces: 'application/json' })
-  owner(@PathVariable() owner: Owner, @RequestParam([Number]) ids: number[], locale: Intl.Locale, signal: AbortSignal) { return { owner, ids, locale: locale.language } }
+  owner(
+    @PathVariable() owner: Owner,
+    @RequestParam([Number]) ids: number[],
+    locale: Intl.Locale,
+    signal: AbortSignal
+  ) {
+    return { owner, ids, locale: locale.language }
+  }
 
-  @GetMapping('/cars/{id}') cars(@MatrixVariable() all: Map<string, string>, @CookieValue() cookies: Map<string, string>) { return ResponseEntity.ok({ all, cookies }).etag('v1') }
-  @GetMapping('/search') search(@ModelAttribute(z.object({ page: z.int() })) search: unknown) { return search }
-  @GetMapping('/conflict') fail() { throw new Conflict('taken') }
-  @GetMapping({ path: '/events', produces: 'text/event-stream' }) async * events() { yield * ['one', 'two'] }
-  @PostMapping('/json') json(@RequestBody() order: Order) { return order }
-  @PostMapping('/form') form(@ModelAttribute('guarded') order: Order) { return order }
-  @PostMapping('/upload') async upload(@RequestPart() file: MultipartFile) { return (await file.buffer()).length }
+  @GetMapping('/cars/{id}') cars(
+    @MatrixVariable() all: Map<string, string>,
+    @CookieValue() cookies: Map<string, string>
+  ) {
+    return ResponseEntity.ok({ all, cookies }).etag('v1')
+  }
+  @GetMapping('/search') search(@ModelAttribute(z.object({ page: z.int() })) search: unknown) {
+    return search
+  }
+  @GetMapping('/conflict') fail() {
+    throw new Conflict('taken')
+  }
+  @GetMapping({ path: '/events', produces: 'text/event-stream' }) async *events() {
+    yield* ['one', 'two']
+  }
+  @PostMapping('/json') json(@RequestBody() order: Order) {
+    return order
+  }
+  @PostMapping('/form') form(@ModelAttribute('guarded') order: Order) {
+    return order
+  }
+  @PostMapping('/upload') async upload(@RequestPart() file: MultipartFile) {
+    return (await file.buffer()).length
+  }
 }
 
 @Controller()
 class Pages {
-  @PostMapping('/page') page(order: Order, result: BindingResult) { return 'order' }
-  @PostMapping('/forward') forward() { return 'forward:/form' }
+  @PostMapping('/page') page(order: Order, result: BindingResult) {
+    return 'order'
+  }
+  @PostMapping('/forward') forward() {
+    return 'forward:/form'
+  }
 
   @GetMapping('/redirect')
   redirect(@RequestParam() to: string, attributes: RedirectAttributes) {
@@ -62,11 +112,20 @@ class Pages {
   }
 }
 
-const LARGE_UPLOAD = multipart('/upload', part('file', 'x'.repeat(1_200_000), '; filename="large"') + END)
+const LARGE_UPLOAD = multipart(
+  '/upload',
+  part('file', 'x'.repeat(1_200_000), '; filename="large"') + END
+)
 
 // Names and headers differ from request to request, so that any cache without a bound would grow.
 const MIX: [status: number, request: (n: number) => Sent][] = [
-  [200, (n) => ({ path: `/owners/${n}?ids=1,${n}`, headers: { accept: `a/b${n}, */*`, 'accept-language': `en-x-${n}` } })],
+  [
+    200,
+    (n) => ({
+      path: `/owners/${n}?ids=1,${n}`,
+      headers: { accept: `a/b${n}, */*`, 'accept-language': `en-x-${n}` }
+    })
+  ],
   [200, (n) => ({ path: `/cars/1;k${n}=v`, headers: { cookie: `c${n}=v` } })],
   [304, () => ({ path: '/cars/1', headers: { 'if-none-match': '"v1"' } })],
   [200, (n) => ({ path: `/search?page=${n}&k${n}=v` })],
@@ -76,7 +135,13 @@ const MIX: [status: number, request: (n: number) => Sent][] = [
   [200, (n) => form('/form', `lines[0].name=a&lines[0].count=1&notes[k${n}]=v&other${n}=v`)],
   [200, (n) => form('/page', `lines[0].count=x${n}`)],
   [200, (n) => form('/forward', `notes[k${n}]=v`)],
-  [200, (n) => n % 50 === 0 ? LARGE_UPLOAD : multipart('/upload', part('file', 'content', `; filename="f${n}"`) + END)],
+  [
+    200,
+    (n) =>
+      n % 50 === 0
+        ? LARGE_UPLOAD
+        : multipart('/upload', part('file', 'content', `; filename="f${n}"`) + END)
+  ],
   [400, (n) => ({ path: `/owners/1?ids=x${n}` })],
   [400, (n) => ({ path: `/search?page=x${n}` })],
   [400, (n) => json('/json', `{"lines":[{"count":-${n}},null]}`)],
@@ -88,11 +153,21 @@ const MIX: [status: number, request: (n: number) => Sent][] = [
   [406, (n) => ({ path: '/owners/1?ids=1', headers: { accept: `a/b${n}` } })],
   [409, () => ({ path: '/conflict' })],
   [415, (n) => ({ path: '/json', body: '{}', headers: { 'content-type': `a/b${n}` } })],
-  [415, (n) => ({ path: '/json', body: '{}', headers: { 'content-type': `application/json; charset=c${n}` } })]
+  [
+    415,
+    (n) => ({
+      path: '/json',
+      body: '{}',
+      headers: { 'content-type': `application/json; charset=c${n}` }
+    })
+  ]
 ]
 
-const total = Number(parseArgs({ options: { requests: { type: 'string', default: '500000' } } }).values.requests)
-if (!Number.isInteger(total) || total < SAMPLES) throw new Error(`--requests takes a whole number of at least ${SAMPLES}`)
+const total = Number(
+  parseArgs({ options: { requests: { type: 'string', default: '500000' } } }).values.requests
+)
+if (!Number.isInteger(total) || total < SAMPLES)
+  throw new Error(`--requests takes a whole number of at least ${SAMPLES}`)
 if (!globalThis.gc) throw new Error('run node with --expose-gc')
 
 let unfinished = 0
@@ -108,9 +183,18 @@ const agent = new Agent({ keepAlive: true })
 
 function statusOf({ path, headers, body }: Sent): Promise<number> {
   return new Promise((resolve, reject) => {
-    request(origin, { agent, path, headers, method: body === undefined ? 'GET' : 'POST' }, (response) => {
-      response.on('error', reject).on('end', () => resolve(response.statusCode as number)).resume()
-    }).on('error', reject).end(body)
+    request(
+      origin,
+      { agent, path, headers, method: body === undefined ? 'GET' : 'POST' },
+      (response) => {
+        response
+          .on('error', reject)
+          .on('end', () => resolve(response.statusCode as number))
+          .resume()
+      }
+    )
+      .on('error', reject)
+      .end(body)
   })
 }
 
@@ -122,15 +206,18 @@ let wrong = 0
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)
 for (let sample = 1; sample <= SAMPLES; sample++) {
-  await Promise.all(Array.from({ length: CONNECTIONS }, async () => {
-    while (sent < total * sample / SAMPLES) {
-      const [expected, make] = MIX[sent % MIX.length]
-      const next = make(sent++)
-      const status = await statusOf(next)
-      statuses[status] = (statuses[status] ?? 0) + 1
-      if (status !== expected && ++wrong <= 10) console.log(`${next.path}: expected ${expected}, got ${status}`)
-    }
-  }))
+  await Promise.all(
+    Array.from({ length: CONNECTIONS }, async () => {
+      while (sent < (total * sample) / SAMPLES) {
+        const [expected, make] = MIX[sent % MIX.length]
+        const next = make(sent++)
+        const status = await statusOf(next)
+        statuses[status] = (statuses[status] ?? 0) + 1
+        if (status !== expected && ++wrong <= 10)
+          console.log(`${next.path}: expected ${expected}, got ${status}`)
+      }
+    })
+  )
   globalThis.gc()
   const { heapUsed, rss } = process.memoryUsage()
   heaps.push(heapUsed)
@@ -141,5 +228,7 @@ await app.close()
 
 // The first tenth is the warm-up.
 const growth = Math.max(...heaps) - heaps[0]
-console.log(`statuses ${JSON.stringify(statuses)}\n${wrong} wrong, ${unfinished} without afterCompletion, heap growth ${mib(growth)}`)
+console.log(
+  `statuses ${JSON.stringify(statuses)}\n${wrong} wrong, ${unfinished} without afterCompletion, heap growth ${mib(growth)}`
+)
 if (wrong > 0 || unfinished !== 0 || growth > MOST_GROWTH) process.exitCode = 1

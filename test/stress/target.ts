@@ -3,13 +3,23 @@ import Fastify, { type FastifyInstance, type FastifyServerOptions } from 'fastif
 import mvc, { type MvcOptions } from 'fastify-web-mvc'
 
 /** One parser's property. It throws, with a counterexample, where the parser and its oracle disagree. */
-export type Target = (parameters: { seed: number, numRuns: number, reporter?: <T>(details: fc.RunDetails<T>) => void }) => Promise<void>
+export type Target = (parameters: {
+  seed: number
+  numRuns: number
+  reporter?: <T>(details: fc.RunDetails<T>) => void
+}) => Promise<void>
 
 /** Text made of up to `maxLength` of these pieces. */
 export const textOf = (pieces: string[], maxLength: number, minLength = 0) =>
-  fc.array(fc.constantFrom(...pieces), { minLength, maxLength, size: 'max' }).map((chosen) => chosen.join(''))
+  fc
+    .array(fc.constantFrom(...pieces), { minLength, maxLength, size: 'max' })
+    .map((chosen) => chosen.join(''))
 
-export async function withApp(options: MvcOptions, use: (app: FastifyInstance) => Promise<void>, server: FastifyServerOptions = {}): Promise<void> {
+export async function withApp(
+  options: MvcOptions,
+  use: (app: FastifyInstance) => Promise<void>,
+  server: FastifyServerOptions = {}
+): Promise<void> {
   const app = Fastify(server)
   try {
     await app.register(mvc, options)

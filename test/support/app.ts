@@ -14,7 +14,11 @@ export interface Host {
 }
 
 /** A ready app with the plugin, closed when the test ends. */
-export async function buildApp(test: Owner, options: MvcOptions, host: Host = {}): Promise<FastifyInstance> {
+export async function buildApp(
+  test: Owner,
+  options: MvcOptions,
+  host: Host = {}
+): Promise<FastifyInstance> {
   const app = Fastify(host.server)
   test.teardown(() => app.close())
   await host.before?.(app)
@@ -30,8 +34,15 @@ export function listen(app: FastifyInstance): Promise<string> {
 }
 
 /** The error that stops start-up. It throws if the app starts. */
-export async function startupError(test: Owner, options: MvcOptions, host?: Host): Promise<Error & { code: string }> {
-  const outcome = await buildApp(test, options, host).then(() => undefined, (error: unknown) => ({ error }))
+export async function startupError(
+  test: Owner,
+  options: MvcOptions,
+  host?: Host
+): Promise<Error & { code: string }> {
+  const outcome = await buildApp(test, options, host).then(
+    () => undefined,
+    (error: unknown) => ({ error })
+  )
   if (!outcome) throw new Error('the app started')
   return outcome.error as Error & { code: string }
 }

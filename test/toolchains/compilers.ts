@@ -1,7 +1,13 @@
 import type { Test } from 'tap'
 import { ANSWERS, LEGACY, METADATA, Project, TSC } from './project.js'
 
-export const COMPILERS = ['typescript7@npm:typescript@7.1.2', '@swc/core@1.16.31', 'esbuild@0.28.2', 'tsx@4.23.16', '@types/node@20']
+export const COMPILERS = [
+  'typescript7@npm:typescript@7.1.2',
+  '@swc/core@1.16.31',
+  'esbuild@0.28.2',
+  'tsx@4.23.16',
+  '@types/node@20'
+]
 
 const slow = { timeout: 10 * 60_000 }
 
@@ -18,34 +24,70 @@ const SWC = `
 /** Compiles and runs the consumers with each compiler, in a project that has the package and `COMPILERS` installed. */
 export async function testCompilers(test: Test, installed: Project): Promise<void> {
   let count = 0
-  const consumer = (format: Format) => new Project(installed.path(`app${++count}`), format).withConsumers()
+  const consumer = (format: Format) =>
+    new Project(installed.path(`app${++count}`), format).withConsumers()
   const formats: Format[] = ['module', 'commonjs']
 
-  for (const [name, tsc] of [['tsc 6', TSC], ['tsc 7', installed.path('node_modules/typescript7/bin/tsc')]] as const) {
+  for (const [name, tsc] of [
+    ['tsc 6', TSC],
+    ['tsc 7', installed.path('node_modules/typescript7/bin/tsc')]
+  ] as const) {
     await test.test(name, slow, async (test) => {
       test.match(await installed.node(tsc, '--version'), `Version ${name.at(-1)}.`)
       const cases: [Format, string[], object][] = [
-        ['module', ['metadata', 'list-types', 'legacy-types'], { ...METADATA, skipLibCheck: false }],
-        ['module', ['standard', 'list-types'], { exactOptionalPropertyTypes: true, declaration: true }],
+        [
+          'module',
+          ['metadata', 'list-types', 'legacy-types'],
+          { ...METADATA, skipLibCheck: false }
+        ],
+        [
+          'module',
+          ['standard', 'list-types'],
+          { exactOptionalPropertyTypes: true, declaration: true }
+        ],
         ['commonjs', ['metadata'], METADATA]
       ]
       for (const [format, files, options] of cases) {
         const project = consumer(format)
-        test.equal(await project.compile(tsc, files.map((file) => `${file}.ts`), options), '', `${files[0]} compiles as ${format}`)
+        test.equal(
+          await project.compile(
+            tsc,
+            files.map((file) => `${file}.ts`),
+            options
+          ),
+          '',
+          `${files[0]} compiles as ${format}`
+        )
         test.strictSame(await project.answers(`out/${files[0]}.js`), ANSWERS, 'and runs')
       }
     })
   }
 
   await test.test('swc', slow, async (test) => {
-    const transforms = { metadata: { legacyDecorator: true, decoratorMetadata: true }, standard: { decoratorVersion: '2023-11' } }
+    const transforms = {
+      metadata: { legacyDecorator: true, decoratorMetadata: true },
+      standard: { decoratorVersion: '2023-11' }
+    }
     for (const [source, transform] of Object.entries(transforms)) {
       for (const format of formats) {
         const project = consumer(format)
-        const jsc = { target: 'es2022', parser: { syntax: 'typescript', decorators: true }, transform }
+        const jsc = {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform
+        }
         project.write('swc.mjs', SWC)
-        await project.node('swc.mjs', JSON.stringify({ jsc, module: { type: format === 'module' ? 'es6' : 'commonjs' } }), source, 'size')
-        test.strictSame(await project.answers(`out/${source}.js`), ANSWERS, `${source} as ${format}`)
+        await project.node(
+          'swc.mjs',
+          JSON.stringify({ jsc, module: { type: format === 'module' ? 'es6' : 'commonjs' } }),
+          source,
+          'size'
+        )
+        test.strictSame(
+          await project.answers(`out/${source}.js`),
+          ANSWERS,
+          `${source} as ${format}`
+        )
       }
     }
   })
@@ -58,9 +100,23 @@ export async function testCompilers(test: Test, installed: Project): Promise<voi
         const project = consumer(format)
         project.write('tsconfig.json', JSON.stringify({ compilerOptions }))
         // Fastify is CommonJS, which an ES bundle cannot hold, so that one leaves the packages out.
-        const output = format === 'module' ? ['--format=esm', '--packages=external'] : ['--format=cjs']
-        await project.run(installed.path('node_modules/.bin/esbuild'), `${source}.ts`, '--bundle', '--minify', '--platform=node', '--target=node20', '--outdir=out', ...output)
-        test.strictSame(await project.answers(`out/${source}.js`), ANSWERS, `${source} as ${format}`)
+        const output =
+          format === 'module' ? ['--format=esm', '--packages=external'] : ['--format=cjs']
+        await project.run(
+          installed.path('node_modules/.bin/esbuild'),
+          `${source}.ts`,
+          '--bundle',
+          '--minify',
+          '--platform=node',
+          '--target=node20',
+          '--outdir=out',
+          ...output
+        )
+        test.strictSame(
+          await project.answers(`out/${source}.js`),
+          ANSWERS,
+          `${source} as ${format}`
+        )
       }
     }
   })
@@ -68,11 +124,18 @@ export async function testCompilers(test: Test, installed: Project): Promise<voi
   await test.test('tsx', slow, async (test) => {
     for (const [source, compilerOptions] of withoutMetadata) {
       const project = consumer('module')
-      project.write('tsconfig.json', JSON.stringify({ compilerOptions: { ...compilerOptions, target: 'ES2022' } }))
+      project.write(
+        'tsconfig.json',
+        JSON.stringify({ compilerOptions: { ...compilerOptions, target: 'ES2022' } })
+      )
       test.strictSame(await project.answers(`${source}.ts`, '--import=tsx'), ANSWERS, source)
     }
     const project = consumer('module')
     project.write('tsconfig.json', JSON.stringify({ compilerOptions: METADATA }))
-    await test.rejects(project.answers('metadata.ts', '--import=tsx'), /State it|FST_MVC_/, 'code that needs metadata stops at start-up')
+    await test.rejects(
+      project.answers('metadata.ts', '--import=tsx'),
+      /State it|FST_MVC_/,
+      'code that needs metadata stops at start-up'
+    )
   })
 }

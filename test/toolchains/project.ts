@@ -24,7 +24,10 @@ export const ANSWERS = {
 
 /** An application's folder, outside the checkout. */
 export class Project {
-  constructor(readonly folder: string, type: 'module' | 'commonjs' = 'module') {
+  constructor(
+    readonly folder: string,
+    type: 'module' | 'commonjs' = 'module'
+  ) {
     this.write('package.json', JSON.stringify({ name: 'consumer', private: true, type }))
   }
 
@@ -53,16 +56,24 @@ export class Project {
   withLinks(...packages: string[]): this {
     mkdirSync(this.path('node_modules'))
     symlinkSync(projectPath(), this.path('node_modules/fastify-web-mvc'), 'junction')
-    for (const name of ['@types', ...packages]) symlinkSync(projectPath(`node_modules/${name}`), this.path(`node_modules/${name}`), 'junction')
+    for (const name of ['@types', ...packages])
+      symlinkSync(
+        projectPath(`node_modules/${name}`),
+        this.path(`node_modules/${name}`),
+        'junction'
+      )
     return this
   }
 
   /** What the command prints. If it fails, the error has that too. */
   async run(command: string, ...args: string[]): Promise<string> {
     try {
-      return (await promisify(execFile)(command, args, { cwd: this.folder, maxBuffer: 2 ** 26 })).stdout
+      return (await promisify(execFile)(command, args, { cwd: this.folder, maxBuffer: 2 ** 26 }))
+        .stdout
     } catch (error) {
-      throw new Error(`${(error as Error).message}\n${(error as { stdout?: string }).stdout}`, { cause: error })
+      throw new Error(`${(error as Error).message}\n${(error as { stdout?: string }).stdout}`, {
+        cause: error
+      })
     }
   }
 
@@ -72,7 +83,17 @@ export class Project {
 
   /** Compiles the files to `out`, strictly, and gives what the compiler has to say. */
   compile(tsc: string, files: string[], options: object = {}): Promise<string> {
-    const compilerOptions = { target: 'ES2022', lib: ['ES2022'], module: 'NodeNext', strict: true, skipLibCheck: true, types: ['node'], rootDir: '.', outDir: 'out', ...options }
+    const compilerOptions = {
+      target: 'ES2022',
+      lib: ['ES2022'],
+      module: 'NodeNext',
+      strict: true,
+      skipLibCheck: true,
+      types: ['node'],
+      rootDir: '.',
+      outDir: 'out',
+      ...options
+    }
     this.write('tsconfig.json', JSON.stringify({ compilerOptions, files }))
     return this.node(tsc, '--project', '.').catch((error: Error) => error.message)
   }

@@ -1,7 +1,18 @@
 // Decorated model, for the contenders that use class-transformer / class-validator metadata.
 import 'reflect-metadata'
 import { Type } from 'class-transformer'
-import { ArrayMinSize, IsDate, IsInt, IsNotEmpty, IsNumber, IsObject, IsString, Max, Min, ValidateNested } from 'class-validator'
+import {
+  ArrayMinSize,
+  IsDate,
+  IsInt,
+  IsNotEmpty,
+  IsNumber,
+  IsObject,
+  IsString,
+  Max,
+  Min,
+  ValidateNested
+} from 'class-validator'
 
 export class Pet {
   @IsString() name!: string
@@ -43,7 +54,8 @@ export class Order {
   @Type(() => LineItem) @ArrayMinSize(1) @ValidateNested({ each: true }) items!: LineItem[]
 
   receipt() {
-    if (!(this.customer instanceof Customer && this.placedAt instanceof Date)) throw new Error('order is not bound')
+    if (!(this.customer instanceof Customer && this.placedAt instanceof Date))
+      throw new Error('order is not bound')
     return { id: this.id, total: this.items.reduce((sum, item) => sum + item.subtotal(), 0) }
   }
 }

@@ -4,10 +4,17 @@ export const host = '127.0.0.1'
 export const port = Number(process.env.PORT ?? 18100)
 
 /** Every server mounts its six routes once per prefix: COPIES=200 gives 1200 routes. */
-export const prefixes = Array.from({ length: Number(process.env.COPIES ?? 1) }, (_, i) => (i ? `/c${i}` : ''))
+export const prefixes = Array.from({ length: Number(process.env.COPIES ?? 1) }, (_, i) =>
+  i ? `/c${i}` : ''
+)
 
 /** Plain data to send back, as a database driver would give it. */
-export const rows = Array.from({ length: 200 }, (_, id) => ({ id, name: `Row ${id}`, price: id / 4, tags: ['a', 'b'] }))
+export const rows = Array.from({ length: 200 }, (_, id) => ({
+  id,
+  name: `Row ${id}`,
+  price: id / 4,
+  tags: ['a', 'b']
+}))
 
 export const FORM = 'application/x-www-form-urlencoded'
 
@@ -21,7 +28,9 @@ export function parseForm(text: string): Record<string, unknown> {
     let start = 0
     for (let dot; (dot = key.indexOf('.', start)) !== -1; start = dot + 1) {
       const step = key.slice(start, dot)
-      node = (Object.hasOwn(node, step) && typeof node[step] === 'object' ? node[step] : (node[step] = {})) as typeof root
+      node = (
+        Object.hasOwn(node, step) && typeof node[step] === 'object' ? node[step] : (node[step] = {})
+      ) as typeof root
     }
     node[start ? key.slice(start) : key] = flat[key]
   }

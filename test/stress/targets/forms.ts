@@ -6,7 +6,29 @@ import { type Target, textOf, withApp } from '../target.js'
 const FORM = 'application/x-www-form-urlencoded'
 
 /** `Aa` and `BB` have the same hash, and so compete for one place among the recent names. */
-const CLEAN = ['a', 'Aa', 'BB', '0', '&', '&', '=', '=', '+', ' ', '~', '%20', '%26', '%3D', '%2b', '%25', '%00', '%5B', '%C3%A9', '%F0%9F%98%80', '__proto__']
+const CLEAN = [
+  'a',
+  'Aa',
+  'BB',
+  '0',
+  '&',
+  '&',
+  '=',
+  '=',
+  '+',
+  ' ',
+  '~',
+  '%20',
+  '%26',
+  '%3D',
+  '%2b',
+  '%25',
+  '%00',
+  '%5B',
+  '%C3%A9',
+  '%F0%9F%98%80',
+  '__proto__'
+]
 const UNUSUAL = ['%', '%2', '%zz', '%ff', '%C3', '%A9', '%ED%A0%80', 'é', '\t', '\x7f']
 
 const forms = fc.record({
@@ -18,10 +40,25 @@ const forms = fc.record({
 const routes = [route.post('/', [Req()], (request) => Object.entries(request.body as object))]
 
 /** A form of any length is read as URLSearchParams reads it, but is refused where that would replace bytes. */
-export const urlencodedForms: Target = (parameters) => withApp({ routes }, (app) => fc.assert(fc.asyncProperty(forms, async ({ text, length, type }) => {
-  const response = await app.inject({ method: 'POST', url: '/', headers: { 'content-type': type }, payload: text.padEnd(length, '&') })
-  const pairs = new URLSearchParams(text.replaceAll('é', '%C3%A9'))
-  if ([...pairs].flat().join().includes('\uFFFD')) return assert.equal(response.statusCode, 400)
-  const expected = [...pairs.keys()].map((name) => [name, pairs.getAll(name).length === 1 ? pairs.get(name) : pairs.getAll(name)] as const)
-  assert.deepEqual(new Map(response.json()), new Map(expected))
-}), parameters))
+export const urlencodedForms: Target = (parameters) =>
+  withApp({ routes }, (app) =>
+    fc.assert(
+      fc.asyncProperty(forms, async ({ text, length, type }) => {
+        const response = await app.inject({
+          method: 'POST',
+          url: '/',
+          headers: { 'content-type': type },
+          payload: text.padEnd(length, '&')
+        })
+        const pairs = new URLSearchParams(text.replaceAll('é', '%C3%A9'))
+        if ([...pairs].flat().join().includes('\uFFFD'))
+          return assert.equal(response.statusCode, 400)
+        const expected = [...pairs.keys()].map(
+          (name) =>
+            [name, pairs.getAll(name).length === 1 ? pairs.get(name) : pairs.getAll(name)] as const
+        )
+        assert.deepEqual(new Map(response.json()), new Map(expected))
+      }),
+      parameters
+    )
+  )

@@ -7,4 +7,13 @@ import { matrixVariables } from './matrix-variables.js'
 import { pathPatterns, patternSyntax } from './path-patterns.js'
 import { placeholders } from './placeholders.js'
 
-export const TARGETS: Record<string, Target> = { urlencodedForms, bindingPaths, pathPatterns, patternSyntax, matrixVariables, dates, lists, placeholders }
+export const TARGETS: Record<string, Target> = {
+  urlencodedForms,
+  bindingPaths,
+  pathPatterns,
+  patternSyntax,
+  matrixVariables,
+  dates,
+  lists,
+  placeholders
+}

@@ -16,26 +16,69 @@ const pair = (name: string, value: string): [string, string] => [name, value]
 type Spelling = (name: string) => [pairs: [string, string][], split: string[], whole?: string[]]
 
 const spellings = fc.oneof(
-  texts.map((text): Spelling => (name) => [[pair(name, text)], text.trim() === '' ? [] : text.trim().split(/ *, */), [text]]),
-  items.filter((all) => all.length > 1).map((all): Spelling => (name) => [all.map((item) => pair(name, item)), all]),
+  texts.map((text): Spelling => (name) => [
+    [pair(name, text)],
+    text.trim() === '' ? [] : text.trim().split(/ *, */),
+    [text]
+  ]),
+  items
+    .filter((all) => all.length > 1)
+    .map((all): Spelling => (name) => [all.map((item) => pair(name, item)), all]),
   items.map((all): Spelling => (name) => [all.map((item) => pair(`${name}[]`, item)), all]),
-  fc.uniqueArray(fc.tuple(fc.nat(120), texts, fc.constantFrom('[#]', '.#', '[0#]')), { minLength: 1, maxLength: 5, selector: ([index]) => index })
+  fc
+    .uniqueArray(fc.tuple(fc.nat(120), texts, fc.constantFrom('[#]', '.#', '[0#]')), {
+      minLength: 1,
+      maxLength: 5,
+      selector: ([index]) => index
+    })
     .map((slots): Spelling => (name) => [
       slots.map(([index, item, step]) => pair(name + step.replace('#', String(index)), item)),
       slots.toSorted(([one], [other]) => one - other).map(([, item]) => item)
     ])
 )
 
-const headerItems = fc.array(fc.oneof(textOf(['a', '=', ';', '\\'], 3, 1), texts.map((text) => JSON.stringify(text))), { minLength: 1, maxLength: 5 })
+const headerItems = fc.array(
+  fc.oneof(
+    textOf(['a', '=', ';', '\\'], 3, 1),
+    texts.map((text) => JSON.stringify(text))
+  ),
+  { minLength: 1, maxLength: 5 }
+)
 
-const routes = [route.get('/', [
-  RequestParam('k', [String]), RequestParam('whole', t.list(String, { split: false })), ModelAttribute(Lists), RequestHeader('x-list', [String])
-], (split, whole, lists, header) => ({ split, whole, lists, header }))]
+const routes = [
+  route.get(
+    '/',
+    [
+      RequestParam('k', [String]),
+      RequestParam('whole', t.list(String, { split: false })),
+      ModelAttribute(Lists),
+      RequestHeader('x-list', [String])
+    ],
+    (split, whole, lists, header) => ({ split, whole, lists, header })
+  )
+]
 
 /** A parameter and a field read every spelling of a list alike, and a header splits only outside quotes. */
-export const lists: Target = (parameters) => withApp({ routes }, (app) => fc.assert(fc.asyncProperty(spellings, headerItems, fc.constantFrom(',', ' ,\t'), async (spell, header, comma) => {
-  const [pairs, split, whole = split] = spell('k')
-  const query = new URLSearchParams([...pairs, ...spell('whole')[0]]).toString()
-  const response = await app.inject({ url: `/?${query}`, headers: { 'x-list': header.join(comma) } })
-  assert.deepEqual({ query, ...response.json<object>() }, { query, split, whole, lists: { k: split, whole }, header })
-}), parameters))
+export const lists: Target = (parameters) =>
+  withApp({ routes }, (app) =>
+    fc.assert(
+      fc.asyncProperty(
+        spellings,
+        headerItems,
+        fc.constantFrom(',', ' ,\t'),
+        async (spell, header, comma) => {
+          const [pairs, split, whole = split] = spell('k')
+          const query = new URLSearchParams([...pairs, ...spell('whole')[0]]).toString()
+          const response = await app.inject({
+            url: `/?${query}`,
+            headers: { 'x-list': header.join(comma) }
+          })
+          assert.deepEqual(
+            { query, ...response.json<object>() },
+            { query, split, whole, lists: { k: split, whole }, header }
+          )
+        }
+      ),
+      parameters
+    )
+  )

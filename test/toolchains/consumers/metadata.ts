@@ -2,8 +2,18 @@
 import { Exclude } from 'class-transformer'
 import Fastify from 'fastify'
 import mvc, {
-  ExceptionHandler, Field, GetMapping, PathVariable, PostMapping, RequestBody, RequestHeader, RequestParam, ResponseEntity, RestController,
-  RestControllerAdvice, t
+  ExceptionHandler,
+  Field,
+  GetMapping,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  ResponseEntity,
+  RestController,
+  RestControllerAdvice,
+  t
 } from 'fastify-web-mvc'
 import { Size } from './size.js'
 
@@ -25,22 +35,32 @@ class NoSuchPet extends Error {}
 @RestControllerAdvice()
 class Advice {
   @ExceptionHandler()
-  missing(error: NoSuchPet) { return ResponseEntity.status(404).body({ missing: error.message }) }
+  missing(error: NoSuchPet) {
+    return ResponseEntity.status(404).body({ missing: error.message })
+  }
 }
 
 @RestController('/pets')
 class PetController {
   @GetMapping('/{id}')
-  find(@PathVariable(t.integer) id: number, @RequestHeader() tenant: string, @RequestParam() page = 1) {
+  find(
+    @PathVariable(t.integer) id: number,
+    @RequestHeader() tenant: string,
+    @RequestParam() page = 1
+  ) {
     if (id === 0) throw new NoSuchPet(String(id))
     return { id, tenant, page }
   }
 
   @GetMapping()
-  search(search: Search) { return search }
+  search(search: Search) {
+    return search
+  }
 
   @PostMapping()
-  async add(@RequestBody() pet: Pet) { return { pet, year: pet.born.getUTCFullYear() } }
+  async add(@RequestBody() pet: Pet) {
+    return { pet, year: pet.born.getUTCFullYear() }
+  }
 }
 
 export const app = Fastify().register(mvc, {

@@ -1,1 +1,4 @@
-export enum Size { Small = 'small', Large = 'large' }
+export enum Size {
+  Small = 'small',
+  Large = 'large'
+}

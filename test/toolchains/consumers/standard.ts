@@ -1,8 +1,19 @@
 // Standard decorators, which cannot stand on a parameter.
 import Fastify from 'fastify'
 import mvc, {
-  Args, ExceptionHandler, Field, GetMapping, PathVariable, PostMapping, RequestBody, RequestHeader, RequestParam, ResponseEntity, RestController,
-  RestControllerAdvice, t
+  Args,
+  ExceptionHandler,
+  Field,
+  GetMapping,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  ResponseEntity,
+  RestController,
+  RestControllerAdvice,
+  t
 } from 'fastify-web-mvc'
 import { Size } from './size.js'
 
@@ -23,13 +34,19 @@ class NoSuchPet extends Error {}
 @RestControllerAdvice()
 class Advice {
   @ExceptionHandler(NoSuchPet)
-  missing(error: NoSuchPet) { return ResponseEntity.status(404).body({ missing: error.message }) }
+  missing(error: NoSuchPet) {
+    return ResponseEntity.status(404).body({ missing: error.message })
+  }
 }
 
 @RestController('/pets')
 class PetController {
   @GetMapping('/{id}')
-  @Args(PathVariable('id', t.integer), RequestHeader('tenant', String), RequestParam('page', Number))
+  @Args(
+    PathVariable('id', t.integer),
+    RequestHeader('tenant', String),
+    RequestParam('page', Number)
+  )
   find(id: number, tenant: string, page = 1) {
     if (id === 0) throw new NoSuchPet(String(id))
     return { id, tenant, page }
@@ -37,11 +54,15 @@ class PetController {
 
   @GetMapping()
   @Args(Search)
-  search(search: Search) { return search }
+  search(search: Search) {
+    return search
+  }
 
   @PostMapping()
   @Args(RequestBody(Pet))
-  async add(pet: Pet) { return { pet, year: pet.born.getUTCFullYear() } }
+  async add(pet: Pet) {
+    return { pet, year: pet.born.getUTCFullYear() }
+  }
 }
 
 export const app = Fastify().register(mvc, {

@@ -2,8 +2,19 @@
 import { Exclude } from 'class-transformer'
 import Fastify from 'fastify'
 import mvc, {
-  ExceptionHandler, Field, GetMapping, OfType, PathVariable, PostMapping, RequestBody, RequestHeader, RequestParam, ResponseEntity, RestController,
-  RestControllerAdvice, t
+  ExceptionHandler,
+  Field,
+  GetMapping,
+  OfType,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  ResponseEntity,
+  RestController,
+  RestControllerAdvice,
+  t
 } from 'fastify-web-mvc'
 import { Size } from './size.js'
 
@@ -25,22 +36,32 @@ class NoSuchPet extends Error {}
 @RestControllerAdvice()
 class Advice {
   @ExceptionHandler(NoSuchPet)
-  missing(error: NoSuchPet) { return ResponseEntity.status(404).body({ missing: error.message }) }
+  missing(error: NoSuchPet) {
+    return ResponseEntity.status(404).body({ missing: error.message })
+  }
 }
 
 @RestController('/pets')
 class PetController {
   @GetMapping('/{id}')
-  find(@PathVariable('id', t.integer) id: number, @RequestHeader('tenant', String) tenant: string, @RequestParam('page') page = 1) {
+  find(
+    @PathVariable('id', t.integer) id: number,
+    @RequestHeader('tenant', String) tenant: string,
+    @RequestParam('page') page = 1
+  ) {
     if (id === 0) throw new NoSuchPet(String(id))
     return { id, tenant, page }
   }
 
   @GetMapping()
-  search(@OfType(Search) search: Search) { return search }
+  search(@OfType(Search) search: Search) {
+    return search
+  }
 
   @PostMapping()
-  async add(@RequestBody(Pet) pet: Pet) { return { pet, year: pet.born.getUTCFullYear() } }
+  async add(@RequestBody(Pet) pet: Pet) {
+    return { pet, year: pet.born.getUTCFullYear() }
+  }
 }
 
 export const app = Fastify().register(mvc, {

@@ -4,26 +4,43 @@ import assert from 'node:assert/strict'
 import { createHook } from 'node:async_hooks'
 import Fastify, { type FastifyInstance } from 'fastify'
 import mvc, {
-  ControllerAdvice, ExceptionHandler, GetMapping, InitBinder, ModelAttribute, RestController, WebDataBinder, type MvcOptions
+  ControllerAdvice,
+  ExceptionHandler,
+  GetMapping,
+  InitBinder,
+  ModelAttribute,
+  RestController,
+  WebDataBinder,
+  type MvcOptions
 } from 'fastify-web-mvc'
 import { Order } from '../model.js'
 import { measure, micros, printTable } from './timing.js'
 
 @RestController()
 class Hello {
-  @GetMapping('/hello') hello() { return { hello: 'world' } }
+  @GetMapping('/hello') hello() {
+    return { hello: 'world' }
+  }
 }
 
 @RestController('/other')
 class Other {
-  @GetMapping() show(order: Order) { return order }
+  @GetMapping() show(order: Order) {
+    return order
+  }
 }
 
 @ControllerAdvice({ controllers: [Other] })
 class OtherAdvice {
-  @ModelAttribute('title') async title() { return 'Other' }
-  @InitBinder() restrict(binder: WebDataBinder) { binder.setDisallowedFields('id') }
-  @ExceptionHandler() fail(error: Error) { return 'error' }
+  @ModelAttribute('title') async title() {
+    return 'Other'
+  }
+  @InitBinder() restrict(binder: WebDataBinder) {
+    binder.setDisallowedFields('id')
+  }
+  @ExceptionHandler() fail(error: Error) {
+    return 'error'
+  }
 }
 
 async function withPlugin(options: MvcOptions): Promise<FastifyInstance> {
@@ -35,23 +52,42 @@ async function withPlugin(options: MvcOptions): Promise<FastifyInstance> {
 const apps: [string, FastifyInstance][] = [
   ['hand-written', Fastify().get('/hello', () => ({ hello: 'world' }))],
   ['a controller', await withPlugin({ controllers: [Hello] })],
-  ['a controller, while another uses interceptors, advice, converters and views', await withPlugin({
-    controllers: [Hello, Other, OtherAdvice],
-    interceptors: [{ include: '/other/**', async preHandle() { return true }, afterCompletion() {} }],
-    converters: [{ to: Date, convert: async (text: string) => new Date(text) }],
-    resolvers: [{ supportsParameter: () => false, resolveArgument: () => undefined }],
-    viewResolvers: [{ resolveViewName: () => undefined }],
-    problemDetails: true
-  })]
+  [
+    'a controller, while another uses interceptors, advice, converters and views',
+    await withPlugin({
+      controllers: [Hello, Other, OtherAdvice],
+      interceptors: [
+        {
+          include: '/other/**',
+          async preHandle() {
+            return true
+          },
+          afterCompletion() {}
+        }
+      ],
+      converters: [{ to: Date, convert: async (text: string) => new Date(text) }],
+      resolvers: [{ supportsParameter: () => false, resolveArgument: () => undefined }],
+      viewResolvers: [{ resolveViewName: () => undefined }],
+      problemDetails: true
+    })
+  ]
 ]
 
 class Sink {
   statusCode = 200
   body: unknown
-  writeHead() { return this }
-  getHeader() { return undefined }
-  hasHeader() { return false }
-  end(body: unknown) { this.body = body }
+  writeHead() {
+    return this
+  }
+  getHeader() {
+    return undefined
+  }
+  hasHeader() {
+    return false
+  }
+  end(body: unknown) {
+    this.body = body
+  }
 }
 
 function caller(app: FastifyInstance): () => unknown {
@@ -64,7 +100,11 @@ function caller(app: FastifyInstance): () => unknown {
 
 function promisesOf(call: () => unknown): number {
   let count = 0
-  const hook = createHook({ init: (_id, type) => { count += type === 'PROMISE' ? 1 : 0 } }).enable()
+  const hook = createHook({
+    init: (_id, type) => {
+      count += type === 'PROMISE' ? 1 : 0
+    }
+  }).enable()
   call()
   hook.disable()
   return count
@@ -74,4 +114,7 @@ for (const [, app] of apps) await app.ready()
 const callers = apps.map(([, app]) => caller(app))
 for (const call of callers) assert.equal(call(), '{"hello":"world"}')
 const times = measure(...callers)
-printTable(['GET /hello, without a socket', 'time', 'promises'], apps.map(([label], index) => [label, micros(times[index]), String(promisesOf(callers[index]))]))
+printTable(
+  ['GET /hello, without a socket', 'time', 'promises'],
+  apps.map(([label], index) => [label, micros(times[index]), String(promisesOf(callers[index]))])
+)

@@ -7,7 +7,7 @@ export let lastResult: unknown
 function timeOf(action: () => unknown, calls: number): number {
   const start = performance.now()
   for (let call = 0; call < calls; call++) lastResult = action()
-  return (performance.now() - start) * 1000 / calls
+  return ((performance.now() - start) * 1000) / calls
 }
 
 /** Microseconds for one call of each action. They take turns, and each one's best round counts, since noise only ever adds. */
@@ -17,14 +17,19 @@ export function measure(...actions: (() => unknown)[]): number[] {
     while (timeOf(action, count) * count < ROUND_MS * 1000) count *= 2
     return count
   })
-  const rounds = Array.from({ length: ROUNDS }, () => actions.map((action, index) => timeOf(action, calls[index])))
+  const rounds = Array.from({ length: ROUNDS }, () =>
+    actions.map((action, index) => timeOf(action, calls[index]))
+  )
   return actions.map((_, index) => Math.min(...rounds.map((round) => round[index])))
 }
 
-export const micros = (time: number): string => `${time.toFixed(time < 10 ? 2 : time < 100 ? 1 : 0)} µs`
+export const micros = (time: number): string =>
+  `${time.toFixed(time < 10 ? 2 : time < 100 ? 1 : 0)} µs`
 
 export function printTable(heading: string[], rows: string[][]): void {
-  console.log(`\n${[heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`)
+  console.log(
+    `\n${[heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`
+  )
 }
 
 /** A module of the plugin that its package does not export. The set-up copies them here, beside this folder's class-transformer. */

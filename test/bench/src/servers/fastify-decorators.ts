@@ -23,7 +23,13 @@ const controllers = prefixes.map((prefix) => {
 
     @GET('/users/:id/orders', { schema: schemas.orders })
     orders({ params, query, headers }: OrdersRequest) {
-      return { id: params.id, page: query.page, active: query.active, tags: query.tags, tenant: headers['x-tenant'] }
+      return {
+        id: params.id,
+        page: query.page,
+        active: query.active,
+        tags: query.tags,
+        tenant: headers['x-tenant']
+      }
     }
 
     @POST('/people', { schema: schemas.person })

@@ -11,11 +11,24 @@ for (const prefix of prefixes) {
   const schemas = createSchemas()
   app.get(`${prefix}/hello`, () => ({ hello: 'world' }))
   app.get(`${prefix}/rows`, () => rows)
-  app.get(`${prefix}/users/:id/orders`, { schema: schemas.orders }, ({ params, query, headers }: OrdersRequest) =>
-    ({ id: params.id, page: query.page, active: query.active, tags: query.tags, tenant: headers['x-tenant'] }))
+  app.get(
+    `${prefix}/users/:id/orders`,
+    { schema: schemas.orders },
+    ({ params, query, headers }: OrdersRequest) => ({
+      id: params.id,
+      page: query.page,
+      active: query.active,
+      tags: query.tags,
+      tenant: headers['x-tenant']
+    })
+  )
   app.post(`${prefix}/people`, { schema: schemas.person }, (request) => Person.from(request.body))
-  app.post(`${prefix}/orders`, { schema: schemas.order }, (request) => Order.from(request.body).receipt())
-  app.post(`${prefix}/orders/bulk`, { schema: createSchemas().order }, (request) => Order.from(request.body).receipt())
+  app.post(`${prefix}/orders`, { schema: schemas.order }, (request) =>
+    Order.from(request.body).receipt()
+  )
+  app.post(`${prefix}/orders/bulk`, { schema: createSchemas().order }, (request) =>
+    Order.from(request.body).receipt()
+  )
 }
 
 await app.listen({ host, port })

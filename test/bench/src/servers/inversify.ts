@@ -1,7 +1,16 @@
 import 'reflect-metadata'
 import formbody from '@fastify/formbody'
 import { ClassValidationPipe } from '@inversifyjs/class-validation'
-import { BadRequestHttpResponse, Body, Controller, Get, Headers, Params, Post, Query } from '@inversifyjs/http-core'
+import {
+  BadRequestHttpResponse,
+  Body,
+  Controller,
+  Get,
+  Headers,
+  Params,
+  Post,
+  Query
+} from '@inversifyjs/http-core'
 import { InversifyFastifyHttpAdapter } from '@inversifyjs/http-fastify'
 import { InversifyValidationErrorFilter } from '@inversifyjs/http-validation'
 import Fastify from 'fastify'
@@ -39,7 +48,7 @@ for (const prefix of prefixes) {
       @Query({ name: 'page' }, int) page: number,
       @Query({ name: 'active' }, bool) active: boolean,
       @Query({ name: 'tags' }, list) tags: string[],
-      @Headers({ name: 'x-tenant' }) tenant: string,
+      @Headers({ name: 'x-tenant' }) tenant: string
     ) {
       return { id, page, active, tags, tenant }
     }

@@ -1,6 +1,18 @@
 import 'reflect-metadata'
 import {
-  Body, Controller, Get, Headers, HttpCode, Module, Param, ParseArrayPipe, ParseBoolPipe, ParseIntPipe, Post, Query, ValidationPipe,
+  Body,
+  Controller,
+  Get,
+  Headers,
+  HttpCode,
+  Module,
+  Param,
+  ParseArrayPipe,
+  ParseBoolPipe,
+  ParseIntPipe,
+  Post,
+  Query,
+  ValidationPipe
 } from '@nestjs/common'
 import { NestFactory } from '@nestjs/core'
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify'
@@ -29,22 +41,25 @@ const controllers = prefixes.map((prefix) => {
       @Query('page', ParseIntPipe) page: number,
       @Query('active', ParseBoolPipe) active: boolean,
       @Query('tags', ParseArrayPipe) tags: string[],
-      @Headers('x-tenant') tenant: string,
+      @Headers('x-tenant') tenant: string
     ) {
       return { id, page, active, tags, tenant }
     }
 
-    @Post('people') @HttpCode(200)
+    @Post('people')
+    @HttpCode(200)
     person(@Body(validated) person: Person) {
       return person.echo()
     }
 
-    @Post('orders') @HttpCode(200)
+    @Post('orders')
+    @HttpCode(200)
     order(@Body(validated) order: Order) {
       return order.receipt()
     }
 
-    @Post('orders/bulk') @HttpCode(200)
+    @Post('orders/bulk')
+    @HttpCode(200)
     bulk(@Body(validated) order: Order) {
       return order.receipt()
     }
@@ -55,6 +70,8 @@ const controllers = prefixes.map((prefix) => {
 @Module({ controllers })
 class AppModule {}
 
-const app = await NestFactory.create<NestFastifyApplication>(AppModule, new FastifyAdapter(), { logger: ['error'] })
+const app = await NestFactory.create<NestFastifyApplication>(AppModule, new FastifyAdapter(), {
+  logger: ['error']
+})
 app.useBodyParser(FORM, {}, (_request, body, done) => done(null, parseForm(body.toString())))
 await app.listen(port, host)

@@ -1,6 +1,16 @@
 import 'reflect-metadata'
 import express from 'express'
-import { Body, Get, HeaderParam, JsonController, Param, Post, QueryParam, UseBefore, useExpressServer } from 'routing-controllers'
+import {
+  Body,
+  Get,
+  HeaderParam,
+  JsonController,
+  Param,
+  Post,
+  QueryParam,
+  UseBefore,
+  useExpressServer
+} from 'routing-controllers'
 import { Order, Person } from '../model.js'
 import { FORM, host, parseForm, port, prefixes, rows } from '../shared.js'
 
@@ -29,12 +39,13 @@ const controllers = prefixes.map((prefix) => {
       @QueryParam('page') page: number,
       @QueryParam('active') active: boolean,
       @QueryParam('tags', { isArray: true, type: String }) tags: string[],
-      @HeaderParam('x-tenant') tenant: string,
+      @HeaderParam('x-tenant') tenant: string
     ) {
       return { id, page, active, tags, tenant }
     }
 
-    @Post('/people') @UseBefore(formText, formFields)
+    @Post('/people')
+    @UseBefore(formText, formFields)
     person(@Body() person: Person) {
       return person.echo()
     }

@@ -1,6 +1,15 @@
 // This plugin, with the very classes that Nest is given.
 import Fastify from 'fastify'
-import mvc, { GetMapping, PathVariable, PostMapping, RequestBody, RequestHeader, RequestParam, RestController, t } from 'fastify-web-mvc'
+import mvc, {
+  GetMapping,
+  PathVariable,
+  PostMapping,
+  RequestBody,
+  RequestHeader,
+  RequestParam,
+  RestController,
+  t
+} from 'fastify-web-mvc'
 import { Order, Person } from '../model.js'
 import { host, port, prefixes, rows } from '../shared.js'
 
@@ -23,7 +32,7 @@ const controllers = prefixes.map((prefix) => {
       @RequestParam(t.integer) page: number,
       @RequestParam() active: boolean,
       @RequestParam([String]) tags: string[],
-      @RequestHeader('x-tenant') tenant: string,
+      @RequestHeader('x-tenant') tenant: string
     ) {
       return { id, page, active, tags, tenant }
     }
