@@ -1,7 +1,6 @@
 import { STATUS_CODES } from 'node:http'
-import type { BindingResult } from './binding/binding-result.js'
 import type { Limits } from './limits.js'
-import { describeValue, isObject, quote, shorten } from './values.js'
+import { describeValue, isObject } from './values.js'
 
 /** Mistakes in a program. Each stops start-up. */
 export const STARTUP_ERRORS = {
@@ -26,7 +25,24 @@ export const STARTUP_ERRORS = {
   FST_MVC_UNSUPPORTED_CLASS:
     'A bound class cannot be constructed, or uses an option that is not honoured',
   FST_MVC_HOST_SETUP:
-    'The Fastify app lacks a plugin that a handler needs, or has a setting that defeats it'
+    'The Fastify app lacks a plugin that a handler needs, or has a setting that defeats it',
+  FST_MVC_STALE_TYPES: 'The module in the option `types` does not match the code'
+} as const
+
+/** Declarations that are doubtful, but may have served someone. Each is a warning, or under `strict` an error. */
+export const WARNINGS = {
+  FST_MVC_UNMATCHED_INCLUDE: "An interceptor's `include` can match no handler",
+  FST_MVC_MISSPELT_MEMBER: 'A member of an extension is a near miss of a real one',
+  FST_MVC_DOUBTFUL_PATH: 'A path pattern probably does not mean what it says',
+  FST_MVC_DOUBTFUL_HOST_SETUP:
+    'A plugin or setting of the Fastify app does not reach the controllers',
+  FST_MVC_SHARED_ATTRIBUTE_NAME: 'A form object has the name of a model attribute of another class',
+  FST_MVC_CONTRADICTORY_TYPE: 'A stated type contradicts the one that the compiler gives',
+  FST_MVC_UNTYPED_FIELD: 'A field binds although its type is not known at run time',
+  FST_MVC_IMPOSSIBLE_RULE: 'No value of the type can meet a rule',
+  FST_MVC_IGNORED_RULE: 'A rule stands where it is never applied',
+  FST_MVC_UNVALIDATED_FIELD: 'A field binds with no rule, in a class that has rules',
+  FST_MVC_UNDESCRIBED_CONTROLLER: 'The module in the option `types` does not describe a controller'
 } as const
 
 /** Failures of a request, each with its usual status. */
@@ -48,6 +64,10 @@ export const REQUEST_ERRORS = {
   FST_MVC_METHOD_NOT_ALLOWED: [405, 'The path has no handler for the method'],
   FST_MVC_NOT_ACCEPTABLE: [406, 'No media type that the handler produces is acceptable'],
   FST_MVC_UNSUPPORTED_MEDIA_TYPE: [415, 'The media type or charset of the body cannot be read'],
+  FST_MVC_CONVERSION_FAILED: [
+    500,
+    'A converter, transform or schema of the application failed; `cause` is what it threw'
+  ],
   FST_MVC_UPLOAD_STORAGE: [500, 'An upload cannot be written to the temporary folder'],
   FST_MVC_UNWRITABLE_RESULT: [500, 'A result cannot be written, as when it has a cycle'],
   FST_MVC_VIEW: [500, 'A view is not found, or a redirect or forward has no valid target'],
@@ -56,19 +76,27 @@ export const REQUEST_ERRORS = {
   FST_MVC_NOT_AN_ERROR: [500, 'Something other than an Error was thrown']
 } as const
 
-type StartupCode = keyof typeof STARTUP_ERRORS
+export type WarningCode = keyof typeof WARNINGS
+type StartupCode = keyof typeof STARTUP_ERRORS | WarningCode
 type RequestCode = keyof typeof REQUEST_ERRORS
 
 export class StartupError extends Error {
   override readonly name = 'StartupError'
   readonly statusCode = 500
+  readonly #isLocated: boolean
 
+  /** With `isLocated`, the message already starts with the whole place. */
   constructor(
     readonly code: StartupCode,
     message: string,
-    options?: ErrorOptions
+    options?: ErrorOptions & { isLocated?: boolean }
   ) {
     super(message, options)
+    this.#isLocated = options?.isLocated === true
+  }
+
+  get isLocated(): boolean {
+    return this.#isLocated
   }
 }
 
@@ -82,7 +110,7 @@ export function at<T>(place: string, action: () => T): T {
 }
 
 export function locate(place: string, error: unknown): unknown {
-  if (!(error instanceof StartupError)) return error
+  if (!(error instanceof StartupError) || error.isLocated) return error
   return new StartupError(
     error.code,
     `${place}: ${error.message}`,
@@ -137,7 +165,8 @@ const LIMITED = {
   depth: [400, 'levels of nesting'],
   listGaps: [400, 'list slots left empty by indexes'],
   files: [413, 'files'],
-  fileSize: [413, 'bytes in one file']
+  fileSize: [413, 'bytes in one file'],
+  uploadSize: [413, 'bytes in all its files']
 } as const
 
 export function limitError(limit: keyof typeof LIMITED, limits: Limits): ResponseStatusError {
@@ -155,158 +184,4 @@ export function bodyLimitError(bodyLimit: number): ResponseStatusError {
     `the body has more than ${bodyLimit} bytes (Fastify's option bodyLimit)`,
     { status: 413 }
   )
-}
-
-/** Each source of input: what a message calls one of its values, and Fastify's `validationContext`. */
-const SOURCES = {
-  query: ['query parameter', 'querystring'],
-  form: ['form parameter', 'body'],
-  path: ['path variable', 'params'],
-  matrix: ['matrix variable', 'params'],
-  header: ['header', 'headers'],
-  cookie: ['cookie', 'headers'],
-  body: ['body field', 'body'],
-  part: ['multipart part', 'body'],
-  attribute: ['request attribute', undefined],
-  session: ['session attribute', undefined],
-  value: ['value', undefined]
-} as const
-
-/** Where a value comes from. */
-export type Source = keyof typeof SOURCES
-
-/** One thing wrong with an input. `field` is empty where it is about the input as a whole. */
-export interface InputProblem {
-  field: string
-  code: string
-  message: string
-  source?: Source
-}
-
-/** An entry of the `validation` list, in the form that Fastify's own validation errors have. */
-export interface ValidationEntry {
-  instancePath: string
-  schemaPath: string
-  keyword: string
-  params: Record<string, unknown>
-  message: string
-}
-
-function describeProblem(
-  overall: Source,
-  { field, message, source = overall }: InputProblem
-): string {
-  const whole =
-    source === 'body' ? 'request body' : source === 'value' ? 'value' : `${SOURCES[source][0]}s`
-  return `${field === '' ? whole : `${SOURCES[source][0]} ${quote(field)}`}: ${shorten(message, 500)}`
-}
-
-function toValidationEntry({ field, code, message }: InputProblem): ValidationEntry {
-  const shown = shorten(field, 500)
-  const steps = shown.split(/[.[\]]+/).filter((step) => step !== '')
-  const instancePath = steps
-    .map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`)
-    .join('')
-  return {
-    instancePath,
-    schemaPath: '',
-    keyword: code,
-    params: { field: shown },
-    message: shorten(message, 500)
-  }
-}
-
-/** What the errors about a request's input share. */
-export class InputError extends ResponseStatusError {
-  /** Where the input came from, such as `query`, `header` or `body`. */
-  readonly source: string
-  /** The problems, as Fastify lists those of a schema. */
-  readonly validation: ValidationEntry[]
-  /** The part of the request, as Fastify names it. */
-  readonly validationContext: string | undefined
-
-  /** @internal */
-  constructor(
-    source: Source,
-    problems: readonly InputProblem[],
-    status: number,
-    options?: ErrorOptions
-  ) {
-    super(status, problems.map((problem) => describeProblem(source, problem)).join('; '), options)
-    this.source = source
-    // A host's error handler takes `validation` as the sign of a client's mistake.
-    this.validation = status < 500 ? problems.map(toValidationEntry) : (undefined as never)
-    this.validationContext = SOURCES[source][1]
-  }
-}
-
-/** A required value was not sent. */
-export class MissingValueError extends InputError {
-  override readonly code: string = 'FST_MVC_MISSING_VALUE'
-  /** The value's name in the request. */
-  readonly parameterName: string
-
-  /** @internal */
-  constructor(source: Source, parameterName: string, expected: string, status = 400) {
-    super(
-      source,
-      [
-        {
-          field: parameterName,
-          code: 'required',
-          message: `is required but missing; expected ${expected}`
-        }
-      ],
-      status
-    )
-    this.parameterName = parameterName
-  }
-}
-
-/** A value cannot be converted to its type. */
-export class TypeMismatchError extends InputError {
-  override readonly code: string = 'FST_MVC_TYPE_MISMATCH'
-  /** The value's name in the request. */
-  readonly parameterName: string
-
-  /** @internal */
-  constructor(
-    source: Source,
-    parameterName: string,
-    problems: readonly InputProblem[],
-    status = 400,
-    options?: ErrorOptions
-  ) {
-    super(source, problems, status, options)
-    this.parameterName = parameterName
-  }
-}
-
-/** An object has binding or validation errors, and the handler takes no `BindingResult` for it. */
-export class BindError extends InputError {
-  override readonly code: string = 'FST_MVC_BIND'
-  /** Every error that was found. */
-  declare readonly bindingResult: BindingResult
-
-  /** @internal One object may be bound from several sources, so `sourceOf` is asked for each field. */
-  constructor(
-    sourceOf: (field?: string) => Source,
-    bindingResult: BindingResult,
-    partName?: string
-  ) {
-    const problems = [
-      ...bindingResult.globalErrors.map((error) => ({ field: '', ...error })),
-      ...bindingResult.fieldErrors
-    ]
-    const inPart = (field: string): string =>
-      [partName, field].filter(Boolean).join(field.startsWith('[') ? '' : '.')
-    const located = problems.map((problem) => ({
-      ...problem,
-      field: inPart(problem.field),
-      source: sourceOf(problem.field || undefined)
-    }))
-    super(located[0]?.source ?? sourceOf(), located, 400)
-    // Not enumerable: a logger would write out everything that the client sent.
-    Object.defineProperty(this, 'bindingResult', { value: bindingResult })
-  }
 }

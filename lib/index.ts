@@ -43,19 +43,19 @@ export {
   Value,
   type NamedValue
 } from './annotations/arguments.js'
-export { createAnnotation, type Annotation, type AnnotationKind } from './annotations/annotation.js'
+export { createAnnotation, type Annotation, type AnnotationKind } from './reflection/annotation.js'
 export type { HandlerMethod, MethodParameter } from './annotations/handler-method.js'
 export { route, type FunctionalRoute } from './mapping/functional-route.js'
 
-export { t, type TypeDescriptor, type ValueType } from './conversion/value-type.js'
+export { t, type TypeDescriptor, type ValueType } from './types/value-type.js'
 export { ConversionService, type Converter } from './conversion/conversion-service.js'
-export { MultipartFile } from './conversion/multipart-file.js'
+export { MultipartFile } from './types/multipart-file.js'
 export { BindingResult, type FieldError } from './binding/binding-result.js'
 export { WebDataBinder } from './binding/web-data-binder.js'
 
 export { RequestContext } from './request/request-context.js'
 export { Model, RedirectAttributes, SessionStatus } from './request/model.js'
-export { HttpEntity } from './request/http-entity.js'
+export { HttpEntity } from './annotations/http-entity.js'
 export type { MessageConverter } from './request/message-converter.js'
 export type { ArgumentResolver } from './resolvers/argument-resolver.js'
 
@@ -65,4 +65,10 @@ export { ModelAndView, type View, type ViewResolver } from './results/model-and-
 export type { ReturnValueHandler } from './results/return-value-handlers.js'
 export type { HandlerInterceptor } from './dispatch/interceptors.js'
 
-export { BindError, MissingValueError, ResponseStatusError, TypeMismatchError } from './errors.js'
+export { ResponseStatusError } from './errors.js'
+export { BindError } from './binding/bind-error.js'
+export { MissingValueError, TypeMismatchError } from './conversion/input-errors.js'
+export * from './dispatch/public.js'
+export * from './request/public.js'
+export * from './results/public.js'
+export * from './source-types/public.js'

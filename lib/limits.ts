@@ -10,6 +10,8 @@ export interface Limits {
   files: number
   /** Bytes in one upload. Default: 100 MiB. */
   fileSize: number
+  /** Bytes in all the uploads of a request. Default: 1 GiB, or `fileSize` if that is larger. */
+  uploadSize: number
   /** Forwards in a chain. Default: 10. */
   forwards: number
 }
@@ -20,6 +22,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   listGaps: 255,
   files: 100,
   fileSize: 100 * 1024 * 1024,
+  uploadSize: 1024 * 1024 * 1024,
   forwards: 10
 }
 

@@ -4,18 +4,16 @@ import { shapeOf } from './conversion/shape.js'
 import type { HandlerInterceptor } from './dispatch/interceptors.js'
 import { at, StartupError } from './errors.js'
 import { isThenable } from './eventually.js'
-import { DEFAULT_LIMITS, type Limits } from './limits.js'
+import type { Limits } from './limits.js'
 import type { FunctionalRoute } from './mapping/functional-route.js'
 import type { ControllerOptions } from './mapping/load-controllers.js'
 import { isMediaRange } from './request/media-types.js'
-import type { MessageConverter } from './request/message-converter.js'
 import type { ResolversOption } from './resolvers/registry.js'
-import type { ViewResolver } from './results/model-and-view.js'
-import type { ReturnValueHandler } from './results/return-value-handlers.js'
+import type { ResultOptions } from './results/settings.js'
 import { isObject, listOf, type Dictionary } from './values.js'
 
 /** The options of `app.register(mvc, options)`. */
-export interface MvcOptions extends ControllerOptions {
+export interface MvcOptions extends ControllerOptions, ResultOptions {
   /** Goes before every path. It may have variables. */
   prefix?: string
   /** Handlers that are plain functions: see `route`. */
@@ -24,12 +22,6 @@ export interface MvcOptions extends ControllerOptions {
   resolvers?: ResolversOption
   /** Asked before the built-in ones. */
   converters?: readonly Converter[]
-  /** Asked before the built-in ones. */
-  returnValueHandlers?: readonly ReturnValueHandler[]
-  /** Asked before the built-in JSON. */
-  messageConverters?: readonly MessageConverter[]
-  /** Asked in order; @fastify/view comes last. */
-  viewResolvers?: readonly ViewResolver[]
   /** Run around the handlers, in order. */
   interceptors?: readonly HandlerInterceptor[]
   /** What `@Value` and `${key:fallback}` read. Dotted keys reach into nested objects. */
@@ -38,6 +30,11 @@ export interface MvcOptions extends ControllerOptions {
   principal?: (request: FastifyRequest) => unknown
   /** Answer errors as application/problem+json (RFC 9457). Default: leave them to the host's error handler. */
   problemDetails?: boolean
+  /**
+   * Fails closed: warnings stop start-up, only `true` from `preHandle` admits a request, and what a
+   * converter throws without a status is a 500.
+   */
+  strict?: boolean
   /** How much a request may ask. */
   limits?: Partial<Limits>
 }
@@ -92,6 +89,8 @@ const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
   ],
   principal: ofType('function'),
   problemDetails: ofType('boolean'),
+  strict: ofType('boolean'),
+  types: ['the default export of the module that `fastify-web-mvc types` writes', isObject],
   parameterNames: ofType('boolean'),
   limits: ['an object such as { depth: 32 }', isObject],
   // Fastify's own options of `register`.
@@ -116,17 +115,4 @@ export function checkPluginOptions(options: MvcOptions): void {
   options.converters?.forEach(({ from = String, to }, index) =>
     at(`converter ${index + 1}`, () => [from, to].map(shapeOf))
   )
-}
-
-export function limitsOf({ limits = {} }: MvcOptions): Limits {
-  const stated = Object.entries(limits).filter(([, value]) => value !== undefined)
-  for (const [name, value] of stated) {
-    if (!Object.hasOwn(DEFAULT_LIMITS, name))
-      throw invalid(
-        `there is no option \`limits.${name}\`. The limits are: ${Object.keys(DEFAULT_LIMITS).join(', ')}`
-      )
-    if (typeof value !== 'number' || !(value >= 0))
-      throw invalid(`the option \`limits.${name}\` must be a number of at least 0`)
-  }
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) }
 }

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyPluginAsync, RegisterOptions } from 'fasti
 import fastifyPlugin from 'fastify-plugin'
 import { addRoutes } from './dispatch/routes.js'
 import { wrongMethodHook } from './dispatch/wrong-method.js'
+import { Doubts } from './doubts.js'
 import { loadControllers } from './mapping/load-controllers.js'
 import type { Documenter } from './openapi/documenter.js'
 import { hasSwagger, refuseLateSwagger } from './openapi/swagger-plugin.js'
@@ -20,8 +21,9 @@ async function documenterFor(
 
 async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOptions): Promise<void> {
   checkPluginOptions(options)
-  const classes = await loadControllers(options, app)
-  const registration = await planRegistration(app, options, classes)
+  const doubts = new Doubts(options.strict === true)
+  const classes = await loadControllers(options, app, doubts)
+  const registration = await planRegistration(app, options, classes, doubts)
   const { routes, mapping, errors, limits, messageConverters, sessions, streams } = registration
   const documenter = await documenterFor(app, registration)
 

@@ -5,12 +5,11 @@ import type { HandlerMethod } from './annotations/handler-method.js'
 import { resolveText } from './annotations/placeholders.js'
 import { Binders } from './binding/object-binder.js'
 import { ConversionService } from './conversion/conversion-service.js'
-import type { ValueType } from './conversion/value-type.js'
+import type { ValueType } from './types/value-type.js'
 import { Components } from './dispatch/components.js'
 import type { ErrorSettings } from './dispatch/dispatcher.js'
 import { Planner } from './dispatch/handler-plan.js'
 import { MappedInterceptor } from './dispatch/interceptors.js'
-import { storeFlash } from './dispatch/result-stage.js'
 import type { PlannedRoute } from './dispatch/routes.js'
 import { at, StartupError } from './errors.js'
 import type { Limits } from './limits.js'
@@ -20,14 +19,15 @@ import { readFunctionalRoute } from './mapping/functional-route.js'
 import { joinPaths, routerSettingsOf } from './mapping/path-pattern.js'
 import { routeOptionsReader } from './mapping/route-options.js'
 import { toRouteGroups } from './mapping/route-table.js'
-import { limitsOf, type MvcOptions } from './options.js'
+import type { MvcOptions } from './options.js'
+import { limitsOf } from './stated-limits.js'
+import type { Doubts } from './doubts.js'
 import { jsonOptionsOf } from './request/body-parsers.js'
 import type { MessageConverter } from './request/message-converter.js'
-import { Sessions } from './request/sessions.js'
+import type { Sessions } from './request/sessions.js'
 import { ResolverRegistry } from './resolvers/registry.js'
-import { BodyWriter } from './results/return-value-handlers.js'
-import { Streams } from './results/streaming.js'
-import { ViewRenderer } from './results/views.js'
+import { resultSettingsOf } from './results/settings.js'
+import type { Streams } from './results/streaming.js'
 
 /** One registration of the plugin, fully planned. It shares nothing with any other. */
 export interface Registration {
@@ -81,10 +81,12 @@ function typesOf(method: HandlerMethod): ValueType[] {
 
 function mappingSettingsOf(
   app: FastifyInstance,
-  { prefix = '', properties = {} }: MvcOptions
+  { prefix = '', properties = {} }: MvcOptions,
+  doubts: Doubts
 ): MappingSettings {
   return {
     properties,
+    doubts,
     prefix: joinPaths(at('the prefix', () => resolveText(prefix, properties))).replace(/\/$/, ''),
     hostPrefix: app.prefix.replace(/\/$/, ''),
     router: routerSettingsOf(app),
@@ -97,26 +99,20 @@ function mappingSettingsOf(
 export async function planRegistration(
   app: FastifyInstance,
   options: MvcOptions,
-  classes: readonly ControllerClass[]
+  classes: readonly ControllerClass[],
+  doubts: Doubts
 ): Promise<Registration> {
   const { messageConverters = [], properties = {} } = options
-  const limits = limitsOf(options)
-  const mapping = mappingSettingsOf(app, options)
+  const limits = limitsOf(options.limits)
+  const mapping = mappingSettingsOf(app, options, doubts)
   const conversion = new ConversionService(options.converters)
-  const sessions = new Sessions()
-  const streams = new Streams()
+  const results = resultSettingsOf(app, options, doubts)
+  const { sessions, streams } = results
   const pendingChecks: Promise<unknown>[] = []
   const interceptors = (options.interceptors ?? []).map(
     (interceptor, index) => new MappedInterceptor(interceptor, index, mapping)
   )
 
-  const results = {
-    sessions,
-    bodies: new BodyWriter(options.returnValueHandlers ?? [], messageConverters, streams),
-    views: new ViewRenderer(options.viewResolvers ?? [], (location, context) =>
-      storeFlash(sessions, location, context)
-    )
-  }
   const registry: ResolverRegistry = new ResolverRegistry(options.resolvers ?? [], {
     limits,
     properties,

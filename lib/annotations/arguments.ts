@@ -1,15 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { ValueOf, ValueType } from '../conversion/value-type.js'
-import type { HttpEntity } from '../request/http-entity.js'
+import type { ValueOf, ValueType } from '../types/value-type.js'
+import type { HttpEntity } from './http-entity.js'
 import type { Unchecked } from '../values.js'
 import {
   builtIn,
-  optionsOf,
   type Annotation,
   type FieldAnnotation,
   type MethodAnnotation,
   type Records
-} from './annotation.js'
+} from '../reflection/annotation.js'
+import { optionsOf } from '../types/stated-options.js'
 
 /** The options of a value that is looked up by name. */
 export interface NamedValue {

@@ -1,9 +1,9 @@
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
 import { listOf, type Class, type OneOrMany } from '../values.js'
-import { builtIn, type ClassAnnotation, type MethodAnnotation } from './annotation.js'
-import { refuseUncalled } from './uncalled.js'
+import { builtIn, type ClassAnnotation, type MethodAnnotation } from '../reflection/annotation.js'
+import { refuseUncalled } from '../reflection/uncalled.js'
 
 /** Which requests a handler takes. A class's mapping is combined with each of its methods'. */
 export interface Mapping {

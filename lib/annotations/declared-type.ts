@@ -1,4 +1,4 @@
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { classOf, isObject, isPlainObject } from '../values.js'
 
 const PRIMITIVES: Partial<Record<string, ValueType>> = {

@@ -1,12 +1,12 @@
-import type { ValueType } from '../conversion/value-type.js'
-import type { Source } from '../errors.js'
+import type { ValueType } from '../types/value-type.js'
+import type { Source } from '../conversion/input-errors.js'
 import type { Class } from '../values.js'
-import { find, findAll, has, isBuiltIn, isKind, type Records } from './annotation.js'
+import { find, findAll, has, isBuiltIn, isKind, type Records } from '../reflection/annotation.js'
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
 import { declaredType } from './declared-type.js'
-import type { Method, Recorded } from './records.js'
-import type { SourceParameter } from './source.js'
+import type { Method, Recorded } from '../reflection/records.js'
+import type { SourceParameter } from '../reflection/signature.js'
 
 /** What was written for one parameter. */
 export interface ParameterFacts {

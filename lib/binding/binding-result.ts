@@ -1,6 +1,6 @@
 import type { Issue } from '../conversion/rejection.js'
 import { TextTree } from '../conversion/text-tree.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { MAX_ERRORS } from '../limits.js'
 import { isObject } from '../values.js'
 import { parsePath, pathText, stepsInto } from './paths.js'

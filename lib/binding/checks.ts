@@ -1,6 +1,6 @@
 import { indexStep, keyStep } from '../conversion/rejection.js'
 import { coreOf, type UnionShape } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { at } from '../errors.js'
 import { then } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'

@@ -1,6 +1,6 @@
 import { nameStep } from '../conversion/rejection.js'
 import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { isObject, objectOf } from '../values.js'
 import type { BindingRun } from './binding-run.js'
 import { declaresFields } from './class-model.js'

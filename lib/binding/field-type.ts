@@ -1,6 +1,6 @@
 import type { TypeMetadata } from 'class-transformer'
 import { declaredType, explainErasure } from '../annotations/declared-type.js'
-import { t, TypeDescriptor, type ValueType } from '../conversion/value-type.js'
+import { t, TypeDescriptor, type ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
 import type { Class } from '../values.js'
 import { hintedClass, type PropertyMapping } from './class-transformer.js'

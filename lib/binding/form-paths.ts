@@ -1,7 +1,7 @@
 import { outlineOf } from '../conversion/schema-outline.js'
 import { coreOf } from '../conversion/shape.js'
 import { noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { listOf, memoize, type Dictionary } from '../values.js'

@@ -13,7 +13,7 @@ import {
   type Splitter,
   type TextValue
 } from '../conversion/text-tree.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { then } from '../eventually.js'
 import { isObject, objectOf, quote, type Dictionary } from '../values.js'
 import { CLEARED, type BindingRun, type Reader } from './binding-run.js'

@@ -9,7 +9,7 @@ import { indexStep, mismatch, Rejection, scalarMismatch } from '../conversion/re
 import { NUMBER, type Scalar } from '../conversion/scalars.js'
 import { coreOf, expectedOf, shapeOf, type ListShape, type MapShape } from '../conversion/shape.js'
 import { applySchema } from '../conversion/standard-schema.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { then } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { isObject, isPlainObject, type Class, type Dictionary } from '../values.js'

@@ -1,5 +1,5 @@
 import { enumMembers } from '../conversion/scalars.js'
-import { t, type ValueType } from '../conversion/value-type.js'
+import { t, type ValueType } from '../types/value-type.js'
 import { isObject, type Unchecked } from '../values.js'
 import { defaultMessageOf, type Rule } from './class-validator.js'
 

@@ -1,6 +1,6 @@
 import type { ConversionService } from '../conversion/conversion-service.js'
 import { splitAtCommas, TextTree, type Splitter } from '../conversion/text-tree.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
 import { adopt, mapInOrder, then, type Eventually } from '../eventually.js'
 import type { Limits } from '../limits.js'

@@ -1,7 +1,7 @@
 import { indexStep, keyStep, nameStep } from '../conversion/rejection.js'
 import { coreOf, isSameType } from '../conversion/shape.js'
 import { isIndex } from '../conversion/text-tree.js'
-import { t, type ValueType } from '../conversion/value-type.js'
+import { t, type ValueType } from '../types/value-type.js'
 import { declaresFields, modelOf, type FieldModel } from './class-model.js'
 
 /** The steps of a name such as `pets[0].name`. */

@@ -1,7 +1,7 @@
 import type { ConversionService } from '../conversion/conversion-service.js'
 import { keyStep, mismatch, reject, Rejection, rejectThrown } from '../conversion/rejection.js'
 import { coreOf, expectedOf, type MapShape, type UnionShape } from '../conversion/shape.js'
-import { t, type ValueType } from '../conversion/value-type.js'
+import { t, type ValueType } from '../types/value-type.js'
 import { at, StartupError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
 import {

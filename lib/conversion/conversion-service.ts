@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { StartupError, TypeMismatchError, type Source } from '../errors.js'
+import { StartupError } from '../errors.js'
+import { TypeMismatchError, type Source } from './input-errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { cached, isObject, isSubclass, lineage, type Unchecked } from '../values.js'
@@ -23,7 +24,7 @@ import {
   type Splitter,
   type TextInput
 } from './text-tree.js'
-import type { ValueType } from './value-type.js'
+import type { ValueType } from '../types/value-type.js'
 
 /**
  * Makes a type from text, or from the type in `from`. It also serves the subclasses of `to`.

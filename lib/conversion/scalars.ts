@@ -1,9 +1,15 @@
 import { StartupError } from '../errors.js'
 import { MAX_BIGINT_DIGITS } from '../limits.js'
 import { isObject, type Dictionary } from '../values.js'
-import { parseHttpDate, parseIso, parseIsoDay, parseIsoMoment, patternParser } from './dates.js'
+import {
+  parseHttpDate,
+  parseIso,
+  parseIsoDay,
+  parseIsoMoment,
+  patternParser
+} from '../types/dates.js'
 import { readDigits } from './digits.js'
-import { MultipartFile } from './multipart-file.js'
+import { MultipartFile } from '../types/multipart-file.js'
 
 /** A type with one value in text. */
 export interface Scalar {

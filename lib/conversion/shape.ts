@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { explainErasure } from '../annotations/declared-type.js'
 import { StartupError } from '../errors.js'
 import { cached, describeValue, isObject, type Class } from '../values.js'
-import { MultipartFile } from './multipart-file.js'
+import { MultipartFile } from '../types/multipart-file.js'
 import {
   ABSOLUTE_URL,
   BIGINT,
@@ -14,7 +14,7 @@ import {
   STRING,
   type Scalar
 } from './scalars.js'
-import type { TypeDescriptor, ValueType } from './value-type.js'
+import type { TypeDescriptor, ValueType } from '../types/value-type.js'
 
 export interface ListShape {
   readonly is: 'list'

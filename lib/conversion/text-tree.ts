@@ -1,5 +1,5 @@
 import { listOf, objectOf, setOwn, type Dictionary } from '../values.js'
-import type { MultipartFile } from './multipart-file.js'
+import type { MultipartFile } from '../types/multipart-file.js'
 
 /** One value of a form. */
 export type TextValue = string | MultipartFile

@@ -1,4 +1,4 @@
-import { find, findAll, type Records } from '../annotations/annotation.js'
+import { find, findAll, type Records } from '../reflection/annotation.js'
 import { ModelAttribute } from '../annotations/arguments.js'
 import {
   ControllerAdvice,
@@ -25,7 +25,7 @@ import {
   modelMethodStage,
   statedNameOf
 } from './model-methods.js'
-import type { ResultSettings } from './result-stage.js'
+import type { ResultSettings } from '../results/settings.js'
 import { invoke, type Stage } from './stages.js'
 
 const isBinder = ({ type }: { type: unknown }): boolean => type === WebDataBinder

@@ -1,6 +1,6 @@
-import { find } from '../annotations/annotation.js'
+import { find } from '../reflection/annotation.js'
 import { ResponseStatus, type StatedStatus } from '../annotations/controllers.js'
-import { recordOf } from '../annotations/records.js'
+import { recordOf } from '../reflection/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
 import { logFailure } from '../request/logging.js'

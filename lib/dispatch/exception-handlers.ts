@@ -3,7 +3,8 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at, StartupError } from '../errors.js'
 import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
 import { isObject, isSubclass, type Class } from '../values.js'
-import { responderFor, type Responder, type ResultSettings } from './result-stage.js'
+import { responderFor, type Responder } from './result-stage.js'
+import type { ResultSettings } from '../results/settings.js'
 
 export interface ExceptionPlan {
   readonly handler: HandlerMethod

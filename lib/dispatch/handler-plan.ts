@@ -10,22 +10,18 @@ import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
 import { pathMatcher } from '../mapping/path-match.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { Model } from '../request/model.js'
-import { PartStore } from '../request/part-store.js'
 import { RequestContext, type Site } from '../request/request-context.js'
 import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
 import { checkWritten } from '../results/plain-data.js'
 import { cached } from '../values.js'
 import { bodyNeedsOf, type BodyNeeds } from './body-needs.js'
+import { bodyStageFor, inputSettingsFor } from './body-stage.js'
 import type { Components } from './components.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
 import { chainFor, type MappedInterceptor } from './interceptors.js'
 import { flashStage, sessionAttributeStages } from './model-methods.js'
-import {
-  responderFor,
-  type AfterReturn,
-  type Responder,
-  type ResultSettings
-} from './result-stage.js'
+import { responderFor, type AfterReturn, type Responder } from './result-stage.js'
+import type { ResultSettings } from '../results/settings.js'
 import type { Stage } from './stages.js'
 
 /** All that a request to one endpoint runs. Stages that the handler does not use are left out. */
@@ -49,19 +45,6 @@ export interface PlanSettings {
   readonly mapping: MappingSettings
   readonly conversion: ConversionService
   readonly limits: Limits
-}
-
-/** Multipart is read only now, after the host's hooks and the interceptors have let the request in. */
-const multipartStage: Stage = (context) => {
-  if (!context.input.hasUnreadMultipart) return true
-  const store = new PartStore()
-  context.onCompletion(() => store.removeFiles())
-  return context.input.readMultipart(store).catch((error: unknown) => {
-    // The rest of a refused upload is not waited for.
-    if (context.request.raw.httpVersionMajor === 1 && !context.request.raw.readableEnded)
-      context.response.header('connection', 'close')
-    throw error
-  })
 }
 
 function argumentsStage(resolve: ArgumentsSupplier): Stage {
@@ -130,7 +113,7 @@ export class Planner {
         }
     const stages = [
       chain?.preHandle,
-      needs.parts && endpoint.method !== 'GET' && multipartStage,
+      bodyStageFor(endpoint, needs),
       regular.some(readsModel) && flashStage(results.sessions),
       session?.load,
       ...around.modelStages,
@@ -148,7 +131,7 @@ export class Planner {
       needs,
       neighbours,
       pattern: endpoint.path,
-      hasSchema: endpoint.options.schema !== undefined,
+      inputSettings: inputSettingsFor(endpoint, limits, mapping),
       matchPath: pathMatcher(endpoint, group, mapping),
       stages: stages.filter((stage) => typeof stage === 'function'),
       respond: responderFor(handler, results, afterReturn),

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import type { FastifyReply } from 'fastify'
-import type { ValidationEntry } from '../errors.js'
+import type { ValidationEntry } from '../conversion/input-errors.js'
 import { toLocation } from '../request/header-text.js'
 import { isObject, shorten, type Dictionary } from '../values.js'
 

@@ -5,20 +5,14 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import { ResponseStatusError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
-import type { Sessions } from '../request/sessions.js'
 import { ModelAndView } from '../results/model-and-view.js'
 import { toPlain } from '../results/plain-data.js'
 import { firstHeader, ResponseEntity } from '../results/response-entity.js'
 import type { BodyWriter } from '../results/return-value-handlers.js'
 import { discard, hold } from '../results/sending.js'
-import { toModelAndView, type ViewRenderer } from '../results/views.js'
+import { storeFlash, type ResultSettings } from '../results/settings.js'
+import { toModelAndView } from '../results/views.js'
 import { adoptResult, callMethod } from './stages.js'
-
-export interface ResultSettings {
-  readonly bodies: BodyWriter
-  readonly views: ViewRenderer
-  readonly sessions: Sessions
-}
 
 /** Runs between the method's return and the writing of its result. */
 export type AfterReturn = (
@@ -28,15 +22,6 @@ export type AfterReturn = (
 
 /** Calls a method with its arguments, and answers with what it returns. */
 export type Responder = (args: readonly unknown[], context: RequestContext) => Eventually<void>
-
-export function storeFlash(
-  sessions: Sessions,
-  location: string,
-  { request, knownExtras }: RequestContext
-): void {
-  if (knownExtras?.redirectAttributes)
-    sessions.storeFlash(request, location, knownExtras.redirectAttributes.flashAttributes)
-}
 
 /** Answers with an error body. Fastify would turn an error with a status below 400 into a 500, so that body is written here. */
 function sendReason(

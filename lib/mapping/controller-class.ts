@@ -1,4 +1,4 @@
-import { find, has, isKind } from '../annotations/annotation.js'
+import { find, has, isKind } from '../reflection/annotation.js'
 import { Args, ModelAttribute } from '../annotations/arguments.js'
 import {
   Controller,
@@ -14,8 +14,8 @@ import {
   type MemberRecord,
   type Method,
   type Recorded
-} from '../annotations/records.js'
-import { signatureOf, type SourceParameter } from '../annotations/source.js'
+} from '../reflection/records.js'
+import { signatureOf, type SourceParameter } from '../reflection/signature.js'
 import { at, StartupError } from '../errors.js'
 import { cached, lineage, listOf, type Class } from '../values.js'
 import { annotationsInList } from './parameter-list.js'

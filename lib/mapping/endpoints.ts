@@ -1,9 +1,10 @@
 import type { RouteShorthandOptions } from 'fastify'
-import { checkOptions } from '../annotations/annotation.js'
+import { checkOptions } from '../reflection/annotation.js'
 import { MatrixVariable } from '../annotations/arguments.js'
 import { RequestMapping, type Mapping } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { resolveText } from '../annotations/placeholders.js'
+import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import { listOf } from '../values.js'
 import { Conditions } from './conditions.js'
@@ -34,6 +35,7 @@ export interface MappingSettings {
   /** The prefix of the Fastify scope that the plugin is registered in. */
   readonly hostPrefix: string
   readonly properties: object
+  readonly doubts: Doubts
   readonly router: RouterSettings
   readonly supportedMethods: readonly string[]
   routeOptionsOf(handler: HandlerMethod): RouteShorthandOptions

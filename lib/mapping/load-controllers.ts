@@ -1,8 +1,9 @@
 import type { FastifyInstance } from 'fastify'
-import { recordedBy } from '../annotations/annotation.js'
-import { emitted } from '../annotations/records.js'
-import { constructorParameters, passesArgumentsOn } from '../annotations/source.js'
-import { uncalledError } from '../annotations/uncalled.js'
+import { recordedBy } from '../reflection/annotation.js'
+import { emitted } from '../reflection/records.js'
+import { constructorParameters, passesArgumentsOn } from '../reflection/class-source.js'
+import { uncalledError } from '../reflection/uncalled.js'
+import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import type { MaybePromise } from '../eventually.js'
 import {
@@ -26,6 +27,8 @@ export interface ControllerOptions {
   instantiate?: (type: Class, app: FastifyInstance) => MaybePromise<object>
   /** false: never read a parameter's name from source, as minified code needs. */
   parameterNames?: boolean
+  /** What the command `fastify-web-mvc types` has read from the TypeScript source. */
+  types?: object
 }
 
 function invalid(problem: string): StartupError {
@@ -53,7 +56,8 @@ function construct(type: Class): object {
 /** The listed controllers and advice, then the scanned ones, each with its one instance. */
 export async function loadControllers(
   options: ControllerOptions,
-  app: FastifyInstance
+  app: FastifyInstance,
+  _doubts: Doubts
 ): Promise<ControllerClass[]> {
   const entries = new Set<unknown>(options.controllers)
   const instantiated = new Set([...entries].filter(isObject).map(classOf))

@@ -1,7 +1,7 @@
-import { isUncalled, recordedBy } from '../annotations/annotation.js'
+import { isUncalled, recordedBy } from '../reflection/annotation.js'
 import { OfType, type ParameterEntry } from '../annotations/arguments.js'
-import type { Recorded } from '../annotations/records.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { Recorded } from '../reflection/records.js'
+import type { ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
 
 /** The annotations of each parameter in an `Args` or `route` list. */

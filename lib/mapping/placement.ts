@@ -1,4 +1,4 @@
-import { checkOptions, findAll, has, isBuiltIn, isKind } from '../annotations/annotation.js'
+import { checkOptions, findAll, has, isBuiltIn, isKind } from '../reflection/annotation.js'
 import { Args, Field, ModelAttribute } from '../annotations/arguments.js'
 import {
   Controller,
@@ -14,7 +14,7 @@ import {
   RouteOptions,
   SessionAttributes
 } from '../annotations/controllers.js'
-import type { ClassRecord, Recorded } from '../annotations/records.js'
+import type { ClassRecord, Recorded } from '../reflection/records.js'
 import { StartupError } from '../errors.js'
 import { isPlainObject, listOf } from '../values.js'
 

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifySchema, RouteShorthandOptions } from 'fastify'
-import { findAll } from '../annotations/annotation.js'
+import { findAll } from '../reflection/annotation.js'
 import { RouteOptions, type RouteOptionsSource } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { cached, isObject, listOf, type Dictionary } from '../values.js'

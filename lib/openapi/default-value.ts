@@ -1,6 +1,6 @@
 import { ConversionService } from '../conversion/conversion-service.js'
 import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { isObject } from '../values.js'
 import type { Schema } from './model.js'
 

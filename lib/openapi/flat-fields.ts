@@ -1,7 +1,7 @@
 import type { Input } from '../annotations/handler-method.js'
 import { declaresFields } from '../binding/class-model.js'
 import { coreOf, holdsFiles } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import type { Class, Dictionary } from '../values.js'
 import { inputPropertiesOf } from './class-properties.js'
 import { Definition } from './components.js'

@@ -1,5 +1,5 @@
 import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { OCTET_STREAM } from '../request/media-types.js'
 import type { Content, Schema } from './model.js'
 

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
-import { charsetOf, decodeText } from '../conversion/charset.js'
+import { charsetOf, decodeText } from '../charset.js'
 import type { Limits } from '../limits.js'
 import { parseForm } from './form.js'
 import { FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART } from './media-types.js'

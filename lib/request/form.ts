@@ -1,5 +1,5 @@
 import { parse as parseQuery } from 'fast-querystring'
-import { decoderFor, decodeText, decodeWith, markedCharset } from '../conversion/charset.js'
+import { decoderFor, decodeText, decodeWith, markedCharset } from '../charset.js'
 import { requestError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { dictionary, quote } from '../values.js'

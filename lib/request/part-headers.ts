@@ -1,5 +1,5 @@
 import { parse as parseDisposition } from 'content-disposition'
-import { decodeText } from '../conversion/charset.js'
+import { decodeText } from '../charset.js'
 import { requestError } from '../errors.js'
 import { quote, type Dictionary } from '../values.js'
 

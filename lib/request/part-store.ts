@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { open, rm, type FileHandle } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import type { FileContent } from '../conversion/multipart-file.js'
+import type { FileContent } from '../types/multipart-file.js'
 import { requestError } from '../errors.js'
 import { ByteList } from './byte-list.js'
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { parseHttpDate } from '../conversion/dates.js'
+import { parseHttpDate } from '../types/dates.js'
 
 /** What identifies the present version of a resource. */
 export interface Validators {

@@ -11,7 +11,7 @@ import { Completion, whenClosed } from './completion.js'
 import { toEntityTag } from './header-text.js'
 import { Model, type RedirectAttributes, type SessionStatus } from './model.js'
 import { evaluatePreconditions, isSafe, type Validators } from './preconditions.js'
-import { NOTHING, RequestInput } from './request-input.js'
+import { NOTHING, RequestInput, type InputSettings } from './request-input.js'
 
 /** The key under which a forwarded raw request holds its `Forwarded`. */
 export const FORWARDED = Symbol.for('fastify-web-mvc.forwarded')
@@ -29,8 +29,7 @@ export interface Site {
   readonly pattern: string
   readonly conversion: ConversionService
   readonly limits: Limits
-  /** Whether the route has a Fastify schema, by which Ajv changes the request in place. */
-  readonly hasSchema: boolean
+  readonly inputSettings: InputSettings
 }
 
 /** The still encoded `;name=value` text of each segment that has some, by the segment's path variables. */
@@ -184,7 +183,7 @@ export class RequestContext {
 
   /** @internal */
   get input(): RequestInput {
-    return (this.#input ??= new RequestInput(this.request, this.site.limits, this.site.hasSchema))
+    return (this.#input ??= new RequestInput(this.request, this.site.inputSettings))
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 import { parseCookie } from 'cookie'
 import type { FastifyRequest } from 'fastify'
-import { charsetOf, decodeText } from '../conversion/charset.js'
-import type { MultipartFile } from '../conversion/multipart-file.js'
+import { charsetOf, decodeText } from '../charset.js'
+import type { MultipartFile } from '../types/multipart-file.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { dictionary, listOf, quote, type Dictionary } from '../values.js'
@@ -44,6 +44,13 @@ function unquote(value: string): string {
     : value
 }
 
+/** How the input of one mapping's requests is read. */
+export interface InputSettings {
+  readonly limits: Limits
+  /** Whether Ajv may have changed what Fastify parsed, so that the request's text is read again. */
+  readonly hasSchema: boolean
+}
+
 /** A request's parameters, cookies and uploads, each read when first asked for. */
 export class RequestInput {
   #query: Parameters | undefined = undefined
@@ -54,11 +61,9 @@ export class RequestInput {
   parts: readonly Part[] | undefined = undefined
   files: Dictionary<MultipartFile | MultipartFile[]> = NOTHING
 
-  /** With `hasSchema`, Ajv may have changed what Fastify parsed, so the request's text is read again. */
   constructor(
     private readonly request: FastifyRequest,
-    private readonly limits: Limits,
-    private readonly hasSchema: boolean
+    private readonly settings: InputSettings
   ) {}
 
   get payload(): Payload | undefined {
@@ -85,11 +90,11 @@ export class RequestInput {
   get query(): Parameters {
     if (this.#query) return this.#query
     const text = this.#queryText()
-    checkPairs(text, this.limits)
+    checkPairs(text, this.settings.limits)
     return (this.#query =
       text === ''
         ? NOTHING
-        : queryParameters(text, this.hasSchema ? undefined : this.request.query))
+        : queryParameters(text, this.settings.hasSchema ? undefined : this.request.query))
   }
 
   /** The fields of a urlencoded body, or of a multipart one once it is read. */
@@ -97,7 +102,7 @@ export class RequestInput {
     if (this.#form) return this.#form
     const { payload } = this
     if (!payload?.bytes) return NOTHING
-    if (payload.form && !this.hasSchema) {
+    if (payload.form && !this.settings.hasSchema) {
       if (payload.bytes.length > LONG_FORM) this.#formNames = Object.keys(payload.form)
       if (isAllText(payload.form, this.#formNames)) return (this.#form = payload.form)
       this.#formNames = undefined
@@ -106,7 +111,7 @@ export class RequestInput {
     return (this.#form = parseForm(
       payload.bytes,
       charsetOf(this.request.headers['content-type']),
-      this.limits
+      this.settings.limits
     ))
   }
 
@@ -116,8 +121,8 @@ export class RequestInput {
     const { query, form } = this
     if (query === NOTHING || form === NOTHING)
       return (this.#parameters = form === NOTHING ? query : form)
-    if (countValues(query) + countValues(form) > this.limits.parameters)
-      throw limitError('parameters', this.limits)
+    if (countValues(query) + countValues(form) > this.settings.limits.parameters)
+      throw limitError('parameters', this.settings.limits)
     return (this.#parameters = merge(query, form))
   }
 
@@ -140,7 +145,7 @@ export class RequestInput {
     const payload = this.payload as Payload
     const settings = {
       store,
-      limits: this.limits,
+      limits: this.settings.limits,
       bodyLimit: payload.bodyLimit,
       queryParameters: countPairs(this.#queryText())
     }

@@ -1,7 +1,7 @@
 import { declaresFields, modelOf } from '../binding/class-model.js'
-import { MultipartFile } from '../conversion/multipart-file.js'
+import { MultipartFile } from '../types/multipart-file.js'
 import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { requestError } from '../errors.js'
 import {
   classOf,

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { requestError, StartupError } from '../errors.js'
 import type { Dictionary } from '../values.js'
 import { RedirectAttributes } from './model.js'

@@ -1,5 +1,5 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { builtInResolver } from './argument-resolver.js'
 import { conversionFor } from './binding-support.js'
 import { planFormObject } from './model-attribute.js'

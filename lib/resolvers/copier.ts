@@ -1,4 +1,4 @@
-import { hasHiddenState } from '../annotations/source.js'
+import { hasHiddenState } from '../reflection/class-source.js'
 import { classOf, isObject, isPlainObject, type Class } from '../values.js'
 
 type Copier = () => unknown

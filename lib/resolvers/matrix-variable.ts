@@ -1,5 +1,5 @@
 import { MatrixVariable } from '../annotations/arguments.js'
-import { TypeMismatchError } from '../errors.js'
+import { TypeMismatchError } from '../conversion/input-errors.js'
 import { addValue } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
 import { dictionary, type Dictionary } from '../values.js'

@@ -1,10 +1,10 @@
-import { checkOptions } from '../annotations/annotation.js'
+import { checkOptions } from '../reflection/annotation.js'
 import type { NamedValue, Validation } from '../annotations/arguments.js'
 import { explainErasure } from '../annotations/declared-type.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { resolveText } from '../annotations/placeholders.js'
 import type { Groups } from '../binding/object-binder.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
 import { describeValue, isObject } from '../values.js'
 

@@ -1,7 +1,7 @@
 import { Value, type NamedValue } from '../annotations/arguments.js'
 import { readProperty, resolvePlaceholders } from '../annotations/placeholders.js'
 import { coreOf, expectedOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { then } from '../eventually.js'
 import { describeValue } from '../values.js'
 import { builtInResolver } from './argument-resolver.js'

@@ -6,7 +6,7 @@ import {
   type PropertyMapping
 } from '../binding/class-transformer.js'
 import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../conversion/value-type.js'
+import type { ValueType } from '../types/value-type.js'
 import { at, requestError } from '../errors.js'
 import {
   cached,

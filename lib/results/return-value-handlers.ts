@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream'
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { parseHttpDate } from '../conversion/dates.js'
+import { parseHttpDate } from '../types/dates.js'
 import { adopt, then, type Eventually, type MaybePromise } from '../eventually.js'
 import { OCTET_STREAM } from '../request/media-types.js'
 import type { MessageConverter } from '../request/message-converter.js'

@@ -18,7 +18,7 @@ await tap.test('options', async (test) => {
     test,
     { controller: [] },
     'INVALID_OPTION',
-    'there is no option `controller`. The options are: prefix, controllers, scan, routes, instantiate, resolvers, converters, returnValueHandlers, messageConverters, viewResolvers, interceptors, properties, principal, problemDetails, parameterNames, limits, logLevel, logSerializers'
+    'there is no option `controller`. The options are: prefix, controllers, scan, routes, instantiate, resolvers, converters, returnValueHandlers, messageConverters, viewResolvers, interceptors, properties, principal, problemDetails, strict, types, parameterNames, limits, logLevel, logSerializers'
   )
   await refuses(test, { prefix: 1 }, 'INVALID_OPTION', 'the option `prefix` must be a string')
   await refuses(
@@ -55,7 +55,7 @@ await tap.test('options', async (test) => {
     test,
     { limits: { deep: 5 } },
     'INVALID_OPTION',
-    'there is no option `limits.deep`. The limits are: parameters, depth, listGaps, files, fileSize, forwards'
+    'there is no option `limits.deep`. The limits are: parameters, depth, listGaps, files, fileSize, uploadSize, forwards'
   )
   await refuses(
     test,

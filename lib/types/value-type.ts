@@ -9,8 +9,8 @@ import {
   moment,
   UUID_TEXT,
   type Scalar
-} from './scalars.js'
-import type { Shape } from './shape.js'
+} from '../conversion/scalars.js'
+import type { Shape } from '../conversion/shape.js'
 
 declare const describes: unique symbol
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 import { parse } from 'content-type'
-import { requestError } from '../errors.js'
-import { quote } from '../values.js'
+import { requestError } from './errors.js'
+import { quote } from './values.js'
 
 /** The charset that a Content-Type declares, in lower case. */
 export function charsetOf(contentType: string | undefined): string | undefined {

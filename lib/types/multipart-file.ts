@@ -2,7 +2,7 @@ import { createReadStream, createWriteStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
-import { charsetOf, decodeText } from './charset.js'
+import { charsetOf, decodeText } from '../charset.js'
 
 export interface FileDetails {
   filename: string

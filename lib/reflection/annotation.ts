@@ -1,6 +1,5 @@
-import type { ValueType } from '../conversion/value-type.js'
 import { StartupError } from '../errors.js'
-import { isPlainObject, type Class, type Unchecked } from '../values.js'
+import type { Class, Unchecked } from '../values.js'
 import { record, type Recorded } from './records.js'
 import { refuseUncalled } from './uncalled.js'
 
@@ -117,15 +116,6 @@ export function find<T>(annotations: readonly Recorded[], kind: Records<T>): T |
 
 export function has(annotations: readonly Recorded[], kind: object): boolean {
   return indexOfKind(annotations, kind) !== -1
-}
-
-/** The options of a decorator that takes a type in their place. */
-export function optionsOf<Options extends { type?: ValueType }>(
-  typeOrOptions: ValueType | Options | undefined
-): Options {
-  if (typeOrOptions === undefined) return {} as Options
-  const isOptions = isPlainObject(typeOrOptions) && !('~standard' in typeOrOptions)
-  return (isOptions ? typeOrOptions : { type: typeOrOptions }) as Options
 }
 
 /** A misspelt option would otherwise be skipped in silence. */

@@ -1,6 +1,6 @@
 import { StartupError } from '../errors.js'
 import { escapeRegExp } from '../values.js'
-import { isDigit } from './digits.js'
+import { isDigit } from '../conversion/digits.js'
 
 export type DateParser = (text: string) => Date | undefined
 
