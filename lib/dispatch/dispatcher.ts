@@ -69,7 +69,7 @@ function respond(request: WithContext, reply: FastifyReply, first: HandlerPlan):
   let outcome: unknown
   context.enter()
   try {
-    outcome = (context.site as HandlerPlan).respond(context.arguments ?? NO_ARGUMENTS, context)
+    outcome = (context.mapping as HandlerPlan).respond(context.arguments ?? NO_ARGUMENTS, context)
   } catch (error) {
     sendError(error, context)
   }
@@ -104,7 +104,7 @@ function prepare(
   try {
     const plan = choose ? choose(context) : first
     if (plan) {
-      context.site = plan
+      context.mapping = plan
       context.isChosen = true
       isReady = runStages(plan.stages, context)
     } else reply.callNotFound()
@@ -152,10 +152,10 @@ export function rethrow(error: unknown): never {
 
 /** The last onSend hook of a route that may forward: see `forward`. */
 export const resumeForward: onSendHookHandler = (request: WithContext, _reply, payload, done) => {
-  const extras = request[CONTEXT]?.knownExtras
-  const resume = extras?.resumeForward
+  const answer = request[CONTEXT]?.knownAnswer
+  const resume = answer?.resumeForward
   if (!resume) return done(null, payload)
-  extras.resumeForward = undefined
+  answer.resumeForward = undefined
   resume()
 }
 
@@ -177,7 +177,7 @@ export function dispatcherFor(
       if (!context.isChosen) plans.some(({ matchPath }) => matchPath?.(context) ?? true)
       const owners =
         context.isChosen || hasOneController
-          ? (context.site as HandlerPlan).exceptionHandlers
+          ? (context.mapping as HandlerPlan).exceptionHandlers
           : sharedHandlers
       const passOn = ownErrorHandler
         ? (unhandled: unknown) =>

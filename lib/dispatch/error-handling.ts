@@ -15,6 +15,8 @@ export interface Unhandled {
   readonly error: unknown
 }
 
+const BODY_HEADERS = ['content-type', 'content-length', 'content-disposition']
+
 function statedStatusOf(error: object): StatedStatus | undefined {
   const type = classOf(error)
   return (
@@ -36,27 +38,18 @@ function unwrap(error: unknown): unknown {
 
 /** Forgets what the failed handler had prepared, so that none of it is written. */
 function reset(context: RequestContext): void {
-  const { response, extras } = context
-  for (const name of [
-    'content-type',
-    'content-length',
-    'content-disposition',
-    ...(extras.resultHeaders ?? [])
-  ])
-    response.removeHeader(name)
-  context.knownModel =
-    extras.results =
-    extras.redirectAttributes =
-    extras.produced =
-    extras.resumeForward =
-      undefined
-  extras.isSent = extras.isSettled = false
-  extras.hasFailed = true
-  if (
-    response.statusCode < 400 ||
-    response.statusCode === context.handler.annotation(ResponseStatus)?.status
-  )
+  const { response, answer, knownModelState } = context
+  for (const name of [...BODY_HEADERS, ...(answer.resultHeaders ?? [])]) response.removeHeader(name)
+  answer.fail()
+  context.knownModel = undefined
+  if (knownModelState) {
+    knownModelState.bindingResults = undefined
+    knownModelState.redirectAttributes = undefined
+  }
+  const statedStatus = context.handler.annotation(ResponseStatus)?.status
+  if (response.statusCode < 400 || response.statusCode === statedStatus) {
     response.raw.statusCode = 200
+  }
 }
 
 function statusFor(errors: readonly unknown[], { response }: RequestContext): number {
@@ -81,9 +74,9 @@ function applyStatedStatus(error: unknown): void {
 
 /** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
 export function reportLate(error: unknown, context: RequestContext): void {
-  const { request, response, extras } = context
+  const { request, response, answer } = context
   logFailure(request.log, error, 'the request failed after it had been answered')
-  if (!extras.isSent && !extras.hasFailed && response.raw.headersSent) cutOff(context)
+  if (!answer.isSentByApplication && !answer.hasFailed && response.raw.headersSent) cutOff(context)
 }
 
 /** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */
@@ -95,7 +88,7 @@ export function handleError(
 ): Eventually<Unhandled | undefined> {
   function leaveUnhandled(error: unknown): Unhandled | undefined {
     applyStatedStatus(error)
-    context.extras.unhandled = error
+    context.answer.unhandledError = error
     if (!problemDetails) return { error }
     sendProblem(error, statusFor([error], context), context.response)
     return undefined
@@ -113,7 +106,7 @@ export function handleError(
 
   const before = context.response.statusCode
   context.response.code(statusFor([unwrap(found.error), error], context))
-  context.extras.provided = found.error
+  context.answer.handledError = found.error
   const answered = attempt(
     () => then(found.plan.resolve(context), (args) => found.plan.respond(args, context)),
     (failure): Unhandled => ({ error: failure })

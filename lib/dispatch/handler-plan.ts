@@ -10,7 +10,8 @@ import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
 import { pathMatcher } from '../mapping/path-match.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { Model } from '../request/model.js'
-import { RequestContext, type Site } from '../request/request-context.js'
+import type { MappingFacts } from '../request/context/mapping-facts.js'
+import { RequestContext } from '../request/request-context.js'
 import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
 import { checkWritten } from '../results/plain-data.js'
 import { cached } from '../values.js'
@@ -25,7 +26,7 @@ import type { ResultSettings } from '../results/settings.js'
 import type { Stage } from './stages.js'
 
 /** All that a request to one endpoint runs. Stages that the handler does not use are left out. */
-export interface HandlerPlan extends Candidate, Site {
+export interface HandlerPlan extends Candidate, MappingFacts {
   /** These run in the preHandler hook, and leave the arguments in the context. */
   readonly stages: readonly Stage[]
   readonly respond: Responder

@@ -124,7 +124,7 @@ function admit(interceptor: HandlerInterceptor, context: RequestContext): Eventu
       context.onCompletion(() =>
         interceptor.afterCompletion?.(
           context,
-          response.statusCode >= 500 ? context.extras.unhandled : undefined
+          response.statusCode >= 500 ? context.answer.unhandledError : undefined
         )
       )
     }

@@ -112,7 +112,7 @@ export function flashStage(sessions: Sessions): Stage {
   return (context) => {
     const flash = sessions.takeFlash(context.request) ?? context.forwarded?.flash
     if (!flash) return
-    context.extras.flash = flash
+    context.modelState.flash = flash
     for (const [name, value] of flash) context.model.addAttribute(name, value)
   }
 }
@@ -129,8 +129,8 @@ export function sessionAttributeStages(
         if (value !== undefined) model.addAttribute(name, value)
       }
     },
-    store({ request, model, extras }) {
-      const isComplete = extras.sessionStatus?.isComplete()
+    store({ request, model, modelState }) {
+      const isComplete = modelState.sessionStatus?.isComplete()
       const changed = names.filter((name) => isComplete || model.containsAttribute(name))
       sessions.storeAttributes(
         request,

@@ -108,7 +108,7 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     context.variables = NOTHING
     chosen.matchPath?.(context)
     if (producesOf(chosen).length > 0)
-      context.extras.produced = alone
+      context.answer.negotiatedType = alone
         .get(chosen)?.(accept)
         .find((type) => !type.includes('*'))
     return chosen

@@ -1,4 +1,5 @@
-import type { MatrixText, RequestContext } from '../request/request-context.js'
+import type { MatrixText } from '../request/context/mapping-facts.js'
+import type { RequestContext } from '../request/request-context.js'
 import { dictionary, type Dictionary } from '../values.js'
 import { hostVariables, type Endpoint, type MappingSettings } from './endpoints.js'
 import type { RouteGroup } from './route-table.js'
@@ -84,7 +85,7 @@ function matrixText(
   { pattern }: Endpoint,
   { request }: RequestContext,
   settings: PathSettings
-): MatrixText {
+): MatrixText[] {
   const raw = belowHostPrefix(rawSegments(request.url, settings), settings)
   return pattern.segments.flatMap(({ variables, literal }, index) =>
     literal === undefined && raw[index]?.includes(';')
@@ -156,7 +157,7 @@ export function pathMatcher(
         .slice(pattern.segments.length)
         .map((segment) => `/${segment}`)
         .join('')
-    if (endpoint.hasMatrix) context.extras.matrix = matrixText(endpoint, context, settings)
+    if (endpoint.hasMatrix) context.matrixText = matrixText(endpoint, context, settings)
     context.variables = variables
     return true
   }

@@ -3,133 +3,128 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { ConversionService } from '../conversion/conversion-service.js'
 import { firstOf } from '../conversion/text-tree.js'
-import { ResponseStatusError } from '../errors.js'
 import type { MaybePromise } from '../eventually.js'
-import type { Limits } from '../limits.js'
 import type { Dictionary } from '../values.js'
-import { Completion, whenClosed } from './completion.js'
+import { Completion } from './completion.js'
+import { AnswerState } from './context/answer-state.js'
+import { cancellationOf } from './context/cancellation.js'
+import { forwardedOf, type Forwarded } from './context/forwarded.js'
+import type { MappingFacts, MatrixText } from './context/mapping-facts.js'
+import { ModelState } from './context/model-state.js'
+import { ownUrlOf } from './context/own-url.js'
 import { toEntityTag } from './header-text.js'
-import { Model, type RedirectAttributes, type SessionStatus } from './model.js'
+import { Model } from './model.js'
 import { evaluatePreconditions, isSafe, type Validators } from './preconditions.js'
-import { NOTHING, RequestInput, type InputSettings } from './request-input.js'
+import { NOTHING, RequestInput } from './request-input.js'
 
-/** The key under which a forwarded raw request holds its `Forwarded`. */
-export const FORWARDED = Symbol.for('fastify-web-mvc.forwarded')
-
-export interface Forwarded {
-  readonly attributes: Map<string, unknown>
-  readonly flash: Extras['flash']
-  readonly count: number
-}
-
-/** What is fixed for all requests to one mapping. */
-export interface Site {
-  readonly handler: HandlerMethod
-  /** The mapping's path pattern, below the prefix. */
-  readonly pattern: string
-  readonly conversion: ConversionService
-  readonly limits: Limits
-  readonly inputSettings: InputSettings
-}
-
-/** The still encoded `;name=value` text of each segment that has some, by the segment's path variables. */
-export type MatrixText = readonly { readonly variables: readonly string[]; readonly text: string }[]
-
-/** What few requests need. It is made on first use. */
-class Extras {
-  attributes: Map<string, unknown> | undefined
-  results: Map<string, BindingResult> | undefined
-  redirectAttributes: RedirectAttributes | undefined
-  /** The flash attributes that the request has taken from the session. */
-  flash: readonly [string, unknown][] | undefined
-  sessionStatus: SessionStatus | undefined
-  abort: AbortController | undefined
-  completion: Completion | undefined
-  matrix: MatrixText = []
-  /** The media type that negotiation chose. */
+// FORMER-BEGIN
+export { FORWARDED, type Forwarded } from './context/forwarded.js'
+/** @internal */
+export interface FormerExtras
+  extends
+    Omit<ModelState, 'bindingResults'>,
+    Pick<AnswerState, 'resultHeaders' | 'resumeForward' | 'hasFailed'> {
+  results: ModelState['bindingResults']
+  abort: { abort(): void } | undefined
+  matrix: readonly MatrixText[]
   produced: string | undefined
-  /** The argument that dispatch supplies: an exception handler's error, or a binder method's binder. */
   provided: unknown
-  /** An error that no exception handler took. */
-  unhandled: unknown
-  /** Goes on with a forward, once the onSend hooks have run. */
-  resumeForward: (() => void) | undefined
-  /** The headers that a result has set, which an error's answer must not have. */
-  resultHeaders: readonly string[] | undefined
-  /** Whether an error has taken the request from its handler. */
-  hasFailed = false
-  isWatched = false
-  /** Whether the application has sent the reply. */
-  isSent = false
-  /** Whether the request's preconditions have decided the answer. */
-  isSettled = false
+  isSettled: boolean
 }
+const FORMER = {
+  results: ['modelState', 'bindingResults'],
+  redirectAttributes: ['modelState', 'redirectAttributes'],
+  flash: ['modelState', 'flash'],
+  sessionStatus: ['modelState', 'sessionStatus'],
+  resultHeaders: ['answer', 'resultHeaders'],
+  resumeForward: ['answer', 'resumeForward'],
+  hasFailed: ['answer', 'hasFailed'],
+  produced: ['answer', 'negotiatedType'],
+  provided: ['answer', 'handledError'],
+  isSettled: ['answer', 'isSettledByPreconditions']
+} as const
+// FORMER-END
 
-/** Notes when the application answers by itself. `reply.sent` cannot tell, since it stays false while an async onSend hook runs. */
-function watch(reply: FastifyReply, extras: Extras): void {
-  const send = reply.send.bind(reply)
-  extras.isWatched = true
-  function watchedSend(payload?: unknown): FastifyReply {
-    const { isSent } = extras
-    extras.isSent = true
-    try {
-      return send(payload)
-    } catch (error) {
-      extras.isSent = isSent
-      throw error
-    }
-  }
-  // An async function that returns the reply waits for it. Fastify would let it wait for ever once the client has left.
-  const then: FastifyReply['then'] = (fulfilled) =>
-    reply.sent
-      ? fulfilled()
-      : whenClosed(reply, () => {
-          extras.isSent = true
-          fulfilled()
-        })
-  reply.send = watchedSend
-  reply.then = then
-}
-
-/** One request on its way through a handler. */
+/**
+ * One request on its way through a handler. Interceptors, resolvers and views get it, and a handler
+ * may take it as a parameter. Its parts are made on first use; a `known…` member reads one without
+ * making it.
+ * @example preHandle: (context) => context.pathVariable('owner') === context.request.session.name
+ */
 export class RequestContext {
   /** Fastify's request. */
   readonly request: FastifyRequest
   /** @internal The reply, for the plugin's own use. */
   readonly response: FastifyReply
+  /** @internal That of the route's first handler, until `isChosen`. */
+  mapping: MappingFacts
   /** @internal */
-  site: Site
-  /** @internal Until then, `site` is that of the route's first handler. */
   isChosen = false
-  /** @internal */
+  /** @internal The path variables. It may be Fastify's own `request.params`. */
   variables: Dictionary<string> = NOTHING
+  /** @internal Of each segment that has some, where the handler takes matrix variables. */
+  matrixText: readonly MatrixText[] | undefined = undefined
   /** @internal */
   arguments: readonly unknown[] | undefined = undefined
   /** @internal That of the argument that was bound last. */
   lastResult: BindingResult | undefined = undefined
-  /** @internal To read without making it. */
+  /** @internal */
   knownModel: Model | undefined = undefined
-  /** @internal To read without making it. */
-  knownExtras: Extras | undefined = undefined
+  /** @internal */
+  knownModelState: ModelState | undefined = undefined
+  /** @internal */
+  knownAnswer: AnswerState | undefined = undefined
   #input: RequestInput | undefined = undefined
+  #attributes: Map<string, unknown> | undefined = undefined
+  #cancellation: AbortController | undefined = undefined
+  #completion: Completion | undefined = undefined
   #running = 0
 
   /** @internal */
-  constructor(request: FastifyRequest, reply: FastifyReply, site: Site) {
+  constructor(request: FastifyRequest, reply: FastifyReply, mapping: MappingFacts) {
     this.request = request
     this.response = reply
-    this.site = site
+    this.mapping = mapping
   }
+
+  // FORMER-BEGIN
+  /** @internal */
+  get site(): MappingFacts {
+    return this.mapping
+  }
+
+  /** @internal */
+  get extras(): FormerExtras {
+    void this.answer
+    return new Proxy({} as FormerExtras, {
+      get: (_target, name): unknown => {
+        if (name === 'abort') return { abort: () => this.abort() }
+        if (name === 'matrix') return this.matrixText ?? []
+        const [part, member] = FORMER[name as keyof typeof FORMER]
+        return Reflect.get(this[part], member)
+      },
+      set: (_target, name, value) => {
+        const [part, member] = FORMER[name as keyof typeof FORMER]
+        return Reflect.set(this[part], member, value)
+      }
+    })
+  }
+
+  /** @internal */
+  get knownExtras(): FormerExtras | undefined {
+    return (this.knownAnswer ?? this.knownModelState ?? this.#cancellation) && this.extras
+  }
+  // FORMER-END
 
   /** Fastify's reply. */
   get reply(): FastifyReply {
-    if (!this.extras.isWatched) watch(this.response, this.extras)
+    this.answer.watch(this.response)
     return this.response
   }
 
   /** The handler that was chosen. */
   get handler(): HandlerMethod {
-    return this.site.handler
+    return this.mapping.handler
   }
 
   /** The model that model methods, the handler and its view share. */
@@ -139,25 +134,27 @@ export class RequestContext {
 
   /** Values for `@RequestAttribute`. They outlast a forward. */
   get attributes(): Map<string, unknown> {
-    return (this.extras.attributes ??= this.forwarded?.attributes ?? new Map<string, unknown>())
+    return (this.#attributes ??= this.forwarded?.attributes ?? new Map<string, unknown>())
   }
 
   /** The conversion service, with the application's converters. */
   get conversion(): ConversionService {
-    return this.site.conversion
+    return this.mapping.conversion
   }
 
   /** The request's own URL, as Fastify's trustProxy sees it: a base for links. */
   get url(): URL {
-    const { protocol, host, originalUrl } = this.request
-    const origin = URL.parse(`${protocol}://${host}`)?.origin
-    // Joined as text, because a path that starts with two slashes would otherwise name another host.
-    const url =
-      origin === undefined
-        ? null
-        : URL.parse(origin + originalUrl.replace(/^https?:\/\/[^/?]*/i, ''))
-    if (!url) throw new ResponseStatusError(400, "the request's host is not valid")
-    return url
+    return ownUrlOf(this.request)
+  }
+
+  /** The decoded text of each path variable, under the name that the handler's pattern gives it. */
+  get pathVariables(): Readonly<Record<string, string>> {
+    return Object.freeze({ ...this.variables })
+  }
+
+  /** The text that `@PathVariable(name)` converts. Undefined if the pattern has no such variable. */
+  pathVariable(name: string): string | undefined {
+    return Object.hasOwn(this.variables, name) ? this.variables[name] : undefined
   }
 
   /** The first value of a query or form parameter. */
@@ -177,52 +174,56 @@ export class RequestContext {
     const status = evaluatePreconditions(request, { etag, lastModified })
     if (status === undefined) return false
     response.code(status)
-    this.extras.isSettled = true
+    this.answer.isSettledByPreconditions = true
     return true
   }
 
   /** @internal */
   get input(): RequestInput {
-    return (this.#input ??= new RequestInput(this.request, this.site.inputSettings))
+    return (this.#input ??= new RequestInput(this.request, this.mapping.inputSettings))
   }
 
   /** @internal */
-  get extras(): Extras {
-    return (this.knownExtras ??= new Extras())
+  get answer(): AnswerState {
+    return (this.knownAnswer ??= new AnswerState())
+  }
+
+  /** @internal */
+  get modelState(): ModelState {
+    return (this.knownModelState ??= new ModelState())
   }
 
   /** @internal */
   get forwarded(): Forwarded | undefined {
-    return (this.request.raw as { [FORWARDED]?: Forwarded })[FORWARDED]
+    return forwardedOf(this.request)
   }
 
   /** @internal Whether the application has answered by itself. */
   get isAnswered(): boolean {
-    return (
-      this.knownExtras !== undefined &&
-      (this.knownExtras.isSent || this.response.sent || this.response.raw.headersSent)
-    )
+    const { knownAnswer, response } = this
+    if (knownAnswer === undefined) return false
+    return knownAnswer.isSentByApplication || response.sent || response.raw.headersSent
   }
 
   /** @internal Whether it is too late for the handler's own answer. */
   get isOver(): boolean {
-    return this.knownExtras !== undefined && (this.knownExtras.hasFailed || this.isAnswered)
+    return this.knownAnswer !== undefined && (this.knownAnswer.hasFailed || this.isAnswered)
   }
 
-  /** @internal Aborts when the client leaves. Fastify's own signal also aborts when a body has merely been read. */
+  /** @internal The `AbortSignal` argument. */
   get signal(): AbortSignal {
-    if (!this.extras.abort) {
-      const abort = (this.extras.abort = new AbortController())
-      whenClosed(this.response, () => {
-        if (!this.response.raw.writableEnded) abort.abort()
-      })
-    }
-    return this.extras.abort.signal
+    return (this.#cancellation ??= cancellationOf(this.response)).signal
   }
 
-  /** @internal */
+  /** @internal Aborts the `AbortSignal` argument, if a method has taken it. */
+  abort(reason?: unknown): void {
+    this.#cancellation?.abort(reason)
+  }
+
+  /** @internal The task runs once the response is closed and none of the request's code runs. */
   onCompletion(task: () => MaybePromise<unknown>): void {
-    ;(this.extras.completion ??= new Completion(this.response, () => this.#running > 0)).add(task)
+    this.#completion ??= new Completion(this.response, () => this.#running > 0)
+    this.#completion.add(task)
   }
 
   /** @internal Holds back completion until the matching `leave`. */
@@ -233,6 +234,6 @@ export class RequestContext {
   /** @internal */
   leave(): void {
     this.#running--
-    this.knownExtras?.completion?.runIfDue()
+    this.#completion?.runIfDue()
   }
 }

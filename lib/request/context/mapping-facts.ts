@@ -1,0 +1,20 @@
+import type { HandlerMethod } from '../../annotations/handler-method.js'
+import type { ConversionService } from '../../conversion/conversion-service.js'
+import type { Limits } from '../../limits.js'
+import type { InputSettings } from '../request-input.js'
+
+/** What is fixed for all requests to one mapping. */
+export interface MappingFacts {
+  readonly handler: HandlerMethod
+  /** The mapping's path pattern, below the prefix. */
+  readonly pattern: string
+  readonly conversion: ConversionService
+  readonly limits: Limits
+  readonly inputSettings: InputSettings
+}
+
+/** The still encoded `;name=value` text of one segment, with that segment's path variables. */
+export interface MatrixText {
+  readonly variables: readonly string[]
+  readonly text: string
+}
