@@ -1,6 +1,10 @@
+import { join } from 'node:path'
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import tseslint from 'typescript-eslint'
+import layers from './scripts/lint-layers.js'
+
+const lib = join(import.meta.dirname, 'lib')
 
 export default defineConfig(
   { ignores: ['**/dist', '**/build', '.tap'] },
@@ -14,7 +18,7 @@ export default defineConfig(
     },
     rules: {
       eqeqeq: 'error',
-      // A handler declares the parameters that it wants resolved, whether or not its body reads them.
+      // A handler declares the parameters that it wants resolved, even if its body reads none.
       '@typescript-eslint/no-unused-vars': ['error', { args: 'none', ignoreRestSiblings: true }]
     }
   },
@@ -26,10 +30,13 @@ export default defineConfig(
   {
     files: ['lib/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
+    plugins: { layers },
     languageOptions: {
       parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname }
     },
     rules: {
+      'layers/order': ['error', lib],
+      'layers/no-circle': ['error', lib],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       'no-restricted-syntax': [
         'error',
