@@ -1,60 +1,55 @@
-import { readFileSync, rmSync } from 'node:fs'
-import { isAbsolute } from 'node:path'
-import { tokenizer } from 'acorn'
+// Joins what tsc wrote to build/lib into dist. Node loads a few files much sooner than a few hundred.
+import { existsSync, readFileSync } from 'node:fs'
+import { isAbsolute, resolve } from 'node:path'
 import { dts } from 'rollup-plugin-dts'
 
-// Joins what tsc wrote to build/lib into dist. A few files install smaller than a few hundred, and load sooner.
-
-const isWordCharacter = (character) => /[\w$#/]/.test(character)
-
-/** Drops comments and needless space. Names and lines stay, so a stack trace still leads to the code. */
-function compact(code) {
-  let result = ''
-  let position = 0
-  for (const { start, end } of tokenizer(code, { ecmaVersion: 'latest', sourceType: 'module' })) {
-    const gap = code.slice(position, start)
-    const token = code.slice(start, end)
-    // Two words, or two operators, would run together.
-    const needsSpace =
-      gap !== '' &&
-      isWordCharacter(code[position - 1]) === isWordCharacter(token[0]) &&
-      !/[,;(){}[\]]/.test(code[position - 1] + token[0])
-    result += (gap.includes('\n') ? '\n' : needsSpace ? ' ' : '') + token
-    position = end
-  }
-  return `${result.trimStart()}\n`
+/** Hands tsc's source maps to rollup, so that those in dist lead to the files in lib. */
+const tscSourceMaps = {
+  name: 'tsc-source-maps',
+  load: (file) => ({
+    code: readFileSync(file, 'utf8').replace(/^\/\/# sourceMappingURL=.*$/m, ''),
+    map: readFileSync(`${file}.map`, 'utf8')
+  })
 }
 
-let values = []
+/** What lib loads by `import()` keeps its name. Code that several entries use is shared. */
+function chunkFileNames({ isDynamicEntry, moduleIds }) {
+  if (isDynamicEntry) return '[name].js'
+  return moduleIds.includes(resolve('build/lib/plugin.js')) ? 'core.js' : 'shared.js'
+}
 
-const javascript = {
-  name: 'javascript',
-  renderStart: () => rmSync('dist', { recursive: true, force: true }),
-  renderChunk(code, { isEntry, exports }) {
-    if (isEntry) values = exports
-    return compact(code)
+let exportedValues = []
+
+const noteExportedValues = {
+  name: 'note-exported-values',
+  generateBundle(_options, files) {
+    exportedValues = files['index.js'].exports
   }
 }
+
+const markIfOnlyType = (entry) =>
+  entry.startsWith('type ') || exportedValues.includes(entry.split(' as ').at(-1))
+    ? entry
+    : `type ${entry}`
 
 /** rollup-plugin-dts exports a class as a value, also where lib exports only its type. */
 const typeOnlyClasses = {
   name: 'type-only-classes',
   renderChunk: (code) =>
     code.replace(/(?<=^export \{ ).*(?= \};$)/m, (list) =>
-      list
-        .split(', ')
-        .map((entry) => (values.includes(entry.split(' as ').at(-1)) ? entry : `type ${entry}`))
-        .join(', ')
+      list.split(', ').map(markIfOnlyType).join(', ')
     )
 }
 
 // Only types come from this package, so they are bundled and it is not installed.
 const STANDARD_SCHEMA = '@standard-schema/spec'
-const banner = `/*\nThe Standard Schema types are from ${STANDARD_SCHEMA}.\n\n${readFileSync(`node_modules/${STANDARD_SCHEMA}/LICENSE`, 'utf8')}*/`
+const licence = readFileSync(`node_modules/${STANDARD_SCHEMA}/LICENSE`, 'utf8')
+const banner = `/*\nThe Standard Schema types are from ${STANDARD_SCHEMA}.\n\n${licence}*/`
 
 const shared = {
   external: (id) => id !== STANDARD_SCHEMA && !id.startsWith('.') && !isAbsolute(id),
   onwarn(warning) {
+    // The lint refuses circles, and says more about them.
     if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message)
   }
 }
@@ -62,14 +57,23 @@ const shared = {
 export default [
   {
     ...shared,
-    input: './build/lib/index.js',
+    input: {
+      index: './build/lib/index.js',
+      // No export of the package: the tests compare this catalogue with the manual.
+      errors: './build/lib/errors.js',
+      ...(existsSync('lib/cli/main.ts') && { 'cli/main': './build/lib/cli/main.js' })
+    },
+    preserveEntrySignatures: 'strict',
     output: {
       dir: 'dist',
-      chunkFileNames: ({ isDynamicEntry }) => (isDynamicEntry ? '[name].js' : 'core.js'),
+      chunkFileNames,
       minifyInternalExports: false,
-      hoistTransitiveImports: false
+      hoistTransitiveImports: false,
+      // The package has lib too, so the maps need no copy of it.
+      sourcemap: true,
+      sourcemapExcludeSources: true
     },
-    plugins: [javascript]
+    plugins: [tscSourceMaps, noteExportedValues]
   },
   {
     ...shared,

@@ -1,5 +1,6 @@
-// `npm run test:install`: installs the package as a user would, so it needs the npm registry and git.
-import { cpSync, existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs'
+// `npm run test:install` installs the package as a user would. It needs the npm registry and git.
+import { createHash } from 'node:crypto'
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import tap, { type Test } from 'tap'
@@ -8,24 +9,23 @@ import { COMPILERS, testCompilers } from '../toolchains/compilers.js'
 import { ANSWERS, METADATA, Project, TSC } from '../toolchains/project.js'
 
 const LINTERS = ['publint@0.3.25', '@arethetypeswrong/cli@0.18.5']
-const BUDGET = 4 * 1024 * 1024
 
 tap.setTimeout(30 * 60_000)
 const slow = { timeout: 15 * 60_000 }
 
 const install = (project: Project, ...packages: string[]) =>
-  project.run('npm', 'install', '--no-audit', '--no-fund', ...packages)
+  project.run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages)
 
-/** The bytes in the files, and the bytes of disk that they and their folders take, in blocks of 4 KiB. */
-function sizeOf(folder: string) {
-  const entries = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .map((entry) => lstatSync(join(folder, entry)))
-    .filter((entry) => !entry.isSymbolicLink())
-  const sum = (sizes: number[]) => sizes.reduce((total, size) => total + size, 0)
-  return {
-    content: sum(entries.map((entry) => (entry.isFile() ? entry.size : 0))),
-    disk: sum(entries.map((entry) => (entry.isFile() ? Math.ceil(entry.size / 4096) : 1) * 4096))
-  }
+/** A hash of each file, by its path. */
+function hashesIn(folder: string): Record<string, string> {
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((entry) =>
+    statSync(join(folder, entry)).isFile()
+  )
+  const hashOf = (file: string) =>
+    createHash('sha256')
+      .update(readFileSync(join(folder, file)))
+      .digest('hex')
+  return Object.fromEntries(files.map((file) => [file, hashOf(file)]))
 }
 
 /** A repository of the files as they are now, committed or not. */
@@ -62,29 +62,27 @@ async function copyOfCheckout(): Promise<Project> {
 
 /** Installs the package beside Fastify alone, and runs a controller there. */
 async function testInstallation(test: Test, project: Project, source: string): Promise<void> {
-  await install(project, 'fastify@5')
-  const before = sizeOf(project.path('node_modules'))
-  await install(project, source)
-  const after = sizeOf(project.path('node_modules'))
-  for (const measure of ['content', 'disk'] as const) {
-    const added = after[measure] - before[measure]
-    test.ok(added <= BUDGET, `it adds ${Math.round(added / 1024)} KiB of ${measure} to Fastify`)
+  await install(project, 'fastify@5', source)
+  for (const name of ['class-validator', 'typescript', '@standard-schema/spec']) {
+    test.notOk(existsSync(project.path(`node_modules/${name}`)), `${name} is not installed`)
   }
-  test.notOk(
-    existsSync(project.path('node_modules/class-validator')),
-    'class-validator is optional'
-  )
   test.strictSame(
     readdirSync(project.path('node_modules/fastify-web-mvc')).filter(
       (entry) => entry !== 'node_modules'
     ),
-    ['LICENSE', 'README.md', 'dist', 'package.json']
+    ['LICENSE', 'README.md', 'dist', 'lib', 'package.json']
+  )
+  test.strictSame(
+    hashesIn(project.path('node_modules/fastify-web-mvc/dist')),
+    hashesIn(projectPath('dist')),
+    'its files are those that the tests run against'
   )
 
   const app = new Project(project.path('app')).withConsumers()
   test.equal(
     await app.compile(TSC, ['metadata.ts'], {
       ...METADATA,
+      skipLibCheck: false,
       typeRoots: [projectPath('node_modules/@types')]
     }),
     ''
@@ -104,20 +102,11 @@ await tap.test('from a git URL', slow, (test) =>
 )
 
 await tap.test('from npm pack', slow, async (test) => {
-  await repository.run('npm', 'ci', '--no-audit', '--no-fund', '--ignore-scripts')
+  // The installation from git has shown that it builds with packages of its own.
+  symlinkSync(projectPath('node_modules'), repository.path('node_modules'), 'junction')
   await repository.run('npm', 'pack')
   await testInstallation(test, installed, tarball)
 })
-
-await tap.test(
-  "the bundle passes the tests of Spring's answers, of OpenAPI and of the public API",
-  slow,
-  async (test) => {
-    cpSync(projectPath('build/test'), repository.path('build/test'), { recursive: true })
-    for (const file of ['conformance/conformance', 'openapi/schemas', 'package/public-api'])
-      await test.resolves(repository.node(`build/test/${file}.test.js`), file)
-  }
-)
 
 await tap.test('each compiler', slow, async (test) => {
   await install(installed, ...COMPILERS)
