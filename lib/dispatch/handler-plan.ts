@@ -26,7 +26,7 @@ import type { ResultSettings } from '../results/settings.js'
 import type { Stage } from './stages.js'
 
 /** All that a request to one endpoint runs. Stages that the handler does not use are left out. */
-export interface HandlerPlan extends Candidate, MappingFacts {
+export interface HandlerPlan extends Candidate, MappingFacts<RequestContext> {
   /** These run in the preHandler hook, and leave the arguments in the context. */
   readonly stages: readonly Stage[]
   readonly respond: Responder
@@ -132,6 +132,7 @@ export class Planner {
       needs,
       neighbours,
       pattern: endpoint.path,
+      produces: endpoint.conditions.produces,
       inputSettings: inputSettingsFor(endpoint, limits, mapping),
       matchPath: pathMatcher(endpoint, group, mapping),
       stages: stages.filter((stage) => typeof stage === 'function'),

@@ -57,7 +57,7 @@ export class RequestContext {
   /** @internal The reply, for the plugin's own use. */
   readonly response: FastifyReply
   /** @internal That of the route's first handler, until `isChosen`. */
-  mapping: MappingFacts
+  mapping: MappingFacts<RequestContext>
   /** @internal */
   isChosen = false
   /** @internal The path variables. It may be Fastify's own `request.params`. */
@@ -81,7 +81,7 @@ export class RequestContext {
   #running = 0
 
   /** @internal */
-  constructor(request: FastifyRequest, reply: FastifyReply, mapping: MappingFacts) {
+  constructor(request: FastifyRequest, reply: FastifyReply, mapping: MappingFacts<RequestContext>) {
     this.request = request
     this.response = reply
     this.mapping = mapping
@@ -89,7 +89,7 @@ export class RequestContext {
 
   // FORMER-BEGIN
   /** @internal */
-  get site(): MappingFacts {
+  get site(): MappingFacts<RequestContext> {
     return this.mapping
   }
 
@@ -118,8 +118,13 @@ export class RequestContext {
 
   /** Fastify's reply. */
   get reply(): FastifyReply {
-    this.answer.watch(this.response)
-    return this.response
+    const { answer, response } = this
+    if (!answer.isWatching) {
+      answer.watch(response, (payload) =>
+        this.mapping.filterSent ? this.mapping.filterSent(payload, this) : payload
+      )
+    }
+    return response
   }
 
   /** The handler that was chosen. */
@@ -134,7 +139,9 @@ export class RequestContext {
 
   /** Values for `@RequestAttribute`. They outlast a forward. */
   get attributes(): Map<string, unknown> {
-    return (this.#attributes ??= this.forwarded?.attributes ?? new Map<string, unknown>())
+    this.#attributes ??=
+      this.forwarded?.attributesFor?.(this.request) ?? this.forwarded?.attributes ?? new Map()
+    return this.#attributes
   }
 
   /** The conversion service, with the application's converters. */

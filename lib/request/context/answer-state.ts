@@ -19,30 +19,39 @@ export class AnswerState {
   handledError: unknown = undefined
   /** An error that no exception handler took. */
   unhandledError: unknown = undefined
-  #isWatching = false
+  /** Takes the place of the mapping's `filterSent`. */
+  filterSent: ((payload: unknown) => unknown) | undefined = undefined
+  /** How often the application has set the status of the watched reply. */
+  statusesSet = 0
+  isWatching = false
 
   /** Forgets what was prepared for an answer that an error has now replaced. */
   fail(): void {
     this.negotiatedType = undefined
     this.resumeForward = undefined
+    this.filterSent = undefined
     this.isSentByApplication = false
     this.isSettledByPreconditions = false
     this.hasFailed = true
   }
 
   /**
-   * Notes when the application answers by itself. `reply.sent` cannot tell, since it stays false
-   * while an async onSend hook runs.
+   * Notes when the application sets a status or answers by itself. The reply cannot tell: a 200 that
+   * was set looks like the default, and `sent` stays false while an async onSend hook runs.
    */
-  watch(reply: FastifyReply): void {
-    if (this.#isWatching) return
-    this.#isWatching = true
+  watch(reply: FastifyReply, usualFilter: (payload: unknown) => unknown): void {
+    this.isWatching = true
+    const code = reply.code.bind(reply)
+    reply.code = reply.status = (status: number): FastifyReply => {
+      this.statusesSet++
+      return code(status)
+    }
     const send = reply.send.bind(reply)
     reply.send = (payload?: unknown): FastifyReply => {
       const wasSent = this.isSentByApplication
       this.isSentByApplication = true
       try {
-        return send(payload)
+        return send((this.filterSent ?? usualFilter)(payload))
       } catch (error) {
         this.isSentByApplication = wasSent
         throw error

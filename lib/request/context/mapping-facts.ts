@@ -3,14 +3,18 @@ import type { ConversionService } from '../../conversion/conversion-service.js'
 import type { Limits } from '../../limits.js'
 import type { InputSettings } from '../request-input.js'
 
-/** What is fixed for all requests to one mapping. */
-export interface MappingFacts {
+/** What is fixed for all requests to one mapping. `Context` is the request's context. */
+export interface MappingFacts<Context> {
   readonly handler: HandlerMethod
   /** The mapping's path pattern, below the prefix. */
   readonly pattern: string
+  /** The media types of its `produces`. */
+  readonly produces: readonly string[]
   readonly conversion: ConversionService
   readonly limits: Limits
   readonly inputSettings: InputSettings
+  /** Gives what is sent in place of a payload that the application hands to `reply.send`. */
+  readonly filterSent?: (payload: unknown, context: Context) => unknown
 }
 
 /** The still encoded `;name=value` text of one segment, with that segment's path variables. */
