@@ -1,15 +1,22 @@
 import { STATUS_CODES } from 'node:http'
 import { ModelAttribute, Res } from '../annotations/arguments.js'
-import { ExceptionHandler, RequestMapping, ResponseStatus } from '../annotations/controllers.js'
+import {
+  ExceptionHandler,
+  RequestMapping,
+  ResponseStatus,
+  Returns,
+  type StatedStatus
+} from '../annotations/controllers.js'
+import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { ResponseStatusError, StartupError } from '../errors.js'
+import { at, ownStatusOf, ResponseStatusError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { ModelAndView } from '../results/model-and-view.js'
-import { toPlain } from '../results/plain-data.js'
+import { checkWritten, toPlain } from '../results/plain-data.js'
 import { firstHeader, ResponseEntity } from '../results/response-entity.js'
 import type { BodyWriter } from '../results/return-value-handlers.js'
-import { discard, hold } from '../results/sending.js'
+import { discard, releaseIfUnsent, RESET_CONTENT } from '../results/sending.js'
 import { storeFlash, type ResultSettings } from '../results/settings.js'
 import { toModelAndView } from '../results/views.js'
 import { adoptResult, callMethod } from './stages.js'
@@ -23,7 +30,10 @@ export type AfterReturn = (
 /** Calls a method with its arguments, and answers with what it returns. */
 export type Responder = (args: readonly unknown[], context: RequestContext) => Eventually<void>
 
-/** Answers with an error body. Fastify would turn an error with a status below 400 into a 500, so that body is written here. */
+/**
+ * Answers with an error body. Fastify would turn an error with a status below 400 into a 500, so
+ * that body is written here.
+ */
 function sendReason(
   statusCode: number,
   message: string,
@@ -32,18 +42,41 @@ function sendReason(
 ): void {
   discard(unused)
   if (statusCode >= 400) throw new ResponseStatusError(statusCode, message)
-  response.code(statusCode).send({ statusCode, error: STATUS_CODES[statusCode], message })
+  const body = { statusCode, error: STATUS_CODES[statusCode], message }
+  response.code(statusCode).send(statusCode === RESET_CONTENT ? undefined : body)
 }
 
 /** The usual case: nothing but the value decides the answer. Gives whether it was that. */
 function sendIfJson(
   value: unknown,
-  { knownExtras, response }: RequestContext,
+  { knownAnswer, response }: RequestContext,
   bodies: BodyWriter
 ): boolean {
-  if (knownExtras !== undefined || !bodies.isJsonObject(value) || response.sent) return false
+  if (knownAnswer !== undefined || !bodies.isJsonObject(value) || response.sent) return false
+  if (response.raw.statusCode === RESET_CONTENT) return false
   response.send(toPlain(value))
   return true
+}
+
+function statedStatusOf(handler: HandlerMethod): StatedStatus | undefined {
+  const stated = handler.annotation(ResponseStatus)
+  if (!stated) return undefined
+  const { status } = stated
+  if (Number.isInteger(status) && status >= 100 && status <= 599) return stated
+  throw new StartupError(
+    'FST_MVC_INVALID_ANNOTATION',
+    `${handler.place}: @ResponseStatus(${status}) is no HTTP status. Use one from 100 to 599`
+  )
+}
+
+/** Finds the mistakes in what a handler declares of its results. */
+export function checkResults(handler: HandlerMethod, _results: ResultSettings): void {
+  const emitted = usable(handler.facts.emittedResult)
+  const written = [
+    ...handler.declared(Returns).map(({ type }) => type),
+    ...(emitted && emitted !== Array && emitted !== Set ? [emitted] : [])
+  ]
+  for (const type of handler.writesBody ? written : []) at(handler.place, () => checkWritten(type))
 }
 
 export function responderFor(
@@ -51,16 +84,7 @@ export function responderFor(
   { bodies, views, sessions }: ResultSettings,
   afterReturn?: AfterReturn
 ): Responder {
-  const stated = handler.annotation(ResponseStatus)
-  if (
-    stated &&
-    !(Number.isInteger(stated.status) && stated.status >= 100 && stated.status <= 599)
-  ) {
-    throw new StartupError(
-      'FST_MVC_INVALID_ANNOTATION',
-      `${handler.place}: @ResponseStatus(${stated.status}) is no HTTP status. Use one from 100 to 599`
-    )
-  }
+  const stated = statedStatusOf(handler)
   const takesReply = handler.parameters.some((parameter) => parameter.hasAnnotation(Res))
   const isAttribute =
     handler.declared(ModelAttribute).length > 0 && handler.declared(RequestMapping).length > 0
@@ -69,49 +93,46 @@ export function responderFor(
     answersError ? context.isAnswered : context.isOver
   // Nothing returned is then an empty body, and not the default view.
   const mayBeEmpty = takesReply || stated !== undefined
-  const leadsToView = (value: unknown): boolean =>
-    value instanceof ModelAndView ||
-    (!handler.writesBody &&
-      !(value === undefined && mayBeEmpty) &&
-      !bodies.isResponse(value, handler))
+  const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
+
+  function leadsToView(value: unknown, context: RequestContext): boolean {
+    if (value === context.response || isLate(context)) return false
+    if (context.knownAnswer?.isSettledByPreconditions) return false
+    if (value instanceof ModelAndView) return true
+    if (handler.writesBody || (value === undefined && mayBeEmpty)) return false
+    // An error that has a status is an answer, and no attribute for the model.
+    if (value instanceof Error && !isAttribute && ownStatusOf(value) !== undefined) return false
+    return !bodies.isResponse(value, handler)
+  }
 
   function write(
     value: unknown,
     modelAndView: ModelAndView | undefined,
     context: RequestContext
   ): Eventually<void> {
-    if (context.knownExtras) {
-      if (isLate(context)) return discard(value)
-      if (context.knownExtras.isSettled) {
-        discard(value)
-        return void context.response.send()
-      }
-      const mayFlash =
-        value instanceof ResponseEntity && context.knownExtras.redirectAttributes !== undefined
-      const location = mayFlash ? firstHeader(value, 'location') : undefined
+    if (isLate(context)) return discard(value)
+    if (context.knownAnswer?.isSettledByPreconditions) {
+      return bodies.writeSettled(value, context, handler)
+    }
+    if (context.knownModelState && value instanceof ResponseEntity) {
+      const location = firstHeader(value, 'location')
       if (location !== undefined) storeFlash(sessions, location, context)
     }
     // A handler that has only Fastify's request can still reach the response.
     if (value === context.response || context.response.sent) return undefined
-    if (stated?.reason !== undefined)
+    if (stated?.reason !== undefined) {
       return sendReason(stated.status, stated.reason, value, context)
-    return modelAndView
-      ? views.render(modelAndView, context)
-      : bodies.write(value, context, handler)
+    }
+    if (modelAndView) return views.render(modelAndView, context)
+    return bodies.write(value, context, handler)
   }
 
-  const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
-
   function respond(value: unknown, context: RequestContext): Eventually<void> {
-    const isOwnAnswer =
-      value === context.response ||
-      (context.knownExtras !== undefined && (isLate(context) || context.knownExtras.isSettled))
-    const modelAndView =
-      !isOwnAnswer && leadsToView(value)
-        ? toModelAndView(value, context, handler, isAttribute)
-        : undefined
+    const modelAndView = leadsToView(value, context)
+      ? toModelAndView(value, context, handler, isAttribute)
+      : undefined
     if (!afterReturn) return write(value, modelAndView, context)
-    hold(value, context)
+    releaseIfUnsent(value, context)
     return then(afterReturn(context, modelAndView), () => write(value, modelAndView, context))
   }
 
@@ -126,9 +147,9 @@ export function responderFor(
   return (args, context) => {
     // Before the call, so that a status that the method sets wins.
     if (stated) context.response.code(stated.status)
+    context.knownModel?.endPreparation()
     const returned = callMethod(handler, args)
-    return isDirect && sendIfJson(returned, context, bodies)
-      ? undefined
-      : respondWhenSettled(returned, context)
+    if (isDirect && sendIfJson(returned, context, bodies)) return undefined
+    return respondWhenSettled(returned, context)
   }
 }

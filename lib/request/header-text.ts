@@ -6,12 +6,18 @@ export function percentEncode(text: string): string {
   return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&')
 }
 
-/** Percent-encodes what a header cannot hold: line breaks, other controls, and anything beyond ASCII, which Node writes in two ways. */
+/**
+ * Percent-encodes what a header cannot hold: line breaks, other controls, and anything beyond
+ * ASCII, which Node writes in two ways.
+ */
 export function toHeaderValue(text: string): string {
   return text.replace(/[^\t\x20-\x7e]+/g, percentEncode)
 }
 
-/** Percent-encodes what a URL cannot hold, and leaves its structure and its escapes alone. A browser would read a backslash as a slash. */
+/**
+ * Percent-encodes what a URL cannot hold, and leaves its structure and its escapes alone. A browser
+ * would read a backslash as a slash.
+ */
 export function toLocation(url: string): string {
   return url.replace(/[^\x21-\x7e]+|["<>\\^`{|}]|%(?![\da-f]{2})/gi, percentEncode)
 }

@@ -1,5 +1,6 @@
 import { parse } from 'content-type'
 import Negotiator from 'negotiator'
+import { requestError } from '../errors.js'
 import { memoize } from '../values.js'
 
 export const FORM = 'application/x-www-form-urlencoded'
@@ -23,6 +24,21 @@ export function isJson(mediaType: string): boolean {
   return mediaType === JSON_TYPE || mediaType.endsWith('+json')
 }
 
+const ACTIVE_CONTENT =
+  /^multipart\/|^message\/|[/+]xml$|\/(?:html|xsl|unknown|pdf|(?:x-)?(?:java|ecma|j)script)$/
+
+/** Whether a browser may run scripts that it finds in content of the type. */
+export function isActiveContent(mediaType: string): boolean {
+  return ACTIVE_CONTENT.test(mediaType)
+}
+
+export function notAcceptable(offers: readonly string[]): Error {
+  const accept = offers.join(', ')
+  return requestError('FST_MVC_NOT_ACCEPTABLE', `the Accept header takes none of ${accept}`, {
+    headers: { accept }
+  })
+}
+
 /** Whether a range such as `text/*` or `application/*+json` takes in the type. */
 export function includes(range: string, mediaType: string): boolean {
   if (range === mediaType || range === '*/*') return true
@@ -36,16 +52,18 @@ export function includes(range: string, mediaType: string): boolean {
 
 /** Higher for a range that takes in fewer types. */
 export function specificity(range: string): number {
-  return range === '*/*' ? 0 : range.endsWith('*') ? 1 : range.includes('*') ? 2 : 3
+  if (range === '*/*') return 0
+  if (range.endsWith('*')) return 1
+  return range.includes('*') ? 2 : 3
 }
 
-/** The best few types inside a wildcard are enough, and comparing all of a long header with itself would be slow. */
+/** The best few types inside a wildcard are enough. All those of a long header would be slow. */
 const MOST_INSIDE = 10
 
 /** Chooses among media types by an Accept header. */
 export type Negotiation = (accept: string | undefined) => readonly string[]
 
-/** The offers that are acceptable, best first. For an offer with a wildcard, these are the accepted types inside it. */
+/** The acceptable offers, best first. An offer with a wildcard gives the accepted types in it. */
 export function negotiation(offers: readonly string[]): Negotiation {
   const concrete = offers.filter((offer) => !offer.includes('*'))
   const ranges = offers.filter((offer) => offer.includes('*'))
@@ -55,7 +73,7 @@ export function negotiation(offers: readonly string[]): Negotiation {
   ])
   const negotiate = memoize((accept): readonly string[] => {
     // A parameter that no offer has, such as a charset, would keep a range from matching at all.
-    const plain = accept.replace(/;\s?([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) =>
+    const plain = accept.replace(/;\s*([\w-]+)=(?:"[^"]*"|[^;,]*)/g, (parameter, name: string) =>
       meaningful.has(name.toLowerCase()) ? parameter : ''
     )
     const negotiator = new Negotiator({ headers: { accept: plain } })

@@ -1,13 +1,13 @@
 import { classOf, isObject, type Class } from '../values.js'
 
-/** A class's name with a small first letter. One that starts with two capitals, such as `URL`, stays as it is. */
+/** A class's name with a small first letter. One that starts with two capitals stays as it is. */
 export function defaultNameOf(type: Class): string {
   return /^[A-Z]{2}/.test(type.name)
     ? type.name
     : type.name.charAt(0).toLowerCase() + type.name.slice(1)
 }
 
-/** The name that a value gets in the model when none is stated: `pet`, or `petList`. An empty list has none. */
+/** A value's name in the model when none is stated: `pet`, or `petList`. An empty list has none. */
 export function attributeNameOf(value: unknown): string | undefined {
   if (Array.isArray(value) || value instanceof Set) {
     const [first] = value as Iterable<unknown>
@@ -16,11 +16,16 @@ export function attributeNameOf(value: unknown): string | undefined {
   return isObject(value) ? defaultNameOf(classOf(value) ?? Object) : typeof value
 }
 
-/** The named values that a view shows. */
+/**
+ * The named values that a view shows.
+ * @example show(model: Model) { model.addAttribute('pets', this.pets); return 'pets/list' }
+ */
 export class Model {
   #map: Map<string, unknown> | undefined = undefined
   /** A model often gets one form object and is never read, and then it needs no Map. */
   #first: [string, unknown] | undefined = undefined
+  /** What it held when the handler was called. */
+  #prepared: readonly [string, unknown][] | undefined = undefined
 
   /** Sets an attribute, replacing one of that name. */
   addAttribute(name: string, value: unknown): this {
@@ -43,9 +48,23 @@ export class Model {
   asMap(): Map<string, unknown> {
     return (this.#map ??= new Map(this.#first && [this.#first]))
   }
+
+  /** @internal To be called before the handler, when flash, session and forms have had their say. */
+  endPreparation(): void {
+    this.#prepared = this.#map ? [...this.#map] : this.#first && [this.#first]
+  }
+
+  /** @internal Whether the attribute has got its value since `endPreparation`. */
+  isSetByHandler(name: string): boolean {
+    const value = this.getAttribute(name)
+    return !this.#prepared?.some((entry) => entry[0] === name && Object.is(entry[1], value))
+  }
 }
 
-/** What a redirect takes along. */
+/**
+ * What a redirect takes along.
+ * @example redirect.addAttribute('id', 7).addFlashAttribute('notice', 'Saved')
+ */
 export class RedirectAttributes {
   /** @internal */
   readonly attributes = new Map<string, unknown>()
@@ -58,14 +77,20 @@ export class RedirectAttributes {
     return this
   }
 
-  /** Goes through the session into the model of the request that follows the redirect. It throws where there is no session. */
+  /**
+   * Goes through the session into the model of the request that follows the redirect. It throws
+   * where there is no session.
+   */
   addFlashAttribute(name: string, value: unknown): this {
     this.flashAttributes.set(name, value)
     return this
   }
 }
 
-/** Ends the conversation that `@SessionAttributes` keeps. */
+/**
+ * Ends the conversation that `@SessionAttributes` keeps.
+ * @example finish(order: Order, status: SessionStatus) { status.setComplete(); return 'done' }
+ */
 export class SessionStatus {
   #isComplete = false
 

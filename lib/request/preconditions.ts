@@ -3,7 +3,9 @@ import { parseHttpDate } from '../types/dates.js'
 
 /** What identifies the present version of a resource. */
 export interface Validators {
+  /** The entity tag, with or without its quotes. */
   etag?: string
+  /** When it last changed. */
   lastModified?: Date
 }
 
@@ -29,7 +31,10 @@ function isModifiedSince(
   return since && lastModified && Math.floor(lastModified.getTime() / 1000) * 1000 > since.getTime()
 }
 
-/** The status that the request's preconditions call for, in the order of RFC 9110, section 13.2.2. `etag` has its quotes. */
+/**
+ * The status that the request's preconditions call for, in the order of RFC 9110, section 13.2.2.
+ * `etag` has its quotes.
+ */
 export function evaluatePreconditions(
   { headers, method }: FastifyRequest,
   validators: Validators
@@ -40,10 +45,10 @@ export function evaluatePreconditions(
       ? isModifiedSince(headers['if-unmodified-since'], validators.lastModified)
       : !matches(ifMatch, validators, true)
   if (hasChanged) return 412
-  if (ifNoneMatch !== undefined)
-    return matches(ifNoneMatch, validators, false) ? (isSafe(method) ? 304 : 412) : undefined
-  return isSafe(method) &&
-    isModifiedSince(headers['if-modified-since'], validators.lastModified) === false
-    ? 304
-    : undefined
+  if (ifNoneMatch !== undefined) {
+    if (!matches(ifNoneMatch, validators, false)) return undefined
+    return isSafe(method) ? 304 : 412
+  }
+  const isModified = isModifiedSince(headers['if-modified-since'], validators.lastModified)
+  return isSafe(method) && isModified === false ? 304 : undefined
 }

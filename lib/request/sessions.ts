@@ -4,12 +4,13 @@ import { requestError, StartupError } from '../errors.js'
 import type { Dictionary } from '../values.js'
 import { RedirectAttributes } from './model.js'
 import { SessionCodec } from './session-codec.js'
+import { SESSION_PLUGINS, SessionHost, type HostSession } from './session-host.js'
 
 /** The one session key that the plugin writes. */
 const KEY = 'fastify-web-mvc'
 const VERSION = 1
 const FLASH_LIFETIME = 180_000
-const PLUGINS = ['@fastify/session', '@fastify/secure-session']
+const PLUGINS = SESSION_PLUGINS.join(' or ')
 
 interface Flash {
   path: string
@@ -22,26 +23,15 @@ interface Stored {
   flash: Flash[]
 }
 
-/** What both session plugins offer. */
-interface Session {
-  get(key: string): unknown
-  set(key: string, value: unknown): void
-}
-
-function sessionOf(request: FastifyRequest): Session | undefined {
-  const { session } = request as { session?: Partial<Session> | null }
-  return typeof session?.get === 'function' ? (session as Session) : undefined
-}
-
 function noSession(): Error {
   return requestError(
     'FST_MVC_SESSION',
-    `the request has no session. Register ${PLUGINS.join(' or ')}, with a cookie path that covers this route`
+    `the request has no session. Register ${PLUGINS}, with a cookie path that covers this route`
   )
 }
 
-function read(request: FastifyRequest): Stored | undefined {
-  const stored = (sessionOf(request)?.get(KEY) ?? undefined) as Stored | undefined
+function read(session: HostSession | undefined): Stored | undefined {
+  const stored = (session?.get(KEY) ?? undefined) as Stored | undefined
   if (stored && stored.version !== VERSION) {
     throw requestError(
       'FST_MVC_SESSION',
@@ -52,11 +42,13 @@ function read(request: FastifyRequest): Stored | undefined {
 }
 
 /** Leaves an unchanged session untouched, so that no cookie is sent for nothing. */
-function update(request: FastifyRequest, change: (stored: Stored) => Partial<Stored>): void {
-  const before = read(request) ?? { version: VERSION, attributes: {}, flash: [] }
+function update(
+  session: HostSession | undefined,
+  change: (stored: Stored) => Partial<Stored>
+): void {
+  const before = read(session) ?? { version: VERSION, attributes: {}, flash: [] }
   const after = { ...before, ...change(before) }
   if (JSON.stringify(after) === JSON.stringify(before)) return
-  const session = sessionOf(request)
   if (!session) throw noSession()
   session.set(
     KEY,
@@ -77,10 +69,11 @@ class WithoutFlash extends RedirectAttributes {
 /** Session attributes and flash attributes, kept as plain JSON in the host's session. */
 export class Sessions {
   #expected: (() => readonly ValueType[]) | undefined
+  readonly #host = new SessionHost()
   readonly #users: string[] = []
   #codec: SessionCodec | undefined
 
-  /** Sets the types whose classes may have to be revived. They are asked for when a session is first used. */
+  /** Sets the types whose classes may have to be revived. They are asked for on first use. */
   expect(types: () => readonly ValueType[]): void {
     this.#expected = types
   }
@@ -90,35 +83,37 @@ export class Sessions {
     this.#users.push(place)
   }
 
-  /** To be called when the app is ready, since the session plugin may be registered later than this one. */
+  /** To be called when the app is ready, since the session plugin may be registered after ours. */
   checkPlugin(app: FastifyInstance): void {
-    if (this.#users.length > 0 && !PLUGINS.some((plugin) => app.hasPlugin(plugin))) {
+    if (this.#users.length > 0 && !SESSION_PLUGINS.some((plugin) => app.hasPlugin(plugin))) {
       throw new StartupError(
         'FST_MVC_HOST_SETUP',
-        `${this.#users[0]} needs a session. Register ${PLUGINS.join(' or ')}`
+        `${this.#users[0]} needs a session. Register ${PLUGINS}`
       )
     }
   }
 
   redirectAttributesFor(request: FastifyRequest): RedirectAttributes {
-    return sessionOf(request) ? new RedirectAttributes() : new WithoutFlash()
+    const canFlash = this.#host.sessionOf(request) !== undefined || this.#host.isEnded(request)
+    return canFlash ? new RedirectAttributes() : new WithoutFlash()
   }
 
   /** What `@SessionAttributes` stored under the name. */
   attribute(request: FastifyRequest, name: string): unknown {
-    const attributes = read(request)?.attributes ?? {}
+    const attributes = read(this.#host.sessionOf(request))?.attributes ?? {}
     return Object.hasOwn(attributes, name) ? this.#coder().decode(attributes[name]) : undefined
   }
 
   /** What the application stored under the name. */
   hostValue(request: FastifyRequest, name: string): unknown {
-    const value = sessionOf(request)?.get(name)
+    const value = this.#host.sessionOf(request)?.get(name)
     return typeof value === 'function' ? undefined : value
   }
 
-  /** An undefined value removes its attribute. */
+  /** An undefined value removes its attribute. Nothing outlasts a session that has been ended. */
   storeAttributes(request: FastifyRequest, values: [string, unknown][]): void {
-    update(request, ({ attributes }) => ({
+    if (this.#host.isEnded(request)) return
+    update(this.#host.sessionOf(request), ({ attributes }) => ({
       attributes: this.#encodeInto({ ...attributes }, values)
     }))
   }
@@ -136,18 +131,24 @@ export class Sessions {
       expires: now + FLASH_LIFETIME,
       attributes: this.#encodeInto({}, [...values])
     }
-    update(request, ({ flash }) => ({
+    // A notice such as "You are signed out" needs a session of its own.
+    if (this.#host.isEnded(request)) this.#host.restart(request)
+    update(this.#host.sessionOf(request), ({ flash }) => ({
       flash: [...flash.filter((other) => other.expires > now && other.path !== path), added]
     }))
   }
 
-  /** Removes and gives the flash attributes for this request's path. A request for another path, such as an icon's, leaves them. */
+  /**
+   * Removes and gives the flash attributes for this request's path. A request for another path,
+   * such as an icon's, leaves them.
+   */
   takeFlash(request: FastifyRequest): [string, unknown][] | undefined {
-    const flash = read(request)?.flash
+    const session = this.#host.sessionOf(request)
+    const flash = read(session)?.flash
     if (!flash?.length) return undefined
     const live = flash.filter(({ expires }) => expires > Date.now())
     const taken = live.find(({ path }) => path === pathOf('', request))
-    update(request, () => ({ flash: live.filter((entry) => entry !== taken) }))
+    update(session, () => ({ flash: live.filter((entry) => entry !== taken) }))
     return (
       taken &&
       Object.entries(taken.attributes).map(([name, value]) => [name, this.#coder().decode(value)])

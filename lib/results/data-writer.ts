@@ -1,18 +1,24 @@
 import { requestError } from '../errors.js'
 import { adopt, then, type Eventually } from '../eventually.js'
 import { varyByAccept } from '../request/header-text.js'
-import { isJson, JSON_TYPE, mediaTypeOf, negotiation } from '../request/media-types.js'
+import {
+  isActiveContent,
+  isJson,
+  JSON_TYPE,
+  mediaTypeOf,
+  negotiation,
+  notAcceptable
+} from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
+import { isObject } from '../values.js'
+import { chosenType, isClientsChoice, withCharset } from './content-type.js'
 import { toPlain } from './plain-data.js'
-import { chosenType, sendContent, withCharset } from './sending.js'
+import { sendContent } from './sending.js'
 
-export function notAcceptable(offers: readonly string[]): Error {
-  const accept = offers.join(', ')
-  return requestError('FST_MVC_NOT_ACCEPTABLE', `the Accept header takes none of ${accept}`, {
-    headers: { accept }
-  })
-}
+export { notAcceptable }
+
+const TEXT = 'text/plain'
 
 /** Fastify serialises it, so that its hooks and a response schema apply. */
 function sendJson(data: unknown, { response }: RequestContext, type: string | undefined): void {
@@ -27,6 +33,7 @@ export function dataWriter(
 ): (value: unknown, context: RequestContext) => Eventually<void> {
   const converters = allConverters.filter((converter) => converter.write !== undefined)
   const offers = [...new Set([JSON_TYPE, ...converters.flatMap(({ mediaTypes }) => mediaTypes)])]
+  const named = new Set(offers.map(mediaTypeOf))
   const acceptable = negotiation(offers)
 
   function negotiate({ request, response }: RequestContext): string {
@@ -37,9 +44,20 @@ export function dataWriter(
     return type ?? JSON_TYPE
   }
 
+  function typeFor(value: unknown, context: RequestContext): string | undefined {
+    const type = chosenType(context)
+    if (type === undefined) return converters.length > 0 ? negotiate(context) : undefined
+    const mediaType = mediaTypeOf(type)
+    if (!isClientsChoice(context) || named.has(mediaType)) return type
+    // A wildcard of `produces` is no promise to write whatever a client names.
+    if (isActiveContent(mediaType)) return converterFor(converters, TEXT) ? TEXT : undefined
+    const isWritable = !isObject(value) || isJson(mediaType) || converterFor(converters, mediaType)
+    return isWritable ? type : undefined
+  }
+
   return (value, context) => {
     if (value instanceof Error) throw value
-    const type = chosenType(context) ?? (converters.length > 0 ? negotiate(context) : undefined)
+    const type = typeFor(value, context)
     if (type === undefined) return sendJson(toPlain(value), context, type)
     const mediaType = mediaTypeOf(type)
     const converter = converterFor(converters, mediaType)

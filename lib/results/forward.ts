@@ -5,7 +5,9 @@ import { toLocation } from '../request/header-text.js'
 import type { RequestContext } from '../request/request-context.js'
 import { traitsOf } from '../request/route-traits.js'
 import { dictionary, isObject, listOf } from '../values.js'
+import { carryAttributes } from './forwarded-attributes.js'
 import { forwardedRequest, replayBody } from './forwarded-request.js'
+import { simpleEntries, UrlTemplate } from './url-template.js'
 
 /** These describe the first reply's own, empty body. */
 const NOT_CARRIED = new Set([
@@ -58,7 +60,10 @@ function byName(given: object): OutgoingHttpHeaders {
   return headers
 }
 
-/** The target's own Set-Cookie would replace one that is merely set on the response, so these join it at the last moment. */
+/**
+ * The target's own Set-Cookie would replace one that is merely set on the response, so these join
+ * it at the last moment.
+ */
 function carryCookies(response: ServerResponse, cookies: readonly string[]): void {
   const writeHead = response.writeHead.bind(response) as (
     status: number,
@@ -80,8 +85,9 @@ function carryCookies(response: ServerResponse, cookies: readonly string[]): voi
 
 function carryHeaders(reply: FastifyReply): string[] {
   const headers = reply.getHeaders()
-  for (const [name, value] of Object.entries(headers))
+  for (const [name, value] of Object.entries(headers)) {
     if (value !== undefined && !NOT_CARRIED.has(name)) reply.raw.setHeader(name, value)
+  }
   const cookies = listOf(headers['set-cookie']).map(String)
   reply.raw.removeHeader('set-cookie')
   if (cookies.length > 0) carryCookies(reply.raw, cookies)
@@ -90,38 +96,40 @@ function carryHeaders(reply: FastifyReply): string[] {
 
 /**
  * Routes the request again, so that the target's own hooks run.
- * Where the route has the hook for it, the first reply goes through the host's onSend hooks beforehand. That is when sessions are saved and
- * cookies are written. The route's last onSend hook then calls `resumeForward`, and nothing reaches the client.
+ *
+ * Where the route has the hook for it, the first reply goes through the host's onSend hooks
+ * beforehand. That is when sessions are saved and cookies are written. The route's last onSend hook
+ * then calls `resumeForward`, and nothing reaches the client.
  */
-export function forward(target: string, context: RequestContext): void {
-  const { request, response, site, attributes } = context
-  const flash = context.extras.flash ?? context.forwarded?.flash
+export function forward(
+  target: string,
+  urlAttributes: ReadonlyMap<string, unknown>,
+  context: RequestContext
+): void {
+  const { request, response, model } = context
+  const { limits } = context.mapping
+  const flash = context.knownModelState?.flash ?? context.forwarded?.flash
   const count = (context.forwarded?.count ?? 0) + 1
-  if (count > site.limits.forwards) {
+  if (count > limits.forwards) {
     throw requestError(
       'FST_MVC_FORWARD_LIMIT',
-      `more than ${site.limits.forwards} forwards in a chain (option limits.forwards)`
+      `more than ${limits.forwards} forwards in a chain (option limits.forwards)`
     )
   }
-  const url = targetUrl(target, context)
+  const fromModel = new Map(simpleEntries(model.asMap()))
+  const template = new UrlTemplate('forward', context, urlAttributes, fromModel)
+  const url = targetUrl(template.fill(target), context)
   const body = replayBody(context)
-  for (const [name, value] of [...Object.entries(context.variables), ...context.model.asMap()]) {
-    if (value === null || value === undefined) attributes.delete(name)
-    else attributes.set(name, value)
-  }
+  const carried = { attributesFor: carryAttributes(context), flash, count }
 
   function route(): void {
-    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), {
-      attributes,
-      flash,
-      count
-    })
+    const forwarded = forwardedRequest(request, url, body, carryHeaders(response), carried)
     response.hijack()
     // Each pass through Fastify listens to the same response.
     response.raw.setMaxListeners(response.raw.getMaxListeners() + 10)
     request.server.routing(forwarded, response.raw)
   }
   if (!traitsOf(request)?.lastHooks.onSend) return route()
-  context.extras.resumeForward = route
+  context.answer.resumeForward = route
   response.send()
 }

@@ -3,9 +3,10 @@ import { Readable } from 'node:stream'
 import { stringify as toForm } from 'fast-querystring'
 import type { FastifyRequest } from 'fastify'
 import { requestError } from '../errors.js'
+import { FORWARDED, type Forwarded } from '../request/context/forwarded.js'
 import { FORM, isJson } from '../request/media-types.js'
 import { boundaryOf, writeMultipart } from '../request/multipart.js'
-import { FORWARDED, type Forwarded, type RequestContext } from '../request/request-context.js'
+import type { RequestContext } from '../request/request-context.js'
 import { isObject, listOf } from '../values.js'
 
 /** A body with the headers that describe it now. */
@@ -13,7 +14,7 @@ type Replay = readonly [chunks: AsyncIterable<Buffer> | Buffer[], framing: Incom
 
 const FRAMING = ['content-length', 'content-encoding', 'transfer-encoding']
 
-/** The Cookie header that the client would send after these cookies were set, so that the target finds the same session. */
+/** The Cookie header that the client would send now, so that the target finds the same session. */
 function cookiesAfter(header: string | undefined, setCookies: readonly string[]): string {
   const nameOf = (pair: string): string => pair.slice(0, pair.indexOf('=')).trim()
   let pairs = header?.split(';').map((pair) => pair.trim()) ?? []

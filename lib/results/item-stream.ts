@@ -44,7 +44,10 @@ export class ItemStream extends Readable {
     done(error)
   }
 
-  /** Not awaited: a generator that is waiting for something runs its `finally` only after that. The handler's signal can end the wait. */
+  /**
+   * Not awaited: a generator that is waiting for something runs its `finally` only after that. The
+   * handler's signal can end the wait.
+   */
   #release(): boolean {
     if (this.#isOver) return false
     this.#isOver = true
@@ -55,7 +58,7 @@ export class ItemStream extends Readable {
           logFailure(this.context.request.log, error, 'a stream failed while it was being stopped')
       }
     )
-    this.context.knownExtras?.abort?.abort()
+    this.context.abort()
     return true
   }
 }

@@ -7,7 +7,10 @@ import type { RequestContext } from '../request/request-context.js'
 export interface View {
   /** Default: text/html. */
   contentType?: string
-  /** The model comes with the path variables, and with `errors`: each form object's BindingResult under its name. */
+  /**
+   * The model comes with the path variables, and with `errors`: each form object's BindingResult
+   * under its name.
+   */
   render(
     model: Record<string, unknown>,
     context: RequestContext

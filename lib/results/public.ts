@@ -1,1 +1,1 @@
-export {}
+export { ProblemDetail, type ProblemMembers } from './problem-detail.js'

@@ -1,23 +1,29 @@
 import type { Readable } from 'node:stream'
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { parseHttpDate } from '../types/dates.js'
+import { requestError } from '../errors.js'
 import { adopt, then, type Eventually, type MaybePromise } from '../eventually.js'
+import { varyByAccept } from '../request/header-text.js'
 import { OCTET_STREAM } from '../request/media-types.js'
 import type { MessageConverter } from '../request/message-converter.js'
-import { evaluatePreconditions, isSafe } from '../request/preconditions.js'
 import type { RequestContext } from '../request/request-context.js'
-import { classOf, isObject, type Unchecked } from '../values.js'
+import { classOf, isObject, listOf, type Unchecked } from '../values.js'
+import { forgetFreshness, isAboutFreshness, preconditionStatus } from './conditional.js'
+import { chosenType, verbatimType, withCharset } from './content-type.js'
 import { dataWriter } from './data-writer.js'
-import { firstHeader, ResponseEntity } from './response-entity.js'
+import { ProblemDetail, sendProblemMembers } from './problem-detail.js'
+import { ResponseEntity } from './response-entity.js'
 import {
-  chosenType,
-  discard,
-  isNodeStream,
-  isOvertaken,
+  isAsyncIterable,
+  isBlob,
+  isBytes,
+  isIterator,
+  isObservable,
+  isStream,
+  isStreamableFile,
   isWebType,
-  setHeaders,
-  withCharset
-} from './sending.js'
+  type StreamableFile
+} from './result-kinds.js'
+import { discard, isOvertaken, RESET_CONTENT, sendWithout, setHeaders } from './sending.js'
 import type { Streams } from './streaming.js'
 
 /** Answers with a kind of result. The first handler that supports a value gets it. */
@@ -28,69 +34,54 @@ export interface ReturnValueHandler {
   handleReturnValue(value: Unchecked, context: RequestContext): MaybePromise<void>
 }
 
-const isBytes = (value: unknown): boolean =>
-  value instanceof Uint8Array || value instanceof ArrayBuffer
-
-const isBlob = (value: unknown): boolean => isWebType(value, 'Blob') || isWebType(value, 'File')
-
-const isStream = (value: unknown): boolean =>
-  isNodeStream(value) || isWebType(value, 'ReadableStream')
-
-const isWebResponse = (value: unknown): boolean => isWebType(value, 'Response')
-
-/** Such as `map.values()` or a generator, which JSON would write as an empty object. */
-const isIterator = (value: unknown): value is Iterable<unknown> =>
-  isObject(value) && typeof value.next === 'function' && Symbol.iterator in value
-
-const isAsyncIterable = (value: unknown): boolean =>
-  isObject(value) && Symbol.asyncIterator in value
-
 function sendText(text: string, context: RequestContext): void {
-  const type = chosenType(context)
+  const type = verbatimType(context)
   if (type !== undefined) context.response.header('content-type', withCharset(type))
   context.response.send(text)
 }
 
 function sendBytes(bytes: Uint8Array | ArrayBuffer, context: RequestContext): void {
   context.response
-    .header('content-type', chosenType(context) ?? OCTET_STREAM)
+    .header('content-type', verbatimType(context) ?? OCTET_STREAM)
     .send(bytes instanceof Uint8Array ? bytes : Buffer.from(bytes))
 }
 
 function sendBlob(blob: Blob, context: RequestContext, streams: Streams): void {
   context.response
-    .header('content-type', chosenType(context) ?? (blob.type || OCTET_STREAM))
+    .header('content-type', verbatimType(context) ?? (blob.type || OCTET_STREAM))
     .header('content-length', blob.size)
   streams.sendStream(blob.stream(), context)
 }
 
-/** Sets the status and headers. Gives false where the request's preconditions have settled the answer. */
-function applyEntity(entity: ResponseEntity<unknown>, context: RequestContext): boolean {
-  const { request, response } = context
-  response.code(entity.statusCode)
-  setHeaders(context, entity.lines)
-
-  const validators = {
-    etag: firstHeader(entity, 'etag'),
-    lastModified: parseHttpDate(firstHeader(entity, 'last-modified') ?? '')
-  }
-  const isConditional =
-    entity.statusCode === 200 &&
-    isSafe(request.method) &&
-    (validators.etag ?? validators.lastModified) !== undefined
-  const status = isConditional ? evaluatePreconditions(request, validators) : undefined
-  if (status === undefined) return true
-  discard(entity.payload)
-  response.code(status).removeHeader('content-type').removeHeader('content-disposition').send()
-  return false
+/** As in NestJS, the file's headers give way to those that the handler has set. */
+function sendFile(file: StreamableFile, context: RequestContext, streams: Streams): void {
+  const { type = OCTET_STREAM, disposition, length } = file.getHeaders()
+  const lines: [string, string][] = [['content-type', verbatimType(context) ?? type]]
+  if (length !== undefined) lines.push(['content-length', String(length)])
+  for (const text of listOf(disposition)) lines.push(['content-disposition', text])
+  setHeaders(
+    context,
+    lines.filter(([name]) => !context.response.hasHeader(name))
+  )
+  streams.sendStream(file.getStream(), context)
 }
+
+function refuseObservable(): never {
+  throw requestError(
+    'FST_MVC_UNWRITABLE_RESULT',
+    'the result is an Observable. Return lastValueFrom(it), or an async iterable of its items'
+  )
+}
+
+const hasOwnStatus = (value: unknown): boolean =>
+  value instanceof ResponseEntity || value instanceof Error || isWebType(value, 'Response')
 
 function answerWith(
   handler: ReturnValueHandler,
   value: unknown,
   context: RequestContext
 ): Eventually<void> {
-  const { hasFailed } = context.extras
+  const { hasFailed } = context.answer
   const result = handler.handleReturnValue(value, context) as unknown
   // `return reply` means that it answers, perhaps later.
   if (result === context.response) return undefined
@@ -99,12 +90,13 @@ function answerWith(
   })
 }
 
-/** The registry of return value handlers: the application's, then the built-in ones, then data for all that is left. */
+/** Asks the application's return value handlers, then the built-in ones. What is left is data. */
 export class BodyWriter {
   readonly #own: readonly ReturnValueHandler[]
   readonly #builtIn: readonly ReturnValueHandler[]
   readonly #writeData: (value: unknown, context: RequestContext) => Eventually<void>
-  /** The classes whose instances have turned out to be data; none where the application has its own ways to write. */
+  readonly #negotiatesData: boolean
+  /** The classes whose instances have turned out to be data, unless the application has a say. */
   readonly #dataClasses: WeakSet<object> | undefined
 
   constructor(
@@ -114,9 +106,14 @@ export class BodyWriter {
   ) {
     this.#own = own
     this.#writeData = dataWriter(converters)
-    if (own.length === 0 && converters.every((converter) => converter.write === undefined))
-      this.#dataClasses = new WeakSet()
+    this.#negotiatesData = converters.some((converter) => converter.write !== undefined)
+    if (own.length === 0 && !this.#negotiatesData) this.#dataClasses = new WeakSet()
     this.#builtIn = [
+      {
+        supportsReturnValue: (value) => value instanceof ProblemDetail,
+        handleReturnValue: (problem: ProblemDetail, { response }) =>
+          sendProblemMembers(problem.toJSON(), response)
+      },
       { supportsReturnValue: isBytes, handleReturnValue: sendBytes },
       {
         supportsReturnValue: isBlob,
@@ -127,7 +124,7 @@ export class BodyWriter {
         handleReturnValue: (stream: Readable, context) => streams.sendStream(stream, context)
       },
       {
-        supportsReturnValue: isWebResponse,
+        supportsReturnValue: (value) => isWebType(value, 'Response'),
         handleReturnValue: (web: Response, context) => streams.sendResponse(web, context)
       },
       {
@@ -135,6 +132,11 @@ export class BodyWriter {
         handleReturnValue: (items: AsyncIterable<unknown>, context) =>
           streams.sendItems(items, context)
       },
+      {
+        supportsReturnValue: isStreamableFile,
+        handleReturnValue: (file: StreamableFile, context) => sendFile(file, context, streams)
+      },
+      { supportsReturnValue: isObservable, handleReturnValue: refuseObservable },
       {
         supportsReturnValue: (value) => isWebType(value, 'Headers'),
         handleReturnValue(headers: Headers, context) {
@@ -174,6 +176,9 @@ export class BodyWriter {
 
   /** `method` is the one that gave the value: the handler, or an exception handler. */
   write(value: unknown, context: RequestContext, method: HandlerMethod): Eventually<void> {
+    if (context.response.statusCode === RESET_CONTENT && !hasOwnStatus(value)) {
+      return sendWithout(value, context)
+    }
     for (const handler of this.#own)
       if (handler.supportsReturnValue(value, method)) return answerWith(handler, value, context)
     if (value === undefined) return void context.response.send()
@@ -194,19 +199,42 @@ export class BodyWriter {
     return this.#writeData(value, context)
   }
 
+  /** Ends a request that `checkNotModified` has settled. Its 200 is taken to have been data. */
+  writeSettled(unused: unknown, context: RequestContext, method: HandlerMethod): void {
+    const isText = method.facts.emittedResult === String || typeof unused === 'string'
+    const isNegotiated = this.#negotiatesData && method.writesBody && !isText
+    if (isNegotiated && chosenType(context) === undefined) varyByAccept(context.response)
+    if (context.response.statusCode === 412) forgetFreshness(context.response)
+    sendWithout(unused, context)
+  }
+
+  /** Whether Accept would have a say in how the value is written. */
+  #isNegotiated(value: unknown, context: RequestContext, method: HandlerMethod): boolean {
+    if (value === undefined || typeof value === 'string' || chosenType(context)) return false
+    if (isAsyncIterable(value) && !isStream(value)) return true
+    return this.#negotiatesData && !this.isResponse(value, method)
+  }
+
   #writeEntity(
     entity: ResponseEntity<unknown>,
     context: RequestContext,
     method: HandlerMethod
   ): Eventually<void> {
-    const { payload } = entity
-    if (!(payload instanceof Promise))
-      return applyEntity(entity, context) ? this.write(payload, context, method) : undefined
-    const { hasFailed } = context.extras
-    return payload.then((body: unknown) =>
-      isOvertaken(context, hasFailed)
-        ? discard(body)
-        : this.#writeEntity(entity.body(body), context, method)
-    )
+    const { payload, lines } = entity
+    if (payload instanceof Promise) {
+      const { hasFailed } = context.answer
+      return payload.then((body: unknown) =>
+        isOvertaken(context, hasFailed)
+          ? discard(body)
+          : this.#writeEntity(entity.body(body), context, method)
+      )
+    }
+    const status = payload instanceof Error ? undefined : preconditionStatus(entity, context)
+    context.response.code(status ?? entity.statusCode)
+    if (status === 412) forgetFreshness(context.response)
+    setHeaders(context, status === 412 ? lines.filter(([name]) => !isAboutFreshness(name)) : lines)
+    if (status === undefined) return this.write(payload, context, method)
+    if (this.#isNegotiated(payload, context, method)) varyByAccept(context.response)
+    sendWithout(payload, context)
   }
 }

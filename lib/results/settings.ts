@@ -24,15 +24,17 @@ export interface ResultSettings {
   readonly views: ViewRenderer
   readonly sessions: Sessions
   readonly streams: Streams
+  /** Makes what the application gives to `reply.send` fit to leave. It never throws. */
+  readonly filterSent: (payload: unknown, context: RequestContext) => unknown
 }
 
 export function storeFlash(
   sessions: Sessions,
   location: string,
-  { request, knownExtras }: RequestContext
+  { request, knownModelState }: RequestContext
 ): void {
-  if (knownExtras?.redirectAttributes)
-    sessions.storeFlash(request, location, knownExtras.redirectAttributes.flashAttributes)
+  const flash = knownModelState?.redirectAttributes?.flashAttributes
+  if (flash) sessions.storeFlash(request, location, flash)
 }
 
 export function resultSettingsOf(
@@ -46,6 +48,7 @@ export function resultSettingsOf(
   return {
     sessions,
     streams,
+    filterSent: (payload) => payload,
     bodies: new BodyWriter(returnValueHandlers, messageConverters, streams),
     views: new ViewRenderer(viewResolvers, (location, context) =>
       storeFlash(sessions, location, context)

@@ -5,18 +5,11 @@ import { whenClosed } from '../request/completion.js'
 import { varyByAccept } from '../request/header-text.js'
 import { isJson, mediaTypeOf, negotiation, OCTET_STREAM } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
+import { verbatimType, withCharset } from './content-type.js'
 import { formatEvent, formatJsonLine } from './event-stream.js'
 import { ItemStream, iteratorOf, type Format } from './item-stream.js'
-import {
-  chosenType,
-  cutOff,
-  discard,
-  hold,
-  isBodyless,
-  isNodeStream,
-  setHeaders,
-  withCharset
-} from './sending.js'
+import { isNodeStream } from './result-kinds.js'
+import { cutOff, discard, isBodyless, releaseIfUnsent, setHeaders } from './sending.js'
 
 const EVENT_STREAM = 'text/event-stream'
 const NDJSON = 'application/x-ndjson'
@@ -37,7 +30,7 @@ function negotiate(context: RequestContext): string {
   return acceptable(context.request.headers.accept)[0] ?? NDJSON
 }
 
-/** Items are events, or else lines of JSON. A type of the handler's own choice, such as text/csv, takes text as it is. */
+/** Items are events, or else lines of JSON. Another type, such as text/csv, takes text as it is. */
 function formatFor(type: string): [contentType: string, format: Format] {
   const mediaType = mediaTypeOf(type)
   if (mediaType === EVENT_STREAM) return [withCharset(type), formatEvent]
@@ -45,7 +38,10 @@ function formatFor(type: string): [contentType: string, format: Format] {
   return [withCharset(type), (item) => (isContent(item) ? item : formatJsonLine(item))]
 }
 
-/** A stream's text and bytes are sent as they are. Only its first chunk tells whether it holds other items, and so what its type is. */
+/**
+ * A stream's text and bytes are sent as they are. Only its first chunk tells whether it holds other
+ * items, and so what its type is.
+ */
 function chunkFormat(type: string | undefined, context: RequestContext): Format {
   const { response } = context
   let format: Format | undefined
@@ -63,7 +59,10 @@ function chunkFormat(type: string | undefined, context: RequestContext): Format 
   }
 }
 
-/** A client should hear at once that its stream is open. A source that fails at once still gets an error's status. */
+/**
+ * A client should hear at once that its stream is open. A source that fails at once still gets an
+ * error's status.
+ */
 function openAtOnce(stream: Readable, { response }: RequestContext): void {
   response.raw.once('pipe', () =>
     setImmediate(() => {
@@ -72,14 +71,17 @@ function openAtOnce(stream: Readable, { response }: RequestContext): void {
   )
 }
 
-/** Ends a response in mid-stream. One that is still in the onSend hooks is left to Fastify, and cut off later. */
+/** Ends a response in mid-stream. One that is still in the onSend hooks is cut off later. */
 const endOf =
   ({ response }: RequestContext) =>
   (): void => {
     if (response.raw.headersSent) response.raw.end()
   }
 
-/** Sends streams, and knows those of one registration that are open. Fastify would wait for them for ever when the app closes. */
+/**
+ * Sends streams, and knows those of one registration that are open. Fastify would wait for them for
+ * ever when the app closes.
+ */
 export class Streams {
   readonly #open = new Map<RequestContext, (() => void) | undefined>()
   #isClosing = false
@@ -87,7 +89,7 @@ export class Streams {
   /** An async iterable. */
   sendItems(items: AsyncIterable<unknown>, context: RequestContext): void {
     const { response } = context
-    const [contentType, format] = formatFor(chosenType(context) ?? negotiate(context))
+    const [contentType, format] = formatFor(verbatimType(context) ?? negotiate(context))
     const stream = new ItemStream(items[Symbol.asyncIterator](), format, context)
     response.header('content-type', contentType)
     if (format === formatEvent && !response.hasHeader('cache-control'))
@@ -99,23 +101,23 @@ export class Streams {
       context,
       format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined
     )
-    hold(stream, context)
+    releaseIfUnsent(stream, context)
     response.send(stream)
   }
 
   /** A Node or web stream. */
   sendStream(source: Readable | ReadableStream<unknown>, context: RequestContext): void {
     const { response } = context
-    const type = chosenType(context)
+    const type = verbatimType(context)
     response.header('content-type', type ?? OCTET_STREAM)
-    hold(source, context)
+    releaseIfUnsent(source, context)
     if (isBodyless(context)) return this.#sendNothing(source, context)
 
     const isBytes = isNodeStream(source) && !source.readableObjectMode
     const stream = isBytes
       ? source
       : new ItemStream(iteratorOf(source), chunkFormat(type, context), context)
-    if (!isBytes) hold(stream, context)
+    if (!isBytes) releaseIfUnsent(stream, context)
     if (isEventStream(type)) openAtOnce(stream, context)
     // A download of known length has an end, and is waited for.
     if (!response.hasHeader('content-length') && !('path' in source))
@@ -137,7 +139,7 @@ export class Streams {
       setHeaders(context, web.headers)
       return this.#sendNothing(web, context)
     }
-    hold(web, context)
+    releaseIfUnsent(web, context)
     if (!web.headers.has('content-length'))
       this.#track(
         context,
@@ -153,12 +155,12 @@ export class Streams {
 
   #sendNothing(unused: unknown, context: RequestContext): void {
     discard(unused)
-    context.knownExtras?.abort?.abort()
+    context.abort()
     // Not undefined, which would claim a length of 0.
     context.response.send(Readable.from([]))
   }
 
-  /** When the app closes, `stop` ends the response in good order. Without it, the stream is cut off after a moment. */
+  /** When the app closes, `stop` ends the response in good order. Else it is soon cut off. */
   #track(context: RequestContext, stop: (() => void) | undefined): void {
     this.#open.set(context, stop)
     whenClosed(context.response, () => this.#open.delete(context))
@@ -166,7 +168,7 @@ export class Streams {
   }
 
   #close(context: RequestContext, stop: (() => void) | undefined): void {
-    const { request, response, knownExtras } = context
+    const { request, response } = context
     const { socket, httpVersionMajor } = request.raw
     const session = (response.raw as unknown as Partial<Http2ServerResponse>).stream?.session
     const timer = setTimeout(() => {
@@ -176,7 +178,7 @@ export class Streams {
     }, CLOSING_GRACE).unref()
     whenClosed(response, () => {
       clearTimeout(timer)
-      knownExtras?.abort?.abort()
+      context.abort()
       // The server has closed its idle connections by then, and would wait for this one to time out.
       if (httpVersionMajor === 1) socket.destroySoon?.()
       else session?.close()

@@ -422,3 +422,59 @@ tap.test(
     test.same([(await visit(app, '/')).body, (await visit(app, '/')).body], ['saved', 'undefined'])
   }
 )
+
+interface Ending {
+  destroy?(): Promise<void>
+  delete(): void
+}
+
+for (const [name, plugin] of [
+  ['@fastify/session', storing(serialisingStore())],
+  ['@fastify/secure-session', sealing]
+] as const) {
+  tap.test(`signing out ends the attributes, and can leave a notice (${name})`, async (test) => {
+    @Controller()
+    @SessionAttributes('draft')
+    class Shop {
+      @PostMapping('/add') add(_draft: Draft, @Req() request: FastifyRequest) {
+        sessionOf(request).set('user', 'ann')
+        return summary
+      }
+      @GetMapping('/out')
+      async out(@Req() request: FastifyRequest, to: RedirectAttributes, @RequestParam() say = '') {
+        const ending = sessionOf(request) as unknown as Ending
+        await (ending.destroy ? ending.destroy() : ending.delete())
+        if (say) to.addFlashAttribute('notice', say)
+        return 'redirect:/'
+      }
+      @GetMapping('/') home(@SessionAttribute() user: string = 'nobody'): View {
+        return { render: ({ draft, notice }) => [user, Boolean(draft), notice].join() }
+      }
+    }
+    const visit = await balanced(test, plugin, { controllers: [Shop] })
+    for (const notice of ['', 'bye']) {
+      await visit('/add', 'name=Rex')
+      test.equal((await visit('/')).body, 'ann,true,')
+      test.equal((await visit(`/out?say=${notice}`)).statusCode, 302)
+      test.equal((await visit('/')).body, `nobody,false,${notice}`)
+    }
+  })
+}
+
+tap.test("secure-session's sessionName is followed", async (test) => {
+  const named = (sessionName: string) => ({
+    key: Buffer.alloc(32, 1),
+    sessionName,
+    cookie: { path: '/' }
+  })
+  const visit = await balanced(test, (app) =>
+    app.register(secureSession, [named('visit'), named('other')] as never)
+  )
+  const { cookies } = await visit('/wizard', 'name=Rex')
+  test.same(
+    cookies.map(({ name }) => name),
+    ['visit']
+  )
+  await visit('/wizard/finish', '')
+  test.equal((await visit('/done')).body, 'Rex: ')
+})

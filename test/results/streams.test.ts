@@ -308,3 +308,16 @@ tap.test('a download of known length is waited for when the app closes', async (
   const [text] = await Promise.all([textOf((await head).body).finally(leave), app.close()])
   test.equal(text, 'ab')
 })
+
+tap.test('an event without data has no data line, and a comment is a heartbeat', async (test) => {
+  const events = () =>
+    items(
+      new ServerSentEvent({ retry: 5000 }),
+      new ServerSentEvent({ comment: 'still\ndata: here' }),
+      new ServerSentEvent({ comment: '', data: null })
+    )
+  const app = await buildApp(test, { routes: [returning(events)] })
+  const { body } = await app.inject({ url: '/', headers: { accept: SSE } })
+  test.equal(body, 'retry: 5000\n\n: still\n: data: here\n\n: \ndata: null\n\n')
+  test.equal(await answer(app, '/'), '200 null\n', 'NDJSON has lines for data alone')
+})

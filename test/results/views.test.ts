@@ -214,3 +214,18 @@ tap.test('a redirect takes its attributes as text, and nothing of the model', as
   })
   test.equal(await answer(app, '/app/text'), '200 redirect:/x', 'a body is only text')
 })
+
+tap.test("@fastify/view's propertyName is followed, or else named", async (test) => {
+  const under = (...names: string[]) => ({
+    async before(app: FastifyInstance) {
+      const root = projectPath('test/results/templates')
+      for (const propertyName of names) {
+        await app.register(fastifyView, { engine: { eta: new Eta() }, root, propertyName })
+      }
+    }
+  })
+  const one = await buildApp(test, { controllers: [Pages] }, under('render'))
+  test.equal(await answer(one, '/pets/1?title=a'), '201 <p>1 a 0</p>')
+  const two = await buildApp(test, { controllers: [Pages] }, under('mobile', 'desktop'))
+  test.match(await answer(two, '/pets/1?title=a'), /^500 .*FST_MVC_VIEW.*propertyName/)
+})
