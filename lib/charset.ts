@@ -47,11 +47,8 @@ export function markedCharset(bytes: Buffer): string | undefined {
     case 0xfe:
       return bytes[1] === 0xff ? 'utf-16be' : undefined
     case 0xff:
-      return bytes[1] !== 0xfe
-        ? undefined
-        : bytes[2] === 0 && bytes[3] === 0
-          ? 'utf-32le'
-          : 'utf-16le'
+      if (bytes[1] !== 0xfe) return undefined
+      return bytes[2] === 0 && bytes[3] === 0 ? 'utf-32le' : 'utf-16le'
     case 0x00:
       return bytes[1] === 0 && bytes[2] === 0xfe && bytes[3] === 0xff ? 'utf-32be' : undefined
     default:
@@ -59,7 +56,10 @@ export function markedCharset(bytes: Buffer): string | undefined {
   }
 }
 
-/** In UTF-16, every other byte of ASCII text is zero. Such bytes are also valid UTF-8, and would be misread in silence. */
+/**
+ * In UTF-16, every other byte of ASCII text is zero. Such bytes are also valid UTF-8, and would be
+ * misread in silence.
+ */
 function looksLikeUtf16(bytes: Buffer): boolean {
   return (
     bytes.length >= 4 &&
@@ -70,12 +70,17 @@ function looksLikeUtf16(bytes: Buffer): boolean {
   )
 }
 
-/** Decodes by the byte-order mark, else the declared charset, else UTF-8. Bytes that do not fit are refused, never replaced. */
+/**
+ * Decodes by the byte-order mark, else the declared charset, else UTF-8. Bytes that do not fit are
+ * refused, never replaced.
+ */
 export function decodeText(bytes: Buffer, declared: string | undefined, subject: string): string {
   const marked = markedCharset(bytes)
   if (marked !== undefined) return decodeWith(decoderFor(marked, subject), bytes, subject)
-  if (declared === 'utf-16')
-    return decodeWith(decoderFor(bytes[1] === 0 ? 'utf-16le' : 'utf-16be', subject), bytes, subject)
+  if (declared === 'utf-16') {
+    const charset = bytes[1] === 0 ? 'utf-16le' : 'utf-16be'
+    return decodeWith(decoderFor(charset, subject), bytes, subject)
+  }
   if (declared === undefined || declared === 'utf-8') {
     if (looksLikeUtf16(bytes)) {
       throw requestError(
@@ -84,7 +89,8 @@ export function decodeText(bytes: Buffer, declared: string | undefined, subject:
       )
     }
     const text = bytes.toString()
-    // Bytes that do not fit have become this character. In most text the engine knows at once that there is none.
+    // Bytes that do not fit have become this character. In most text the engine knows at once
+    // that there is none.
     if (!text.includes('\uFFFD') || isUtf8(bytes)) return text
   }
   return decodeWith(decoderFor(declared ?? 'utf-8', subject), bytes, subject)

@@ -16,6 +16,14 @@ export interface Limits {
   forwards: number
 }
 
+export const HANDLER_LIMITS = ['parameters', 'files', 'fileSize', 'uploadSize'] as const
+
+/**
+ * The limits that a handler or a controller can have of its own.
+ * @example @RouteOptions({ limits: { files: 1, fileSize: 2 * 1024 * 1024 } })
+ */
+export type HandlerLimits = Partial<Pick<Limits, (typeof HANDLER_LIMITS)[number]>>
+
 export const DEFAULT_LIMITS: Readonly<Limits> = {
   parameters: 10_000,
   depth: 64,

@@ -1,10 +1,13 @@
 import { Readable } from 'node:stream'
 import { Req } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { holdsFiles } from '../conversion/shape.js'
+import { coreOf, holdsFiles } from '../conversion/shape.js'
 import { RequestContext } from '../request/request-context.js'
 import { isRawType } from '../resolvers/message-reader.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
+import type { ValueType } from '../types/value-type.js'
+import { cached } from '../values.js'
+import { callsMultipartPlugin, forwardingBy } from './body-source.js'
 
 /** What the methods that run for a request want of its body. */
 export interface BodyNeeds {
@@ -18,37 +21,65 @@ export interface BodyNeeds {
   readonly parts: boolean
   /** A multipart body is left to @fastify/multipart, which a method calls. */
   readonly hostParts: boolean
+  /** A method has Fastify's request, and so may read the body by itself. */
+  readonly hasRequest: boolean
+  /** Whether files may reach an argument, here or after a forward. It may parse the method. */
+  takesFiles(): boolean
 }
 
-const MULTIPART_CALL = /([\w$]+)(?:\.request)?\.(?:file|files|parts|saveRequestFiles|formData)\(/g
+function canHoldFiles(type: ValueType): boolean {
+  const shape = coreOf(type)
+  if (shape.is === 'list' || shape.is === 'map') return canHoldFiles(shape.item)
+  return shape.is === 'scalar' ? holdsFiles(type) : true
+}
 
-/** Whether the method's source has a call such as `request.file()` on this parameter. */
-function callsMultipartPlugin(parameter: MethodParameter): boolean {
-  if (!parameter.hasAnnotation(Req) && parameter.type !== RequestContext) return false
-  return [...String(parameter.handler.facts.method).matchAll(MULTIPART_CALL)].some(
-    ([, name]) => name === parameter.facts.source?.name
+function readsParameters({ input }: MethodParameter): boolean {
+  return input?.source === 'query' || input?.source === 'form' || input?.source === 'part'
+}
+
+function takesFile(parameter: MethodParameter): boolean {
+  const { input, type } = parameter
+  if (input === undefined) return type !== undefined && holdsFiles(type)
+  return readsParameters(parameter) && canHoldFiles(input.type)
+}
+
+const hasUploadHandlers = new WeakMap<ResolverRegistry, boolean>()
+
+/** A forward that the code does not spell out counts only if a handler could want its files. */
+function mayForwardFiles(handler: HandlerMethod, registry: ResolverRegistry): boolean {
+  const forwarding = forwardingBy(handler)
+  if (forwarding !== 'maybe') return forwarding === 'yes'
+  return cached(hasUploadHandlers, registry, () =>
+    [...registry.planned].some(({ parameters }) => parameters.some(takesFile))
   )
 }
 
+const isRequest = (parameter: MethodParameter): boolean => parameter.hasAnnotation(Req)
+const isContext = ({ type }: MethodParameter): boolean => type === RequestContext
+
+/** `methods` are the handler, and the model and binder methods that run with it. */
 export function bodyNeedsOf(
   methods: readonly HandlerMethod[],
   registry: ResolverRegistry
 ): BodyNeeds {
-  const parameters = ([] as MethodParameter[]).concat(...methods.map((method) => method.parameters))
+  const parameters = methods.flatMap((method) => method.parameters)
   const inputs = parameters.map(({ input }) => input).filter((input) => input !== undefined)
+  const body = inputs.some(({ source }) => source === 'body')
   const stream = parameters.some(({ type }) => type === Readable)
   const raw = inputs.some(({ source, type }) => source === 'body' && isRawType(type))
-  // These may ask the context for any parameter. A handler that takes Fastify's request may mean to read the upload from that.
-  const mayAsk =
-    (methods.some((method) => registry.hasForeignResolver(method)) ||
-      parameters.some(({ type }) => type === RequestContext)) &&
-    !parameters.some((parameter) => parameter.hasAnnotation(Req))
-  const takesParameters = inputs.some(
-    ({ source }) => source === 'query' || source === 'form' || source === 'part'
-  )
+
+  const hasRequest = parameters.some(isRequest)
+  const hasContext =
+    parameters.some(isContext) || methods.some((method) => registry.hasForeignResolver(method))
+  // The context may be asked for any parameter. With the request, the upload may be read from that.
+  const mayAskContext = hasContext && !hasRequest
   const hostParts =
-    parameters.some(callsMultipartPlugin) &&
+    parameters.some((one) => (isRequest(one) || isContext(one)) && callsMultipartPlugin(one)) &&
     !inputs.some(({ source, type }) => source === 'part' || holdsFiles(type))
-  const parts = (takesParameters || mayAsk) && !raw && !stream && !hostParts
-  return { body: inputs.some(({ source }) => source === 'body'), raw, stream, parts, hostParts }
+  const parts = (parameters.some(readsParameters) || mayAskContext) && !raw && !stream && !hostParts
+
+  const handlers = methods.filter(({ pathVariables }) => pathVariables !== undefined)
+  const takesFiles = (): boolean =>
+    parameters.some(takesFile) || handlers.some((handler) => mayForwardFiles(handler, registry))
+  return { body, raw, stream, parts, hostParts, hasRequest, takesFiles }
 }

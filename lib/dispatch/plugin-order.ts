@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyInstance } from 'fastify'
 import { StartupError } from '../errors.js'
 import { isObject } from '../values.js'
 import type { HandlerPlan } from './handler-plan.js'
@@ -34,44 +34,41 @@ const EARLY_PLUGINS: readonly EarlyPlugin[] = [
   }
 ]
 
-/** Stops start-up where a plugin comes too late for a handler that relies on it. Leaving the controllers out may also be meant, so that is a warning. */
+/**
+ * A handler that relies on the plugin stops start-up. Leaving the controllers out may also be
+ * meant, so that is only logged.
+ */
+function reportLatePlugin(
+  app: FastifyInstance,
+  plugin: EarlyPlugin,
+  plans: readonly HandlerPlan[]
+): void {
+  const { name, use, loss } = plugin
+  const mend = `Register ${name} before fastify-web-mvc`
+  const dependant = plans.find((plan) => plugin.isUsedBy(plan))
+  if (dependant) {
+    throw new StartupError(
+      'FST_MVC_HOST_SETUP',
+      `${dependant.handler.place} ${use}, but ${name} was registered too late to reach it. ${mend}`
+    )
+  }
+  if (loss === undefined) return
+  app.log.warn(
+    `the controllers' routes get no ${loss}, since ${name} was registered after them. ${mend}`
+  )
+}
+
+/** Reports, once the app is ready, the plugins that came too late for the controllers' routes. */
 export function watchPluginOrder(app: FastifyInstance, plans: readonly HandlerPlan[]): void {
   const absent = EARLY_PLUGINS.filter(({ name }) => !app.hasPlugin(name))
   app.addHook('onReady', (done) => {
-    for (const plugin of absent.filter(({ name }) => app.hasPlugin(name))) {
-      const mend = `Register ${plugin.name} before fastify-web-mvc`
-      const user = plans.find((plan) => plugin.isUsedBy(plan))
-      if (user) {
-        return done(
-          new StartupError(
-            'FST_MVC_HOST_SETUP',
-            `${user.handler.place} ${plugin.use}, but ${plugin.name} was registered too late to reach it. ${mend}`
-          )
-        )
+    try {
+      for (const plugin of absent) {
+        if (app.hasPlugin(plugin.name)) reportLatePlugin(app, plugin, plans)
       }
-      if (plugin.loss)
-        app.log.warn(
-          `the controllers' routes get no ${plugin.loss}, since ${plugin.name} was registered after them. ${mend}`
-        )
+    } catch (error) {
+      return done(error as Error)
     }
     done()
   })
-}
-
-type ErrorHandler = (
-  this: FastifyInstance,
-  error: unknown,
-  request: FastifyRequest,
-  reply: FastifyReply
-) => unknown
-
-/** Fastify fixes a route's error handlers when the route is added. This lets the host set its own after the plugin too. */
-export function withLateErrorHandler(scope: FastifyInstance, own: ErrorHandler): ErrorHandler {
-  const known: unknown = scope.errorHandler
-  return function (error, request, reply) {
-    if (scope.errorHandler === known) return own.call(this, error, request, reply)
-    return new Promise((resolve) => resolve(own.call(this, error, request, reply))).catch(
-      (unhandled: unknown) => (scope.errorHandler(unhandled, request, reply) as unknown) ?? reply
-    )
-  }
 }

@@ -6,21 +6,22 @@ import { isHook } from '../mapping/route-options.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import {
   addBodyParsers,
-  isParsedEarly,
-  keepBytes,
-  keepStream,
   TEXT,
+  unannouncedBodyHook,
   type ParserScope
 } from '../request/body-parsers.js'
-import { FORM } from '../request/media-types.js'
+import { HostParsers } from '../request/host-parsers.js'
+import { FORM, isJson } from '../request/media-types.js'
 import { converterFor, type MessageConverter } from '../request/message-converter.js'
-import { BODYLESS } from '../request/payload.js'
 import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
+import { keepUnvalidated } from '../request/validated-input.js'
 import { dictionary, listOf, type OneOrMany } from '../values.js'
+import { causeOf, hasBodyStage } from './body-stage.js'
 import { dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
+import { withLateErrorHandler } from './late-error-handler.js'
 import { NeighbourGuards } from './neighbour-guards.js'
-import { watchPluginOrder, withLateErrorHandler } from './plugin-order.js'
+import { watchPluginOrder } from './plugin-order.js'
 
 /** One Fastify route with the plans of its handlers. */
 export interface PlannedRoute {
@@ -39,66 +40,80 @@ export interface RouteSettings extends ErrorSettings {
 
 const takesRawBody = ({ needs }: HandlerPlan): boolean => needs.raw || needs.stream
 
-function scopeOf({ group, plans }: PlannedRoute): ParserScope {
-  if (BODYLESS.includes(group.method)) return 'multipart'
+function scopeOf({ plans }: PlannedRoute, mapping: MappingSettings): ParserScope {
+  if (!hasBodyStage((plans[0] as HandlerPlan).endpoint, mapping)) return 'multipart'
   if (plans.every(({ needs }) => needs.stream && !needs.body)) return 'stream'
-  return plans.some(({ needs }) => needs.parts || needs.body || needs.stream)
-    ? 'multipart'
-    : 'shared'
+  const readsBody = plans.some(({ needs }) => needs.parts || needs.body || needs.stream)
+  return readsBody ? 'multipart' : 'shared'
 }
 
-/** Which bodies must be kept as bytes, because a parser of the host would leave too little of them. */
-function keptTypes(
-  { group, plans }: PlannedRoute,
-  hostParsers: ReadonlySet<string>,
+/** Which bodies must be kept as bytes, because a parser would leave too little of them. */
+function bytesNeededBy(
+  plans: readonly HandlerPlan[],
+  kind: ParserScope,
   converters: readonly MessageConverter[]
-): ((mediaType: string) => boolean) | undefined {
-  if (BODYLESS.includes(group.method)) return undefined
-  if (plans.some(takesRawBody)) return () => true
-  if (hostParsers.size + converters.length === 0) return undefined
+): RouteTraits['needsBytesOf'] {
+  if (plans.some(takesRawBody)) return () => kind !== 'stream'
   const bindsBody = plans.some(({ needs }) => needs.body)
   const readers = bindsBody ? converters.filter((converter) => converter.read !== undefined) : []
   const mayForward = plans.some(({ hasViews }) => hasViews)
-  const types = new Set(
-    [...hostParsers].filter(
-      (type) => type === FORM || (bindsBody && type === TEXT) || (mayForward && isParsedEarly(type))
-    )
-  )
-  return readers.length + types.size === 0
-    ? undefined
-    : (mediaType) => types.has(mediaType) || converterFor(readers, mediaType) !== undefined
+  return (mediaType) =>
+    mediaType === FORM ||
+    (mediaType === TEXT && (bindsBody || mayForward)) ||
+    (isJson(mediaType) && mayForward) ||
+    converterFor(readers, mediaType) !== undefined
+}
+
+/** A child scope of the plugin's own, while its routes are added. */
+interface RouteScope {
+  readonly instance: FastifyInstance
+  readonly kind: ParserScope
+  /** The hook for the routes that take the raw body. */
+  readonly keepUnannounced: preParsingHookHandler
 }
 
 function toRouteOptions(
   route: PlannedRoute,
-  scope: FastifyInstance,
-  preParsing: preParsingHookHandler | undefined,
+  { instance: scope, kind, keepUnannounced }: RouteScope,
   settings: RouteSettings,
   guards: NeighbourGuards
 ): RouteOptions {
   const { group, plans } = route
-  const { options } = (plans[0] as HandlerPlan).endpoint
+  const { endpoint, inputSettings } = plans[0] as HandlerPlan
+  const { options } = endpoint
   const { preHandler, handler, errorHandler } = dispatcherFor(guards.guard(plans), settings)
   // With cookies there are onSend hooks anyway, and a ModelAndView may forward from any handler.
   const resumes = plans.some(({ hasViews }) => hasViews) || scope.hasReplyDecorator('setCookie')
   const traits: RouteTraits = {
-    takesRawBody: plans.some(takesRawBody),
+    limits: inputSettings.limits,
+    bodyLimit: undefined,
+    hasBodyStage: hasBodyStage(endpoint, settings.mapping),
     bindsBody: plans.some(({ needs }) => needs.body),
-    lastHooks: { preParsing, preHandler, onSend: resumes ? resumeForward : undefined }
+    needsBytesOf: bytesNeededBy(plans, kind, settings.messageConverters),
+    lastHooks: {
+      preParsing: plans.some(takesRawBody) ? keepUnannounced : undefined,
+      preValidation: keepUnvalidated,
+      preHandler,
+      onSend: resumes ? resumeForward : undefined
+    }
   }
   const config = Object.assign({ [TRAITS]: traits }, options.config, settings.configOf(route))
-  // Fastify spreads the options, then adds to the copy. From anything but a dictionary, V8 makes new hidden classes for each route.
+  // Fastify spreads the options, then adds to the copy. From anything but a dictionary, V8 makes
+  // new hidden classes for each route.
   const all: RouteOptions = Object.assign(dictionary(), options, {
     method: group.method,
     url: group.url,
     handler,
     config,
     prefixTrailingSlash: 'slash' as const,
-    errorHandler: withLateErrorHandler(scope, errorHandler)
+    errorHandler: withLateErrorHandler(scope, function (error, request, reply) {
+      return errorHandler.call(this, causeOf(error, request, reply), request, reply)
+    })
   })
   // Fresh lists, since some plugins push into them.
-  for (const name of Object.keys(options))
+  for (const name of Object.keys(options)) {
     if (isHook(name)) Reflect.set(all, name, [...listOf<unknown>(options[name])])
+  }
   return all
 }
 
@@ -106,9 +121,14 @@ function withLast<Hook>(hooks: OneOrMany<Hook> | undefined, last: unknown): Hook
   return [...listOf(hooks).filter((other) => other !== last), last as Hook]
 }
 
-function appendLastHooks(route: RouteOptions): void {
-  const { preParsing, preHandler, onSend } = traitsIn(route.config)?.lastHooks ?? {}
+function validatesParameters({ schema = {} }: RouteOptions): boolean {
+  return ['querystring', 'query', 'body'].some((part) => part in schema)
+}
+
+function appendLastHooks(route: RouteOptions, { lastHooks }: RouteTraits): void {
+  const { preParsing, preValidation, preHandler, onSend } = lastHooks
   if (preParsing) route.preParsing = withLast(route.preParsing, preParsing)
+  if (validatesParameters(route)) route.preValidation = withLast(route.preValidation, preValidation)
   if (preHandler) route.preHandler = withLast(route.preHandler, preHandler)
   if (onSend) route.onSend = withLast(route.onSend, onSend)
 }
@@ -144,19 +164,26 @@ function fillScope(
   settings: RouteSettings,
   guards: NeighbourGuards
 ): void {
-  const hostParsers = addBodyParsers(scope, kind, settings.limits)
+  const parserSettings = {
+    limits: settings.limits,
+    hostParsers: new HostParsers(scope),
+    cutsAtSemicolon: settings.mapping.router.cutsAtSemicolon
+  }
+  addBodyParsers(scope, kind, parserSettings)
+  const keepUnannounced = unannouncedBodyHook(kind, parserSettings)
   let record: ((options: RouteOptions) => void) | undefined
   scope.addHook('onRoute', (options) => {
-    appendLastHooks(options)
+    const traits = traitsIn(options.config)
     // A hook of the host may add routes of its own.
-    if (traitsIn(options.config)) record?.(options)
+    if (!traits) return
+    traits.bodyLimit = options.bodyLimit
+    appendLastHooks(options, traits)
+    record?.(options)
   })
   for (const route of routes) {
-    const kept = keptTypes(route, hostParsers, settings.messageConverters)
     const options = toRouteOptions(
       route,
-      scope,
-      kind === 'stream' ? keepStream : kept && keepBytes(kept),
+      { instance: scope, kind, keepUnannounced },
       settings,
       guards
     )
@@ -165,7 +192,7 @@ function fillScope(
   }
 }
 
-/** Adds the routes in child scopes, so that the body parsers that they need never reach the host's routes. */
+/** Adds the routes in child scopes, so that their body parsers never reach the host's routes. */
 export async function addRoutes(
   app: FastifyInstance,
   routes: readonly PlannedRoute[],
@@ -180,7 +207,7 @@ export async function addRoutes(
     settings.mapping
   )
   for (const kind of ['multipart', 'shared', 'stream'] as const) {
-    const own = routes.filter((route) => scopeOf(route) === kind)
+    const own = routes.filter((route) => scopeOf(route, settings.mapping) === kind)
     if (own.length === 0) continue
     await app.register(function webMvcRoutes(scope, _options, done) {
       try {

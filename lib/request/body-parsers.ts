@@ -1,22 +1,28 @@
+import { AsyncResource } from 'node:async_hooks'
 import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
 import { charsetOf, decodeText } from '../charset.js'
-import type { Limits } from '../limits.js'
+import { openPayload, postponeFailure, type ParserSettings } from './body-reading.js'
+import { watchContestedFields } from './form-fields.js'
 import { parseForm } from './form.js'
+import { adaptHostParser } from './host-parser-adapter.js'
+import type { ParserDone } from './host-parsers.js'
+import { parseJson, type JsonOptions } from './json.js'
 import { FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART } from './media-types.js'
-import { parseJson, type JsonOptions } from './parsing.js'
-import { Payload, PAYLOAD, type WithPayload } from './payload.js'
+import type { Payload } from './payload.js'
 import { traitsOf } from './route-traits.js'
 
 /**
- * Which of the host's parsers a route keeps:
- * `shared` all, `multipart` all but that for multipart, which it reads itself, and `stream` none, since any might use up the body.
+ * Which of the host's parsers a route keeps: `shared` all, `multipart` all but that for multipart,
+ * which it reads itself, and `stream` none, since any might use up the body.
  */
 export type ParserScope = 'shared' | 'multipart' | 'stream'
 
-type Done = (error: Error | null, body?: unknown) => void
+type Parser = (request: FastifyRequest, stream: Readable, done: ParserDone) => void
 
 export const TEXT = 'text/plain'
+
+const JSON_SUFFIX = /^[^;]+\+json(?:;|$)/
 
 export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
   return {
@@ -25,129 +31,117 @@ export function jsonOptionsOf({ initialConfig }: FastifyInstance): JsonOptions {
   }
 }
 
-function openPayload(request: WithPayload, stream: Readable, knownLimit?: number): Payload {
-  return (request[PAYLOAD] ??= new Payload(
-    request,
-    stream,
-    knownLimit ?? request.routeOptions.bodyLimit
-  ))
-}
-
-/** Gives the body limit that all the scope's routes have, if they have one. `request.routeOptions` is built anew at each use. */
-function watchBodyLimit(scope: FastifyInstance): () => number | undefined {
-  let shared = scope.initialConfig.bodyLimit
-  scope.addHook('onRoute', ({ bodyLimit }) => {
-    if (bodyLimit !== undefined) shared = undefined
-  })
-  return () => shared
-}
-
-/** Leaves the body unread, until a handler that has been let in asks for it. */
-function defer(request: FastifyRequest, stream: Readable, done: Done): void {
-  openPayload(request, stream)
-  done(null)
-}
-
-function parser(
-  sharedLimit: () => number | undefined,
-  toBody: (payload: Payload, bytes: Buffer, charset: string | undefined) => unknown
-) {
-  return (request: FastifyRequest, stream: Readable, done: Done): void => {
-    const payload = openPayload(request, stream, sharedLimit())
+/** Reads the whole body, and gives `request.body` what `parse` makes of it. */
+function bufferingParser(
+  settings: ParserSettings,
+  parse: (bytes: Buffer, charset: string | undefined, request: FastifyRequest) => unknown,
+  afterParse?: (request: FastifyRequest, payload: Payload) => void
+): Parser {
+  return (request, stream, done) => {
+    const payload = openPayload(request, stream, settings)
     payload.collect((error) => {
-      if (error) return done(error)
-      const bytes = payload.bytes as Buffer
-      let body: unknown
+      if (error) return postponeFailure(error, payload, traitsOf(request), done)
       try {
-        body = toBody(payload, bytes, charsetOf(request.headers['content-type']))
+        const charset = charsetOf(request.headers['content-type'])
+        payload.parsed = parse(payload.bytes as Buffer, charset, request)
       } catch (failure) {
-        payload.failure = payload.explain(failure as Error)
-        if (!traitsOf(request)?.takesRawBody) return done(payload.failure)
+        payload.isMerelyMalformed = true
+        return postponeFailure(payload.explain(failure as Error), payload, traitsOf(request), done)
       }
-      done(null, body)
+      afterParse?.(request, payload)
+      done(null, payload.parsed)
     })
   }
 }
 
-/** Adds parsers to a scope of the plugin's own, for the media types that the host has none for. Gives those that stay the host's. */
+function ownParsers(settings: ParserSettings, jsonOptions: JsonOptions) {
+  const json = bufferingParser(settings, (bytes, charset) => {
+    const text = decodeText(bytes, charset, 'the body')
+    return text === '' ? undefined : parseJson(text, jsonOptions, 'the body')
+  })
+  const form = bufferingParser(
+    settings,
+    (bytes, charset, request) => parseForm(bytes, charset, (traitsOf(request) ?? settings).limits),
+    (request, payload) => watchContestedFields(request, payload, settings.cutsAtSemicolon)
+  )
+  const text = bufferingParser(settings, (bytes, charset) => decodeText(bytes, charset, 'the body'))
+  const unparsed = bufferingParser(settings, () => undefined)
+
+  /** Leaves the body unread, until a handler that has been let in asks for it. */
+  const unread: Parser = (request, stream, done) => {
+    openPayload(request, stream, settings)
+    done(null)
+  }
+
+  function parserForOther(request: FastifyRequest): Parser {
+    // Fastify also comes here when it cannot make out the parameters of a type that it knows.
+    const mediaType = mediaTypeOf(request.headers['content-type'])
+    if (isJson(mediaType)) return json
+    if (mediaType === FORM) return form
+    const traits = traitsOf(request)
+    const mayBeEmpty = request.headers['content-length'] === undefined && traits?.bindsBody
+    const isWanted = mediaType !== MULTIPART && traits?.needsBytesOf(mediaType)
+    return mayBeEmpty || isWanted ? unparsed : unread
+  }
+  const other: Parser = (request, stream, done) => parserForOther(request)(request, stream, done)
+
+  return { json, form, text, unread, other }
+}
+
+/** Adds parsers to a scope of the plugin's own, for the media types that the host has none for. */
 export function addBodyParsers(
   scope: FastifyInstance,
   kind: ParserScope,
-  limits: Limits
-): ReadonlySet<string> {
-  const hosts = new Set<string>()
-  function add(type: string | RegExp, parse: typeof defer): void {
+  settings: ParserSettings
+): void {
+  const { hostParsers } = settings
+  const { json, form, text, unread, other } = ownParsers(settings, jsonOptionsOf(scope))
+
+  function add(type: string | RegExp, parser: Parser): void {
     // Only an attempt tells whether the host has replaced one of Fastify's default parsers.
     try {
-      scope.addContentTypeParser(type, parse)
+      scope.addContentTypeParser(type, parser)
     } catch (error) {
       if ((error as { code?: string }).code !== 'FST_ERR_CTP_ALREADY_PRESENT') throw error
-      hosts.add(String(type))
     }
   }
 
-  if (kind === 'stream') scope.removeAllContentTypeParsers()
-  const jsonOptions = jsonOptionsOf(scope)
-  const bodyLimit = watchBodyLimit(scope)
-  const json = parser(bodyLimit, (payload, bytes, charset) => {
-    const readText = (): string => decodeText(bytes, charset, 'the body')
-    payload.readText = readText
-    const text = readText()
-    return text === '' ? undefined : parseJson(text, jsonOptions, 'the body')
-  })
-  const form = parser(
-    bodyLimit,
-    (payload, bytes, charset) => (payload.form = parseForm(bytes, charset, limits))
-  )
-  const unparsed = parser(bodyLimit, () => undefined)
-  add(JSON_TYPE, json)
-  add(/^[^;]+\+json(?:;|$)/, json)
-  add(FORM, form)
-  if (kind !== 'stream')
-    add(
-      TEXT,
-      parser(bodyLimit, (_payload, bytes, charset) => decodeText(bytes, charset, 'the body'))
-    )
+  if (kind === 'stream') {
+    scope.removeAllContentTypeParsers()
+    return add('*', other)
+  }
+  for (const [type, parser] of Object.entries({ [JSON_TYPE]: json, [FORM]: form, [TEXT]: text })) {
+    if (!hostParsers.hasPatternFor(type)) add(type, parser)
+  }
+  add(JSON_SUFFIX, json)
+  hostParsers.tryAfterHostPatterns(JSON_SUFFIX)
   if (kind === 'multipart') {
     scope.removeContentTypeParser(MULTIPART)
-    add(MULTIPART, defer)
+    add(MULTIPART, unread)
   }
-  add('*', (request, stream, done) => {
-    // Fastify also comes here when it cannot make out the parameters of a type that it knows.
-    const mediaType = mediaTypeOf(request.headers['content-type'])
-    if (isJson(mediaType)) return json(request, stream, done)
-    if (mediaType === FORM) return form(request, stream, done)
-    const mayBeEmpty =
-      request.headers['content-length'] === undefined && traitsOf(request)?.bindsBody
-    return (mayBeEmpty ? unparsed : defer)(request, stream, done)
-  })
-  return hosts
+  add('*', other)
+  hostParsers.replaceEach((parser, isCatchAll) => adaptHostParser(parser, isCatchAll, settings))
 }
 
-/** Whether Fastify's parsers, or ours, would use up a body of this type before a forward could pass it on. */
-export const isParsedEarly = (mediaType: string): boolean =>
-  mediaType === FORM || mediaType === TEXT || isJson(mediaType)
-
-/** A hook that keeps the bytes of bodies that a parser of the host may be about to use up. */
-export function keepBytes(isWanted: (mediaType: string) => boolean): preParsingHookHandler {
-  return (request, reply, stream, done) => {
-    const mediaType = mediaTypeOf(request.headers['content-type'])
-    if (mediaType === MULTIPART || !isWanted(mediaType)) return done(null, stream)
-    const payload = openPayload(request, stream)
+/**
+ * A hook for routes that take the raw body. Fastify calls no parser for one with neither a type nor
+ * a length, as HTTP/2 allows.
+ */
+export function unannouncedBodyHook(
+  kind: ParserScope,
+  settings: ParserSettings
+): preParsingHookHandler {
+  return (request, _reply, stream, done) => {
+    const { headers, raw } = request
+    const isAnnounced = (headers['content-type'] ?? headers['content-length']) !== undefined
+    if (isAnnounced || raw.httpVersionMajor === 1) return done(null, stream)
+    const payload = openPayload(request, stream, settings)
+    if (kind === 'stream') return done(null, stream)
+    // The stream's events come in the async context of the connection.
+    const goOn = AsyncResource.bind(() => done(null, stream))
     payload.collect((error) => {
-      // As Fastify does when a parser fails: the client may still be sending.
-      if (error && request.raw.httpVersionMajor === 1) reply.header('connection', 'close')
-      if (error) return done(error as never)
-      done(
-        null,
-        Object.assign(payload.take(), { receivedEncodedLength: stream.receivedEncodedLength })
-      )
+      payload.failure = error ?? undefined
+      goOn()
     })
   }
-}
-
-/** A hook for routes that stream the body. Fastify calls no parser for one with neither a type nor a length, as HTTP/2 allows. */
-export const keepStream: preParsingHookHandler = (request, _reply, stream, done) => {
-  openPayload(request, stream)
-  done(null, stream)
 }

@@ -1,15 +1,14 @@
-import type { Readable } from 'node:stream'
-import { Dicer } from '@fastify/busboy'
 import { parse as parseContentType } from 'content-type'
 import { charsetOf } from '../charset.js'
 import { MultipartFile } from '../types/multipart-file.js'
 import { bodyLimitError, limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import type { Dictionary } from '../values.js'
 import { ByteList } from './byte-list.js'
 import { CHARSET_FIELD } from './form.js'
+import { MultipartSplitter, type Piece } from './multipart-splitter.js'
 import { malformed, PartHeaders } from './part-headers.js'
-import type { PartStore, Spool } from './part-store.js'
+import { PartStore, type Spool } from './part-store.js'
+import type { Payload } from './payload.js'
 
 /** One part of a multipart body. */
 export interface Part {
@@ -25,15 +24,14 @@ export interface Part {
 }
 
 export interface MultipartSettings {
-  readonly store: PartStore
+  /** Absent for a handler that takes no file. Its whole body must then fit in `bodyLimit`. */
+  readonly store: PartStore | undefined
   readonly limits: Limits
-  /** The most bytes in all the fields together, and also in all the parts' names. */
-  readonly bodyLimit: number
   /** These count towards the limit on parameters. */
   readonly queryParameters: number
 }
 
-interface Arrived extends Spool {
+interface ArrivingPart extends Spool {
   readonly headers: PartHeaders
 }
 
@@ -50,145 +48,124 @@ export function boundaryOf(contentType: string): string {
   return boundary
 }
 
-/** What the parser found: a delimiter, a part's header lines, or some of its content. */
-type Piece = 'delimiter' | Dictionary<string[]> | Buffer
-
-/** Cuts a body into pieces. The parser's streams are bypassed, so that each chunk is dealt with before the next is read. */
-class Splitter {
-  readonly #parser: Dicer
-  readonly #pieces: Piece[] = []
-  /** Whether the closing delimiter has come. */
-  isComplete = false
-
-  constructor(boundary: string) {
-    this.#parser = new Dicer({ boundary })
-    this.#parser.on('part', (part: Readable) => {
-      if (this.isComplete) return
-      this.#pieces.push('delimiter')
-      part.on('header', (lines: Dictionary<string[]>) => this.#pieces.push(lines))
-      const receive = (chunk: Buffer | null): boolean => {
-        // Bytes that began like a delimiter come in a small buffer that the parser is about to overwrite.
-        if (chunk) this.#pieces.push(chunk.length <= MAX_BOUNDARY + 4 ? Buffer.from(chunk) : chunk)
-        return true
-      }
-      part.push = receive
-    })
-    // Only by resetting itself does the parser show the closing delimiter.
-    Object.assign(this.#parser, {
-      reset: () => {
-        this.isComplete = true
-      }
-    })
-  }
-
-  split(chunk: Buffer): Piece[] {
-    if (!this.isComplete) this.#parser.write(chunk)
-    return this.#pieces.splice(0)
-  }
-}
-
 /** Puts the pieces together as parts, within the limits. */
 class PartCollector {
-  readonly #parts: Arrived[] = []
-  #awaitsHeaders = false
+  readonly #parts: ArrivingPart[] = []
+  readonly #store: PartStore
+  readonly #limits: Limits
+  /** Whether a file is known at its start to make the body too large. */
+  readonly #refusesFiles: boolean
   #files = 0
   #fields: number
+  #fileBytes = 0
   #fieldBytes = 0
   #nameBytes = 0
-  #framing = 0
+  #framingBytes = 0
 
-  constructor(private readonly settings: MultipartSettings) {
+  /** `bodyLimit` bounds all the fields together, and also all the parts' names. */
+  constructor(
+    settings: MultipartSettings,
+    private readonly bodyLimit: number,
+    declaredLength: number
+  ) {
+    this.#refusesFiles = !settings.store && declaredLength > bodyLimit
+    this.#store = settings.store ?? new PartStore(Infinity)
+    this.#limits = settings.limits
     this.#fields = settings.queryParameters
   }
 
-  async add(pieces: readonly Piece[], received: number): Promise<void> {
-    this.#framing += received
+  /** Takes the pieces of a chunk of `size` bytes. */
+  async add(pieces: Iterable<Piece>, size: number): Promise<void> {
+    this.#framingBytes += size
     for (const piece of pieces) {
-      if (piece === 'delimiter') this.#endPart(true)
-      else if (Buffer.isBuffer(piece)) await this.#append(this.#parts.at(-1) as Arrived, piece)
+      if (Buffer.isBuffer(piece)) await this.#append(this.#parts.at(-1) as ArrivingPart, piece)
       else this.#startPart(new PartHeaders(piece))
     }
-    if (this.#framing > FRAMING.inAll + FRAMING.perPart * this.#parts.length)
+    if (this.#framingBytes > FRAMING.inAll + FRAMING.perPart * this.#parts.length) {
       throw malformed("has too much outside its parts' contents")
+    }
   }
 
-  finish(declared: string | undefined): Part[] {
-    this.#endPart(false)
-    const stated = this.#parts
-      .find(({ headers }) => headers.isNamed(CHARSET_FIELD))
-      ?.held.bytes.toString('latin1', 0, 40)
-      .toLowerCase()
-    const formCharset = declared ?? (stated || undefined)
+  async finish(declaredCharset: string | undefined): Promise<Part[]> {
+    await this.#store.close()
+    const formCharset = declaredCharset ?? this.#statedCharset()
     return this.#parts
       .filter(({ headers, size }) => headers.kind !== 'unnamed' || size > 0)
-      .map((part): Part => {
-        const { contentType, text, kind } = part.headers
-        const known = {
-          name: part.headers.name(formCharset),
-          contentType,
-          headers: text,
-          charset: charsetOf(contentType)
-        }
-        if (kind === 'field')
-          return { ...known, charset: known.charset ?? formCharset, content: part.held.bytes }
-        const details = {
-          fieldName: known.name,
-          filename: part.headers.filename(formCharset),
-          contentType: contentType ?? 'text/plain'
-        }
-        return {
-          ...known,
-          content: new MultipartFile(this.settings.store.contentOf(part), details)
-        }
-      })
+      .map((part) => this.#toPart(part, formCharset))
   }
 
-  #endPart(hasNext: boolean): void {
-    if (this.#awaitsHeaders) throw malformed('has a part whose headers do not end')
-    this.#awaitsHeaders = hasNext
+  #statedCharset(): string | undefined {
+    const field = this.#parts.find(({ headers }) => headers.isNamed(CHARSET_FIELD))
+    return field?.held.bytes.toString('latin1', 0, 40).toLowerCase() || undefined
+  }
+
+  #toPart(part: ArrivingPart, formCharset: string | undefined): Part {
+    const { contentType, text, kind } = part.headers
+    const name = part.headers.name(formCharset)
+    const charset = charsetOf(contentType)
+    const common = { name, contentType, headers: text }
+    if (kind === 'field') {
+      return { ...common, charset: charset ?? formCharset, content: part.held.bytes }
+    }
+    const file = new MultipartFile(this.#store.contentOf(part), {
+      fieldName: name,
+      filename: part.headers.filename(formCharset),
+      contentType: contentType ?? 'text/plain'
+    })
+    return { ...common, charset, content: file }
   }
 
   #startPart(headers: PartHeaders): void {
-    const { limits, bodyLimit } = this.settings
     if (headers.kind === 'file') this.#countFile()
-    else if (++this.#fields > limits.parameters) throw limitError('parameters', limits)
+    else if (++this.#fields > this.#limits.parameters) throw limitError('parameters', this.#limits)
     // Each step of a name may make an object, so names get no more room than in a urlencoded form.
-    if ((this.#nameBytes += headers.nameLength) > bodyLimit) throw bodyLimitError(bodyLimit)
+    this.#nameBytes += headers.nameLength
+    if (this.#nameBytes > this.bodyLimit) throw bodyLimitError(this.bodyLimit)
     this.#parts.push({ headers, size: 0, held: new ByteList() })
-    this.#awaitsHeaders = false
   }
 
   #countFile(): void {
-    if (++this.#files > this.settings.limits.files) throw limitError('files', this.settings.limits)
+    if (this.#refusesFiles) throw bodyLimitError(this.bodyLimit)
+    if (++this.#files > this.#limits.files) throw limitError('files', this.#limits)
   }
 
-  async #append(part: Arrived, chunk: Buffer): Promise<void> {
-    const { store, limits, bodyLimit } = this.settings
-    this.#framing -= chunk.length
+  async #append(part: ArrivingPart, chunk: Buffer): Promise<void> {
+    const limits = this.#limits
+    this.#framingBytes -= chunk.length
     if (part.headers.kind === 'field') {
-      if ((this.#fieldBytes += chunk.length) > bodyLimit) throw bodyLimitError(bodyLimit)
+      this.#fieldBytes += chunk.length
+      if (this.#fieldBytes > this.bodyLimit) throw bodyLimitError(this.bodyLimit)
       return part.held.add(chunk)
     }
     if (part.headers.kind === 'unnamed' && part.size === 0) this.#countFile()
+    this.#fileBytes += chunk.length
     if (part.size + chunk.length > limits.fileSize) throw limitError('fileSize', limits)
-    await store.append(part, chunk)
+    if (this.#fileBytes > limits.uploadSize) throw limitError('uploadSize', limits)
+    await this.#store.append(part, chunk)
   }
 }
 
+/** Refuses, before any of it is read, a body whose stated length cannot be within the limits. */
+function checkDeclaredLength(payload: Payload, { store, limits }: MultipartSettings): void {
+  const { declaredLength, bodyLimit } = payload
+  if (!(declaredLength > limits.uploadSize + bodyLimit + FRAMING.inAll)) return
+  throw payload.refuse(store ? limitError('uploadSize', limits) : bodyLimitError(bodyLimit))
+}
+
 export async function readMultipart(
-  body: AsyncIterable<Buffer>,
+  payload: Payload,
   contentType: string,
   settings: MultipartSettings
 ): Promise<Part[]> {
-  const splitter = new Splitter(boundaryOf(contentType))
-  const collector = new PartCollector(settings)
+  const splitter = new MultipartSplitter(boundaryOf(contentType))
+  checkDeclaredLength(payload, settings)
+  const collector = new PartCollector(settings, payload.bodyLimit, payload.declaredLength)
   let isEmpty = true
-  for await (const chunk of body) {
+  for await (const chunk of payload.chunks(settings.store ? Infinity : payload.bodyLimit)) {
     isEmpty = false
     await collector.add(splitter.split(chunk), chunk.length)
   }
   if (!isEmpty && !splitter.isComplete) throw malformed('ends before its closing boundary')
-  await settings.store.close()
   return collector.finish(charsetOf(contentType))
 }
 

@@ -1,26 +1,14 @@
-import { parse as parseQuery } from 'fast-querystring'
-import secureJson from 'secure-json-parse'
-import { limitError, messageOf, requestError } from '../errors.js'
+import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import { shorten, type Dictionary } from '../values.js'
+import type { Dictionary } from '../values.js'
+
+export { parseJson, type JsonOptions } from './json.js'
 
 /** Parameters by name. A repeated name has a list. */
 export type Parameters = Dictionary<string | string[]>
 
-/** What the host does about `__proto__` and `constructor` keys in JSON. */
-export type JsonOptions = Pick<secureJson.ParseOptions, 'protoAction' | 'constructorAction'>
-
-export function parseJson(text: string, options: JsonOptions, subject: string): unknown {
-  try {
-    return secureJson.parse(text, options) as unknown
-  } catch (cause) {
-    throw requestError(
-      'FST_MVC_UNREADABLE_BODY',
-      `${subject} is not valid JSON: ${shorten(messageOf(cause), 120)}`,
-      { cause }
-    )
-  }
-}
+/** No values. Unlike `Object.create(null)`, it is no hash table, so a loop over it is free. */
+export const NOTHING = Object.freeze(Object.setPrototypeOf({}, null)) as Dictionary<never>
 
 export function countPairs(text: string): number {
   let count = 0
@@ -35,8 +23,17 @@ export function countPairs(text: string): number {
 
 export function checkPairs(text: string, limits: Limits): void {
   // Each pair takes at least one character.
-  if (text.length > limits.parameters && countPairs(text) > limits.parameters)
+  if (text.length > limits.parameters && countPairs(text) > limits.parameters) {
     throw limitError('parameters', limits)
+  }
+}
+
+/** Urlencoded text with only those of its names that have no equals sign. */
+export function onlyBareNames(text: string): string {
+  return text
+    .split('&')
+    .filter((pair) => !pair.includes('='))
+    .join('&')
 }
 
 export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T): void {
@@ -44,28 +41,4 @@ export function addValue<T>(values: Dictionary<T | T[]>, name: string, value: T)
   if (present === undefined) values[name] = value
   else if (Array.isArray(present)) present.push(value)
   else values[name] = [present, value]
-}
-
-function ParsedQuery(): void {
-  /* For `instanceof`, which is much quicker than asking for the prototype. */
-}
-ParsedQuery.prototype = Object.getPrototypeOf(parseQuery('a')) as object
-
-const isText = (value: unknown): boolean => typeof value === 'string'
-
-const isParameter = (value: unknown): boolean =>
-  typeof value === 'string' || (Array.isArray(value) && value.every(isText))
-
-/** False once a hook of the host has put something else among the parameters. `names` spares listing them again. */
-export function isAllText(values: Dictionary, names?: readonly string[]): values is Parameters {
-  if (names) return names.every((name) => isParameter(values[name]))
-  for (const name in values) if (!isParameter(values[name])) return false
-  return true
-}
-
-/** The flat parameters of a query. `parsed` is the host's reading of it, which serves if Fastify's own parser made it. */
-export function queryParameters(query: string, parsed: unknown): Parameters {
-  return parsed instanceof ParsedQuery && isAllText(parsed as Dictionary)
-    ? (parsed as Parameters)
-    : parseQuery(query)
 }

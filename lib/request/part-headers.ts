@@ -9,26 +9,35 @@ export function malformed(problem: string): Error {
   return requestError('FST_MVC_UNREADABLE_BODY', `the multipart body ${problem}`)
 }
 
-/** What the header lines of a part say. They come with one character for each byte, since the form may name its charset later. */
+/** These could end a line in a log or a header, cut a path short, or turn a name around. */
+const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
+
+/**
+ * What the header lines of a part say. They come with one character for each byte, since the form
+ * may name its charset later.
+ */
 export class PartHeaders {
   readonly contentType: string | undefined
   /** The lines that matter, as they came. */
   readonly text: string
   readonly #disposition: Dictionary<string | undefined>
 
-  constructor(lines: Dictionary<string[]>) {
-    const disposition = lines['content-disposition']?.[0] ?? ''
-    this.contentType = lines['content-type']?.[0]?.trim() || undefined
-    this.text = `Content-Disposition: ${disposition}\r\n${this.contentType === undefined ? '' : `Content-Type: ${this.contentType}\r\n`}`
-    // Browsers write a quote in a name as %22 and leave backslashes alone. Go and older curl write \" instead.
+  constructor(lines: Dictionary<string>) {
+    const disposition = lines['content-disposition'] ?? ''
+    this.contentType = lines['content-type']?.trim() || undefined
+    const typeLine = this.contentType === undefined ? '' : `Content-Type: ${this.contentType}\r\n`
+    this.text = `Content-Disposition: ${disposition}\r\n${typeLine}`
+    // Browsers write a quote in a name as %22 and leave backslashes alone.
+    // Go and older curl write \" instead.
     const escapesWithBackslash = /\\"(?!\s*(?:;|$))/.test(disposition)
     this.#disposition = parseDisposition(disposition, {
       multipart: !escapesWithBackslash
     }).parameters
-    if (this.#disposition.name === undefined)
+    if (this.#disposition.name === undefined) {
       throw malformed('has a part without a name in its Content-Disposition')
+    }
 
-    const encoding = lines['content-transfer-encoding']?.[0]?.trim().toLowerCase() ?? 'binary'
+    const encoding = lines['content-transfer-encoding']?.trim().toLowerCase() ?? 'binary'
     if (!UNENCODED.includes(encoding)) {
       throw requestError(
         'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
@@ -40,7 +49,8 @@ export class PartHeaders {
   /** A file input that was left empty is sent with an empty file name: it is `unnamed`. */
   get kind(): 'field' | 'file' | 'unnamed' {
     const { filename } = this.#disposition
-    return filename === undefined ? 'field' : filename === '' ? 'unnamed' : 'file'
+    if (filename === undefined) return 'field'
+    return filename === '' ? 'unnamed' : 'file'
   }
 
   get nameLength(): number {
@@ -55,9 +65,9 @@ export class PartHeaders {
     return this.#decode('name', charset)
   }
 
-  /** Without the folders that some clients send. */
+  /** Without control characters, and without the folders that some clients send. */
   filename(charset: string | undefined): string {
-    const path = this.#decode('filename', charset)
+    const path = this.#decode('filename', charset).replace(CONTROL_CHARACTERS, '')
     return path
       .slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)
       .replace(/^\.\.?$/, '')

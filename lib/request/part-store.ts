@@ -27,12 +27,14 @@ export class PartStore {
   #open: { spool: Spool; handle: FileHandle } | undefined
   #inMemory = 0
 
+  constructor(private readonly memoryBudget = MEMORY_BUDGET) {}
+
   /** Parts arrive one after another, so one file is open at a time. */
   async append(spool: Spool, chunk: Buffer): Promise<void> {
     spool.size += chunk.length
     spool.held.add(chunk)
-    if (spool.path === undefined && this.#inMemory + chunk.length <= MEMORY_BUDGET)
-      this.#inMemory += chunk.length
+    const fits = spool.path === undefined && this.#inMemory + chunk.length <= this.memoryBudget
+    if (fits) this.#inMemory += chunk.length
     else await this.#write(spool).catch(storageFailed)
   }
 

@@ -1,20 +1,24 @@
 import { finished, PassThrough, Readable } from 'node:stream'
 import type { FastifyRequest } from 'fastify'
-import { readDigits } from '../conversion/digits.js'
+import { charsetOf, decodeText } from '../charset.js'
 import { bodyLimitError, ownStatusOf, requestError } from '../errors.js'
 import type { Eventually } from '../eventually.js'
 import { quote } from '../values.js'
 import { ByteList } from './byte-list.js'
 import { lingerOnClose } from './linger.js'
-import type { Parameters } from './parsing.js'
 
-/** The methods whose body Fastify never reads. */
+/** The methods whose body Fastify does not read, unless the host has said otherwise. */
 export const BODYLESS = ['GET', 'HEAD', 'TRACE']
 
 /** The request's key for its Payload. */
 export const PAYLOAD = Symbol('fastify-web-mvc.payload')
 
 export type WithPayload = FastifyRequest & { [PAYLOAD]?: Payload }
+
+/** Undefined where there is no body, or a parser of the host has the stream to itself. */
+export function payloadOf(request: FastifyRequest): Payload | undefined {
+  return (request as WithPayload)[PAYLOAD]
+}
 
 function cutShort(cause?: unknown): Error {
   if (ownStatusOf(cause) !== undefined) return cause as Error
@@ -27,13 +31,24 @@ function cutShort(cause?: unknown): Error {
 export class Payload {
   isUnread = true
   bytes: Buffer | undefined = undefined
-  /** Gives the text of a JSON body again. Few requests need it, so it is not kept. */
-  readText: (() => string) | undefined = undefined
-  form: Parameters | undefined = undefined
-  /** Why the body could not be parsed, on a route that may only want its bytes. */
+  /** What the parser gave. Hooks may have edited or replaced it in `request.body` since. */
+  parsed: unknown = undefined
+  /** Whether that parser is the host's. */
+  isParsedByHost = false
+  /** Whether it is meant for this media type, and is no catch-all. */
+  isParsedByType = false
+  /** A copy of what a parser of the host made of a form, before any hook saw it. */
+  hostForm: unknown = undefined
+  /** The form's fields that the query has too, and whether a hook has set each to what it was. */
+  contestedFields: Map<string, boolean> | undefined = undefined
+  /** Why the body could not be read or parsed. It waits until the request has been let in. */
   failure: Error | undefined = undefined
+  /** Whether the failure is only that our parser cannot make sense of the bytes. */
+  isMerelyMalformed = false
+  /** Whether the failure has had its turn, and the handler has no need to raise it. */
+  isFailureExcused = false
   /** NaN where the request states none. */
-  readonly #declaredLength: number
+  readonly declaredLength: number
 
   /** `source` is the raw request, or what the host's preParsing hooks have made of it. */
   constructor(
@@ -41,14 +56,35 @@ export class Payload {
     private readonly source: Readable,
     readonly bodyLimit: number
   ) {
-    const declared = request.headers['content-length']
-    this.#declaredLength = declared === undefined ? NaN : readDigits(declared) || Number(declared)
+    this.declaredLength = Number(request.headers['content-length'])
+  }
+
+  /** Gives the body's text again, where its bytes were kept. Few requests need it. */
+  get readText(): (() => string) | undefined {
+    const { bytes, request } = this
+    if (bytes === undefined) return undefined
+    // A parser of the host has been given the bytes as UTF-8, whatever their charset.
+    if (this.isParsedByHost) return () => bytes.toString().replace(/^\ufeff/, '')
+    return () => decodeText(bytes, charsetOf(request.headers['content-type']), 'the body')
+  }
+
+  /** Takes note of a body that Fastify has read. */
+  keep(bytes: Buffer): void {
+    this.isUnread = false
+    this.bytes = bytes
+  }
+
+  /** Gives up the body unread, and gives the error back. */
+  refuse(error: Error): Error {
+    this.#dropRest()
+    return error
   }
 
   /** Hands over the stream as it is, with no limit. */
   take(): Readable {
-    if (!this.isUnread)
+    if (!this.isUnread) {
       return Readable.from(this.bytes?.length ? [this.bytes] : [], { objectMode: false })
+    }
     this.isUnread = false
     return this.source
   }
@@ -56,11 +92,13 @@ export class Payload {
   /** Reads the whole body. It takes a callback, so that the usual request needs no promise. */
   collect(done: (error: Error | null) => void): void {
     if (this.bytes !== undefined) return done(null)
-    if (this.#isDeclaredTooLarge()) return done(this.#refuseUnread())
+    if (this.declaredLength > this.bodyLimit) {
+      return done(this.refuse(bodyLimitError(this.bodyLimit)))
+    }
     const stream = this.take()
     if (stream.destroyed) return done(cutShort(stream.errored))
 
-    const received = new ByteList(this.#declaredLength)
+    const received = new ByteList(this.declaredLength)
     let isDone = false
     const fail = (error: Error): void => {
       if (isDone) return
@@ -95,7 +133,7 @@ export class Payload {
     )
   }
 
-  /** The body as it arrives. A reader that stops early leaves the connection alive, for the answer's sake. */
+  /** The body as it arrives. If its reader stops early, the connection lives on for the answer. */
   async *chunks(limit = Infinity): AsyncGenerator<Buffer> {
     const stream = this.take()
     const relay = new PassThrough()
@@ -117,7 +155,7 @@ export class Payload {
   /** The body for a handler to read at its own pace, within `bodyLimit`. */
   stream(): Readable {
     if (!this.isUnread) return this.take()
-    if (this.#isDeclaredTooLarge()) throw this.#refuseUnread()
+    if (this.declaredLength > this.bodyLimit) throw this.refuse(bodyLimitError(this.bodyLimit))
     // A handler that listens only for data must not bring the process down.
     return Readable.from(this.chunks(this.bodyLimit), { objectMode: false }).on(
       'error',
@@ -125,11 +163,11 @@ export class Payload {
     )
   }
 
-  /** The error to give for a body that did not parse. If it is still compressed, that is the cause. */
+  /** The error for a body that did not parse. If it is still compressed, that is the cause. */
   explain(error: Error): Error {
     const encoding = this.request.headers['content-encoding'] ?? 'identity'
-    if (encoding === 'identity' || this.source !== this.request.raw || ownStatusOf(error) === 413)
-      return error
+    const isCompressed = encoding !== 'identity' && this.source === this.request.raw
+    if (!isCompressed || ownStatusOf(error) === 413) return error
     return requestError(
       'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
       `the body has the Content-Encoding ${quote(encoding)}, which is not supported; send it uncompressed`,
@@ -137,25 +175,18 @@ export class Payload {
     )
   }
 
-  /** Not a getter: Node 20 calls a private one through the runtime. */
-  #isDeclaredTooLarge(): boolean {
-    return this.#declaredLength > this.bodyLimit
-  }
-
-  #refuseUnread(): Error {
-    this.#dropRest()
-    return bodyLimitError(this.bodyLimit)
-  }
-
   /** HTTP/2 ends the stream of a client that left as if all were well. */
   #wasCut(size: number): boolean {
     const { raw } = this.request
-    return this.source === raw && !Number.isNaN(this.#declaredLength)
-      ? size < this.#declaredLength
+    return this.source === raw && !Number.isNaN(this.declaredLength)
+      ? size < this.declaredLength
       : raw.aborted
   }
 
-  /** Unread bytes would block the connection. A hook's stream is not drained, since it may inflate without end. */
+  /**
+   * Unread bytes would block the connection. A hook's stream is not drained, since it may inflate
+   * without end.
+   */
   #dropRest(): void {
     const { raw } = this.request
     if (this.source !== raw) this.source.pause()

@@ -1,1 +1,1 @@
-export {}
+export type { HandlerLimits } from '../limits.js'

@@ -1,63 +1,67 @@
-import { parseCookie } from 'cookie'
 import type { FastifyRequest } from 'fastify'
 import { charsetOf, decodeText } from '../charset.js'
-import type { MultipartFile } from '../types/multipart-file.js'
 import { limitError } from '../errors.js'
+import type { Eventually } from '../eventually.js'
 import type { Limits } from '../limits.js'
-import { dictionary, listOf, quote, type Dictionary } from '../values.js'
-import { parseForm } from './form.js'
-import { FORM, mediaTypeOf, MULTIPART } from './media-types.js'
+import type { MultipartFile } from '../types/multipart-file.js'
+import { dictionary, isPlainObject, listOf, quote, type Dictionary } from '../values.js'
+import { cookiesOf } from './cookies.js'
+import { editsBetween, withEdits, withoutKeys, type Edits } from './edits.js'
+import { editedFieldsOf, formOf } from './form-fields.js'
+import { bareNamesInForm } from './form.js'
+import { FORM, isJson, mediaTypeOf, MULTIPART } from './media-types.js'
 import { readMultipart, type Part } from './multipart.js'
-import {
-  addValue,
-  checkPairs,
-  countPairs,
-  isAllText,
-  queryParameters,
-  type Parameters
-} from './parsing.js'
+import { addValue, countPairs, NOTHING, type Parameters } from './parsing.js'
 import type { PartStore } from './part-store.js'
-import { PAYLOAD, type Payload, type WithPayload } from './payload.js'
+import { payloadOf, type Payload } from './payload.js'
+import {
+  bareNamesInQuery,
+  queryEditsOf,
+  queryOf,
+  queryTextOf,
+  type QuerySettings
+} from './query.js'
 
-/** No values. Unlike `Object.create(null)`, it is no hash table, so a loop over it costs nothing. */
-export const NOTHING = Object.freeze(Object.setPrototypeOf({}, null)) as Dictionary<never>
+export { NOTHING }
 
-/** In bytes. The engine keeps the names of a longer form in a hash table, and sorts them each time that they are listed. */
-const LONG_FORM = 1024
-
-function merge(first: Parameters, second: Parameters): Parameters {
-  const merged: Parameters = dictionary()
-  for (const values of [first, second]) {
-    for (const name in values)
-      for (const value of listOf(values[name])) addValue(merged, name, value)
-  }
-  return merged
-}
+/** How the input of one mapping's requests is read. */
+export type InputSettings = QuerySettings
 
 function countValues(values: Parameters): number {
   return Object.values(values).reduce((count, value) => count + listOf(value).length, 0)
 }
 
-function unquote(value: string): string {
-  return value.length >= 2 && value.startsWith('"') && value.endsWith('"')
-    ? value.slice(1, -1)
-    : value
+function merge(sources: readonly Parameters[], limits: Limits): Parameters {
+  const count = sources.reduce((sum, values) => sum + countValues(values), 0)
+  if (count > limits.parameters) throw limitError('parameters', limits)
+  const merged: Parameters = dictionary()
+  for (const [name, values] of sources.flatMap((source) => Object.entries(source))) {
+    if (merged[name] === undefined) merged[name] = values
+    else merged[name] = [...listOf(merged[name]), ...listOf(values)]
+  }
+  return merged
 }
 
-/** How the input of one mapping's requests is read. */
-export interface InputSettings {
-  readonly limits: Limits
-  /** Whether Ajv may have changed what Fastify parsed, so that the request's text is read again. */
-  readonly hasSchema: boolean
+/** Undefined for a part of a binary type. It is no parameter, but `@RequestPart` can take it. */
+function textOf({ name, contentType, charset }: Part, content: Buffer): string | undefined {
+  try {
+    return decodeText(content, charset, `the multipart field ${quote(name)}`)
+  } catch (error) {
+    if (contentType === undefined || mediaTypeOf(contentType).startsWith('text/')) throw error
+    return undefined
+  }
 }
+
+const isData = (body: unknown): boolean => isPlainObject(body) || Array.isArray(body)
 
 /** A request's parameters, cookies and uploads, each read when first asked for. */
 export class RequestInput {
   #query: Parameters | undefined = undefined
   #form: Parameters | undefined = undefined
-  #formNames: readonly string[] | undefined = undefined
   #parameters: Parameters | undefined = undefined
   #cookies: Dictionary<string> | undefined = undefined
+  #bareNames: ReadonlySet<string> | undefined = undefined
+  #multipartFields: Parameters | undefined = undefined
   parts: readonly Part[] | undefined = undefined
   files: Dictionary<MultipartFile | MultipartFile[]> = NOTHING
 
@@ -67,120 +71,176 @@ export class RequestInput {
   ) {}
 
   get payload(): Payload | undefined {
-    return (this.request as WithPayload)[PAYLOAD]
+    return payloadOf(this.request)
   }
 
   get mediaType(): string {
     return mediaTypeOf(this.request.headers['content-type'])
   }
 
+  /** Whether the client has sent a body, or a hook has put one in its place. */
   get hasBody(): boolean {
-    const { payload, request } = this
-    if (payload?.bytes) return payload.bytes.length > 0
-    return (
-      request.headers['content-length'] !== '0' &&
-      (payload !== undefined || request.body !== undefined)
-    )
+    return this.#isBodySent() || this.#isBodyOfHook()
+  }
+
+  /**
+   * Whether `request.body` is data to bind as JSON is, although the media type is not JSON: a
+   * parser that the host has for that type has made it, or a hook has.
+   */
+  get hasHostData(): boolean {
+    const { payload, mediaType, request } = this
+    if (isJson(mediaType) || mediaType === FORM || !isData(request.body)) return false
+    if (!this.#isBodySent()) return this.#isBodyOfHook()
+    if (mediaType === MULTIPART || payload === undefined) return false
+    return payload.isParsedByType || request.body !== payload.parsed
   }
 
   get hasUnreadMultipart(): boolean {
-    return this.payload?.isUnread === true && this.mediaType === MULTIPART && this.hasBody
+    return this.payload?.isUnread === true && this.mediaType === MULTIPART && this.#isBodySent()
+  }
+
+  /** The charset of what `readBytes` gives. */
+  get charset(): string | undefined {
+    const isReplaced = typeof this.#replacedBytes() === 'string'
+    return isReplaced ? undefined : charsetOf(this.request.headers['content-type'])
   }
 
   get query(): Parameters {
-    if (this.#query) return this.#query
-    const text = this.#queryText()
-    checkPairs(text, this.settings.limits)
-    return (this.#query =
-      text === ''
-        ? NOTHING
-        : queryParameters(text, this.settings.hasSchema ? undefined : this.request.query))
+    return (this.#query ??= queryOf(this.request, this.settings))
   }
 
   /** The fields of a urlencoded body, or of a multipart one once it is read. */
   get form(): Parameters {
-    if (this.#form) return this.#form
-    const { payload } = this
-    if (!payload?.bytes) return NOTHING
-    if (payload.form && !this.settings.hasSchema) {
-      if (payload.bytes.length > LONG_FORM) this.#formNames = Object.keys(payload.form)
-      if (isAllText(payload.form, this.#formNames)) return (this.#form = payload.form)
-      this.#formNames = undefined
-    }
-    if (this.mediaType !== FORM) return NOTHING
-    return (this.#form = parseForm(
-      payload.bytes,
-      charsetOf(this.request.headers['content-type']),
-      this.settings.limits
-    ))
+    return (this.#form ??= this.#readForm())
   }
 
-  /** The query, then the form. */
+  /** The query, then the form. What a hook has set in one hides that key in the other. */
   get parameters(): Parameters {
     if (this.#parameters) return this.#parameters
     const { query, form } = this
-    if (query === NOTHING || form === NOTHING)
-      return (this.#parameters = form === NOTHING ? query : form)
-    if (countValues(query) + countValues(form) > this.settings.limits.parameters)
-      throw limitError('parameters', this.settings.limits)
-    return (this.#parameters = merge(query, form))
+    if (form === NOTHING) return (this.#parameters = query)
+    if (query === NOTHING) return (this.#parameters = form)
+    const setInQuery = queryEditsOf(this.request, this.settings)
+    const setInForm = new Set(
+      this.#editedFields().filter((key) => setInQuery.get(key) === undefined)
+    )
+    const hiddenInForm = [...setInQuery.keys()].filter((key) => !setInForm.has(key))
+    const sources = [withoutKeys(query, setInForm), withoutKeys(form, hiddenInForm)]
+    return (this.#parameters = merge(sources, this.settings.limits))
   }
 
   get cookies(): Dictionary<string> {
-    if (this.#cookies) return this.#cookies
-    const parsed =
-      (this.request as { cookies?: Dictionary<string> | null }).cookies ??
-      parseCookie(this.request.headers.cookie ?? '')
-    this.#cookies = dictionary()
-    for (const [name, value] of Object.entries(parsed)) this.#cookies[name] = unquote(String(value))
-    return this.#cookies
+    return (this.#cookies ??= cookiesOf(this.request))
   }
 
-  /** The keys of any source's values. Those of a long form are listed only once. */
+  /**
+   * Whether the query or the form has this name with no equals sign, as in `?dryRun`. It reads the
+   * request's text again, so ask only about a value that is ''.
+   */
+  isBare(name: string): boolean {
+    this.#bareNames ??= new Set([...bareNamesInQuery(this.#queryText()), ...this.#bareFields()])
+    return this.#bareNames.has(name)
+  }
+
+  /** The keys of any source's values. */
   namesIn(values: Dictionary): readonly string[] {
-    return (values === this.#form ? this.#formNames : undefined) ?? Object.keys(values)
+    return Object.keys(values)
   }
 
-  async readMultipart(store: PartStore): Promise<void> {
+  /** The body as it came, or the text or bytes that a hook has put in its place. */
+  readBytes(): Eventually<Buffer> {
+    const replaced = this.#replacedBytes()
+    if (replaced !== undefined) return Buffer.from(replaced)
+    return this.payload?.read() ?? Buffer.alloc(0)
+  }
+
+  /** Forgets what has been read, after code that may have edited the request. */
+  reread(): void {
+    this.#query = this.#form = this.#parameters = this.#cookies = undefined
+  }
+
+  /** Without a store, no file is written, and the whole body must fit in `bodyLimit`. */
+  async readMultipart(store: PartStore | undefined): Promise<void> {
     const payload = this.payload as Payload
-    const settings = {
-      store,
-      limits: this.settings.limits,
-      bodyLimit: payload.bodyLimit,
-      queryParameters: countPairs(this.#queryText())
-    }
-    this.parts = await readMultipart(
-      payload.chunks(),
-      this.request.headers['content-type'] as string,
-      settings
-    ).catch((error: Error) => {
+    const contentType = this.request.headers['content-type'] as string
+    const queryParameters = countPairs(this.#queryText())
+    const settings = { store, limits: this.settings.limits, queryParameters }
+    this.parts = await readMultipart(payload, contentType, settings).catch((error: Error) => {
       throw payload.explain(error)
     })
-    this.#parameters = undefined
-    this.#form = dictionary()
+    const fields: Parameters = dictionary()
     this.files = dictionary()
     for (const part of this.parts) {
-      if (Buffer.isBuffer(part.content)) this.#addField(part, part.content)
-      else addValue(this.files, part.name, part.content)
+      const { name, content } = part
+      const text = Buffer.isBuffer(content) ? textOf(part, content) : undefined
+      if (text !== undefined) addValue(fields, name, text)
+      if (!Buffer.isBuffer(content)) addValue(this.files, name, content)
     }
+    this.#multipartFields = fields
+    this.reread()
   }
 
-  #addField({ name, contentType, charset }: Part, content: Buffer): void {
-    try {
-      addValue(
-        this.#form as Parameters,
-        name,
-        decodeText(content, charset, `the multipart field ${quote(name)}`)
-      )
-    } catch (error) {
-      // A part of a binary type is no parameter. `@RequestPart` can still take it.
-      if (contentType === undefined || mediaTypeOf(contentType).startsWith('text/')) throw error
-    }
+  #isBodySent(): boolean {
+    const { payload, request } = this
+    if (payload?.bytes) return payload.bytes.length > 0
+    const { 'content-length': length, 'transfer-encoding': encoding } = request.headers
+    if (length === '0') return false
+    if (payload !== undefined) return true
+    // A parser of the host may have had the stream to itself.
+    const isAnnounced = (length ?? encoding ?? request.headers['content-type']) !== undefined
+    return isAnnounced && request.body !== undefined
+  }
+
+  /** A hook's `request.body ??= {}` makes no body. */
+  #isBodyOfHook(): boolean {
+    const { body } = this.request
+    if (body === undefined || body === null) return false
+    if (this.mediaType !== FORM && body === this.payload?.parsed) return false
+    return Object.keys(body).length > 0
+  }
+
+  #replacedBytes(): string | Buffer | undefined {
+    const { body } = this.request
+    const isBytes = typeof body === 'string' || Buffer.isBuffer(body)
+    return isBytes && body !== this.payload?.parsed ? body : undefined
+  }
+
+  /** The payload of a urlencoded body. */
+  #formPayload(): Payload | undefined {
+    const { payload } = this
+    const isRead = payload?.bytes !== undefined || payload?.failure !== undefined
+    return isRead && this.mediaType === FORM ? payload : undefined
+  }
+
+  /** Hooks find no `request.body` for a multipart body or none, so all that is there is theirs. */
+  #fieldsOfHooks(): Edits | undefined {
+    const { body } = this.request
+    if (body === undefined) return undefined
+    const isTheirs = this.payload?.isParsedByHost !== true && !isJson(this.mediaType)
+    const isFormLike = !this.#isBodySent() || (this.payload && this.mediaType === MULTIPART)
+    return isTheirs && isFormLike ? editsBetween(undefined, body) : undefined
+  }
+
+  #readForm(): Parameters {
+    const payload = this.#formPayload()
+    if (payload) return formOf(this.request, payload, this.settings.limits)
+    const fields = this.#multipartFields ?? NOTHING
+    const edits = this.#fieldsOfHooks()
+    return edits ? withEdits(fields, edits) : fields
+  }
+
+  #editedFields(): string[] {
+    const payload = this.#formPayload()
+    if (payload) return editedFieldsOf(this.request, payload, this.settings.limits)
+    return [...(this.#fieldsOfHooks()?.keys() ?? [])]
+  }
+
+  #bareFields(): string[] {
+    const bytes = this.#formPayload()?.bytes
+    return bytes ? bareNamesInForm(bytes, charsetOf(this.request.headers['content-type'])) : []
   }
 
   #queryText(): string {
-    const url = this.request.url
-    const start = url.indexOf('?')
-    return start === -1 ? '' : url.slice(start + 1)
+    return queryTextOf(this.request, this.settings.cutsAtSemicolon)
   }
 }

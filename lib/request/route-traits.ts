@@ -1,16 +1,25 @@
 import type { FastifyRequest } from 'fastify'
+import type { Limits } from '../limits.js'
 
 /** The key in a route's config that holds its RouteTraits. */
 export const TRAITS = Symbol('fastify-web-mvc.traits')
 
 /** What code that is shared by all routes needs to know of one. */
 export interface RouteTraits {
-  /** A handler takes the raw body, which then need not parse. */
-  readonly takesRawBody: boolean
+  readonly limits: Limits
+  /** The route's own, as the host's `onRoute` hooks have left it. It beats a parser's. */
+  bodyLimit: number | undefined
+  /** Whether its handlers have the stage that raises a body's failure. */
+  readonly hasBodyStage: boolean
   /** A handler binds the body, and so must know whether there is one. */
   readonly bindsBody: boolean
-  /** The hooks that must come after those that the host's `onRoute` hooks add. The last onSend hook resumes forwards. */
-  readonly lastHooks: Record<'preParsing' | 'preHandler' | 'onSend', unknown>
+  /** Whether a body of this type must be kept as bytes, even if its parser takes a stream. */
+  readonly needsBytesOf: (mediaType: string) => boolean
+  /**
+   * The hooks that must come after those that the host's `onRoute` hooks add. The last onSend hook
+   * resumes forwards.
+   */
+  readonly lastHooks: Record<'preParsing' | 'preValidation' | 'preHandler' | 'onSend', unknown>
 }
 
 /** Undefined for a route of the host's. */

@@ -13,11 +13,14 @@ export interface FileDetails {
 /** Bytes in memory, or a temporary file. */
 export type FileContent = Buffer | { path: string; size: number }
 
-/** An uploaded file. Its content lasts until the request ends; `saveTo` keeps it. */
+/**
+ * An uploaded file. Its content lasts until the request ends; `saveTo` keeps it.
+ * @example upload(@RequestPart() photo: MultipartFile) { return photo.saveTo(path) }
+ */
 export class MultipartFile {
   /** The name of the form's field. */
   readonly fieldName: string
-  /** The name that the client gave, without folders. It is still the client's text. */
+  /** The client's name for it, without folders and control characters. It is still their text. */
   readonly filename: string
   /** The media type that the client gave. */
   readonly contentType: string
@@ -44,7 +47,10 @@ export class MultipartFile {
     return Buffer.isBuffer(this.#content) ? this.#content : readFile(this.#content.path)
   }
 
-  /** The content as text, by its byte-order mark or declared charset, else as UTF-8. Other bytes are a 400. */
+  /**
+   * The content as text, by its byte-order mark or declared charset, else as UTF-8. Other bytes are
+   * a 400.
+   */
   async text(): Promise<string> {
     return decodeText(await this.buffer(), charsetOf(this.contentType), 'the uploaded file')
   }

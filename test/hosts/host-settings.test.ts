@@ -148,28 +148,25 @@ tap.test("the host's JSON parser and its hooks decide what is bound", async (tes
   )
 })
 
-tap.test(
-  'a hook that puts other things than text among the parameters breaks no argument',
-  async (test) => {
-    const app = await buildApp(
-      test,
-      { controllers: [PetController] },
-      {
-        before: (host) =>
-          host.addHook(
-            'preValidation',
-            async ({ body, query }) =>
-              void Object.assign(body ?? (query as object), { name: 5, scores: [{}] })
-          )
-      }
-    )
-    test.strictSame((await app.inject('/pets?name=Rex')).json(), { name: 'Rex', scores: [] })
-    test.strictSame((await post(app, '/pets/form', 'name=Rex', { 'content-type': FORM })).json(), {
-      name: 'Rex',
-      scores: []
-    })
-  }
-)
+tap.test('what a hook puts among the parameters is converted as text would be', async (test) => {
+  const app = await buildApp(
+    test,
+    { controllers: [PetController] },
+    {
+      before: (host) =>
+        host.addHook(
+          'preValidation',
+          async ({ body, query }) =>
+            void Object.assign(body ?? (query as object), { name: 5, scores: [{}] })
+        )
+    }
+  )
+  test.strictSame((await app.inject('/pets?name=Rex')).json(), { name: '5', scores: [] })
+  test.strictSame((await post(app, '/pets/form', 'name=Rex', { 'content-type': FORM })).json(), {
+    name: '5',
+    scores: []
+  })
+})
 
 tap.test(
   'a route schema checks the request and filters the result, and does not change the arguments',

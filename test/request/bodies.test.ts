@@ -277,38 +277,33 @@ tap.test('hooks find JSON and forms in request.body, whatever the handler takes'
   test.strictSame(seen, Array(8).fill({ text: 'a' }))
 })
 
-tap.test(
-  'text that a hook puts into a form is bound, and anything else has the form read again, however long it is',
-  async (test) => {
-    const app = await buildApp(
-      test,
-      { routes: [route.post('/', [RequestParam(t.map(String))], (all) => [...all].slice(-2))] },
-      {
-        before: (host) =>
-          host.addHook(
-            'preValidation',
-            async ({ body, headers }) =>
-              void Object.assign(body as object, JSON.parse(headers.change as string))
-          )
-      }
-    )
-    for (const length of [1, 1000]) {
-      const sent = `${Array.from({ length }, (_, index) => `key${index}=x`).join('&')}&a=1&b=2`
-      const lastTwo = async (change: object) =>
-        (
-          await post(app, '/', sent, { 'content-type': FORM, change: JSON.stringify(change) })
-        ).json()
-      test.strictSame(await lastTwo({ b: 'edited', c: 'added' }), [
-        ['b', 'edited'],
-        ['c', 'added']
-      ])
-      test.strictSame(await lastTwo({ b: 'edited', c: 3 }), [
-        ['a', '1'],
-        ['b', '2']
-      ])
+tap.test('what a hook puts into a form is bound, however long the form is', async (test) => {
+  const app = await buildApp(
+    test,
+    { routes: [route.post('/', [RequestParam(t.map(String))], (all) => [...all].slice(-2))] },
+    {
+      before: (host) =>
+        host.addHook(
+          'preValidation',
+          async ({ body, headers }) =>
+            void Object.assign(body as object, JSON.parse(headers.change as string))
+        )
     }
+  )
+  for (const length of [1, 1000]) {
+    const sent = `${Array.from({ length }, (_, index) => `key${index}=x`).join('&')}&a=1&b=2`
+    const lastTwo = async (change: object) =>
+      (await post(app, '/', sent, { 'content-type': FORM, change: JSON.stringify(change) })).json()
+    test.strictSame(await lastTwo({ b: 'edited', c: 'added' }), [
+      ['b', 'edited'],
+      ['c', 'added']
+    ])
+    test.strictSame(await lastTwo({ b: 'edited', c: 3 }), [
+      ['b', 'edited'],
+      ['c', '3']
+    ])
   }
-)
+})
 
 tap.test('bodyLimit holds for every kind of body, declared or chunked', async (test) => {
   const { send } = await start(test, { server: { bodyLimit: 100 } })

@@ -221,7 +221,7 @@ tap.test("names arrive as fetch's FormData had them", async (test) => {
     const response = await fetch(`${origin}/all`, { method: 'POST', body })
     test.strictSame(
       await response.json(),
-      { fields: { [`${name}\\`]: [name] }, files: [[name, name, 'x']] },
+      { fields: { [`${name}\\`]: [name] }, files: [[name, name.replace('\r\n', ''), 'x']] },
       JSON.stringify(name)
     )
   }
