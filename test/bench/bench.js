@@ -1,16 +1,15 @@
 // See README.md for the options.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
-import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
-import { drawChart } from './chart.js'
+import { BASELINE, CONTENDERS, serves } from './contenders.js'
 import { scenarios } from './scenarios.js'
-import { BASELINE, check, CONTENDERS, start } from './servers.js'
+import { check, start } from './servers.js'
 import { measureStartup } from './startup.js'
 import { measureThroughput } from './throughput.js'
+import { measureTypes } from './types.js'
 
 const text = (value) => ({ type: 'string', default: value })
 const flag = { type: 'boolean' }
@@ -19,11 +18,12 @@ const { values: options } = parseArgs({
     'in-process': flag,
     http: flag,
     startup: flag,
+    types: flag,
     check: flag,
     pin: flag,
     only: text(),
     routes: text(),
-    chart: text(),
+    typescript: { type: 'string', multiple: true, default: [] },
     'peer-passes': text(),
     passes: text('3'),
     rounds: text('3'),
@@ -47,14 +47,14 @@ for (const route of routes)
     scenarios[route],
     `no route is called ${route}; there are ${Object.keys(scenarios).join(', ')}`
   )
-const runsAll = !options['in-process'] && !options.http && !options.startup && !options.check
+const runsAll = ['in-process', 'http', 'startup', 'types', 'check'].every((part) => !options[part])
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
 console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`)
 if (options.check) {
   for (const name of names) {
     const server = await start(name, options)
-    for (const route of routes) await check(server, route)
+    for (const route of routes) if (serves(name, route)) await check(server, route)
     await server.stop()
   }
   console.log(`The answers are right: ${names.join(', ')}`)
@@ -63,8 +63,6 @@ if (runsAll || options['in-process']) {
   for (const file of ['binding', 'writing', 'features'])
     execFileSync(process.execPath, [here(`dist/in-process/${file}.js`)], { stdio: 'inherit' })
 }
-if (runsAll || options.http) {
-  const samples = await measureThroughput(names, routes, options)
-  if (options.chart) writeFileSync(resolve(here('../..'), options.chart), drawChart(samples))
-}
+if (runsAll || options.http) await measureThroughput(names, routes, options)
 if (runsAll || options.startup) await measureStartup(names, options)
+if (runsAll || options.types) measureTypes(options)

@@ -1,5 +1,5 @@
-// What is sent, what must come back, and bad inputs that must get a 400 (so nobody wins by not validating).
-export const order = (size) => ({
+// What is sent, what must come back, and bad inputs that must get a 400.
+const order = (size) => ({
   id: 7,
   placedAt: '2024-03-01T10:00:00.000Z',
   customer: { name: 'Customer', email: 'customer@example.com' },
@@ -29,19 +29,24 @@ function orderScenario(path, size, connections) {
   }
 }
 
-export const form = 'userName=ann&age=31&birth=1994-05-06&pet.name=rex&pet.age=3'
+const form = 'userName=ann&age=31&birth=1994-05-06&pet.name=rex&pet.age=3'
+
+const rows = Array.from({ length: 200 }, (_, id) => ({
+  id,
+  name: `Row ${id}`,
+  price: id / 4,
+  tags: ['a', 'b']
+}))
+
+const datedRows = rows.map((row) => ({
+  ...row,
+  createdAt: new Date(Date.UTC(2024, 0, 1) + row.id * 98_765_432).toISOString()
+}))
 
 export const scenarios = {
   hello: { path: '/hello', expect: { hello: 'world' } },
-  rows: {
-    path: '/rows',
-    expect: Array.from({ length: 200 }, (_, id) => ({
-      id,
-      name: `Row ${id}`,
-      price: id / 4,
-      tags: ['a', 'b']
-    }))
-  },
+  rows: { path: '/rows', expect: rows },
+  'dated-rows': { path: '/dated-rows', expect: datedRows },
   params: {
     path: '/users/42/orders?page=3&active=true&tags=a&tags=b',
     headers: { 'x-tenant': 'acme' },

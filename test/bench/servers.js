@@ -7,14 +7,8 @@ import { connect } from 'node:net'
 import { availableParallelism } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
+import { BASELINE, CONTENDERS } from './contenders.js'
 import { scenarios } from './scenarios.js'
-
-export const BASELINE = 'fastify'
-
-export const PEERS = ['nest', 'fastify-decorators', 'routing-controllers', 'inversify']
-
-/** `control` is the baseline again: its distance from 1.00 is the noise. */
-export const CONTENDERS = [BASELINE, 'control', 'web-mvc', ...PEERS]
 
 const HOST = '127.0.0.1'
 const children = new Set()
@@ -56,7 +50,7 @@ function isListening(port) {
   })
 }
 
-/** The server mounts its six routes `copies` times. */
+/** The server mounts the shared routes `copies` times. */
 export async function start(name, options, copies = 1) {
   const port = Number(options.port) + CONTENDERS.indexOf(name)
   assert(!(await isListening(port)), `port ${port} is taken`)
@@ -89,7 +83,7 @@ export async function start(name, options, copies = 1) {
   }
 }
 
-/** A server must give the right answer and refuse the bad inputs, so that nobody wins by not validating. */
+/** A server must answer rightly and refuse the bad inputs, so that none wins by not validating. */
 export async function check({ name, url }, route, prefix = '') {
   const { expect, rejects = [], ...request } = scenarios[route]
   async function send({ path, method, headers, body }) {

@@ -1,3 +1,4 @@
+import { serves, SHARED_ROUTES } from './contenders.js'
 import { check, cpuMs, rssMb, start } from './servers.js'
 import { printRoute, ratios, series, shuffled } from './statistics.js'
 
@@ -5,11 +6,12 @@ const ROUNDS = 5
 
 /** The time from starting the process to the first answer from its last route. */
 export async function measureStartup(names, options) {
-  const route = `start-up, ${options.copies * 6} routes`
+  const route = `start-up, ${options.copies * SHARED_ROUTES.length} routes`
+  const complete = names.filter((name) => SHARED_ROUTES.every((shared) => serves(name, shared)))
   const samples = []
   // Round 0 warms the file cache.
   for (let round = 0; round <= ROUNDS; round++) {
-    for (const name of shuffled(names)) {
+    for (const name of shuffled(complete)) {
       const server = await start(name, options, options.copies)
       await check(server, 'hello', options.copies > 1 ? `/c${options.copies - 1}` : '')
       if (round > 0)

@@ -1,4 +1,4 @@
-import { BASELINE } from './servers.js'
+import { BASELINE } from './contenders.js'
 
 export const shuffled = (list) =>
   list
@@ -21,8 +21,8 @@ export const series = (samples, name, route, key) =>
     .map((sample) => sample[key])
 
 /** Each to the baseline's sample of the same round. */
-export function ratios(samples, name, route, key) {
-  const baseline = series(samples, BASELINE, route, key)
+export function ratios(samples, name, route, key, baselineName = BASELINE) {
+  const baseline = series(samples, baselineName, route, key)
   return series(samples, name, route, key).map((value, round) => value / baseline[round])
 }
 
@@ -36,7 +36,8 @@ export function printTable(heading, rows) {
 export function printRoute(samples, route, columns) {
   const spread = (values, digits) =>
     `${quantile(values, 0.5).toFixed(digits)} [${quantile(values, 0.25).toFixed(digits)}-${quantile(values, 0.75).toFixed(digits)}]`
-  const names = [...new Set(samples.map(({ name }) => name))].sort()
+  const ofRoute = samples.filter((sample) => sample.route === route)
+  const names = [...new Set(ofRoute.map(({ name }) => name))].sort()
   printTable(
     [route, ...Object.keys(columns)],
     names.map((name) => [

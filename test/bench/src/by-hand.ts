@@ -50,6 +50,22 @@ export const createSchemas = () => ({
   }
 })
 
+const row = {
+  id: { type: 'integer' },
+  name: { type: 'string' },
+  price: { type: 'number' },
+  tags: { type: 'array', items: { type: 'string' } }
+}
+
+const listResponse = (properties: Record<string, object>) => ({
+  response: { 200: { type: 'array', items: object(properties) } }
+})
+
+export const responseSchemas = {
+  rows: listResponse(row),
+  datedRows: listResponse({ ...row, createdAt: { type: 'string', format: 'date-time' } })
+}
+
 export type OrdersRequest = FastifyRequest<{
   Params: { id: number }
   Querystring: { page: number; active: boolean; tags: string[] }

@@ -3,7 +3,7 @@ import querystring from 'fast-querystring'
 export const host = '127.0.0.1'
 export const port = Number(process.env.PORT ?? 18100)
 
-/** Every server mounts its six routes once per prefix: COPIES=200 gives 1200 routes. */
+/** The six routes that all frameworks have are mounted for each prefix: 200 give 1,200 routes. */
 export const prefixes = Array.from({ length: Number(process.env.COPIES ?? 1) }, (_, i) =>
   i ? `/c${i}` : ''
 )
@@ -14,6 +14,11 @@ export const rows = Array.from({ length: 200 }, (_, id) => ({
   name: `Row ${id}`,
   price: id / 4,
   tags: ['a', 'b']
+}))
+
+export const datedRows = rows.map((row) => ({
+  ...row,
+  createdAt: new Date(Date.UTC(2024, 0, 1) + row.id * 98_765_432)
 }))
 
 export const FORM = 'application/x-www-form-urlencoded'

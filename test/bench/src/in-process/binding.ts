@@ -11,21 +11,13 @@ import {
   ValidateNested,
   validateSync
 } from 'class-validator'
-import type { BindingResult } from 'fastify-web-mvc'
+import { RequestBody, route } from 'fastify-web-mvc'
 import { LineItem, Order } from '../model.js'
-import { internal, measure, micros, printTable } from './timing.js'
+import { order } from './orders.js'
+import { poster, withPlugin } from './requests.js'
+import { measure, micros, printTable } from './timing.js'
 
-type Bind = (input: unknown) => BindingResult & { target: unknown }
 type Class = new () => object
-
-const { Binders } = await internal<{
-  Binders: new (...args: unknown[]) => { forJson(type: Class, groups: string[]): Bind }
-}>('binding/object-binder.js')
-const { ConversionService } = await internal<{ ConversionService: new () => object }>(
-  'conversion/conversion-service.js'
-)
-const { DEFAULT_LIMITS } = await internal<{ DEFAULT_LIMITS: object }>('limits.js')
-const binders = new Binders(new ConversionService(), DEFAULT_LIMITS)
 
 class GiftItem extends LineItem {
   @IsOptional() @IsString() note?: string
@@ -37,43 +29,39 @@ class GiftOrder extends Order {
   @IsOptional() @IsString() coupon?: string
 }
 
-function order(size: number, extra: (index: number) => object = () => ({})): unknown {
-  const items = Array.from({ length: size }, (_, index) => ({
-    sku: `SKU-${index}`,
-    title: `Item number ${index}`,
-    quantity: 1 + (index % 5),
-    price: 2.25 + (index % 20),
-    ...extra(index)
-  }))
-  return JSON.parse(
-    JSON.stringify({
-      id: 7,
-      placedAt: '2024-03-01T10:00:00.000Z',
-      customer: { name: 'Customer', email: 'customer@example.com' },
-      items
-    })
-  )
-}
-
 function withLibraries(type: Class, input: unknown): object {
   const instance = plainToInstance(type, input)
   assert.equal(validateSync(instance).length, 0)
   return instance
 }
 
-function compare(label: string, type: Class, input: unknown): string[] {
-  const bind = binders.forJson(type, [])
-  assert.equal(bind(input).hasErrors(), false)
-  assert.equal(JSON.stringify(bind(input).target), JSON.stringify(withLibraries(type, input)))
-  const [ours, theirs] = measure(
-    () => bind(input),
-    () => withLibraries(type, input)
+let lastBound: object | undefined
+
+/** A request that binds the input as the class, and the same request to a handler that takes nothing. */
+async function requestsFor(type: Class, input: unknown) {
+  function keep(bound: object): string {
+    lastBound = bound
+    return 'ok'
+  }
+  const app = await withPlugin({
+    routes: [route.post('/bind', [RequestBody(type)], keep), route.post('/skip', [], () => 'ok')]
+  })
+  return { bind: poster(app, '/bind', input), skip: poster(app, '/skip', input) }
+}
+
+async function compare(label: string, type: Class, input: unknown): Promise<string[]> {
+  const { bind, skip } = await requestsFor(type, input)
+  assert.deepEqual([bind(), skip()], ['ok', 'ok'])
+  assert.equal(JSON.stringify(lastBound), JSON.stringify(withLibraries(type, input)))
+  const [withBinding, withoutBinding, theirs] = measure(bind, skip, () =>
+    withLibraries(type, input)
   )
+  const ours = withBinding - withoutBinding
   return [label, micros(ours), micros(theirs), (theirs / ours).toFixed(0)]
 }
 
 /** Classes of different shapes, each bound often enough to be optimised, as in a large application. */
-function useOtherClasses(count: number): void {
+async function useOtherClasses(count: number): Promise<void> {
   for (let index = 0; index < count; index++) {
     class Other {}
     const [text, number] = [`text${index}`, `number${index}`]
@@ -83,8 +71,8 @@ function useOtherClasses(count: number): void {
     for (const rule of [Type(() => Other), ValidateNested({ each: true })])
       rule(Others.prototype, 'all')
     const input = { all: [{ [text]: 'text', [number]: index }] }
-    const bind = binders.forJson(Others, [])
-    for (let call = 0; call < 2000; call++) assert.equal(bind(input).hasErrors(), false)
+    const { bind } = await requestsFor(Others, input)
+    for (let call = 0; call < 2000; call++) assert.equal(bind(), 'ok')
     withLibraries(Others, input)
   }
 }
@@ -92,14 +80,16 @@ function useOtherClasses(count: number): void {
 const someOptional = (index: number): object =>
   [{}, { note: 'wrapped' }, { discount: 5 }, { note: 'wrapped', discount: 5 }][index % 4]
 const sizes = [10, 1000]
-const rows = [
-  ...sizes.map((size) => compare(`${size} items`, Order, order(size))),
-  ...sizes.map((size) =>
-    compare(`${size} items, optional fields left out`, GiftOrder, order(size, someOptional))
-  )
-]
-useOtherClasses(200)
-rows.push(...sizes.map((size) => compare(`${size} items, 200 other classes`, Order, order(size))))
+const rows: string[][] = []
+for (const size of sizes) rows.push(await compare(`${size} items`, Order, order(size)))
+for (const size of sizes) {
+  const label = `${size} items, optional fields left out`
+  rows.push(await compare(label, GiftOrder, order(size, someOptional)))
+}
+await useOtherClasses(200)
+for (const size of sizes) {
+  rows.push(await compare(`${size} items, 200 other classes`, Order, order(size)))
+}
 printTable(
   [
     'binding and validating an order',

@@ -1,19 +1,18 @@
 // What a handler pays for the plugin, and for features that only other handlers use.
-// Requests go straight to Fastify's router with a response that has no socket, so the figures are far smaller than over HTTP.
 import assert from 'node:assert/strict'
 import { createHook } from 'node:async_hooks'
 import Fastify, { type FastifyInstance } from 'fastify'
-import mvc, {
+import {
   ControllerAdvice,
   ExceptionHandler,
   GetMapping,
   InitBinder,
   ModelAttribute,
   RestController,
-  WebDataBinder,
-  type MvcOptions
+  WebDataBinder
 } from 'fastify-web-mvc'
 import { Order } from '../model.js'
+import { getter, withPlugin } from './requests.js'
 import { measure, micros, printTable } from './timing.js'
 
 @RestController()
@@ -43,12 +42,6 @@ class OtherAdvice {
   }
 }
 
-async function withPlugin(options: MvcOptions): Promise<FastifyInstance> {
-  const app = Fastify()
-  await app.register(mvc, options)
-  return app
-}
-
 const apps: [string, FastifyInstance][] = [
   ['hand-written', Fastify().get('/hello', () => ({ hello: 'world' }))],
   ['a controller', await withPlugin({ controllers: [Hello] })],
@@ -73,31 +66,6 @@ const apps: [string, FastifyInstance][] = [
   ]
 ]
 
-class Sink {
-  statusCode = 200
-  body: unknown
-  writeHead() {
-    return this
-  }
-  getHeader() {
-    return undefined
-  }
-  hasHeader() {
-    return false
-  }
-  end(body: unknown) {
-    this.body = body
-  }
-}
-
-function caller(app: FastifyInstance): () => unknown {
-  return () => {
-    const response = new Sink()
-    app.routing({ method: 'GET', url: '/hello', headers: {} } as never, response as never)
-    return response.body
-  }
-}
-
 function promisesOf(call: () => unknown): number {
   let count = 0
   const hook = createHook({
@@ -111,7 +79,7 @@ function promisesOf(call: () => unknown): number {
 }
 
 for (const [, app] of apps) await app.ready()
-const callers = apps.map(([, app]) => caller(app))
+const callers = apps.map(([, app]) => getter(app, '/hello'))
 for (const call of callers) assert.equal(call(), '{"hello":"world"}')
 const times = measure(...callers)
 printTable(

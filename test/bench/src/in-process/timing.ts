@@ -10,7 +10,10 @@ function timeOf(action: () => unknown, calls: number): number {
   return ((performance.now() - start) * 1000) / calls
 }
 
-/** Microseconds for one call of each action. They take turns, and each one's best round counts, since noise only ever adds. */
+/**
+ * Microseconds for one call of each action. They take turns, and each one's best round counts,
+ * since noise only ever adds.
+ */
 export function measure(...actions: (() => unknown)[]): number[] {
   const calls = actions.map((action) => {
     let count = 1
@@ -30,9 +33,4 @@ export function printTable(heading: string[], rows: string[][]): void {
   console.log(
     `\n${[heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`
   )
-}
-
-/** A module of the plugin that its package does not export. The set-up copies them here, beside this folder's class-transformer. */
-export function internal<T>(path: string): Promise<T> {
-  return import(`../lib/${path}`) as Promise<T>
 }

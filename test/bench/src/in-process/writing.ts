@@ -1,9 +1,10 @@
 // Writing instances that have an @Exclude field: this plugin against instanceToPlain.
 import assert from 'node:assert/strict'
 import { Exclude, instanceToPlain } from 'class-transformer'
-import { internal, measure, micros, printTable } from './timing.js'
-
-const { toPlain } = await internal<{ toPlain(value: unknown): unknown }>('results/plain-data.js')
+import Fastify from 'fastify'
+import { GetMapping, RestController } from 'fastify-web-mvc'
+import { getter, withPlugin } from './requests.js'
+import { measure, micros, printTable } from './timing.js'
 
 class Account {
   @Exclude() password = 'secret'
@@ -21,11 +22,21 @@ const accounts = Array.from(
   { length: 1000 },
   (_, id) => new Account(id, `Account ${id}`, `account${id}@example.com`, id % 2 === 0)
 )
-const withPlugin = (): string => JSON.stringify(toPlain(accounts))
-const withLibrary = (): string => JSON.stringify(instanceToPlain(accounts))
-assert.equal(withPlugin(), withLibrary())
 
-const [ours, theirs] = measure(withPlugin, withLibrary)
+@RestController()
+class Accounts {
+  @GetMapping('/') all() {
+    return accounts
+  }
+}
+
+const viaPlugin = getter(await withPlugin({ controllers: [Accounts] }), '/')
+const byHand = Fastify().get('/', () => instanceToPlain(accounts))
+await byHand.ready()
+const viaLibrary = getter(byHand, '/')
+assert.equal(viaPlugin(), viaLibrary())
+
+const [ours, theirs] = measure(viaPlugin, viaLibrary)
 printTable(
   ['writing JSON', 'fastify-web-mvc', 'instanceToPlain + JSON.stringify', 'times faster'],
   [

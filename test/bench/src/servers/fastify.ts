@@ -2,7 +2,7 @@
 import formbody from '@fastify/formbody'
 import Fastify from 'fastify'
 import { createSchemas, Order, type OrdersRequest, Person } from '../by-hand.js'
-import { host, parseForm, port, prefixes, rows } from '../shared.js'
+import { datedRows, host, parseForm, port, prefixes, rows } from '../shared.js'
 
 export const app = Fastify()
 await app.register(formbody, { parser: parseForm })
@@ -30,5 +30,7 @@ for (const prefix of prefixes) {
     Order.from(request.body).receipt()
   )
 }
+
+app.get('/dated-rows', () => datedRows)
 
 await app.listen({ host, port })

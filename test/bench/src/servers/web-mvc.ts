@@ -11,7 +11,7 @@ import mvc, {
   t
 } from 'fastify-web-mvc'
 import { Order, Person } from '../model.js'
-import { host, port, prefixes, rows } from '../shared.js'
+import { datedRows, host, port, prefixes, rows } from '../shared.js'
 
 const controllers = prefixes.map((prefix) => {
   @RestController(prefix)
@@ -55,6 +55,14 @@ const controllers = prefixes.map((prefix) => {
   return Api
 })
 
+@RestController()
+class DatedRows {
+  @GetMapping('/dated-rows')
+  rows() {
+    return datedRows
+  }
+}
+
 const app = Fastify()
-await app.register(mvc, { controllers })
+await app.register(mvc, { controllers: [...controllers, DatedRows] })
 await app.listen({ host, port })
