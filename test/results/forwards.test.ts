@@ -241,22 +241,18 @@ tap.test(
       {
         async before(host) {
           await host.register(formbody)
-          host.addContentTypeParser(
-            'application/json',
-            { parseAs: 'string' },
-            (_request, text, done) => done(null, JSON.parse(text as string))
-          )
-          host.addContentTypeParser('text/csv', { parseAs: 'string' }, (_request, text, done) =>
-            done(null, text)
-          )
-          host.addContentTypeParser('image/png', { parseAs: 'buffer' }, (_request, bytes, done) =>
-            done(null, bytes)
-          )
-          host.addContentTypeParser(
-            'application/xml',
-            { parseAs: 'string' },
-            (_request, text, done) => done(null, { text })
-          )
+          const parsers: Record<string, (text: string) => unknown> = {
+            'application/json': (text) => JSON.parse(text) as unknown,
+            'text/csv': (text) => text,
+            'image/png': (text) => Buffer.from(text),
+            'application/xml': (text) => ({ text })
+          }
+          // A parser that takes the stream leaves no bytes behind.
+          for (const [type, parse] of Object.entries(parsers)) {
+            host.addContentTypeParser(type, async (_request: FastifyRequest, stream: Readable) =>
+              parse(await textOf(stream))
+            )
+          }
           hostRoutes(host)
         }
       }
