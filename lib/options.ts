@@ -2,6 +2,8 @@ import type { FastifyRequest } from 'fastify'
 import type { Converter } from './conversion/conversion-service.js'
 import { shapeOf } from './conversion/shape.js'
 import type { HandlerInterceptor } from './dispatch/interceptors.js'
+import { flagMisspeltMembers } from './dispatch/misspelt-members.js'
+import type { Doubts } from './doubts.js'
 import { at, StartupError } from './errors.js'
 import { isThenable } from './eventually.js'
 import type { Limits } from './limits.js'
@@ -18,7 +20,10 @@ export interface MvcOptions extends ControllerOptions, ResultOptions {
   prefix?: string
   /** Handlers that are plain functions: see `route`. */
   routes?: readonly FunctionalRoute[]
-  /** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
+  /**
+   * A list goes after the built-in resolvers and before the two catch-alls. A function edits the
+   * whole list.
+   */
   resolvers?: ResolversOption
   /** Asked before the built-in ones. */
   converters?: readonly Converter[]
@@ -28,7 +33,9 @@ export interface MvcOptions extends ControllerOptions, ResultOptions {
   properties?: object
   /** Who is signed in, for `@Principal`. Default: `request.user`. */
   principal?: (request: FastifyRequest) => unknown
-  /** Answer errors as application/problem+json (RFC 9457). Default: leave them to the host's error handler. */
+  /** The WWW-Authenticate header for each 401 that has none, such as `Bearer realm="api"`. */
+  wwwAuthenticate?: string
+  /** Answers errors as RFC 9457 problems. Default: leave them to the host's error handler. */
   problemDetails?: boolean
   /**
    * Fails closed: warnings stop start-up, only `true` from `preHandle` admits a request, and what a
@@ -39,20 +46,21 @@ export interface MvcOptions extends ControllerOptions, ResultOptions {
   limits?: Partial<Limits>
 }
 
-type Form = readonly [expected: string, fits: (value: unknown) => boolean]
+/** What an option must be, in words and as a test. */
+type OptionForm = readonly [expected: string, fits: (value: unknown) => boolean]
 
 const isFunction = (value: unknown): boolean => typeof value === 'function'
-const ofType = (type: string): Form => [`a ${type}`, (value) => typeof value === type]
+const ofType = (type: string): OptionForm => [`a ${type}`, (value) => typeof value === type]
 const listOfObjects = (
   expected: string,
   fits: (item: Dictionary) => boolean = () => true
-): Form => [
+): OptionForm => [
   `a list of ${expected}`,
   (value) => Array.isArray(value) && value.every((item) => isObject(item) && fits(item))
 ]
-const ANYTHING: Form = ['', () => true]
+const ANYTHING: OptionForm = ['', () => true]
 
-const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
+const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', OptionForm> = {
   prefix: ofType('string'),
   controllers: ['a list of classes or instances', Array.isArray],
   scan: [
@@ -88,6 +96,10 @@ const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', Form> = {
     (value) => isObject(value) && !(Symbol.iterator in value) && !isThenable(value)
   ],
   principal: ofType('function'),
+  wwwAuthenticate: [
+    `a challenge on one line of ASCII, such as 'Bearer realm="api"'`,
+    (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+(?:[ ,][\t -~]*)?$/.test(value)
+  ],
   problemDetails: ofType('boolean'),
   strict: ofType('boolean'),
   types: ['the default export of the module that `fastify-web-mvc types` writes', isObject],
@@ -115,4 +127,28 @@ export function checkPluginOptions(options: MvcOptions): void {
   options.converters?.forEach(({ from = String, to }, index) =>
     at(`converter ${index + 1}`, () => [from, to].map(shapeOf))
   )
+}
+
+/** Flags the extensions' misspelt members. Gives options that do so for a function's resolvers. */
+export function withCheckedExtensions(options: MvcOptions, doubts: Doubts): MvcOptions {
+  const { resolvers } = options
+  flagMisspeltMembers('interceptor', options.interceptors, doubts)
+  flagMisspeltMembers('converter', options.converters, doubts)
+  flagMisspeltMembers('message converter', options.messageConverters, doubts)
+  flagMisspeltMembers('return value handler', options.returnValueHandlers, doubts)
+  flagMisspeltMembers('view resolver', options.viewResolvers, doubts)
+  if (typeof resolvers !== 'function') {
+    flagMisspeltMembers('resolver', resolvers, doubts)
+    return options
+  }
+  return {
+    ...options,
+    resolvers(defaults) {
+      const builtIn = new Set(defaults)
+      const all = resolvers(defaults)
+      const own = Array.isArray(all) ? all.filter((resolver) => !builtIn.has(resolver)) : []
+      flagMisspeltMembers('resolver', own, doubts)
+      return all
+    }
+  }
 }

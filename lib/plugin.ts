@@ -1,12 +1,13 @@
 import type { FastifyInstance, FastifyPluginAsync, RegisterOptions } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { addRoutes } from './dispatch/routes.js'
+import { flagUnmatchedIncludes } from './dispatch/unmatched-includes.js'
 import { wrongMethodHook } from './dispatch/wrong-method.js'
 import { Doubts } from './doubts.js'
 import { loadControllers } from './mapping/load-controllers.js'
 import type { Documenter } from './openapi/documenter.js'
 import { hasSwagger, refuseLateSwagger } from './openapi/swagger-plugin.js'
-import { checkPluginOptions, type MvcOptions } from './options.js'
+import { checkPluginOptions, withCheckedExtensions, type MvcOptions } from './options.js'
 import { planRegistration, type Registration } from './registration.js'
 
 /** The code that describes routes is loaded only where there is a document to put them in. */
@@ -23,8 +24,16 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
   checkPluginOptions(options)
   const doubts = new Doubts(options.strict === true)
   const classes = await loadControllers(options, app, doubts)
-  const registration = await planRegistration(app, options, classes, doubts)
+  const registration = await planRegistration(
+    app,
+    withCheckedExtensions(options, doubts),
+    classes,
+    doubts
+  )
   const { routes, mapping, errors, limits, messageConverters, sessions, streams } = registration
+  const plans = routes.flatMap((route) => route.plans)
+  const endpoints = plans.map(({ endpoint }) => endpoint)
+  flagUnmatchedIncludes(options.interceptors ?? [], endpoints, mapping)
   const documenter = await documenterFor(app, registration)
 
   const { logLevel, logSerializers } = options
@@ -37,15 +46,7 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
     configOf: (route) => documenter?.configOf(route)
   })
   await documenter?.addClosingRoute()
-  app.addHook(
-    'preParsing',
-    wrongMethodHook(
-      app,
-      routes.flatMap(({ plans }) => plans),
-      mapping,
-      errors
-    )
-  )
+  app.addHook('preParsing', wrongMethodHook(app, plans, mapping, errors))
   app.addHook('onReady', () => new Promise<void>((resolve) => resolve(sessions.checkPlugin(app))))
   if (!documenter)
     app.addHook('onReady', () => new Promise<void>((resolve) => resolve(refuseLateSwagger(app))))

@@ -6,10 +6,11 @@ import type {
   onSendHookHandler,
   preHandlerHookHandler
 } from 'fastify'
-import type { Eventually } from '../eventually.js'
+import { then, type Eventually } from '../eventually.js'
 import { chooserFor, type Chooser } from '../mapping/chooser.js'
 import { isClosed } from '../request/completion.js'
 import { RequestContext } from '../request/request-context.js'
+import { NOTHING } from '../request/parsing.js'
 import { asError } from '../results/sending.js'
 import { handleError, reportLate, type Unhandled } from './error-handling.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
@@ -90,24 +91,66 @@ function goOnAfter(
     .finally(() => context.leave())
 }
 
-/** Chooses the handler, and runs its stages. Without `done`, Fastify goes no further. That holds even while the answer is still in an async onSend hook. */
+/**
+ * No handler takes the request as it is. A caller whom the path's guards refuse must not learn why,
+ * nor reach an exception handler. Where several handlers have the path, the most open one decides.
+ */
+function failAfterGuards(
+  error: unknown,
+  candidates: readonly HandlerPlan[],
+  context: RequestContext
+): Eventually<boolean> {
+  const onPath = candidates.filter(({ matchPath }) => matchPath?.(context) ?? true)
+  const [mostOpen] = onPath.sort((one, other) => one.guards.length - other.guards.length)
+  if (!mostOpen?.guards.length) throw error
+  context.mapping = mostOpen
+  context.variables = NOTHING
+  mostOpen.matchPath?.(context)
+  return then(runStages(mostOpen.guards, context), (isAdmitted) => {
+    if (isAdmitted) throw error
+    return false
+  })
+}
+
+/** The handlers that one Fastify route may lead to. */
+interface RouteHandlers {
+  readonly first: HandlerPlan
+  readonly candidates: readonly HandlerPlan[]
+  readonly choose: Chooser<HandlerPlan> | undefined
+}
+
+/** Gives whether the chosen handler is to be called. */
+function chooseAndRunStages(handlers: RouteHandlers, context: RequestContext): Eventually<boolean> {
+  let plan: HandlerPlan | undefined = handlers.first
+  try {
+    if (handlers.choose) plan = handlers.choose(context)
+  } catch (error) {
+    return failAfterGuards(error, handlers.candidates, context)
+  }
+  if (!plan) {
+    context.response.callNotFound()
+    return false
+  }
+  context.mapping = plan
+  context.isChosen = true
+  return runStages(plan.stages, context)
+}
+
+/**
+ * All that comes before the call. Without `done`, Fastify goes no further. That holds even while
+ * the answer is still in an async onSend hook.
+ */
 function prepare(
   request: WithContext,
   reply: FastifyReply,
   done: HookHandlerDoneFunction,
-  first: HandlerPlan,
-  choose?: Chooser<HandlerPlan>
+  handlers: RouteHandlers
 ): void {
-  const context = (request[CONTEXT] = new RequestContext(request, reply, first))
+  const context = (request[CONTEXT] = new RequestContext(request, reply, handlers.first))
   let isReady: Eventually<boolean> = false
   context.enter()
   try {
-    const plan = choose ? choose(context) : first
-    if (plan) {
-      context.mapping = plan
-      context.isChosen = true
-      isReady = runStages(plan.stages, context)
-    } else reply.callNotFound()
+    isReady = chooseAndRunStages(handlers, context)
   } catch (error) {
     report(error, context, done)
   }
@@ -118,9 +161,10 @@ function prepare(
 
 function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | undefined {
   const [first] = plans as [HandlerPlan]
-  const choose = chooserFor([...plans, ...first.neighbours])
-  if (!choose && first.stages.length === 0) return undefined
-  return (request, reply, done) => prepare(request, reply, done, first, choose)
+  const candidates = [...plans, ...first.neighbours]
+  const handlers = { first, candidates, choose: chooserFor(candidates) }
+  if (!handlers.choose && first.stages.length === 0) return undefined
+  return (request, reply, done) => prepare(request, reply, done, handlers)
 }
 
 /** Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object that is no Error would be sent as a body. */
@@ -167,6 +211,7 @@ export function dispatcherFor(
   const hasOneController = plans.every(
     ({ handler }) => handler.controller === first.handler.controller
   )
+  const handlersBeforeChoice = hasOneController ? first.exceptionHandlers : sharedHandlers
   const ownErrorHandler = first.endpoint.options.errorHandler
   return {
     preHandler: preHandlerFor(plans),
@@ -175,10 +220,9 @@ export function dispatcherFor(
       const context = (request[CONTEXT] ??= new RequestContext(request, reply, first))
       // An exception handler may ask for path variables, also where the request failed before they were read.
       if (!context.isChosen) plans.some(({ matchPath }) => matchPath?.(context) ?? true)
-      const owners =
-        context.isChosen || hasOneController
-          ? (context.mapping as HandlerPlan).exceptionHandlers
-          : sharedHandlers
+      const owners = context.isChosen
+        ? (context.mapping as HandlerPlan).exceptionHandlers
+        : handlersBeforeChoice
       const passOn = ownErrorHandler
         ? (unhandled: unknown) =>
             (ownErrorHandler.call(this, unhandled as never, request, reply) as unknown) ?? reply

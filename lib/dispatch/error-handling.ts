@@ -3,8 +3,10 @@ import { ResponseStatus, type StatedStatus } from '../annotations/controllers.js
 import { recordOf } from '../reflection/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
+import { isHandlerTimeout } from '../request/context/cancellation.js'
 import { logFailure } from '../request/logging.js'
 import type { RequestContext } from '../request/request-context.js'
+import { ProblemDetail } from '../results/problem-detail.js'
 import { asError, cutOff } from '../results/sending.js'
 import { classOf, isObject, lineage } from '../values.js'
 import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
@@ -64,7 +66,7 @@ function statusFor(errors: readonly unknown[], { response }: RequestContext): nu
 /** Gives an error the status of a `@ResponseStatus` class among its causes, unless it has one of its own. */
 function applyStatedStatus(error: unknown): void {
   const [outermost, ...causes] = causesOf(error)
-  if (!outermost) return
+  if (!outermost || outermost instanceof ProblemDetail) return
   const stated =
     statedStatusOf(outermost) ??
     (ownStatusOf(error) === undefined ? causes.map(statedStatusOf).find(Boolean) : undefined)
@@ -75,7 +77,10 @@ function applyStatedStatus(error: unknown): void {
 /** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
 export function reportLate(error: unknown, context: RequestContext): void {
   const { request, response, answer } = context
-  logFailure(request.log, error, 'the request failed after it had been answered')
+  // A handler that gives up when its time is over has done as it was asked.
+  if (!causesOf(error).some(isHandlerTimeout)) {
+    logFailure(request.log, error, 'the request failed after it had been answered')
+  }
   if (!answer.isSentByApplication && !answer.hasFailed && response.raw.headersSent) cutOff(context)
 }
 
@@ -89,7 +94,7 @@ export function handleError(
   function leaveUnhandled(error: unknown): Unhandled | undefined {
     applyStatedStatus(error)
     context.answer.unhandledError = error
-    if (!problemDetails) return { error }
+    if (!problemDetails && !(error instanceof ProblemDetail)) return { error }
     sendProblem(error, statusFor([error], context), context.response)
     return undefined
   }

@@ -1,9 +1,6 @@
 import { ModelAttribute } from '../annotations/arguments.js'
-import { Returns } from '../annotations/controllers.js'
-import { usable } from '../annotations/declared-type.js'
-import type { HandlerMethod } from '../annotations/handler-method.js'
+import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
 import type { ConversionService } from '../conversion/conversion-service.js'
-import { at } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { Candidate } from '../mapping/chooser.js'
 import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
@@ -13,15 +10,15 @@ import { Model } from '../request/model.js'
 import type { MappingFacts } from '../request/context/mapping-facts.js'
 import { RequestContext } from '../request/request-context.js'
 import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
-import { checkWritten } from '../results/plain-data.js'
 import { cached } from '../values.js'
 import { bodyNeedsOf, type BodyNeeds } from './body-needs.js'
 import { bodyStageFor, inputSettingsFor } from './body-stage.js'
 import type { Components } from './components.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
-import { chainFor, type MappedInterceptor } from './interceptors.js'
+import { askAgainStage, chainFor } from './interceptor-chain.js'
+import type { MappedInterceptor } from './interceptors.js'
 import { flashStage, sessionAttributeStages } from './model-methods.js'
-import { responderFor, type AfterReturn, type Responder } from './result-stage.js'
+import { checkResults, responderFor, type AfterReturn, type Responder } from './result-stage.js'
 import type { ResultSettings } from '../results/settings.js'
 import type { Stage } from './stages.js'
 
@@ -29,12 +26,14 @@ import type { Stage } from './stages.js'
 export interface HandlerPlan extends Candidate, MappingFacts<RequestContext> {
   /** These run in the preHandler hook, and leave the arguments in the context. */
   readonly stages: readonly Stage[]
+  /** The first of the stages: those that decide whether the caller may come in. */
+  readonly guards: readonly Stage[]
   readonly respond: Responder
   readonly exceptionHandlers: readonly ExceptionHandlers[]
   readonly needs: BodyNeeds
   /** Whether it, or one of its exception handlers, is known to lead to views. */
   readonly hasViews: boolean
-  /** On a route's first plan: the plans of other routes' endpoints that its requests may belong to. */
+  /** On a route's first plan: the plans of other routes that its requests may belong to. */
   readonly neighbours: readonly HandlerPlan[]
 }
 
@@ -58,17 +57,14 @@ function argumentsStage(resolve: ArgumentsSupplier): Stage {
   }
 }
 
+function takesFromModel(parameter: MethodParameter): boolean {
+  const { input, type } = parameter
+  if (input?.source === 'form' || parameter.hasAnnotation(ModelAttribute)) return true
+  return input === undefined && (type === Model || type === Map || type === RequestContext)
+}
+
 function readsModel(method: HandlerMethod): boolean {
-  return (
-    !method.writesBody ||
-    method.parameters.some(
-      (parameter) =>
-        parameter.input?.source === 'form' ||
-        parameter.hasAnnotation(ModelAttribute) ||
-        (parameter.input === undefined &&
-          (parameter.type === Model || parameter.type === Map || parameter.type === RequestContext))
-    )
-  )
+  return !method.writesBody || method.parameters.some(takesFromModel)
 }
 
 /** Makes plans. A handler's arguments are planned once, however many endpoints it has. */
@@ -80,13 +76,7 @@ export class Planner {
   /** Also finds the mistakes of a handler that more specific ones hide. */
   argumentsOf(handler: HandlerMethod): Stage {
     return cached(this.#arguments, handler, () => {
-      const emitted = usable(handler.facts.emittedResult)
-      const written = [
-        ...handler.declared(Returns).map(({ type }) => type),
-        ...(emitted && emitted !== Array && emitted !== Set ? [emitted] : [])
-      ]
-      for (const type of handler.writesBody ? written : [])
-        at(handler.place, () => checkWritten(type))
+      checkResults(handler, this.settings.results)
       return argumentsStage(this.settings.registry.plan(handler))
     })
   }
@@ -97,8 +87,8 @@ export class Planner {
     const { handler } = endpoint
     const resolveArguments = this.argumentsOf(handler)
     const around = components.around(handler.controller)
-    const regular = components.methodsOf(handler)
-    const needs = bodyNeedsOf(regular, registry)
+    const methods = components.methodsOf(handler)
+    const needs = bodyNeedsOf(methods, registry)
     const chain = chainFor(interceptors, endpoint, group, mapping)
     const session =
       around.sessionAttributes.length > 0
@@ -112,10 +102,13 @@ export class Planner {
           session.store(context)
           return chain?.postHandle?.(context, modelAndView)
         }
+    const guards = [chain?.preHandle].filter((guard) => guard !== undefined)
+    const bodyStage = bodyStageFor(endpoint, needs, mapping)
     const stages = [
-      chain?.preHandle,
-      bodyStageFor(endpoint, needs),
-      regular.some(readsModel) && flashStage(results.sessions),
+      ...guards,
+      bodyStage,
+      chain && bodyStage && askAgainStage,
+      methods.some(readsModel) && flashStage(results.sessions),
       session?.load,
       ...around.modelStages,
       handler.parameters.length > 0 && resolveArguments
@@ -135,13 +128,15 @@ export class Planner {
       produces: endpoint.conditions.produces,
       inputSettings: inputSettingsFor(endpoint, limits, mapping),
       matchPath: pathMatcher(endpoint, group, mapping),
+      filterSent: results.filterSent,
+      guards,
       stages: stages.filter((stage) => typeof stage === 'function'),
       respond: responderFor(handler, results, afterReturn),
       exceptionHandlers: around.exceptionHandlers,
       hasViews:
         !handler.writesBody ||
-        around.exceptionHandlers.some(({ methods }) =>
-          methods.some(({ writesBody }) => !writesBody)
+        around.exceptionHandlers.some((owner) =>
+          owner.methods.some(({ writesBody }) => !writesBody)
         )
     }
   }

@@ -52,6 +52,9 @@ function missedHooks(name: (typeof GUARDS)[number], own: FinalRoute, taken: Fina
   return listOf<unknown>(own.options[name]).filter((hook) => !accounted.includes(hook)) as Hook[]
 }
 
+/** A hook may have edited what the choice of the handler has read already. */
+const rereadStage: Stage = (context) => context.rereadInput()
+
 /** Calls a hook as Fastify does, whether it takes a callback or gives a promise. */
 function asStage(hook: Hook, takesPayload: boolean): Stage {
   return ({ request, reply }) =>
@@ -72,10 +75,14 @@ function asStage(hook: Hook, takesPayload: boolean): Stage {
 }
 
 /** What a request that came by the route `taken` has missed of the route `own`. Undefined where that cannot be made up for. */
-function missedStages(own: FinalRoute, taken: FinalRoute): Stage[] | undefined {
+function missedStages(
+  own: FinalRoute,
+  taken: FinalRoute,
+  { router }: MappingSettings
+): Stage[] | undefined {
   const isWrapped = own.options.handler !== own.given.handler
   const missesBodyHook =
-    own.group.method !== 'GET' && missedHooks('preParsing', own, taken).length > 0
+    router.hasBody(own.group.method) && missedHooks('preParsing', own, taken).length > 0
   if (isWrapped || missesBodyHook || !isDeepStrictEqual(changesTo(own), changesTo(taken)))
     return undefined
   return GUARDS.flatMap((name) =>
@@ -146,20 +153,20 @@ export class NeighbourGuards {
           options: { method }
         } = own
         const taken = this.#routesOf(beside).find(({ options }) => options.method === method)
-        const missed = taken && missedStages(own, taken)
+        const missed = taken && missedStages(own, taken, this.mapping)
         const setParams: Stage = (context) =>
           (context.request.params = paramsOnOwnRoute(endpoint, group, context, this.mapping))
-        byMethod[String(method)] = missed?.length ? [setParams, ...missed] : missed
+        byMethod[String(method)] = missed?.length ? [setParams, ...missed, rereadStage] : missed
       }
     })
+    const runMissed: Stage = (context) =>
+      runStages(byMethod[context.request.method] as Stage[], context)
     return {
       ...plan,
       matchPath: (context) =>
         matchPath?.(context) === true && byMethod[context.request.method] !== undefined,
-      stages: [
-        (context) => runStages(byMethod[context.request.method] as Stage[], context),
-        ...plan.stages
-      ]
+      guards: [runMissed, ...plan.guards],
+      stages: [runMissed, ...plan.stages]
     }
   }
 }

@@ -1,7 +1,11 @@
 import { STATUS_CODES } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { ValidationEntry } from '../conversion/input-errors.js'
-import { toLocation } from '../request/header-text.js'
+import {
+  ProblemDetail,
+  sendProblemMembers,
+  type ProblemMembers
+} from '../results/problem-detail.js'
 import { isObject, shorten, type Dictionary } from '../values.js'
 
 /** Ours name their field. Those of a Fastify schema have only a JSON pointer. */
@@ -21,30 +25,28 @@ function toFieldProblem({
   }
 }
 
-/** Answers as RFC 9457 has it. A 5xx says nothing but its status; the log has the rest. */
+/** A 5xx says nothing but its status; the log has the rest. */
+function membersOf(error: unknown, status: number): ProblemMembers {
+  if (error instanceof ProblemDetail) return error.toJSON()
+  const bare = { type: 'about:blank', title: STATUS_CODES[status], status, instance: undefined }
+  if (status >= 500 || !isObject(error)) return bare
+  const { message, code, validation } = error
+  return {
+    ...bare,
+    detail: typeof message === 'string' ? message : undefined,
+    code: typeof code === 'string' ? code : undefined,
+    errors: Array.isArray(validation) ? validation.map(toFieldProblem) : undefined
+  }
+}
+
+/** Logs the error as Fastify's own error handler would, and answers as RFC 9457 has it. */
 export function sendProblem(error: unknown, status: number, reply: FastifyReply): void {
-  const { message, code, validation, headers } = isObject(error) ? error : ({} as Dictionary)
-  const isClients = status < 500
-  reply.log[isClients ? 'info' : 'error'](
-    { err: error },
-    typeof message === 'string' ? message : 'the request failed'
-  )
-  for (const [name, value] of Object.entries(headers ?? {}))
-    if (isClients || name.toLowerCase() === 'retry-after') reply.header(name, value)
-  reply
-    .code(status)
-    .header('content-type', 'application/problem+json')
-    .send(
-      JSON.stringify({
-        type: 'about:blank',
-        title: STATUS_CODES[status],
-        status,
-        instance: toLocation(reply.request.originalUrl.split('?', 1)[0] as string),
-        ...(isClients && {
-          detail: typeof message === 'string' ? message : undefined,
-          code: typeof code === 'string' ? code : undefined,
-          errors: Array.isArray(validation) ? validation.map(toFieldProblem) : undefined
-        })
-      })
-    )
+  const { message, headers } = isObject(error) ? error : ({} as Dictionary)
+  const isClientError = status < 500
+  const summary = typeof message === 'string' ? message : 'the request failed'
+  reply.log[isClientError ? 'info' : 'error']({ err: error }, summary)
+  for (const [name, value] of Object.entries(headers ?? {})) {
+    if (isClientError || name.toLowerCase() === 'retry-after') reply.header(name, value)
+  }
+  sendProblemMembers(membersOf(error, status), reply)
 }

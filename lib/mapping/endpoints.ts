@@ -8,7 +8,8 @@ import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import { listOf } from '../values.js'
 import { Conditions } from './conditions.js'
-import { joinPaths, PathPattern, type RouterSettings } from './path-pattern.js'
+import { joinPaths, PathPattern } from './path-pattern.js'
+import type { RouterSettings } from './router-settings.js'
 
 /** One method and one pattern of one handler. */
 export interface Endpoint {
@@ -109,6 +110,19 @@ function allPatternsOf(
   return patterns
 }
 
+/** By itself such a path fails start-up. With more after it, it is valid, but seldom meant. */
+function flagFinalStar(place: string, path: string, { doubts }: MappingSettings): void {
+  if (!path.endsWith('/*')) return
+  const stem = path.slice(0, -2)
+  doubts.flag({
+    code: 'FST_MVC_DOUBTFUL_PATH',
+    place: `${place} "${path}"`,
+    message:
+      `the * takes one segment, so a method's path "x" answers ${stem}/anything/x and not ` +
+      `${stem}/x. Write "${stem || '/'}", or "${stem}/{name}" to keep the segment`
+  })
+}
+
 /** A handler's mappings, each combined with its class's. It also tells the handler its path variables. */
 export function endpointsOf(
   handler: HandlerMethod,
@@ -147,6 +161,10 @@ export function endpointsOf(
         })
       }
     }
+  }
+  flagFinalStar('the prefix', settings.prefix, settings)
+  for (const path of pathsOf(ofClass, settings)) {
+    flagFinalStar(`${handler.facts.owner?.name}, path`, path, settings)
   }
   return endpoints
 }

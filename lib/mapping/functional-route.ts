@@ -1,6 +1,12 @@
 import { recordedBy } from '../reflection/annotation.js'
 import type { ArgumentsOf, ParameterEntry } from '../annotations/arguments.js'
-import { RequestMapping, toMapping, type Mapping } from '../annotations/controllers.js'
+import {
+  RequestMapping,
+  RouteOptions,
+  toMapping,
+  type Mapping,
+  type RouteOptionsSource
+} from '../annotations/controllers.js'
 import { HandlerMethod } from '../annotations/handler-method.js'
 import type { Method, Recorded } from '../reflection/records.js'
 import { sourceParameters } from '../reflection/signature.js'
@@ -14,23 +20,29 @@ export interface FunctionalRoute {
   readonly mapping: Mapping
 }
 
-/** The handler's argument types are inferred from the list. Its result is the response's body, as in a `@RestController`. */
+/**
+ * The handler's argument types are inferred from the list. Its result is the response's body, as in
+ * a `@RestController`. `options` are Fastify's route options, as `@RouteOptions` takes them.
+ */
 export type RouteFactory = <const List extends readonly ParameterEntry[]>(
   mapping: string | Mapping,
   parameters: List,
-  handler: NoInfer<(...args: ArgumentsOf<List>) => unknown>
+  handler: NoInfer<(...args: ArgumentsOf<List>) => unknown>,
+  options?: RouteOptionsSource
 ) => FunctionalRoute
 
 interface Definition extends FunctionalRoute {
   readonly parameters: readonly ParameterEntry[]
   readonly handler: unknown
+  readonly options: RouteOptionsSource | undefined
 }
 
 function factory(method: string): RouteFactory {
-  return (mapping, parameters, handler): Definition => ({
+  return (mapping, parameters, handler, options): Definition => ({
     mapping: { ...toMapping(mapping), method },
     parameters,
-    handler
+    handler,
+    options
   })
 }
 
@@ -46,8 +58,20 @@ export const route: Readonly<Record<'get' | 'post' | 'put' | 'patch' | 'delete',
   delete: factory('DELETE')
 }
 
+function recordedOptions(options: RouteOptionsSource | undefined, place: string): Recorded[] {
+  if (options === undefined) return []
+  // A decorator is a function too, and a list is an object. Either would leave the route unguarded.
+  if (recordedBy(options) || Array.isArray(options)) {
+    throw new StartupError(
+      'FST_MVC_INVALID_OPTION',
+      `${place}: after the handler come Fastify's route options. Write them like { onRequest: hook }`
+    )
+  }
+  return [recordedBy(RouteOptions(options)) as Recorded]
+}
+
 export function readFunctionalRoute(functionalRoute: FunctionalRoute): HandlerMethod {
-  const { mapping, parameters, handler } = Object(functionalRoute) as Definition
+  const { mapping, parameters, handler, options } = Object(functionalRoute) as Definition
   if (!Array.isArray(parameters) || typeof handler !== 'function') {
     throw new StartupError(
       'FST_MVC_INVALID_OPTION',
@@ -68,7 +92,10 @@ export function readFunctionalRoute(functionalRoute: FunctionalRoute): HandlerMe
     name,
     method: handler as Method,
     emittedResult: undefined,
-    annotations: [recordedBy(RequestMapping(mapping)) as Recorded],
+    annotations: [
+      recordedBy(RequestMapping(mapping)) as Recorded,
+      ...recordedOptions(options, name)
+    ],
     classAnnotations: [],
     parameters: annotationsInList(parameters, name).map((annotations, index) => ({
       annotations,

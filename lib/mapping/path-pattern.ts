@@ -1,30 +1,9 @@
-import type { FastifyInstance } from 'fastify'
 import type { Dictionary } from '../values.js'
 import { parsePattern, variablesIn, type Token } from './pattern-syntax.js'
+import type { RouterSettings } from './router-settings.js'
 import { routerSource, SegmentMatcher } from './segment-regex.js'
 
-/** The settings of the host's router that patterns follow. */
-export interface RouterSettings {
-  readonly ignoresCase: boolean
-  readonly ignoresTrailingSlash: boolean
-  readonly ignoresDuplicateSlashes: boolean
-  readonly cutsAtSemicolon: boolean
-  readonly maxParamLength: number
-}
-
-export function routerSettingsOf({ initialConfig }: FastifyInstance): RouterSettings {
-  // Each may be set in `routerOptions`, or in the older way beside it. Where one place has the default, the other decides.
-  const places = [initialConfig.routerOptions ?? {}, initialConfig] as Dictionary[]
-  const changed = <T>(name: string, usual: T): T =>
-    (places.find((place) => (place[name] ?? usual) !== usual)?.[name] ?? usual) as T
-  return {
-    ignoresCase: !changed<boolean>('caseSensitive', true),
-    ignoresTrailingSlash: changed('ignoreTrailingSlash', false),
-    ignoresDuplicateSlashes: changed('ignoreDuplicateSlashes', false),
-    cutsAtSemicolon: changed('useSemicolonDelimiter', false),
-    maxParamLength: changed('maxParamLength', 100)
-  }
-}
+export { routerSettingsOf } from './router-settings.js'
 
 /** A `?` or an expression fixes less than a character does, and more than an open variable. */
 function fixedLengthOf(token: Token): number {

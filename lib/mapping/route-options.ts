@@ -1,4 +1,9 @@
-import type { FastifyInstance, FastifySchema, RouteShorthandOptions } from 'fastify'
+import type {
+  FastifyInstance,
+  FastifySchema,
+  onSendHookHandler,
+  RouteShorthandOptions
+} from 'fastify'
 import { findAll } from '../reflection/annotation.js'
 import { RouteOptions, type RouteOptionsSource } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
@@ -21,7 +26,7 @@ export const HOOKS = [
 export const isHook = (name: string): name is (typeof HOOKS)[number] =>
   (HOOKS as readonly string[]).includes(name)
 
-const MERGED = ['config', 'constraints']
+const MERGED = ['config', 'constraints', 'limits']
 const OF_THE_MAPPING = ['url', 'path', 'method', 'handler']
 
 function addHooks(name: string, before: unknown, hooks: unknown): unknown[] {
@@ -57,9 +62,20 @@ function add(sum: Dictionary, options: Dictionary): Dictionary {
   return sum
 }
 
-/** Gives each handler's Fastify options: its ancestors', its class's, then its method's. */
+/** Decided last, since an exception handler may turn a 401 into a redirect, or give its own. */
+function challengeHook(challenge: string): onSendHookHandler {
+  return (_request, reply, payload, done) => {
+    if (reply.statusCode === 401 && !reply.hasHeader('www-authenticate')) {
+      reply.header('www-authenticate', challenge)
+    }
+    done(null, payload)
+  }
+}
+
+/** Gives each handler's Fastify options: its ancestors', its class's, its method's, then ours. */
 export function routeOptionsReader(
-  app: FastifyInstance
+  app: FastifyInstance,
+  wwwAuthenticate?: string
 ): (handler: HandlerMethod) => RouteShorthandOptions {
   // A function is called once, so that the handlers of one class get the very same hooks.
   const evaluated = new Map<RouteOptionsSource, unknown>()
@@ -71,8 +87,9 @@ export function routeOptionsReader(
     }
     return options
   }
-  return ({ facts }) =>
-    findAll([...facts.classAnnotations, ...facts.annotations], RouteOptions)
-      .map(evaluate)
-      .reduce(add, {})
+  const ofPlugin = wwwAuthenticate === undefined ? [] : [{ onSend: challengeHook(wwwAuthenticate) }]
+  return ({ facts }) => {
+    const stated = findAll([...facts.classAnnotations, ...facts.annotations], RouteOptions)
+    return [...stated.map(evaluate), ...ofPlugin].reduce<Dictionary>(add, {})
+  }
 }

@@ -15,7 +15,8 @@ import { ownUrlOf } from './context/own-url.js'
 import { toEntityTag } from './header-text.js'
 import { Model } from './model.js'
 import { evaluatePreconditions, isSafe, type Validators } from './preconditions.js'
-import { NOTHING, RequestInput } from './request-input.js'
+import { NOTHING } from './parsing.js'
+import { RequestInput } from './request-input.js'
 
 // FORMER-BEGIN
 export { FORWARDED, type Forwarded } from './context/forwarded.js'
@@ -64,6 +65,8 @@ export class RequestContext {
   variables: Dictionary<string> = NOTHING
   /** @internal Of each segment that has some, where the handler takes matrix variables. */
   matrixText: readonly MatrixText[] | undefined = undefined
+  /** @internal What `parameter` has answered while a multipart body was still unread. */
+  earlyParameters: [name: string, text: string | undefined][] | undefined = undefined
   /** @internal */
   arguments: readonly unknown[] | undefined = undefined
   /** @internal That of the argument that was bound last. */
@@ -139,8 +142,7 @@ export class RequestContext {
 
   /** Values for `@RequestAttribute`. They outlast a forward. */
   get attributes(): Map<string, unknown> {
-    this.#attributes ??=
-      this.forwarded?.attributesFor?.(this.request) ?? this.forwarded?.attributes ?? new Map()
+    this.#attributes ??= this.forwarded?.attributesFor(this.request) ?? new Map()
     return this.#attributes
   }
 
@@ -166,7 +168,9 @@ export class RequestContext {
 
   /** The first value of a query or form parameter. */
   parameter(name: string): string | undefined {
-    return firstOf(this.input.parameters[name] ?? []) as string | undefined
+    const text = firstOf(this.input.parameters[name] ?? []) as string | undefined
+    if (this.input.hasUnreadMultipart) (this.earlyParameters ??= []).push([name, text])
+    return text
   }
 
   /** True when the request's preconditions settle it (304 or 412): the handler then just returns. */
@@ -220,6 +224,11 @@ export class RequestContext {
   /** @internal The `AbortSignal` argument. */
   get signal(): AbortSignal {
     return (this.#cancellation ??= cancellationOf(this.response)).signal
+  }
+
+  /** @internal After code of the application that may have edited the query or the body. */
+  rereadInput(): void {
+    this.#input?.reread()
   }
 
   /** @internal Aborts the `AbortSignal` argument, if a method has taken it. */

@@ -6,9 +6,8 @@ export const FORWARDED = Symbol.for('fastify-web-mvc.forwarded')
 
 /** What a forward takes along to its target. */
 export interface Forwarded {
-  readonly attributes?: Map<string, unknown>
   /** The request attributes that the target starts with. */
-  attributesFor?(request: FastifyRequest): Map<string, unknown>
+  attributesFor(request: FastifyRequest): Map<string, unknown>
   readonly flash: FlashAttributes | undefined
   /** How many forwards have led here. */
   readonly count: number
