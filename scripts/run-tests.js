@@ -4,6 +4,7 @@
 //   node scripts/run-tests.js [--slow | --all] [pattern…]
 //
 // A file named *.slow.test.ts runs only with --slow or --all. Patterns pick files by their paths.
+// Node's own options, such as --import, are passed on to each file.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
@@ -35,7 +36,7 @@ function countsIn(output) {
 
 async function runFile(file) {
   const began = performance.now()
-  const child = spawn(process.execPath, [join(FOLDER, file)], {
+  const child = spawn(process.execPath, [...process.execArgv, join(FOLDER, file)], {
     env: { TAP_TIMEOUT: TIMEOUT_SECONDS, ...process.env },
     stdio: ['ignore', 'pipe', 'pipe'],
     // For a process that hangs where tap's own timer cannot end it.

@@ -1,12 +1,11 @@
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import { Linter } from 'eslint'
 import tap, { type Test } from 'tap'
 import tseslint from 'typescript-eslint'
-import { projectPath } from '../support/app.js'
 import { temporaryFolder } from '../support/folders.js'
+import { importScript } from '../support/scripts.js'
 
-const { default: layers } = await import(pathToFileURL(projectPath('scripts/lint-layers.js')).href)
+const { default: layers } = await importScript('lint-layers.js')
 
 /** What the rules say of the first of the files, whose paths start inside lib. */
 function complaints(test: Test, files: Record<string, string>): string[] {
