@@ -116,13 +116,15 @@ function invalid(problem: string): StartupError {
 
 export function checkPluginOptions(options: MvcOptions): void {
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(FORMS, name))
+    if (!Object.hasOwn(FORMS, name)) {
       throw invalid(
         `there is no option \`${name}\`. The options are: ${Object.keys(FORMS).join(', ')}`
       )
+    }
     const [expected, fits] = FORMS[name as keyof typeof FORMS]
-    if (value !== undefined && !fits(value))
+    if (value !== undefined && !fits(value)) {
       throw invalid(`the option \`${name}\` must be ${expected}`)
+    }
   }
   options.converters?.forEach(({ from = String, to }, index) =>
     at(`converter ${index + 1}`, () => [from, to].map(shapeOf))

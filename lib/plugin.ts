@@ -48,8 +48,9 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
   await documenter?.addClosingRoute()
   app.addHook('preParsing', wrongMethodHook(app, plans, mapping, errors))
   app.addHook('onReady', () => new Promise<void>((resolve) => resolve(sessions.checkPlugin(app))))
-  if (!documenter)
+  if (!documenter) {
     app.addHook('onReady', () => new Promise<void>((resolve) => resolve(refuseLateSwagger(app))))
+  }
   app.addHook('preClose', (done) => {
     streams.closeAll()
     done()

@@ -9,15 +9,14 @@ import {
   SessionAttributes,
   type AdviceOptions
 } from '../annotations/controllers.js'
-import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { WebDataBinder } from '../binding/web-data-binder.js'
-import { at, StartupError } from '../errors.js'
-import { then } from '../eventually.js'
+import type { HandlerMethod } from '../annotations/handler-method.js'
+import { at } from '../errors.js'
 import type { ControllerClass } from '../mapping/controller-class.js'
 import type { BinderMethod } from '../resolvers/argument-resolver.js'
 import { checkPathVariables } from '../resolvers/path-variable.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { cached, isSubclass } from '../values.js'
+import { checkBinderNames, isServedBy, planBinderMethod } from './binder-methods.js'
 import { ExceptionHandlers } from './exception-handlers.js'
 import {
   expectedNameOf,
@@ -26,57 +25,13 @@ import {
   statedNameOf
 } from './model-methods.js'
 import type { ResultSettings } from '../results/settings.js'
-import { invoke, type Stage } from './stages.js'
+import type { Stage } from './stages.js'
 
-const isBinder = ({ type }: { type: unknown }): boolean => type === WebDataBinder
-
-function binderMethod(method: HandlerMethod, registry: ResolverRegistry): BinderMethod {
-  if (!method.parameters.some(isBinder)) {
-    throw new StartupError(
-      'FST_MVC_INVALID_ANNOTATION',
-      `${method.place}: an @InitBinder method takes a WebDataBinder. Write (binder: WebDataBinder), or @Args(WebDataBinder)`
-    )
-  }
-  const resolve = registry.plan(method, isBinder)
-  return {
-    names: method.declared(InitBinder).flat(),
-    isFixed: method.parameters.every(isBinder),
-    apply(binder, context) {
-      const args = context ? resolve(context) : []
-      return then(args, (resolved) => {
-        const withBinder = method.parameters.map((parameter) =>
-          isBinder(parameter) ? binder : resolved[parameter.index]
-        )
-        return invoke(method, withBinder, context)
-      })
-    }
-  }
-}
-
-const isServedBy = ({ names }: BinderMethod, { binderName }: MethodParameter): boolean =>
-  binderName !== undefined && (names.length === 0 || names.includes(binderName))
-
-/** A name that nothing has may be meant for another registration. One that is nearly right is a mistake, and leaves fields unguarded. */
-function checkBinderNames({ names }: BinderMethod, parameters: readonly MethodParameter[]): void {
-  for (const name of names.filter(
-    (stated) => !parameters.some(({ binderName }) => binderName === stated)
-  )) {
-    const meant = parameters.find(
-      ({ binderName, facts }) =>
-        binderName &&
-        (facts.source?.name === name || binderName.toLowerCase() === name.toLowerCase())
-    )
-    if (meant) {
-      throw new StartupError(
-        'FST_MVC_INVALID_ANNOTATION',
-        `nothing is bound under the name "${name}". For ${meant.place}, write @InitBinder('${meant.binderName}')`
-      )
-    }
-  }
-}
-
-/** What one controller and its advice declare. Unlike Surroundings, it can be read while their methods are being planned. */
-interface Declared {
+/**
+ * What one controller and its advice declare. Unlike PlannedSupport, it can be read while their
+ * methods are being planned.
+ */
+interface DeclaredSupport {
   readonly own: ControllerClass | undefined
   readonly owners: readonly ControllerClass[]
   readonly modelMethods: readonly HandlerMethod[]
@@ -84,8 +39,11 @@ interface Declared {
   readonly sessionAttributes: readonly string[]
 }
 
-/** What surrounds the handlers of one controller, or all plain functions: its own methods and those of its advice. */
-export interface Surroundings {
+/**
+ * The methods that support the handlers of one controller, or all plain functions: its own and
+ * those of its advice.
+ */
+export interface PlannedSupport {
   /** Advice first. */
   readonly modelStages: readonly Stage[]
   /** The controller's first. */
@@ -95,15 +53,18 @@ export interface Surroundings {
   readonly methods: readonly HandlerMethod[]
 }
 
-/** The controllers and advice of one registration. Each of their methods is planned once, when first needed. */
+/**
+ * The controllers and advice of one registration. Each of their methods is planned once, when first
+ * needed.
+ */
 export class Components {
   readonly #byInstance: ReadonlyMap<object | undefined, ControllerClass>
   readonly #advice: readonly ControllerClass[]
   readonly #binderMethods = new Map<HandlerMethod, BinderMethod>()
   readonly #modelStages = new Map<HandlerMethod, Stage>()
   readonly #exceptionHandlers = new Map<ControllerClass, ExceptionHandlers>()
-  readonly #declared = new Map<object | undefined, Declared>()
-  readonly #surroundings = new Map<object | undefined, Surroundings>()
+  readonly #declared = new Map<object | undefined, DeclaredSupport>()
+  readonly #planned = new Map<object | undefined, PlannedSupport>()
 
   constructor(
     private readonly classes: readonly ControllerClass[],
@@ -121,23 +82,20 @@ export class Components {
       for (const method of withAnnotation([component], InitBinder)) this.#binderMethod(method)
     }
     const planned = [...this.registry.planned]
-    for (const handler of planned)
+    for (const handler of planned) {
       if (handler.pathVariables) this.#checkPathVariablesAround(handler)
+    }
     for (const [method, binder] of this.#binderMethods) {
       if (binder.names.length === 0) continue
       const served = planned.filter((handler) => this.binderMethodsFor(handler).includes(binder))
-      at(method.place, () =>
-        checkBinderNames(
-          binder,
-          served.flatMap(({ parameters }) => parameters)
-        )
-      )
+      const parameters = served.flatMap((handler) => handler.parameters)
+      at(method.place, () => checkBinderNames(binder, parameters))
     }
   }
 
   /** `controller` is undefined for plain functions, and where no handler was chosen. */
-  around(controller: object | undefined): Surroundings {
-    return cached(this.#surroundings, controller, () => {
+  around(controller: object | undefined): PlannedSupport {
+    return cached(this.#planned, controller, () => {
       const { own, owners, modelMethods, binderMethods, sessionAttributes } =
         this.#declaredFor(controller)
       const stageOf = (method: HandlerMethod): Stage =>
@@ -145,10 +103,9 @@ export class Components {
       // Their order depends on how their parameters are planned.
       modelMethods.forEach(stageOf)
       const ordered = inDependencyOrder(modelMethods, this.registry.settings.properties)
-      const exceptionHandlers = [
-        ...(own ? [own] : []),
-        ...owners.filter((owner) => owner !== own)
-      ].map((owner) => this.#exceptionHandlersOf(owner))
+      const advice = owners.filter((owner) => owner !== own)
+      const ownFirst = own ? [own, ...advice] : advice
+      const exceptionHandlers = ownFirst.map((owner) => this.#exceptionHandlersOf(owner))
       return {
         sessionAttributes,
         modelStages: ordered.map(stageOf),
@@ -184,7 +141,7 @@ export class Components {
     )
   }
 
-  #declaredFor(controller: object | undefined): Declared {
+  #declaredFor(controller: object | undefined): DeclaredSupport {
     return cached(this.#declared, controller, () => {
       const own = this.#byInstance.get(controller)
       const owners = this.#ownersFor(own)
@@ -204,21 +161,19 @@ export class Components {
     const alwaysRuns = (method: HandlerMethod): boolean => {
       const binder = this.#binderMethods.get(method)
       if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
-      return (
-        this.#modelStages.has(method) &&
-        !sessionAttributes.some(
-          (name) => name === statedNameOf(method, this.registry.settings.properties)
-        )
-      )
+      if (!this.#modelStages.has(method)) return false
+      const statedName = statedNameOf(method, this.registry.settings.properties)
+      return !sessionAttributes.some((name) => name === statedName)
     }
     for (const { parameters } of methods.filter(alwaysRuns)) {
-      for (const parameter of parameters)
+      for (const parameter of parameters) {
         at(parameter.place, () => checkPathVariables(parameter, handler))
+      }
     }
   }
 
   #binderMethod(method: HandlerMethod): BinderMethod {
-    return cached(this.#binderMethods, method, () => binderMethod(method, this.registry))
+    return cached(this.#binderMethods, method, () => planBinderMethod(method, this.registry))
   }
 
   #exceptionHandlersOf(owner: ControllerClass): ExceptionHandlers {

@@ -6,18 +6,19 @@ import type {
   onSendHookHandler,
   preHandlerHookHandler
 } from 'fastify'
-import { then, type Eventually } from '../eventually.js'
-import { chooserFor, type Chooser } from '../mapping/chooser.js'
-import { isClosed } from '../request/completion.js'
+import type { Eventually } from '../eventually.js'
+import { chooserFor } from '../mapping/chooser.js'
 import { RequestContext } from '../request/request-context.js'
-import { NOTHING } from '../request/parsing.js'
 import { asError } from '../results/sending.js'
-import { handleError, reportLate, type Unhandled } from './error-handling.js'
+import { dispatchError, reportLate } from './error-handling.js'
 import type { ExceptionHandlers } from './exception-handlers.js'
+import { chooseAndRunStages, type RouteHandlers } from './handler-choice.js'
 import type { HandlerPlan } from './handler-plan.js'
-import { runStages } from './stages.js'
 
-/** The request's key for its context. It is no decoration, since Fastify sets those in a loop that takes longer. */
+/**
+ * The request's key for its context. It is no decoration, since Fastify sets those in a loop that
+ * takes longer.
+ */
 const CONTEXT = Symbol('fastify-web-mvc.context')
 
 type WithContext = FastifyRequest & { [CONTEXT]?: RequestContext }
@@ -48,7 +49,8 @@ function report(error: unknown, context: RequestContext, pass: (error: Error) =>
   else pass(asError(error))
 }
 
-// A route's closures only call the functions below. In a function that exists once, the engine treats what it imports as constants.
+// A route's closures only call the functions below. In a function that exists once, the engine
+// treats what it imports as constants.
 
 function sendError(error: unknown, context: RequestContext): void {
   report(error, context, (failure) => context.response.send(failure))
@@ -92,51 +94,6 @@ function goOnAfter(
 }
 
 /**
- * No handler takes the request as it is. A caller whom the path's guards refuse must not learn why,
- * nor reach an exception handler. Where several handlers have the path, the most open one decides.
- */
-function failAfterGuards(
-  error: unknown,
-  candidates: readonly HandlerPlan[],
-  context: RequestContext
-): Eventually<boolean> {
-  const onPath = candidates.filter(({ matchPath }) => matchPath?.(context) ?? true)
-  const [mostOpen] = onPath.sort((one, other) => one.guards.length - other.guards.length)
-  if (!mostOpen?.guards.length) throw error
-  context.mapping = mostOpen
-  context.variables = NOTHING
-  mostOpen.matchPath?.(context)
-  return then(runStages(mostOpen.guards, context), (isAdmitted) => {
-    if (isAdmitted) throw error
-    return false
-  })
-}
-
-/** The handlers that one Fastify route may lead to. */
-interface RouteHandlers {
-  readonly first: HandlerPlan
-  readonly candidates: readonly HandlerPlan[]
-  readonly choose: Chooser<HandlerPlan> | undefined
-}
-
-/** Gives whether the chosen handler is to be called. */
-function chooseAndRunStages(handlers: RouteHandlers, context: RequestContext): Eventually<boolean> {
-  let plan: HandlerPlan | undefined = handlers.first
-  try {
-    if (handlers.choose) plan = handlers.choose(context)
-  } catch (error) {
-    return failAfterGuards(error, handlers.candidates, context)
-  }
-  if (!plan) {
-    context.response.callNotFound()
-    return false
-  }
-  context.mapping = plan
-  context.isChosen = true
-  return runStages(plan.stages, context)
-}
-
-/**
  * All that comes before the call. Without `done`, Fastify goes no further. That holds even while
  * the answer is still in an async onSend hook.
  */
@@ -167,30 +124,7 @@ function preHandlerFor(plans: readonly HandlerPlan[]): preHandlerHookHandler | u
   return (request, reply, done) => prepare(request, reply, done, handlers)
 }
 
-/** Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object that is no Error would be sent as a body. */
-export function dispatchError(
-  error: unknown,
-  context: RequestContext,
-  owners: readonly ExceptionHandlers[],
-  problemDetails: boolean,
-  passOn: (error: unknown) => unknown
-): Promise<unknown> {
-  const { response } = context
-  context.enter()
-  // Fastify sends an empty answer when the promise ends before the response has, so it ends with the reply, which is a thenable.
-  const finish = (unhandled: Unhandled | undefined): unknown =>
-    unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
-  // If the client has left, completion is due already, and the host's error handler has yet to set the status.
-  const leave = (): unknown =>
-    isClosed(response) && !response.sent ? setImmediate(() => context.leave()) : context.leave()
-  return new Promise<Unhandled | undefined>((resolve) =>
-    resolve(handleError(error, context, owners, problemDetails))
-  )
-    .finally(leave)
-    .then(finish)
-}
-
-export function rethrow(error: unknown): never {
+function rethrow(error: unknown): never {
   throw typeof error === 'object' ? (error as Error) : asError(error)
 }
 
@@ -218,7 +152,8 @@ export function dispatcherFor(
     handler: (request, reply) => respond(request, reply, first),
     errorHandler(error, request: WithContext, reply) {
       const context = (request[CONTEXT] ??= new RequestContext(request, reply, first))
-      // An exception handler may ask for path variables, also where the request failed before they were read.
+      // An exception handler may ask for path variables, also where the request failed before they
+      // were read.
       if (!context.isChosen) plans.some(({ matchPath }) => matchPath?.(context) ?? true)
       const owners = context.isChosen
         ? (context.mapping as HandlerPlan).exceptionHandlers

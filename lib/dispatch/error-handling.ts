@@ -3,6 +3,7 @@ import { ResponseStatus, type StatedStatus } from '../annotations/controllers.js
 import { recordOf } from '../reflection/records.js'
 import { ownStatusOf, ResponseStatusError } from '../errors.js'
 import { attempt, then, type Eventually } from '../eventually.js'
+import { isClosed } from '../request/completion.js'
 import { isHandlerTimeout } from '../request/context/cancellation.js'
 import { logFailure } from '../request/logging.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -13,7 +14,7 @@ import { causesOf, type ExceptionHandlers } from './exception-handlers.js'
 import { sendProblem } from './problem-details.js'
 
 /** An error that is left to the host. Anything can be thrown, so it is boxed. */
-export interface Unhandled {
+interface Unhandled {
   readonly error: unknown
 }
 
@@ -21,25 +22,21 @@ const BODY_HEADERS = ['content-type', 'content-length', 'content-disposition']
 
 function statedStatusOf(error: object): StatedStatus | undefined {
   const type = classOf(error)
-  return (
-    type &&
-    lineage(type)
-      .map((ancestor) => find(recordOf(ancestor)?.annotations ?? [], ResponseStatus))
-      .find(Boolean)
-  )
+  const records = type ? lineage(type).map(recordOf) : []
+  return records.map((record) => find(record?.annotations ?? [], ResponseStatus)).find(Boolean)
 }
 
-/** The error as it was thrown, where it had to be wrapped on its way through Fastify. A mere string or number stays wrapped. */
+/**
+ * The error as it was thrown, where it had to be wrapped on its way through Fastify. A mere string
+ * or number stays wrapped.
+ */
 function unwrap(error: unknown): unknown {
-  return error instanceof ResponseStatusError &&
-    error.code === 'FST_MVC_NOT_AN_ERROR' &&
-    isObject(error.cause)
-    ? error.cause
-    : error
+  const isWrapper = error instanceof ResponseStatusError && error.code === 'FST_MVC_NOT_AN_ERROR'
+  return isWrapper && isObject(error.cause) ? error.cause : error
 }
 
 /** Forgets what the failed handler had prepared, so that none of it is written. */
-function reset(context: RequestContext): void {
+function forgetAnswer(context: RequestContext): void {
   const { response, answer, knownModelState } = context
   for (const name of [...BODY_HEADERS, ...(answer.resultHeaders ?? [])]) response.removeHeader(name)
   answer.fail()
@@ -63,7 +60,10 @@ function statusFor(errors: readonly unknown[], { response }: RequestContext): nu
   return own ?? (response.statusCode >= 400 ? response.statusCode : 500)
 }
 
-/** Gives an error the status of a `@ResponseStatus` class among its causes, unless it has one of its own. */
+/**
+ * Gives an error the status of a `@ResponseStatus` class among its causes, unless it has one of its
+ * own.
+ */
 function applyStatedStatus(error: unknown): void {
   const [outermost, ...causes] = causesOf(error)
   if (!outermost || outermost instanceof ProblemDetail) return
@@ -74,7 +74,10 @@ function applyStatedStatus(error: unknown): void {
   if (stated?.reason !== undefined) Reflect.set(outermost, 'message', stated.reason)
 }
 
-/** After an answer, an error can only be logged. An answer that was being written by hand is cut off, since nothing will end it. */
+/**
+ * After an answer, an error can only be logged. An answer that was being written by hand is cut
+ * off, since nothing will end it.
+ */
 export function reportLate(error: unknown, context: RequestContext): void {
   const { request, response, answer } = context
   // A handler that gives up when its time is over has done as it was asked.
@@ -84,8 +87,11 @@ export function reportLate(error: unknown, context: RequestContext): void {
   if (!answer.isSentByApplication && !answer.hasFailed && response.raw.headersSent) cutOff(context)
 }
 
-/** Offers an error to the exception handlers, then to problem details. Gives it back if it is left to the host. */
-export function handleError(
+/**
+ * Offers an error to the exception handlers, then to problem details. Gives it back if it is left
+ * to the host.
+ */
+function handleError(
   thrown: unknown,
   context: RequestContext,
   owners: readonly ExceptionHandlers[],
@@ -100,10 +106,11 @@ export function handleError(
   }
 
   const error = unwrap(thrown)
-  reset(context)
+  forgetAnswer(context)
   // Fastify's own error handler would set them, but the host's may not.
-  if (error instanceof ResponseStatusError && 'headers' in error)
+  if (error instanceof ResponseStatusError && 'headers' in error) {
     context.response.headers(error.headers as Record<string, string>)
+  }
   // What is no Error still goes to a handler for any Error, in its wrapper.
   const causes = causesOf(asError(thrown))
   const found = owners.map((owner) => owner.find(causes)).find(Boolean)
@@ -119,9 +126,37 @@ export function handleError(
   return then(answered, (outcome) => {
     if (!outcome) return undefined
     if (context.isAnswered) return void reportLate(outcome.error, context)
-    reset(context)
+    forgetAnswer(context)
     context.response.raw.statusCode = before
     // A handler that rethrows declines the error.
     return leaveUnhandled(outcome.error === found.error ? error : outcome.error)
   })
+}
+
+/**
+ * Runs the exception handlers. What they leave goes to `passOn`, as a rejection: a thrown object
+ * that is no Error would be sent as a body.
+ */
+export function dispatchError(
+  error: unknown,
+  context: RequestContext,
+  owners: readonly ExceptionHandlers[],
+  problemDetails: boolean,
+  passOn: (error: unknown) => unknown
+): Promise<unknown> {
+  const { response } = context
+  context.enter()
+  // Fastify sends an empty answer when the promise ends before the response has, so it ends with
+  // the reply, which is a thenable.
+  const finish = (unhandled: Unhandled | undefined): unknown =>
+    unhandled ? passOn(unhandled.error ?? asError(unhandled.error)) : response
+  // If the client has left, completion is due already, and the host's error handler has yet to set
+  // the status.
+  const leave = (): unknown =>
+    isClosed(response) && !response.sent ? setImmediate(() => context.leave()) : context.leave()
+  return new Promise<Unhandled | undefined>((resolve) =>
+    resolve(handleError(error, context, owners, problemDetails))
+  )
+    .finally(leave)
+    .then(finish)
 }

@@ -12,15 +12,16 @@ export interface ExceptionPlan {
   readonly respond: Responder
 }
 
+const MAX_CAUSES = 32
+
 /** The error and its causes, outermost first. */
 export function causesOf(error: unknown): object[] {
   const causes: object[] = []
-  for (
-    let current = error;
-    isObject(current) && !causes.includes(current) && causes.length < 32;
-    current = current.cause
-  )
+  let current = error
+  while (isObject(current) && !causes.includes(current) && causes.length < MAX_CAUSES) {
     causes.push(current)
+    current = current.cause
+  }
   return causes
 }
 
@@ -75,16 +76,17 @@ export class ExceptionHandlers {
     }
   }
 
-  /** The handler for the nearest class of the error, else of its cause, with the error that it is for. */
+  /**
+   * The handler for the nearest class of the error, else of its cause, with the error that it is
+   * for.
+   */
   find(causes: readonly object[]): { plan: ExceptionPlan; error: object } | undefined {
     for (const error of causes) {
-      for (
-        let prototype: unknown = Object.getPrototypeOf(error);
-        prototype !== null;
-        prototype = Object.getPrototypeOf(prototype)
-      ) {
+      let prototype: unknown = Object.getPrototypeOf(error)
+      while (prototype !== null) {
         const plan = this.#byPrototype.get(prototype)
         if (plan) return { plan, error }
+        prototype = Object.getPrototypeOf(prototype)
       }
     }
     return undefined

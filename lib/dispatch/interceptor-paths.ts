@@ -1,5 +1,5 @@
 import { resolveText } from '../annotations/placeholders.js'
-import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
+import { IMPLIED, type Endpoint, type MappingSettings } from '../mapping/endpoints.js'
 import { segmentCount } from '../mapping/path-match.js'
 import { joinPaths, PathPattern, type Segment } from '../mapping/path-pattern.js'
 import type { PathReading } from '../mapping/path-readings.js'
@@ -19,7 +19,7 @@ export function mappedPathOf(endpoint: Endpoint, { prefix }: MappingSettings): M
   const below = pattern.segments.slice(segmentCount(prefix))
   return {
     segments: below.at(-1)?.literal === '' ? below.slice(0, -1) : below,
-    hasRest: pattern.rest !== undefined && (implied !== 2 || original !== undefined)
+    hasRest: pattern.rest !== undefined && (implied !== IMPLIED.byRest || original !== undefined)
   }
 }
 

@@ -5,8 +5,6 @@ import { resolveText } from '../annotations/placeholders.js'
 import { at, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
 import { defaultNameOf } from '../request/model.js'
-import type { RequestContext } from '../request/request-context.js'
-import type { Sessions } from '../request/sessions.js'
 import { attributeNameFor } from '../resolvers/model-attribute.js'
 import { checkArgumentOptions } from '../resolvers/parameter-details.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
@@ -17,13 +15,8 @@ import { invoke, type Stage } from './stages.js'
 /** The name that a model method states for its attribute, in words or by a class. */
 export function statedNameOf(method: HandlerMethod, properties: object): string | undefined {
   const { name, type } = method.declared(ModelAttribute)[0] ?? {}
-  return at(method.place, () =>
-    name
-      ? resolveText(name, properties)
-      : typeof type === 'function'
-        ? defaultNameOf(type as Class)
-        : undefined
-  )
+  if (name) return at(method.place, () => resolveText(name, properties))
+  return typeof type === 'function' ? defaultNameOf(type as Class) : undefined
 }
 
 /** The name of a model method's attribute, as far as start-up can tell. */
@@ -46,7 +39,10 @@ function neededBy(method: HandlerMethod, properties: object): string[] {
     .map((parameter) => attributeNameFor(parameter, properties))
 }
 
-/** In the order declared, except that a method comes after those that give, or may give, the attributes that it takes. */
+/**
+ * In the order declared, except that a method comes after those that give, or may give, the
+ * attributes that it takes.
+ */
 export function inDependencyOrder(
   methods: readonly HandlerMethod[],
   properties: object
@@ -66,10 +62,9 @@ export function inDependencyOrder(
           (other) => other.method !== method && needs.some((name) => name === other.gives)
         )
     )
-    for (const { method, gives } of waiting.splice(
-      Math.max(0, served === -1 ? independent : served),
-      1
-    )) {
+    // Where they wait for each other, the first declared goes first.
+    const next = [served, independent, 0].find((index) => index !== -1) as number
+    for (const { method, gives } of waiting.splice(next, 1)) {
       ordered.push(method)
       given.add(gives)
     }
@@ -77,7 +72,10 @@ export function inDependencyOrder(
   return ordered
 }
 
-/** A `@ModelAttribute` method. It is skipped where the session or a flash has already given its attribute. */
+/**
+ * A `@ModelAttribute` method. It is skipped where the session or a flash has already given its
+ * attribute.
+ */
 export function modelMethodStage(method: HandlerMethod, registry: ResolverRegistry): Stage {
   const options = method.declared(ModelAttribute)[0] ?? {}
   at(method.place, () =>
@@ -97,48 +95,11 @@ export function modelMethodStage(method: HandlerMethod, registry: ResolverRegist
   return (context) => {
     const { model, response } = context
     if (name !== undefined && model.containsAttribute(name)) return true
-    return then(
-      then(resolve(context), (args) => invoke(method, args, context)),
-      (value) => {
-        if (value !== model && value !== model.asMap() && value !== response)
-          addToModel(value, name, context, false)
-        return value !== response
-      }
-    )
-  }
-}
-
-export function flashStage(sessions: Sessions): Stage {
-  return (context) => {
-    const flash = sessions.takeFlash(context.request) ?? context.forwarded?.flash
-    if (!flash) return
-    context.modelState.flash = flash
-    for (const [name, value] of flash) context.model.addAttribute(name, value)
-  }
-}
-
-/** `@SessionAttributes`: into the model before the handler, and back into the session after it. */
-export function sessionAttributeStages(
-  names: readonly string[],
-  sessions: Sessions
-): { load: Stage; store: (context: RequestContext) => void } {
-  return {
-    load({ request, model }) {
-      for (const name of names) {
-        const value = model.containsAttribute(name) ? undefined : sessions.attribute(request, name)
-        if (value !== undefined) model.addAttribute(name, value)
-      }
-    },
-    store({ request, model, modelState }) {
-      const isComplete = modelState.sessionStatus?.isComplete()
-      const changed = names.filter((name) => isComplete || model.containsAttribute(name))
-      sessions.storeAttributes(
-        request,
-        changed.map((name) => [
-          name,
-          isComplete ? undefined : (model.getAttribute(name) ?? undefined)
-        ])
-      )
-    }
+    const result = then(resolve(context), (args) => invoke(method, args, context))
+    return then(result, (value) => {
+      if (value === response) return false
+      if (value !== model && value !== model.asMap()) addToModel(value, name, context, false)
+      return true
+    })
   }
 }

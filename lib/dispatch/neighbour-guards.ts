@@ -74,7 +74,10 @@ function asStage(hook: Hook, takesPayload: boolean): Stage {
     })
 }
 
-/** What a request that came by the route `taken` has missed of the route `own`. Undefined where that cannot be made up for. */
+/**
+ * What a request that came by the route `taken` has missed of the route `own`. Undefined where that
+ * cannot be made up for.
+ */
 function missedStages(
   own: FinalRoute,
   taken: FinalRoute,
@@ -83,19 +86,23 @@ function missedStages(
   const isWrapped = own.options.handler !== own.given.handler
   const missesBodyHook =
     router.hasBody(own.group.method) && missedHooks('preParsing', own, taken).length > 0
-  if (isWrapped || missesBodyHook || !isDeepStrictEqual(changesTo(own), changesTo(taken)))
+  if (isWrapped || missesBodyHook || !isDeepStrictEqual(changesTo(own), changesTo(taken))) {
     return undefined
+  }
   return GUARDS.flatMap((name) =>
     missedHooks(name, own, taken).map((hook) => asStage(hook, name === 'preParsing'))
   )
 }
 
 /**
- * A neighbour is reached by another route than its own, so it would miss what the host's `onRoute` hooks have given its own.
- * Those hooks are run once it is chosen. Where that is not enough, it is left to its own route.
+ * A neighbour is reached by another route than its own, so it would miss what the host's `onRoute`
+ * hooks have given its own. Those hooks are run once it is chosen. Where that is not enough, it is
+ * left to its own route.
  */
 export class NeighbourGuards {
-  /** The routes of the endpoints that are, or have, neighbours. A GET endpoint has one for HEAD too. */
+  /**
+   * The routes of the endpoints that are, or have, neighbours. A GET endpoint has one for HEAD too.
+   */
   readonly #routes = new Map<Endpoint, FinalRoute[]>()
   readonly #pending: (() => void)[] = []
 
@@ -104,12 +111,16 @@ export class NeighbourGuards {
     private readonly mapping: MappingSettings
   ) {
     for (const { endpoints, neighbours } of groups) {
-      for (const { original } of neighbours)
+      for (const { original } of neighbours) {
         this.#routes.set(original as Endpoint, []).set(endpoints[0] as Endpoint, [])
+      }
     }
   }
 
-  /** Takes what the `onRoute` hooks make of a route's options. Undefined where no neighbour depends on that. */
+  /**
+   * Takes what the `onRoute` hooks make of a route's options. Undefined where no neighbour depends
+   * on that.
+   */
   recorderFor(
     group: RouteGroup,
     options: RouteOptions
@@ -118,8 +129,9 @@ export class NeighbourGuards {
     // A copy, since a hook may change the config in place.
     const given = { ...options, config: { ...options.config } }
     return (final) => {
-      for (const endpoint of group.endpoints)
+      for (const endpoint of group.endpoints) {
         this.#routes.get(endpoint)?.push({ group, given, options: final })
+      }
     }
   }
 

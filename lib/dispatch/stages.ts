@@ -2,10 +2,16 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import { adopt, type Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 
-/** One step before the handler is called. False means that the request has been answered, or should go no further. */
+/**
+ * One step before the handler is called. False means that the request has been answered, or should
+ * go no further.
+ */
 export type Stage = (context: RequestContext) => Eventually<unknown>
 
-/** Runs the stages in order, and stays synchronous for as long as they do. Gives false where one stopped the request. */
+/**
+ * Runs the stages in order, and stays synchronous for as long as they do. Gives false where one
+ * stopped the request.
+ */
 export function runStages(
   stages: readonly Stage[],
   context: RequestContext,
@@ -13,10 +19,11 @@ export function runStages(
 ): Eventually<boolean> {
   for (let index = start; index < stages.length; index++) {
     const outcome = (stages[index] as Stage)(context)
-    if (outcome instanceof Promise)
+    if (outcome instanceof Promise) {
       return outcome.then(
         (settled) => settled !== false && !context.isOver && runStages(stages, context, index + 1)
       )
+    }
     if (outcome === false || context.isOver) return false
   }
   return true

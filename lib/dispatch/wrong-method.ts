@@ -5,12 +5,14 @@ import type { MappingSettings } from '../mapping/endpoints.js'
 import { logFailure } from '../request/logging.js'
 import { RequestContext } from '../request/request-context.js'
 import { asError } from '../results/sending.js'
-import { dispatchError, type ErrorSettings } from './dispatcher.js'
+import type { ErrorSettings } from './dispatcher.js'
+import { dispatchError } from './error-handling.js'
 import type { HandlerPlan } from './handler-plan.js'
 
 /**
- * Answers OPTIONS, and a wrong method with 405, on the controllers' paths. It acts only on requests that no route took,
- * so the host keeps its routes and its not-found handler. It comes after all onRequest hooks, so CORS has had its turn.
+ * Answers OPTIONS, and a wrong method with 405, on the controllers' paths. It acts only on requests
+ * that no route took, so the host keeps its routes and its not-found handler. It comes after all
+ * onRequest hooks, so CORS has had its turn.
  */
 export function wrongMethodHook(
   app: FastifyInstance,
@@ -22,8 +24,9 @@ export function wrongMethodHook(
     if (!request.is404) return done()
     const onPath = endpointsOnPath(plans, request, mapping)
     // With the right method, it was a constraint that failed.
-    if (onPath.length === 0 || onPath.some(({ endpoint }) => endpoint.method === request.method))
+    if (onPath.length === 0 || onPath.some(({ endpoint }) => endpoint.method === request.method)) {
       return done()
+    }
     const methods = allowedMethods(
       app,
       request,

@@ -4,7 +4,10 @@ import { rawSegments, withoutMatrix } from './path-match.js'
 
 const ORDER = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
 
-/** The endpoints whose pattern fits the request's path, whatever their method. The router has refused any bad escape by now. */
+/**
+ * The endpoints whose pattern fits the request's path, whatever their method. The router has
+ * refused any bad escape by now.
+ */
 export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(
   entries: readonly E[],
   request: FastifyRequest,
@@ -14,13 +17,11 @@ export function endpointsOnPath<E extends { readonly endpoint: Endpoint }>(
   const all = rawSegments(request.url, settings)
   const prefix = hostPrefix.split('/').filter(Boolean)
   const fold = (text: string): string => (router.ignoresCase ? text.toLowerCase() : text)
-  if (
-    !prefix.every(
-      (segment, index) =>
-        segment.includes(':') || fold(segment) === fold(decodeURIComponent(all[index] ?? ''))
-    )
+  const fitsPrefix = prefix.every(
+    (segment, index) =>
+      segment.includes(':') || fold(segment) === fold(decodeURIComponent(all[index] ?? ''))
   )
-    return []
+  if (!fitsPrefix) return []
 
   const raw = all.slice(prefix.length)
   if (router.ignoresTrailingSlash && raw.at(-1) === '' && all.length > 1) raw.pop()

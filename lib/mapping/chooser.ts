@@ -52,7 +52,10 @@ function headerOf({ request }: RequestContext, name: string): string | undefined
   return Object.hasOwn(request.headers, name) ? listOf(request.headers[name]).join(', ') : undefined
 }
 
-/** Each step keeps the candidates that pass it. The first step that leaves none names the error, in Spring's order. */
+/**
+ * Each step keeps the candidates that pass it. The first step that leaves none names the error, in
+ * Spring's order.
+ */
 function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> {
   const producesOf = ({ endpoint }: C): readonly string[] => endpoint.conditions.produces
   const offers = unique(all.map(producesOf))
@@ -106,15 +109,19 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     // Another candidate may have left its variables in the context.
     context.variables = NOTHING
     chosen.matchPath?.(context)
-    if (producesOf(chosen).length > 0)
+    if (producesOf(chosen).length > 0) {
       context.answer.negotiatedType = alone
         .get(chosen)?.(accept)
         .find((type) => !type.includes('*'))
+    }
     return chosen
   }
 }
 
-/** Chooses among the handlers of one route: the most specific that matches, then the first declared. Undefined where there is nothing to decide. */
+/**
+ * Chooses among the handlers of one route: the most specific that matches, then the first declared.
+ * Undefined where there is nothing to decide.
+ */
 export function chooserFor<C extends Candidate>(candidates: readonly C[]): Chooser<C> | undefined {
   const [only] = candidates as [C]
   if (candidates.length === 1 && only.endpoint.conditions.key === '') {
@@ -124,8 +131,9 @@ export function chooserFor<C extends Candidate>(candidates: readonly C[]): Choos
   const sorted = candidates.toSorted((one, other) =>
     compareRanks(rankOf(one.endpoint), rankOf(other.endpoint))
   )
-  if (sorted.some(({ endpoint }) => endpoint.conditions.key !== ''))
+  if (sorted.some(({ endpoint }) => endpoint.conditions.key !== '')) {
     return conditionalChooser(sorted)
+  }
   return (context) => {
     for (const candidate of sorted) {
       context.variables = NOTHING

@@ -17,22 +17,17 @@ function invalid(problem: string): StartupError {
 
 function parseExpression(text: string, foldName: (name: string) => string): Expression {
   const match = /^(?:(!?)([^!=]+)|([^!=]+)(!?)=([^]*))$/.exec(text)
-  if (!match)
+  if (!match) {
     throw invalid(
       `the condition "${text}" is malformed. Write name, !name, name=value or name!=value`
     )
+  }
   const name = foldName((match[2] ?? match[3] ?? '').trim())
   const isNegated = Boolean(match[1] || match[4])
   const value = match[5]
-  return {
-    name,
-    value,
-    isNegated,
-    text:
-      value === undefined
-        ? `${isNegated ? '!' : ''}${name}`
-        : `${name}${isNegated ? '!' : ''}=${value}`
-  }
+  const negation = isNegated ? '!' : ''
+  const normalText = value === undefined ? `${negation}${name}` : `${name}${negation}=${value}`
+  return { name, value, isNegated, text: normalText }
 }
 
 export function holds({ value, isNegated }: Expression, sent: string | undefined): boolean {
@@ -62,10 +57,11 @@ function mediaTypes(
       ? option === 'produces' || !isMediaRange(type.slice(1))
       : !isMediaRange(type)
   )
-  if (malformed !== undefined)
+  if (malformed !== undefined) {
     throw invalid(
       `"${malformed}" in \`${option}\` is not a media type. Write it like application/json or text/*`
     )
+  }
   return types
 }
 

@@ -11,6 +11,16 @@ import { Conditions } from './conditions.js'
 import { joinPaths, PathPattern } from './path-pattern.js'
 import type { RouterSettings } from './router-settings.js'
 
+/** How a pattern comes about. On one route, the lower number wins. */
+export const IMPLIED = {
+  /** It is as it was written. */
+  no: 0,
+  /** `/a`, from a method's path of `/`. */
+  bySlash: 1,
+  /** `/a`, from `/a/**`. */
+  byRest: 2
+} as const
+
 /** One method and one pattern of one handler. */
 export interface Endpoint {
   readonly handler: HandlerMethod
@@ -21,9 +31,11 @@ export interface Endpoint {
   readonly pattern: PathPattern
   /** The pattern as written, below the prefix. */
   readonly path: string
-  /** 0 for a pattern as written; 1 for `/a` from a path of `/`; 2 for `/a` from `/a/**`. */
-  readonly implied: 0 | 1 | 2
-  /** Only on a neighbour, the copy of an endpoint that is offered the requests of another route than its own. */
+  readonly implied: (typeof IMPLIED)[keyof typeof IMPLIED]
+  /**
+   * Only on a neighbour, the copy of an endpoint that is offered the requests of another route than
+   * its own.
+   */
   readonly original?: Endpoint
   readonly conditions: Conditions
   /** Whether segments are cut at `;`. */
@@ -82,12 +94,13 @@ function patternsOf(
       (router.ignoresTrailingSlash ? text.replace(/\/$/, '') : text) || root,
       router.ignoresCase
     )
-  const written = { pattern: compile(full), path, implied: 0 } as const
+  const written = { pattern: compile(full), path, implied: IMPLIED.no } as const
   const isRoot = methodPath === '/' || path === '/'
-  if (isRoot && full !== root && !router.ignoresTrailingSlash)
-    return [written, { pattern: compile(full.slice(0, -1)), path, implied: 1 }]
+  if (isRoot && full !== root && !router.ignoresTrailingSlash) {
+    return [written, { pattern: compile(full.slice(0, -1)), path, implied: IMPLIED.bySlash }]
+  }
   return written.pattern.rest && written.pattern.segments.length + hostPrefix.length > 0
-    ? [written, { ...written, implied: 2 }]
+    ? [written, { ...written, implied: IMPLIED.byRest }]
     : [written]
 }
 
@@ -104,8 +117,9 @@ function allPatternsOf(
 ): MappedPattern[] {
   const patterns: MappedPattern[] = []
   for (const classPath of pathsOf(ofClass, settings)) {
-    for (const methodPath of pathsOf(ofMethod, settings))
+    for (const methodPath of pathsOf(ofMethod, settings)) {
       patterns.push(...patternsOf(classPath, methodPath, settings))
+    }
   }
   return patterns
 }
@@ -123,7 +137,10 @@ function flagFinalStar(place: string, path: string, { doubts }: MappingSettings)
   })
 }
 
-/** A handler's mappings, each combined with its class's. It also tells the handler its path variables. */
+/**
+ * A handler's mappings, each combined with its class's. It also tells the handler its path
+ * variables.
+ */
 export function endpointsOf(
   handler: HandlerMethod,
   ofClass: Mapping,

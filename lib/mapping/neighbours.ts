@@ -3,7 +3,9 @@ import { cached } from '../values.js'
 import type { Endpoint } from './endpoints.js'
 import { compareRanks, rankOf } from './rank.js'
 
-/** The kinds of segment, in the order in which the router tries them. The rest of a path comes last. */
+/**
+ * The kinds of segment, in the order in which the router tries them. The rest of a path comes last.
+ */
 const KINDS = ['literal', 'regex', 'any'] as const
 
 type Kind = (typeof KINDS)[number]
@@ -17,14 +19,15 @@ export interface RouterPath {
   readonly endpoints: readonly Endpoint[]
 }
 
-class Node {
-  literal: Map<string, Node> | undefined = undefined
-  regex: Map<string, Node> | undefined = undefined
-  any: Map<string, Node> | undefined = undefined
+/** A node of a tree like the router's own. */
+class RouterNode {
+  literal: Map<string, RouterNode> | undefined = undefined
+  regex: Map<string, RouterNode> | undefined = undefined
+  any: Map<string, RouterNode> | undefined = undefined
   ending: readonly Endpoint[] = NONE
   withRest: readonly Endpoint[] = NONE
 
-  childrenOf(kind: Kind): Iterable<Node> {
+  childrenOf(kind: Kind): Iterable<RouterNode> {
     return this[kind]?.values() ?? NONE
   }
 
@@ -37,16 +40,20 @@ class Node {
   }
 }
 
-/** The endpoints of routes that may share a request with `path`, and that the router tries after it. */
+/**
+ * The endpoints of routes that may share a request with `path`, and that the router tries after it.
+ */
 function shadowedBy(
   path: RouterPath,
-  node: Node,
+  node: RouterNode,
   index = 0,
   isBehind = false
 ): readonly Endpoint[] {
   const step = path.steps[index]
-  if (!step)
-    return !isBehind ? NONE : path.hasRest ? [...node.withRest, ...node.below] : node.ending
+  if (!step) {
+    if (!isBehind) return NONE
+    return path.hasRest ? [...node.withRest, ...node.below] : node.ending
+  }
 
   const same = node[step.is]?.get(step.key)
   const found = node.withRest.concat(same ? shadowedBy(path, same, index + 1, isBehind) : NONE)
@@ -56,8 +63,9 @@ function shadowedBy(
       kind === 'literal'
         ? isBehind && step.is !== 'literal'
         : kind === 'any' || isBehind || step.is !== 'any'
-    for (const child of mayShare ? node.childrenOf(kind) : NONE)
+    for (const child of mayShare ? node.childrenOf(kind) : NONE) {
       if (child !== same) found.push(...shadowedBy(path, child, index + 1, true))
+    }
   }
   return found
 }
@@ -76,17 +84,18 @@ function prevails(own: Endpoint, other: Endpoint): boolean {
 }
 
 /**
- * The router stops at the first route that fits. Another route's endpoint may be more specific, or take what this one's refuse,
- * so it is offered the request too. That needs the same route options, since no handler may run without its own hooks.
+ * The router stops at the first route that fits. Another route's endpoint may be more specific, or
+ * take what this one's refuse, so it is offered the request too. That needs the same route options,
+ * since no handler may run without its own hooks.
  */
 export function neighboursFinder(paths: readonly RouterPath[]): (path: RouterPath) => Endpoint[] {
-  const roots = new Map<string, Node>()
-  const rootOf = ({ endpoints }: RouterPath): Node =>
-    cached(roots, (endpoints[0] as Endpoint).method, () => new Node())
+  const roots = new Map<string, RouterNode>()
+  const rootOf = ({ endpoints }: RouterPath): RouterNode =>
+    cached(roots, (endpoints[0] as Endpoint).method, () => new RouterNode())
   for (const path of paths) {
     const node = path.steps.reduce(
       (parent, { is, key }) =>
-        cached((parent[is] ??= new Map<string, Node>()), key, () => new Node()),
+        cached((parent[is] ??= new Map<string, RouterNode>()), key, () => new RouterNode()),
       rootOf(path)
     )
     const place = path.hasRest ? 'withRest' : 'ending'

@@ -1,7 +1,7 @@
 import type { MatrixText } from '../request/context/mapping-facts.js'
 import type { RequestContext } from '../request/request-context.js'
 import { dictionary, type Dictionary } from '../values.js'
-import { hostVariables, type Endpoint, type MappingSettings } from './endpoints.js'
+import { hostVariables, IMPLIED, type Endpoint, type MappingSettings } from './endpoints.js'
 import type { RouteGroup } from './route-table.js'
 
 /** Whether the request's path fits the endpoint. If so, the context has its variables. */
@@ -59,7 +59,7 @@ export function decodedSegments(
     ({ literal }, index) =>
       literal ?? (raw ? decode(raw[index]) : String(params[group.parameterNames[index] as string]))
   )
-  return endpoint.pattern.rest && endpoint.implied !== 2
+  return endpoint.pattern.rest && endpoint.implied !== IMPLIED.byRest
     ? [...segments, ...String(params['*']).split('/')]
     : segments
 }
@@ -73,10 +73,12 @@ export function paramsOnOwnRoute(
 ): Dictionary {
   const path = neighbourSegments(endpoint, request.url, settings)
   const params = dictionary()
-  for (const name of hostVariables(settings.hostPrefix))
+  for (const name of hostVariables(settings.hostPrefix)) {
     params[name] = (request.params as Dictionary)[name]
-  for (const [index, name] of own.parameterNames.entries())
+  }
+  for (const [index, name] of own.parameterNames.entries()) {
     if (name !== undefined) params[name] = path[index]
+  }
   if (endpoint.pattern.rest) params['*'] = path.slice(own.parameterNames.length).join('/')
   return params
 }
@@ -111,8 +113,9 @@ export function pathMatcher(
     dynamic.length === 0 &&
     pattern.rest?.name === undefined &&
     inherited.length === 0
-  )
+  ) {
     return undefined
+  }
 
   const routerHasAll =
     !isNeighbour &&
@@ -130,7 +133,7 @@ export function pathMatcher(
   }
 
   // A neighbour's literal where the route has a parameter rules most requests out at once.
-  const telling =
+  const decisiveIndex =
     isNeighbour && endpoint.options.schema === undefined
       ? pattern.segments.findIndex(
           ({ literal }, index) => literal !== undefined && group.parameterNames[index] !== undefined
@@ -140,23 +143,28 @@ export function pathMatcher(
   return (context) => {
     const params = context.request.params as Dictionary
     if (
-      telling !== -1 &&
-      !pattern.segments[telling]?.match(String(params[group.parameterNames[telling] as string]))
-    )
+      decisiveIndex !== -1 &&
+      !pattern.segments[decisiveIndex]?.match(
+        String(params[group.parameterNames[decisiveIndex] as string])
+      )
+    ) {
       return false
+    }
     const variables = dictionary<string>()
     const path = decodedSegments(endpoint, group, context, settings)
     for (const name of inherited) variables[name] = String(params[name])
     if (
       (isNeighbour && pattern.isTooLong(path, settings.router)) ||
       !pattern.matches(path, variables)
-    )
+    ) {
       return false
-    if (pattern.rest?.name !== undefined)
+    }
+    if (pattern.rest?.name !== undefined) {
       variables[pattern.rest.name] = path
         .slice(pattern.segments.length)
         .map((segment) => `/${segment}`)
         .join('')
+    }
     if (endpoint.hasMatrix) context.matrixText = matrixText(endpoint, context, settings)
     context.variables = variables
     return true

@@ -11,6 +11,11 @@ function fixedLengthOf(token: Token): number {
   return token.is === 'one' || token.regex ? 0.5 : 0
 }
 
+function literalOf([first, second]: readonly Token[]): string | undefined {
+  if (first === undefined) return ''
+  return first.is === 'text' && second === undefined ? first.text : undefined
+}
+
 const NO_VARIABLES: readonly string[] = []
 
 /** One segment of a pattern. */
@@ -34,8 +39,7 @@ export class Segment {
   ) {
     const [first] = tokens
     const isLone = tokens.length === 1 && first?.is === 'free'
-    this.literal =
-      first === undefined ? '' : tokens.length === 1 && first.is === 'text' ? first.text : undefined
+    this.literal = literalOf(tokens)
     this.variables = this.literal === undefined ? variablesIn(tokens) : NO_VARIABLES
     this.wholeVariable = isLone ? first.name : undefined
     this.fixedLength =
@@ -74,9 +78,8 @@ export class Segment {
 /** Joins paths with one slash between them. The result is empty, or starts with a slash. */
 export function joinPaths(outer: string, inner = ''): string {
   const start = outer === '' || outer.startsWith('/') ? outer : `/${outer}`
-  return inner === ''
-    ? start
-    : `${start.endsWith('/') ? start.slice(0, -1) : start}${inner.startsWith('/') ? '' : '/'}${inner}`
+  if (inner === '') return start
+  return `${start.replace(/\/$/, '')}/${inner.replace(/^\//, '')}`
 }
 
 /** A compiled path pattern. */
@@ -95,7 +98,10 @@ export class PathPattern {
     this.variables = variables
   }
 
-  /** Whether the router would refuse a variable as too long. That limit keeps an application's regular expression from seeing long text. */
+  /**
+   * Whether the router would refuse a variable as too long. That limit keeps an application's
+   * regular expression from seeing long text.
+   */
   isTooLong(path: readonly string[], { maxParamLength }: RouterSettings): boolean {
     return this.segments.some(
       ({ literal }, index) => literal === undefined && (path[index]?.length ?? 0) > maxParamLength

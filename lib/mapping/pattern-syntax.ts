@@ -94,10 +94,12 @@ function readBraceVariable(pattern: string, open: number): [Token, number] {
 function readToken(pattern: string, position: number): [Token, number] {
   const character = pattern[position] as string
   if (character === '{') return readBraceVariable(pattern, position)
-  if (character === ':' && pattern[position - 1] === '/')
+  if (character === ':' && pattern[position - 1] === '/') {
     return readColonVariable(pattern, position)
-  if (character === '}' || character === '#')
+  }
+  if (character === '}' || character === '#') {
     throw invalidPattern(pattern, `has a stray ${character}. Remove it`)
+  }
   if (character === '*') return [{ is: 'free' }, position + 1]
   if (character === '?') return [{ is: 'one' }, position + 1]
   const length = pattern.slice(position).search(/[/{}*?#]|$/)

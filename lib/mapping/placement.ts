@@ -34,7 +34,10 @@ const ON_CONTROLLERS = [
 const REPEATABLE_ON_CLASSES = [RouteOptions, SessionAttributes]
 const REPEATABLE_ON_METHODS = [RequestMapping, RouteOptions, Returns, ExceptionHandler, InitBinder]
 
-/** The decorator that gives a method its job, what such a method is called, and what else it may have. */
+/**
+ * The decorator that gives a method its job, what such a method is called, and what else it may
+ * have.
+ */
 const METHOD_ROLES: readonly (readonly [object, string, readonly object[]])[] = [
   [
     RequestMapping,
@@ -61,8 +64,9 @@ function refuseOthers(
   const misplaced = annotations.find(
     (recorded) => isBuiltIn(recorded) && !isOneOf(recorded, allowed)
   )
-  if (misplaced)
+  if (misplaced) {
     throw misplacedError(`@${misplaced.name} does not apply to ${what}. Move it, or remove it`)
+  }
 }
 
 function refuseRepeats(annotations: readonly Recorded[], repeatable: readonly object[]): void {
@@ -104,10 +108,11 @@ export function checkOwnRecord({
   constructorParameters,
   misplaced
 }: ClassRecord): void {
-  if (misplaced[0])
+  if (misplaced[0]) {
     throw misplacedError(
       `${misplaced[0]}, which is static or private. Make it a public method of the instance`
     )
+  }
   const injected = constructorParameters.flat().find((recorded) => recorded && isBuiltIn(recorded))
   if (injected) {
     throw misplacedError(
@@ -117,8 +122,9 @@ export function checkOwnRecord({
   refuseRepeats(annotations, REPEATABLE_ON_CLASSES)
   for (const kinds of [CONTROLLER_KINDS, ADVICE_KINDS]) {
     const [first, second] = annotations.filter((recorded) => isOneOf(recorded, kinds))
-    if (first && second)
+    if (first && second) {
       throw misplacedError(`it has both @${first.name} and @${second.name}. Keep one`)
+    }
   }
   for (const recorded of annotations) {
     if (isOneOf(recorded, ADVICE_KINDS)) checkAdviceOptions(recorded)

@@ -1,8 +1,8 @@
 import type { Endpoint } from './endpoints.js'
 
 /**
- * Higher is more specific: no `/**`, then more literal segments, then more fixed text, then more conditions.
- * Endpoints of equal rank are told apart by the request's media types.
+ * Higher is more specific: no `/**`, then more literal segments, then more fixed text, then more
+ * conditions. Endpoints of equal rank are told apart by the request's media types.
  */
 export function rankOf({ pattern: { segments, rest }, conditions }: Endpoint): number[] {
   const literals = rest ? -1 : segments.filter(({ literal }) => literal).length

@@ -49,11 +49,13 @@ function addSchema(
 }
 
 function addOption(name: string, before: unknown, value: unknown): unknown {
-  if (OF_THE_MAPPING.includes(name))
+  if (OF_THE_MAPPING.includes(name)) {
     throw misplacedError(`@RouteOptions cannot set \`${name}\`. Use the mapping for it`)
+  }
   if (isHook(name)) return addHooks(name, before, value)
-  if (name === 'schema')
+  if (name === 'schema') {
     return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
+  }
   return MERGED.includes(name) ? { ...(before as object), ...(value as object) } : value
 }
 

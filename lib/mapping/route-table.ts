@@ -1,7 +1,7 @@
 import { inspect, isDeepStrictEqual } from 'node:util'
 import { StartupError } from '../errors.js'
 import { cached } from '../values.js'
-import type { Endpoint } from './endpoints.js'
+import { IMPLIED, type Endpoint } from './endpoints.js'
 import { neighboursFinder, type RouterPath } from './neighbours.js'
 import type { Segment } from './path-pattern.js'
 import { compareRanks, rankOf } from './rank.js'
@@ -19,26 +19,26 @@ export interface RouteGroup {
 }
 
 const hasRest = ({ pattern, implied }: Endpoint): boolean =>
-  pattern.rest !== undefined && implied !== 2
+  pattern.rest !== undefined && implied !== IMPLIED.byRest
 
 /** The router sees a segment with its matrix text, so it cannot be asked to check that segment. */
 const routerRegexOf = (segment: Segment, { hasMatrix }: Endpoint): string | undefined =>
   hasMatrix ? undefined : segment.routerRegex
 
-/** The router takes two paths with the same shape for the same route, even where their regular expressions differ. */
+/**
+ * The router takes two paths with the same shape for the same route, even where their regular
+ * expressions differ.
+ */
 function shapeOf(endpoint: Endpoint): string {
   const {
     method,
     pattern,
     options: { constraints }
   } = endpoint
-  const segments = pattern.segments.map((segment) =>
-    segment.literal !== undefined
-      ? `/=${segment.key}`
-      : routerRegexOf(segment, endpoint)
-        ? '/regex'
-        : '/any'
-  )
+  const segments = pattern.segments.map((segment) => {
+    if (segment.literal !== undefined) return `/=${segment.key}`
+    return routerRegexOf(segment, endpoint) ? '/regex' : '/any'
+  })
   const constrained = constraints
     ? Object.entries(constraints)
         .map(([name, value]) => `${name}=${inspect(value)}`)
@@ -113,18 +113,15 @@ function toRouterPath(endpoints: Endpoint[]): RouterPath {
 function toGroup({ steps, endpoints }: RouterPath, neighbours: readonly Endpoint[]): RouteGroup {
   const [first] = endpoints as [Endpoint]
   // The host's hooks find `request.params` under the names that the pattern gives.
-  const parameterNames = first.pattern.segments.map(({ literal, wholeVariable }, index) =>
-    literal !== undefined
-      ? undefined
-      : wholeVariable !== undefined && /^\w+$/.test(wholeVariable)
-        ? wholeVariable
-        : `segment${index + 1}`
-  )
-  const segments = first.pattern.segments.map(({ literal }, index) =>
-    literal !== undefined
-      ? `/${literal.replaceAll(':', '::')}`
-      : `/:${parameterNames[index]}${steps[index]?.is === 'regex' ? `(${steps[index].key})` : ''}`
-  )
+  const parameterNames = first.pattern.segments.map(({ literal, wholeVariable = '' }, index) => {
+    if (literal !== undefined) return undefined
+    return /^\w+$/.test(wholeVariable) ? wholeVariable : `segment${index + 1}`
+  })
+  const segments = first.pattern.segments.map(({ literal }, index) => {
+    if (literal !== undefined) return `/${literal.replaceAll(':', '::')}`
+    const regex = steps[index]?.is === 'regex' ? `(${steps[index].key})` : ''
+    return `/:${parameterNames[index]}${regex}`
+  })
   return {
     method: first.method,
     url: segments.join('') + (hasRest(first) ? '/*' : ''),
@@ -134,7 +131,9 @@ function toGroup({ steps, endpoints }: RouterPath, neighbours: readonly Endpoint
   }
 }
 
-/** Groups endpoints into Fastify routes. HEAD comes first, since Fastify adds its own with each GET. */
+/**
+ * Groups endpoints into Fastify routes. HEAD comes first, since Fastify adds its own with each GET.
+ */
 export function toRouteGroups(endpoints: readonly Endpoint[]): RouteGroup[] {
   const byShape = new Map<string, Endpoint[]>()
   for (const endpoint of endpoints) cached(byShape, shapeOf(endpoint), () => []).push(endpoint)

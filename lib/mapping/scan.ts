@@ -80,7 +80,10 @@ function nothingFound(where: string): StartupError {
   )
 }
 
-/** Whether it has methods that only a controller or advice can have, or was replaced by a role's decorator that was not called. */
+/**
+ * Whether it has methods that only a controller or advice can have, or was replaced by a role's
+ * decorator that was not called.
+ */
 function isMeantAsController(type: Class): boolean {
   const uncalled = recordedBy(type)
   if (uncalled) return roleIn([uncalled]) !== undefined
@@ -91,7 +94,10 @@ function isMeantAsController(type: Class): boolean {
   )
 }
 
-/** The controller and advice classes that the folders' modules export, in the order of their paths. `listed` are the application's others. */
+/**
+ * The controller and advice classes that the folders' modules export, in the order of their paths.
+ * `listed` are the application's others.
+ */
 export async function scanFolders(
   locations: readonly (string | URL)[],
   listed: readonly unknown[]
@@ -100,7 +106,8 @@ export async function scanFolders(
   const folders = []
   for (const location of locations) folders.push(await scanFolder(location))
 
-  // A class with handlers but no role is either a base class, or a mistake that registration reports.
+  // A class with handlers but no role is either a base class, or a mistake that registration
+  // reports.
   const known = [...listed, ...folders.flatMap(({ exported }) => exported)]
   const isBase = (type: Class): boolean =>
     known.some((other) => typeof other === 'function' && lineage(other as Class).includes(type, 1))

@@ -81,8 +81,9 @@ export class SegmentMatcher {
   }
 
   /**
-   * The variables, or undefined where the text does not match. As in Spring, an earlier variable takes as much as it can.
-   * Placing each run as late as possible, the last first, gives that without backtracking, however many variables there are.
+   * The variables, or undefined where the text does not match. As in Spring, an earlier variable
+   * takes as much as it can. Placing each run as late as possible, the last first, gives that
+   * without backtracking, however many variables there are.
    */
   match(text: string): [name: string, value: string][] | undefined {
     const found: [string, string][] = []
@@ -114,7 +115,10 @@ const SEPARATOR = String.raw`(\\\W|[^\\()[\].|^$])`
 const REPEAT = String.raw`(?:[+*]|\{\d+(?:,\d*)?\})`
 const RUN = String.raw`(\[(?:\\.|[^\\\]])*]|\\[dw])${REPEAT}`
 
-/** A repeated group such as `(?:-[a-z]+)*` or `(?:\d+\.){3}`. The router takes it for unsafe, but a separator that the run cannot match keeps it linear. */
+/**
+ * A repeated group such as `(?:-[a-z]+)*` or `(?:\d+\.){3}`. The router takes it for unsafe, but a
+ * separator that the run cannot match keeps it linear.
+ */
 const SEPARATED_REPEAT = new RegExp(
   String.raw`\(\?:(?:${SEPARATOR}${RUN}|${RUN}${SEPARATOR})\)${REPEAT}\??`,
   'g'
@@ -130,11 +134,16 @@ function withoutSeparatedRepeats(source: string): string {
   )
 }
 
-/** The router counts parentheses, a capturing group would shift its parameters, and it takes an optional group for a repeat. */
+/**
+ * The router counts parentheses, a capturing group would shift its parameters, and it takes an
+ * optional group for a repeat.
+ */
 function plainPiece(piece: string): string {
-  if (piece.startsWith('['))
+  if (piece.startsWith('[')) {
     return piece.replace(/\\.|[()]/g, (inner) => (inner.length === 1 ? `\\${inner}` : inner))
-  return piece.startsWith('(') ? '(?:' : piece.startsWith(')') ? '|)' : piece
+  }
+  if (piece.startsWith('(')) return '(?:'
+  return piece.startsWith(')') ? '|)' : piece
 }
 
 function forRouter(source: string): string {
@@ -150,7 +159,8 @@ function withoutCaptures(source: string): string {
 /** The segment as the router can take it. It may match more; the handler's own match decides. */
 export function routerSource(tokens: readonly Token[], ignoresCase: boolean): string {
   const runs = runsOf(tokens)
-  // An expression between two open tokens would be repeated in a look-ahead, which the router takes for unsafe.
+  // An expression between two open tokens would be repeated in a look-ahead, which the router takes
+  // for unsafe.
   if (runs.slice(1, -1).some((run) => run.tokens.some(({ is }) => is === 'free'))) return `${ANY}+`
   return runs
     .map((run, index) => {

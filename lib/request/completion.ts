@@ -20,7 +20,10 @@ export function whenClosed(reply: FastifyReply, listener: () => void): void {
   else reply.raw.prependOnceListener('close', listener)
 }
 
-/** Runs clean-up tasks, the last first, once the response is closed and none of the request's code is still running. */
+/**
+ * Runs clean-up tasks, the last first, once the response is closed and none of the request's code
+ * is still running.
+ */
 export class Completion {
   readonly #tasks: (() => MaybePromise<unknown>)[] = []
   #isClosed = false

@@ -161,7 +161,9 @@ export class RequestContext {
     return Object.freeze({ ...this.variables })
   }
 
-  /** The text that `@PathVariable(name)` converts. Undefined if the pattern has no such variable. */
+  /**
+   * The text that `@PathVariable(name)` converts. Undefined if the pattern has no such variable.
+   */
   pathVariable(name: string): string | undefined {
     return Object.hasOwn(this.variables, name) ? this.variables[name] : undefined
   }
@@ -173,7 +175,9 @@ export class RequestContext {
     return text
   }
 
-  /** True when the request's preconditions settle it (304 or 412): the handler then just returns. */
+  /**
+   * True when the request's preconditions settle it (304 or 412): the handler then just returns.
+   */
   checkNotModified(validators: Validators): boolean {
     const { request, response } = this
     const { lastModified } = validators

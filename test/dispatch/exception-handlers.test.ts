@@ -440,6 +440,7 @@ tap.test('mistakes in exception handlers stop start-up', async (test) => {
     'Twice.one and Twice.other both handle StoreError',
     'is no HTTP status'
   ]
-  for (const [index, type] of [Unknown, Narrower, Twice, NoStatus].entries())
+  for (const [index, type] of [Unknown, Narrower, Twice, NoStatus].entries()) {
     test.match(await startupError(test, { controllers: [type] }), { message: messages[index] })
+  }
 })

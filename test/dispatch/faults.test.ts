@@ -291,8 +291,9 @@ tap.test(
       '/hijacked',
       '/raw',
       '/error'
-    ])
+    ]) {
       test.equal(await answer(app, url), '200 own', url)
+    }
     await settle()
     test.same(lines, [])
   }

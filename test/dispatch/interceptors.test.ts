@@ -271,18 +271,20 @@ tap.test('patterns choose requests below the prefix, by their decoded path', asy
       },
       { server: { routerOptions: { caseSensitive: false } } }
     )
-    for (const url of stopped)
+    for (const url of stopped) {
       test.equal(
         await statusOf(app, `/t/acme${url}`),
         403,
         `${JSON.stringify(patterns)} stops ${url}`
       )
-    for (const url of passed)
+    }
+    for (const url of passed) {
       test.equal(
         await statusOf(app, `/t/acme${url}`),
         200,
         `${JSON.stringify(patterns)} passes ${url}`
       )
+    }
   }
 })
 

@@ -257,7 +257,7 @@ tap.test(
 )
 
 tap.test("variables in the prefix count, and so do those of the host's scope", async (test) => {
-  for (const prefix of ['/{tenant}', '/:tenant', '/{tenant:[a-z]+}'])
+  for (const prefix of ['/{tenant}', '/:tenant', '/{tenant:[a-z]+}']) {
     await check(
       test,
       ['/pets/{id}'],
@@ -265,6 +265,7 @@ tap.test("variables in the prefix count, and so do those of the host's scope", a
       undefined,
       prefix
     )
+  }
   const app = Fastify()
   test.teardown(() => app.close())
   await app.register(

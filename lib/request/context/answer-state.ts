@@ -36,18 +36,18 @@ export class AnswerState {
   }
 
   /**
-   * Notes when the application sets a status or answers by itself. The reply cannot tell: a 200 that
-   * was set looks like the default, and `sent` stays false while an async onSend hook runs.
+   * Notes when the application sets a status or answers by itself. The reply cannot tell: a 200
+   * that was set looks like the default, and `sent` stays false while an async onSend hook runs.
    */
   watch(reply: FastifyReply, usualFilter: (payload: unknown) => unknown): void {
     this.isWatching = true
     const code = reply.code.bind(reply)
-    reply.code = reply.status = (status: number): FastifyReply => {
+    const watchedCode = (status: number): FastifyReply => {
       this.statusesSet++
       return code(status)
     }
     const send = reply.send.bind(reply)
-    reply.send = (payload?: unknown): FastifyReply => {
+    const watchedSend = (payload?: unknown): FastifyReply => {
       const wasSent = this.isSentByApplication
       this.isSentByApplication = true
       try {
@@ -59,12 +59,15 @@ export class AnswerState {
     }
     // An async function that returns the reply waits for it. Fastify would let it wait for ever
     // once the client has left.
-    reply.then = (fulfilled): void => {
+    const then: FastifyReply['then'] = (fulfilled): void => {
       if (reply.sent) return fulfilled()
       whenClosed(reply, () => {
         this.isSentByApplication = true
         fulfilled()
       })
     }
+    reply.code = reply.status = watchedCode
+    reply.send = watchedSend
+    reply.then = then
   }
 }
