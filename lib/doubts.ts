@@ -13,7 +13,7 @@ export interface Doubt {
 export class Doubts {
   readonly #reported = new Set<string>()
 
-  constructor(private readonly isStrict: boolean) {}
+  constructor(readonly isStrict: boolean) {}
 
   /** A place is reported once for each code, however many handlers lead to it. */
   flag({ code, place, message }: Doubt): void {

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { RequestMapping, Returns, type Mapping } from './annotations/controllers.js'
 import { usable } from './annotations/declared-type.js'
-import type { HandlerMethod } from './annotations/handler-method.js'
+import { HandlerMethod } from './annotations/handler-method.js'
 import { resolveText } from './annotations/placeholders.js'
 import { Binders } from './binding/object-binder.js'
 import { ConversionService } from './conversion/conversion-service.js'
@@ -16,7 +16,10 @@ import type { Limits } from './limits.js'
 import type { ControllerClass } from './mapping/controller-class.js'
 import { endpointsOf, type MappingSettings } from './mapping/endpoints.js'
 import { readFunctionalRoute } from './mapping/functional-route.js'
-import { joinPaths, routerSettingsOf } from './mapping/path-pattern.js'
+import type { LoadedControllers } from './mapping/load-controllers.js'
+import type { TypeGraph } from './types/graph.js'
+import { joinPaths } from './mapping/path-pattern.js'
+import { routerSettingsOf } from './mapping/router-settings.js'
 import { routeOptionsReader } from './mapping/route-options.js'
 import { toRouteGroups } from './mapping/route-table.js'
 import type { MvcOptions } from './options.js'
@@ -46,7 +49,8 @@ export interface Registration {
 /** Each mapped method or function, with its class's part of the mapping. */
 function handlersOf(
   classes: readonly ControllerClass[],
-  options: MvcOptions
+  options: MvcOptions,
+  graph: TypeGraph
 ): [HandlerMethod, Mapping][] {
   const mapped = classes.flatMap(({ role, methods, mapping }) =>
     methods
@@ -63,7 +67,7 @@ function handlersOf(
   return [
     ...mapped,
     ...(options.routes ?? []).map((route): [HandlerMethod, Mapping] => [
-      readFunctionalRoute(route),
+      new HandlerMethod({ ...readFunctionalRoute(route).facts, graph }),
       {}
     ])
   ]
@@ -81,7 +85,7 @@ function typesOf(method: HandlerMethod): ValueType[] {
 
 function mappingSettingsOf(
   app: FastifyInstance,
-  { prefix = '', properties = {} }: MvcOptions,
+  { prefix = '', properties = {}, wwwAuthenticate }: MvcOptions,
   doubts: Doubts
 ): MappingSettings {
   return {
@@ -91,7 +95,7 @@ function mappingSettingsOf(
     hostPrefix: app.prefix.replace(/\/$/, ''),
     router: routerSettingsOf(app),
     supportedMethods: app.supportedMethods,
-    routeOptionsOf: routeOptionsReader(app)
+    routeOptionsOf: routeOptionsReader(app, wwwAuthenticate)
   }
 }
 
@@ -99,7 +103,7 @@ function mappingSettingsOf(
 export async function planRegistration(
   app: FastifyInstance,
   options: MvcOptions,
-  classes: readonly ControllerClass[],
+  { classes, graph }: LoadedControllers,
   doubts: Doubts
 ): Promise<Registration> {
   const { messageConverters = [], properties = {} } = options
@@ -142,7 +146,7 @@ export async function planRegistration(
     limits
   })
 
-  const handlers = handlersOf(classes, options)
+  const handlers = handlersOf(classes, options, graph)
   const endpoints = handlers.flatMap(([handler, ofClass]) =>
     at(handler.place, () => endpointsOf(handler, ofClass, mapping))
   )

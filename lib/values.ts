@@ -132,3 +132,9 @@ export function describeValue(value: unknown): string {
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 }
+
+/** Makes the value on the first call, and gives it on every call. A throw is not remembered. */
+export function once<T>(make: () => T): () => T {
+  let made: { value: T } | undefined
+  return () => (made ??= { value: make() }).value
+}

@@ -5,7 +5,6 @@ import type { Unchecked } from '../values.js'
 import {
   builtIn,
   type Annotation,
-  type FieldAnnotation,
   type MethodAnnotation,
   type Records
 } from '../reflection/annotation.js'
@@ -36,11 +35,6 @@ export interface ModelAttributeOptions extends Validation {
   name?: string
   type?: ValueType
   binding?: boolean
-}
-export interface FieldOptions {
-  type?: ValueType
-  name?: string
-  required?: boolean
 }
 
 type StatedValue<Options> = Options extends { type: infer Type extends ValueType }
@@ -199,11 +193,4 @@ export const Args = builtIn<
   readonly ParameterEntry[]
 >('Args', (...parameters: ParameterEntry[]) => parameters)
 
-/**
- * Declares a bindable field or constructor parameter. `name` is its name in the request.
- * @example @Field(t.integer) page = 1
- */
-export const Field = builtIn<
-  (typeOrOptions?: ValueType | FieldOptions) => FieldAnnotation & ParameterDecorator,
-  FieldOptions
->('Field', optionsOf)
+export { Field, type FieldOptions } from '../types/field.js'

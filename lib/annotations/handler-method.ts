@@ -1,10 +1,13 @@
 import type { ValueType } from '../types/value-type.js'
-import type { Source } from '../conversion/input-errors.js'
+import type { Input } from './input.js'
 import type { Class } from '../values.js'
 import { find, findAll, has, isBuiltIn, isKind, type Records } from '../reflection/annotation.js'
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
-import { declaredType } from './declared-type.js'
+import { declaredType, isWholeType } from '../types/from/metadata.js'
+import { TypeGraph } from '../types/graph.js'
+import type { Doc, TypeNode } from '../types/node.js'
+import type { ParameterSignature, ResultSignature } from '../types/signatures.js'
 import type { Method, Recorded } from '../reflection/records.js'
 import type { SourceParameter } from '../reflection/signature.js'
 
@@ -18,6 +21,8 @@ export interface ParameterFacts {
   readonly source: SourceParameter | undefined
   /** Whether the default is in the signature of a method that is overridden, where the language will not supply it. */
   readonly inheritsDefault?: boolean
+  /** What TypeScript's source says, where that has been read. */
+  readonly signature?: ParameterSignature
 }
 
 /** What was written for one method or function. */
@@ -31,35 +36,28 @@ export interface MethodFacts {
   readonly classAnnotations: readonly Recorded[]
   readonly parameters: readonly ParameterFacts[]
   readonly emittedResult: unknown
+  /** The types of its registration. */
+  readonly graph: TypeGraph
+  /** Its return type and its comment, where TypeScript's source has been read. */
+  readonly result?: ResultSignature
+  readonly doc?: Doc
 }
 
-/** What a built-in resolver reads for a parameter. It decides how the body is read, and what OpenAPI shows. */
-export interface Input {
-  /** `query` is any request parameter, and `form` an object bound from those and from path variables. */
-  readonly source: Source
-  /** Absent where the parameter takes the whole source. */
-  readonly name: string | undefined
-  readonly type: ValueType
-  readonly required: boolean
-  readonly defaultValue?: unknown
-  /** The class-validator groups that apply; false where validation is off. */
-  readonly groups?: readonly string[] | false
+type TypeOptions = { type?: ValueType; defaultValue?: unknown }
+
+const optionsIn = ({ annotations }: ParameterFacts): TypeOptions[] =>
+  annotations.filter(isBuiltIn).map(({ value }) => value as TypeOptions)
+
+function statedTypeOf(facts: ParameterFacts): ValueType | undefined {
+  return optionsIn(facts).find(({ type }) => type !== undefined && type !== null)?.type
 }
 
-function parameterType({
-  annotations,
-  source,
-  emittedType
-}: ParameterFacts): ValueType | undefined {
-  let initial = source?.literal
-  for (const recorded of annotations) {
-    if (!isBuiltIn(recorded)) continue
-    const { type, defaultValue } = recorded.value as { type?: ValueType; defaultValue?: unknown }
-    if (type !== undefined && type !== null) return type
-    // A `defaultValue` that is text says nothing about the type, since it is converted.
-    if (typeof defaultValue !== 'string') initial ??= defaultValue
-  }
-  return declaredType(emittedType, initial ?? undefined)
+function declaredTypeOf(facts: ParameterFacts): ValueType | undefined {
+  if (facts.signature) return facts.signature.type
+  // A `defaultValue` that is text says nothing about the type, since it is converted.
+  const defaults = optionsIn(facts).map(({ defaultValue }) => defaultValue)
+  const initial = facts.source?.literal ?? defaults.find((value) => typeof value !== 'string')
+  return declaredType(facts.emittedType, initial ?? undefined)
 }
 
 /** A parameter of a handler, as a resolver sees it at start-up. */
@@ -68,12 +66,14 @@ export class MethodParameter {
   readonly index: number
   /** The name in the source, where it can be trusted. */
   readonly name: string | undefined
-  /** The stated type, else the emitted one, else that of a literal default. For a class, the class itself. */
+  /** The stated type, else the source's, else the emitted one, else that of a literal default. For a class, the class itself. */
   readonly type: ValueType | undefined
   /** The method that has this parameter. */
   readonly handler: HandlerMethod
   /** @internal */
   readonly facts: ParameterFacts
+  /** @internal */
+  readonly isTypeStated: boolean
   /** @internal Set by the resolver that takes the parameter. */
   input: Input | undefined
   /** @internal The name by which `@InitBinder` knows it, if binders apply to it. */
@@ -86,8 +86,21 @@ export class MethodParameter {
     this.handler = handler
     this.index = index
     this.facts = facts
-    this.name = facts.isNamed ? facts.source?.name : undefined
-    this.type = parameterType(facts)
+    this.name = facts.signature
+      ? facts.signature.name
+      : facts.isNamed
+        ? facts.source?.name
+        : undefined
+    const stated = statedTypeOf(facts)
+    this.isTypeStated = stated !== undefined
+    this.type = stated ?? declaredTypeOf(facts)
+  }
+
+  /** @internal Undefined where the type is not known in full. Throws for a stated one that is none. */
+  get node(): TypeNode | undefined {
+    const { signature } = this.facts
+    if (signature && !this.isTypeStated) return signature.node
+    return isWholeType(this.type) ? this.handler.facts.graph.of(this.type) : undefined
   }
 
   /** Whether the parameter has an annotation of this kind. */
@@ -107,7 +120,7 @@ export class MethodParameter {
 
   /** @internal Where a start-up error says that the parameter is. */
   get place(): string {
-    const name = this.facts.source?.name
+    const name = this.name ?? this.facts.source?.name
     return `${this.handler.place}, parameter ${this.index + 1}${name === undefined ? '' : ` (${name})`}`
   }
 }
@@ -128,8 +141,8 @@ export class HandlerMethod {
   pathVariables: ReadonlySet<string> | undefined
 
   /** @internal */
-  constructor(facts: MethodFacts) {
-    this.facts = facts
+  constructor(facts: Omit<MethodFacts, 'graph'> & Partial<MethodFacts>) {
+    this.facts = { graph: new TypeGraph(), ...facts }
     this.controller = facts.controller
     this.name = facts.name
     this.writesBody =

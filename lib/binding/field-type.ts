@@ -26,12 +26,10 @@ export function hintedType(hint: TypeMetadata | undefined): ValueType | undefine
       discriminator.subTypes.map(({ name, value }) => [name, value as Class])
     )
     const keepsProperty = keepDiscriminatorProperty === true
-    return new TypeDescriptor('union', () => ({
-      is: 'union',
-      property: discriminator.property,
-      variants,
-      keepsProperty
-    }))
+    return new TypeDescriptor(
+      'union',
+      () => ({ is: 'union', property: discriminator.property, variants, keepsProperty }) as never
+    )
   }
   if (!hint?.typeFunction) return undefined
   const type = hintedClass(hint)

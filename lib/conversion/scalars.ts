@@ -1,13 +1,8 @@
 import { StartupError } from '../errors.js'
 import { MAX_BIGINT_DIGITS } from '../limits.js'
 import { isObject, type Dictionary } from '../values.js'
-import {
-  parseHttpDate,
-  parseIso,
-  parseIsoDay,
-  parseIsoMoment,
-  patternParser
-} from '../types/dates.js'
+import { parseHttpDate, parseIso, parseIsoDay, parseIsoMoment } from '../types/dates.js'
+import { patternParser } from '../types/date-patterns.js'
 import { readDigits } from './digits.js'
 import { MultipartFile } from '../types/multipart-file.js'
 

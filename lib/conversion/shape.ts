@@ -1,5 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { explainErasure } from '../annotations/declared-type.js'
+import type { TypeNode } from '../types/node.js'
+import { day, enumeration, INT32, INT64, INTEGER, moment, UUID_TEXT } from './scalars.js'
 import { StartupError } from '../errors.js'
 import { cached, describeValue, isObject, type Class } from '../values.js'
 import { MultipartFile } from '../types/multipart-file.js'
@@ -89,10 +91,26 @@ function resolve(type: object): Shape {
   }
   if (!('resolve' in type))
     throw unknownType('this object is not a type. For an enum, write t.enum(TheEnum)')
-  const resolved = (type as TypeDescriptor).resolve()
-  return (type as TypeDescriptor).kind === 'lazy'
-    ? lazyShape(resolved as ValueType)
-    : (resolved as Shape)
+  type Held = TypeNode & { held: ValueType; is?: string }
+  const node = (type as TypeDescriptor).resolve(
+    (held) => ({ kind: 'unknown', held }) as Held
+  ) as Held
+  if (node.is) return node as unknown as Shape
+  if ('held' in node)
+    return node.isNullable ? { is: 'nullable', inner: node.held } : lazyShape(node.held)
+  return fromNode(node)
+}
+
+function fromNode(node: TypeNode): Shape {
+  const held = (inner: TypeNode): ValueType => (inner as unknown as { held: ValueType }).held
+  if (node.kind === 'list')
+    return { is: 'list', item: held(node.item), split: node.splits, asSet: node.isSet }
+  if (node.kind === 'map') return { is: 'map', item: held(node.value), asRecord: node.isRecord }
+  if (node.kind === 'literal') return { is: 'scalar', scalar: enumeration(node.values) }
+  if (node.kind !== 'scalar') return { is: 'unknown' }
+  const { name, pattern } = node.scalar
+  const fixed = { integer: INTEGER, int32: INT32, int64: INT64, uuid: UUID_TEXT }[name as string]
+  return { is: 'scalar', scalar: fixed ?? (name === 'day' ? day(pattern) : moment(pattern)) }
 }
 
 const MAX_LAZY_DEPTH = 50

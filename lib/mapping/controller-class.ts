@@ -17,6 +17,7 @@ import {
 } from '../reflection/records.js'
 import { signatureOf, type SourceParameter } from '../reflection/signature.js'
 import { at, StartupError } from '../errors.js'
+import type { TypeGraph } from '../types/graph.js'
 import { cached, lineage, listOf, type Class } from '../values.js'
 import { annotationsInList } from './parameter-list.js'
 import {
@@ -180,7 +181,8 @@ function methodOf(instance: object, key: string | symbol, place: string): Method
 export function readController(
   type: Class,
   instance: object,
-  readsNames: boolean
+  readsNames: boolean,
+  graph: TypeGraph
 ): ControllerClass {
   const ancestors = lineage(type)
   for (const ancestor of ancestors) {
@@ -216,6 +218,7 @@ export function readController(
       classAnnotations,
       method: methodOf(instance, key, place),
       parameters: parameterFacts(type, key, declarations, place, readsNames),
+      graph,
       emittedResult: emitted('returntype', nearest, key)
     })
     if (

@@ -15,6 +15,9 @@ import {
   type Class,
   type OneOrMany
 } from '../values.js'
+import { checkTransformerStores } from '../types/from/transformer-stores.js'
+import { checkValidatorStore } from '../types/from/validator-store.js'
+import { TypeGraph } from '../types/graph.js'
 import { readController, roleOf, type ControllerClass } from './controller-class.js'
 import { scanFolders } from './scan.js'
 
@@ -29,6 +32,12 @@ export interface ControllerOptions {
   parameterNames?: boolean
   /** What the command `fastify-web-mvc types` has read from the TypeScript source. */
   types?: object
+}
+
+export interface LoadedControllers {
+  readonly classes: readonly ControllerClass[]
+  /** The types of their methods, and of all else in the registration. */
+  readonly graph: TypeGraph
 }
 
 function invalid(problem: string): StartupError {
@@ -58,7 +67,7 @@ export async function loadControllers(
   options: ControllerOptions,
   app: FastifyInstance,
   _doubts: Doubts
-): Promise<ControllerClass[]> {
+): Promise<LoadedControllers> {
   const entries = new Set<unknown>(options.controllers)
   const instantiated = new Set([...entries].filter(isObject).map(classOf))
   const scanned =
@@ -67,6 +76,8 @@ export async function loadControllers(
       : await scanFolders(listOf(options.scan), [...entries, ...instantiated])
   for (const type of scanned) if (!instantiated.has(type)) entries.add(type)
 
+  await Promise.all([checkTransformerStores(), checkValidatorStore()])
+  const graph = new TypeGraph()
   const controllers: ControllerClass[] = []
   for (const entry of entries) {
     const type =
@@ -93,7 +104,7 @@ export async function loadControllers(
       throw invalid(
         `\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`
       )
-    controllers.push(readController(type, instance, options.parameterNames !== false))
+    controllers.push(readController(type, instance, options.parameterNames !== false, graph))
   }
-  return controllers
+  return { classes: controllers, graph }
 }

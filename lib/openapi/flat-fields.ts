@@ -1,4 +1,4 @@
-import type { Input } from '../annotations/handler-method.js'
+import type { Input } from '../annotations/input.js'
 import { declaresFields } from '../binding/class-model.js'
 import { coreOf, holdsFiles } from '../conversion/shape.js'
 import type { ValueType } from '../types/value-type.js'

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
-import type { Input, MethodParameter } from '../annotations/handler-method.js'
+import type { MethodParameter } from '../annotations/handler-method.js'
+import type { Input } from '../annotations/input.js'
 import { coreOf, holdsFiles } from '../conversion/shape.js'
 import type { Expression } from '../mapping/conditions.js'
 import type { Endpoint } from '../mapping/endpoints.js'

@@ -97,14 +97,14 @@ export const resolversByType: readonly BuiltInResolver[] = [
   byType(
     RedirectAttributes,
     ({ sessions }) =>
-      ({ extras, request }) =>
-        (extras.redirectAttributes ??= sessions.redirectAttributesFor(request))
+      ({ modelState, request }) =>
+        (modelState.redirectAttributes ??= sessions.redirectAttributesFor(request))
   ),
   byType(
     SessionStatus,
     () =>
-      ({ extras }) =>
-        (extras.sessionStatus ??= new SessionStatus())
+      ({ modelState }) =>
+        (modelState.sessionStatus ??= new SessionStatus())
   ),
   byType(Intl.Locale, preferredLocale),
   byType(AbortSignal, () => (context) => context.signal),

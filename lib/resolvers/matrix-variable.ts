@@ -23,7 +23,7 @@ export const matrixVariableResolver = namedValueResolver(
   MatrixVariable,
   ({ pathVar }) => {
     const textsOf = (context: RequestContext): string[] =>
-      context.extras.matrix
+      (context.matrixText ?? [])
         .filter(({ variables }) => pathVar === undefined || variables.includes(pathVar))
         .map(({ text }) => text)
     const all =

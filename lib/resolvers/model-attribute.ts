@@ -120,7 +120,7 @@ export function planFormObject(
   function finish(result: BindingResult, context: RequestContext): unknown {
     const target = take(result, context)
     if (target !== undefined) context.model.addAttribute(name, target)
-    if (keepsResult) (context.extras.results ??= new Map()).set(name, result)
+    if (keepsResult) (context.modelState.bindingResults ??= new Map()).set(name, result)
     return target
   }
 

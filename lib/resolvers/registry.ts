@@ -109,7 +109,7 @@ export class ResolverRegistry {
     this.planned.add(handler)
     const suppliers = handler.parameters.map((parameter): Supplier =>
       isProvided?.(parameter)
-        ? (context) => context.extras.provided
+        ? (context) => context.answer.handledError
         : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter))
     )
     const resume = (

@@ -1,11 +1,5 @@
-import { StartupError } from '../errors.js'
-import { escapeRegExp } from '../values.js'
-import { isDigit } from '../conversion/digits.js'
-
-export type DateParser = (text: string) => Date | undefined
-
 /** The digits of a date as they were written. */
-interface Parts {
+export interface Parts {
   yyyy?: string
   MM?: string
   dd?: string
@@ -19,20 +13,23 @@ interface Parts {
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 const DAY = 86_400_000
 
+/** The calendar repeats itself after so many years and days. */
+const CYCLE_YEARS = 400
+const CYCLE_DAYS = 146_097
+
 /** The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads the years 0 to 99 as 19xx. */
 function startOfDay(year: number, month: number, day: number): number {
   const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
   if (day < 1 || day > (isLeapMonth ? 29 : (DAYS_IN_MONTH[month - 1] ?? 0))) return NaN
-  // Counted from 1 March of the year -400, a year has its leap day at the end, and five months always have 153 days.
-  const years = month > 2 ? year + 400 : year + 399
-  const leapDays = (years >> 2) - ((years / 100) | 0) + ((years / 400) | 0)
-  return (years * 365 + leapDays + (((153 * ((month + 9) % 12) + 2) / 5) | 0) + day - 865_566) * DAY
+  return Date.UTC(year + CYCLE_YEARS, month - 1, day) - CYCLE_DAYS * DAY
 }
 
 /** In milliseconds, or NaN where there is no such time. */
 function timeOfDay(hour: number, minute: number, second: number): number {
   return hour > 23 || minute > 59 || second > 59 ? NaN : ((hour * 60 + minute) * 60 + second) * 1000
 }
+
+const isDigit = (code: number): boolean => code >= 48 && code <= 57
 
 const twoDigits = (text: string, start: number): number =>
   text.charCodeAt(start) * 10 + text.charCodeAt(start + 1) - 11 * 48
@@ -51,7 +48,7 @@ function offsetAt(text: string, start: number): number {
 const dateAt = (time: number): Date | undefined => (Number.isNaN(time) ? undefined : new Date(time))
 
 /** Unlike `new Date`, this never rolls over and never reads the process's time zone. */
-function toDate({
+export function toDate({
   yyyy,
   MM = '1',
   dd = '1',
@@ -72,6 +69,7 @@ function toDate({
 const ISO_DAY = '\\d{4}-\\d\\d-\\d\\d'
 const ISO_TIME = '[Tt ]\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?'
 const ISO_OFFSET = '(?:[Zz]|[+-]\\d\\d(?::?\\d\\d)?)'
+const ISO_DAY_ALONE = new RegExp(`^${ISO_DAY}$`)
 const ISO_DATE_TIME = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}?$`)
 const ISO_MOMENT = new RegExp(`^${ISO_DAY}${ISO_TIME}${ISO_OFFSET}$`)
 const DAY_LENGTH = 'yyyy-MM-dd'.length
@@ -101,12 +99,7 @@ function readDateTime(text: string): Date | undefined {
 }
 
 export function parseIsoDay(text: string): Date | undefined {
-  if (text.length !== DAY_LENGTH) return undefined
-  for (let index = 0; index < DAY_LENGTH; index++) {
-    if (index === 4 || index === 7 ? text[index] !== '-' : !isDigit(text.charCodeAt(index)))
-      return undefined
-  }
-  return dateAt(readDay(text))
+  return ISO_DAY_ALONE.test(text) ? dateAt(readDay(text)) : undefined
 }
 
 export function parseIso(text: string): Date | undefined {
@@ -145,43 +138,4 @@ export function parseHttpDate(text: string): Date | undefined {
       MM: String(MONTHS.indexOf(parts.month as string) + 1)
     })
   )
-}
-
-const DAY_LETTERS = { yyyy: '\\d{4}', MM: '\\d\\d', dd: '\\d\\d' }
-const MOMENT_LETTERS = {
-  ...DAY_LETTERS,
-  HH: '\\d\\d',
-  mm: '\\d\\d',
-  ss: '\\d\\d',
-  SSS: '\\d{3}',
-  XXX: 'Z|[+-]\\d\\d:\\d\\d'
-}
-
-/** A strict parser for a pattern such as `dd/MM/yyyy`. Text in single quotes, and `T`, stand for themselves. */
-export function patternParser(pattern: string, hasTime: boolean): DateParser {
-  const letters: Partial<Record<string, string>> = hasTime ? MOMENT_LETTERS : DAY_LETTERS
-  const used = new Set<string>()
-  const invalid = (problem: string): Error =>
-    new StartupError(
-      'FST_MVC_INVALID_PATTERN',
-      `the date pattern "${pattern}" ${problem}. Use each of ${Object.keys(letters).join(' ')} at most once, and put other letters in single quotes`
-    )
-
-  const source = pattern.replace(
-    /'([^']*)'|([A-SU-Za-z])\2*|[^]/g,
-    (token: string, quoted?: string, letter?: string) => {
-      if (letter === undefined) return escapeRegExp(quoted === '' ? "'" : (quoted ?? token))
-      if (letters[token] === undefined || used.has(token))
-        throw invalid(`cannot have "${token}" there`)
-      used.add(token)
-      return `(?<${token}>${letters[token]})`
-    }
-  )
-  if (!used.has('yyyy')) throw invalid('has no year')
-
-  const expression = new RegExp(`^${source}$`)
-  return (text) => {
-    const parts = expression.exec(text)?.groups
-    return parts && toDate(parts)
-  }
 }

@@ -1,16 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Class, Unchecked } from '../values.js'
-import {
-  day,
-  enumeration,
-  INT32,
-  INT64,
-  INTEGER,
-  moment,
-  UUID_TEXT,
-  type Scalar
-} from '../conversion/scalars.js'
-import type { Shape } from '../conversion/shape.js'
+import { enumNode } from './enums.js'
+import { listNode, mapNode, orNull, scalarNode, UNKNOWN, type TypeNode } from './node.js'
+import { day, INT32, INT64, INTEGER, moment, UUID_TEXT, type Scalar } from './scalars.js'
+
+/** @internal Makes a node, given a way to resolve the types inside it. */
+type Resolve = (nodeOf: (type: ValueType) => TypeNode) => TypeNode
 
 declare const describes: unique symbol
 
@@ -20,10 +15,10 @@ export class TypeDescriptor<T = unknown> {
   /** Which function of `t` made it. */
   readonly kind: string
   /** @internal Runs at start-up, where an error can name its place, and where lazy classes exist. */
-  readonly resolve: () => Shape | ValueType
+  readonly resolve: Resolve
 
   /** @internal */
-  constructor(kind: string, resolve: () => Shape | ValueType) {
+  constructor(kind: string, resolve: Resolve) {
     this.kind = kind
     this.resolve = resolve
   }
@@ -61,11 +56,11 @@ export type ValueOf<Type> = ValueType extends Type
 type Members<Values> = Values extends readonly (infer Member)[] ? Member : Values[keyof Values]
 
 function scalar<T>(kind: string, make: () => Scalar): TypeDescriptor<T> {
-  return new TypeDescriptor(kind, () => ({ is: 'scalar', scalar: make() }))
+  return new TypeDescriptor(kind, () => scalarNode(make()))
 }
 
 /**
- * Types that TypeScript cannot emit.
+ * Types to state where the compiler emits too little, and the option `types` is not used.
  * @example find(@RequestParam(t.set(t.enum(Color))) colors: Set<Color>)
  */
 export const t = {
@@ -78,12 +73,12 @@ export const t = {
   /** A UUID, in lower case. */
   uuid: scalar<string>('uuid', () => UUID_TEXT),
   /** Any JSON value, unchecked: the explicit way to ask for no conversion. */
-  unknown: new TypeDescriptor<unknown>('unknown', () => ({ is: 'unknown' })),
+  unknown: new TypeDescriptor<unknown>('unknown', () => UNKNOWN),
   /** One of the values of an enum or a list, exactly. */
   enum: <const Values extends object | readonly (string | number)[]>(
     values: Values
-  ): TypeDescriptor<Members<Values>> => scalar('enum', () => enumeration(values)),
-  /** A calendar day, as midnight UTC: ISO, or a pattern of `yyyy MM dd`. */
+  ): TypeDescriptor<Members<Values>> => new TypeDescriptor('enum', () => enumNode(values)),
+  /** A calendar day, as midnight UTC. It is read and written as ISO, or in a pattern of `yyyy MM dd`. */
   date: (pattern?: string): TypeDescriptor<Date> => scalar('date', () => day(pattern)),
   /** A moment whose offset is stated, unless a pattern of `yyyy MM dd HH mm ss SSS XXX` leaves it out. */
   dateTime: (pattern?: string): TypeDescriptor<Date> => scalar('dateTime', () => moment(pattern)),
@@ -92,27 +87,22 @@ export const t = {
     item: Item,
     options?: { split?: boolean }
   ): TypeDescriptor<ValueOf<Item>[]> =>
-    new TypeDescriptor('list', () => ({
-      is: 'list',
-      item,
-      split: options?.split ?? true,
-      asSet: false
-    })),
+    new TypeDescriptor('list', (nodeOf) => listNode(nodeOf(item), false, options?.split)),
   /** A Set, read like a list. */
   set: <const Item extends ValueType>(item: Item): TypeDescriptor<Set<ValueOf<Item>>> =>
-    new TypeDescriptor('set', () => ({ is: 'list', item, split: true, asSet: true })),
+    new TypeDescriptor('set', (nodeOf) => listNode(nodeOf(item), true)),
   /** A Map with string keys. */
   map: <const Item extends ValueType>(value: Item): TypeDescriptor<Map<string, ValueOf<Item>>> =>
-    new TypeDescriptor('map', () => ({ is: 'map', item: value, asRecord: false })),
+    new TypeDescriptor('map', (nodeOf) => mapNode(nodeOf(value), false)),
   /** A plain object with any keys. */
   record: <const Item extends ValueType>(
     value: Item
   ): TypeDescriptor<Record<string, ValueOf<Item>>> =>
-    new TypeDescriptor('record', () => ({ is: 'map', item: value, asRecord: true })),
+    new TypeDescriptor('record', (nodeOf) => mapNode(nodeOf(value), true)),
   /** The type or null. JSON's null gives null, and so does empty text for anything but a String. */
   nullable: <const Inner extends ValueType>(type: Inner): TypeDescriptor<ValueOf<Inner> | null> =>
-    new TypeDescriptor('nullable', () => ({ is: 'nullable', inner: type })),
+    new TypeDescriptor('nullable', (nodeOf) => orNull(nodeOf(type))),
   /** A type that is not defined yet, as in classes that refer to each other. */
   lazy: <const Inner extends ValueType>(type: () => Inner): TypeDescriptor<ValueOf<Inner>> =>
-    new TypeDescriptor('lazy', type)
+    new TypeDescriptor('lazy', (nodeOf) => nodeOf(type()))
 } as const

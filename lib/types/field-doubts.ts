@@ -1,0 +1,101 @@
+import type { Doubt } from '../doubts.js'
+import { contradicts, describeContradiction, statedFormOf } from './contradiction.js'
+import { explainErasure, offerMends } from './from/metadata.js'
+import { unknownType } from './from/stated.js'
+import { isImpossible } from './rule-kinds.js'
+import { isNesting, type Rule } from './rule.js'
+import type { Declarations, Settled } from './settle.js'
+import { alternativesOf, isBindable, itemOf } from './traits.js'
+
+export const decoratorOf = ({ code }: Rule): string =>
+  `@${code.charAt(0).toUpperCase()}${code.slice(1)}`
+
+/** The whole line that states the type, and leaves the field as required as it is. */
+function lineFor(
+  property: string,
+  example: string,
+  { stated }: Declarations,
+  settled: Settled
+): string {
+  const { name, required } = stated[0]?.options ?? {}
+  const hasNoSay = stated.length === 0 && settled.rules.length === 0
+  const options = [
+    name !== undefined && `name: '${name}'`,
+    (required === false || hasNoSay) && 'required: false'
+  ].filter(Boolean)
+  return `@Field(${options.length === 0 ? example : `{ type: ${example}, ${options.join(', ')} }`}) ${property}`
+}
+
+function untypedMessage(property: string, all: Declarations, settled: Settled): string {
+  const { type } = settled
+  const collection =
+    type.kind === 'list' ? (type.isSet ? Set : Array) : type.kind === 'map' ? Map : undefined
+  const erased =
+    all.emitted.type === undefined && !all.emitted.hasMetadata && all.initial === undefined
+      ? undefined
+      : collection
+  const cause = explainErasure(erased ?? all.emitted.type, all.emitted.hasMetadata)
+  const isNested = settled.rules.some(isNesting) && !all.mapping?.transforms.length
+  const line = isNested
+    ? `@Type(() => TheClass) ${property}`
+    : lineFor(property, statedFormOf(collection), all, settled)
+  return `${cause}.${offerMends(line)}`
+}
+
+/** A field of no known type starts only where a rule or a transform may be all that was meant. */
+export function refuseUntyped(property: string, all: Declarations, settled: Settled): void {
+  if (settled.typeFrom !== 'none' || all.mapping?.transforms.length) return
+  if (settled.rules.length === 0 || settled.rules.some(isNesting)) {
+    throw unknownType(untypedMessage(property, all, settled))
+  }
+}
+
+/** What is doubtful about a field that binds. `classHasRules` says whether any field beside it has some. */
+export function doubtsAbout(
+  owner: string,
+  property: string,
+  all: Declarations,
+  settled: Settled,
+  classHasRules: boolean
+): Doubt[] {
+  const doubts: Doubt[] = []
+  const add = (code: Doubt['code'], message: string): void => {
+    doubts.push({ code, message, place: `${owner}.${property}` })
+  }
+  const { type, typeFrom, rules } = settled
+  const emitted = all.emitted.type
+
+  if (typeFrom === 'none') {
+    add(
+      'FST_MVC_UNTYPED_FIELD',
+      `a client can send it any value, since ${untypedMessage(property, all, settled)}\nFor any JSON, the type is t.unknown`
+    )
+  }
+  if ((typeFrom === 'stated' || typeFrom === 'hint') && contradicts(type, emitted)) {
+    add(
+      'FST_MVC_CONTRADICTORY_TYPE',
+      describeContradiction(emitted, lineFor(property, statedFormOf(emitted), all, settled))
+    )
+  }
+  const impossible = rules.find((rule) => isImpossible(rule, type))
+  if (impossible) {
+    const mend =
+      itemOf(type) && !impossible.isForItems
+        ? 'For a rule about its items, add { each: true }'
+        : "Change the field's type, or the rule"
+    add(
+      'FST_MVC_IMPOSSIBLE_RULE',
+      `no value of its type can meet ${decoratorOf(impossible)}. ${mend}`
+    )
+  }
+  if (classHasRules && rules.length === 0 && all.stated.length === 0) {
+    const rule = alternativesOf(itemOf(type) ?? type).some(isBindable)
+      ? '@ValidateNested()'
+      : '@Allow()'
+    add(
+      'FST_MVC_UNVALIDATED_FIELD',
+      `a client can set it, though it has no rule; NestJS's whitelist would strip it. To keep clients out, write @Exclude({ toClassOnly: true }) ${property}. To let them in, write ${rule} ${property}`
+    )
+  }
+  return doubts
+}

@@ -1,0 +1,93 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { types } from 'node:util'
+import { cached, isObject, type Dictionary } from '../../values.js'
+
+/*
+ * zod starts an async refinement and may then drop its promise: when `~standard.validate` first tries
+ * to be synchronous, and when one refinement fails beside another. A rejection would end the process.
+ * So each function of the application's in a zod schema is wrapped, to mark its promise as handled.
+ * zod still sees the rejection wherever it waits for it.
+ */
+
+type Validate = StandardSchemaV1.Props['validate']
+type Callback = (...args: unknown[]) => unknown
+
+interface ZodSchema extends StandardSchemaV1 {
+  safeParseAsync(
+    value: unknown
+  ): Promise<{ data?: unknown; error?: StandardSchemaV1.FailureResult }>
+}
+
+/** The wrapped functions, with whether each is known to give promises. */
+const watched = new WeakMap<object, { isAsync: boolean }>()
+
+function watch(holder: unknown, key: string, isAsync: boolean): { isAsync: boolean }[] {
+  const callback = isObject(holder) ? (holder[key] as Callback | undefined) : undefined
+  if (typeof callback !== 'function') return []
+  const known = watched.get(callback)
+  if (known) return [known]
+  const state = { isAsync: isAsync || types.isAsyncFunction(callback) }
+  function watching(this: unknown, ...args: unknown[]): unknown {
+    const result = callback?.apply(this, args)
+    if (!(result instanceof Promise)) return result
+    state.isAsync = true
+    result.catch(() => undefined)
+    return result
+  }
+  watched.set(watching, state)
+  Reflect.set(holder as object, key, watching)
+  return [state]
+}
+
+/** Lazy schemas that build new ones on each call have no end. */
+const MAX_VISITED = 10_000
+
+function watchAll(schema: object): { isAsync: boolean }[] {
+  const states: { isAsync: boolean }[] = []
+  const visited = new Set<unknown>([schema])
+  for (const part of visited as Set<Dictionary>) {
+    const internals = part._zod as Dictionary | undefined
+    const definition = (internals?.def ?? part._def) as Dictionary | undefined
+    if (definition?.check === 'custom')
+      states.push(...watch(internals, 'check', types.isAsyncFunction(definition.fn)))
+    for (const key of ['transform', 'refinement'])
+      states.push(...watch(definition?.effect ?? definition, key, false))
+    if (visited.size > MAX_VISITED) break
+    for (const child of childrenOf(definition ?? part)) if (isObject(child)) visited.add(child)
+  }
+  return states
+}
+
+/** A default is left unread: it is a getter that calls the application. */
+function childrenOf(holder: Dictionary): unknown[] {
+  return Object.keys(holder)
+    .filter((key) => key !== 'defaultValue')
+    .map((key) => {
+      const value = holder[key]
+      const isLazy = typeof value === 'function' && (key === 'getter' || key === 'shape')
+      return isLazy ? (value as Callback)() : value
+    })
+}
+
+function zodValidator(schema: ZodSchema): Validate {
+  const states = watchAll(schema)
+  const { validate } = schema['~standard']
+  if (states.length === 0) return validate
+  // Unlike `validate`, this starts each refinement once.
+  const validateAsync: Validate = (value) =>
+    schema
+      .safeParseAsync(value)
+      .then(({ data, error }) => (error ? { issues: error.issues } : { value: data }))
+  return (value) => (states.some(({ isAsync }) => isAsync) ? validateAsync(value) : validate(value))
+}
+
+const validators = new WeakMap<StandardSchemaV1, Validate>()
+
+/** The schema's `validate`, made safe where the schema is zod's. */
+export function validatorOf(schema: StandardSchemaV1): Validate {
+  return cached(validators, schema, () => {
+    const standard = schema['~standard']
+    const isZod = standard.vendor === 'zod' && 'safeParseAsync' in schema
+    return isZod ? zodValidator(schema as ZodSchema) : (value) => standard.validate(value)
+  })
+}

@@ -1,0 +1,49 @@
+import type { Class } from '../values.js'
+import type { Doc, TypeNode } from './node.js'
+import type { ValueType } from './value-type.js'
+
+// What TypeScript's source says, before it is settled against the decorators.
+
+/** A class, an interface, an object type, or one instance of a generic one. */
+export interface ObjectSignature {
+  readonly name: string
+  readonly doc?: Doc
+  /** The class of its values, if they are instances. */
+  readonly class?: Class
+  /** Its public properties, without methods. */
+  properties(): readonly PropertySignature[]
+  /** The type of its index signature. */
+  rest?(): TypeNode
+}
+
+export interface PropertySignature {
+  readonly property: string
+  readonly type: TypeNode
+  /** Whether it has `?` or `undefined`. */
+  readonly isOptional: boolean
+  /** Whether it is a getter without a setter. */
+  readonly isComputed?: boolean
+  /** In a type made from a class, as by `Partial`: that class, whose decorators still hold. */
+  readonly declaredBy?: Class
+  readonly doc?: Doc
+}
+
+export interface ParameterSignature {
+  /** Absent for a destructured parameter. */
+  readonly name: string | undefined
+  /** The type as an application's resolver sees it. */
+  readonly type: ValueType
+  readonly node: TypeNode
+  /** Whether it has `?`, `undefined` or a default. */
+  readonly isOptional: boolean
+  readonly doc?: Doc
+}
+
+/** A return type, without its Promise or ResponseEntity. */
+export interface ResultSignature {
+  /** Absent where it never gives data. */
+  readonly body?: TypeNode
+  /** The type of the items, where it may give an async iterable. */
+  readonly items?: TypeNode
+  readonly mayBeEmpty: boolean
+}
