@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
+import type { FieldError } from './binding/binding-result.js'
 import type { Converter } from './conversion/conversion-service.js'
-import { shapeOf } from './conversion/shape.js'
 import type { HandlerInterceptor } from './dispatch/interceptors.js'
 import { flagMisspeltMembers } from './dispatch/misspelt-members.js'
 import type { Doubts } from './doubts.js'
@@ -12,6 +12,7 @@ import type { ControllerOptions } from './mapping/load-controllers.js'
 import { isMediaRange } from './request/media-types.js'
 import type { ResolversOption } from './resolvers/registry.js'
 import type { ResultOptions } from './results/settings.js'
+import { TypeGraph } from './types/graph.js'
 import { isObject, listOf, type Dictionary } from './values.js'
 
 /** The options of `app.register(mvc, options)`. */
@@ -42,6 +43,16 @@ export interface MvcOptions extends ControllerOptions, ResultOptions {
    * converter throws without a status is a 500.
    */
   strict?: boolean
+  /**
+   * Words a field error, for problem details and BindingResult alike. Undefined keeps the plugin's
+   * words.
+   */
+  messages?: (error: FieldError, locale: Intl.Locale) => string | undefined
+  /**
+   * The request's locale, for `messages` and for an Intl.Locale parameter. Default, and where it
+   * gives undefined: by Accept-Language.
+   */
+  locale?: (request: FastifyRequest) => Intl.Locale | string | undefined
   /** How much a request may ask. */
   limits?: Partial<Limits>
 }
@@ -102,6 +113,8 @@ const FORMS: Record<keyof MvcOptions | 'logLevel' | 'logSerializers', OptionForm
   ],
   problemDetails: ofType('boolean'),
   strict: ofType('boolean'),
+  messages: ofType('function'),
+  locale: ofType('function'),
   types: ['the default export of the module that `fastify-web-mvc types` writes', isObject],
   parameterNames: ofType('boolean'),
   limits: ['an object such as { depth: 32 }', isObject],
@@ -127,7 +140,7 @@ export function checkPluginOptions(options: MvcOptions): void {
     }
   }
   options.converters?.forEach(({ from = String, to }, index) =>
-    at(`converter ${index + 1}`, () => [from, to].map(shapeOf))
+    at(`converter ${index + 1}`, () => [from, to].map((type) => new TypeGraph().of(type)))
   )
 }
 

@@ -49,6 +49,6 @@ export class MappedInterceptor {
       )
     }
     this.paths = at(this.place, () => new InterceptorPaths(interceptor, settings))
-    this.isStrict = settings.doubts['isStrict']
+    this.isStrict = settings.doubts.isStrict
   }
 }

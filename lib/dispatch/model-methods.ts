@@ -1,5 +1,4 @@
 import { ModelAttribute } from '../annotations/arguments.js'
-import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { resolveText } from '../annotations/placeholders.js'
 import { at, StartupError } from '../errors.js'
@@ -9,6 +8,7 @@ import { attributeNameFor } from '../resolvers/model-attribute.js'
 import { checkArgumentOptions } from '../resolvers/parameter-details.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { addToModel } from '../results/views.js'
+import { typeOfEmitted } from '../types/from/metadata.js'
 import type { Class } from '../values.js'
 import { invoke, type Stage } from './stages.js'
 
@@ -21,7 +21,7 @@ export function statedNameOf(method: HandlerMethod, properties: object): string 
 
 /** The name of a model method's attribute, as far as start-up can tell. */
 export function expectedNameOf(method: HandlerMethod, properties: object): string | undefined {
-  const result = usable(method.facts.emittedResult)
+  const result = typeOfEmitted(method.facts.emittedResult)
   return (
     statedNameOf(method, properties) ??
     (typeof result === 'function' && result !== Promise

@@ -11,6 +11,7 @@ import { HandlerMethod } from '../annotations/handler-method.js'
 import type { Method, Recorded } from '../reflection/records.js'
 import { sourceParameters } from '../reflection/signature.js'
 import { StartupError } from '../errors.js'
+import type { TypeGraph } from '../types/graph.js'
 import { listOf } from '../values.js'
 import { annotationsInList } from './parameter-list.js'
 
@@ -70,7 +71,10 @@ function recordedOptions(options: RouteOptionsSource | undefined, place: string)
   return [recordedBy(RouteOptions(options)) as Recorded]
 }
 
-export function readFunctionalRoute(functionalRoute: FunctionalRoute): HandlerMethod {
+export function readFunctionalRoute(
+  functionalRoute: FunctionalRoute,
+  graph?: TypeGraph
+): HandlerMethod {
   const { mapping, parameters, handler, options } = Object(functionalRoute) as Definition
   if (!Array.isArray(parameters) || typeof handler !== 'function') {
     throw new StartupError(
@@ -87,6 +91,7 @@ export function readFunctionalRoute(functionalRoute: FunctionalRoute): HandlerMe
   }
   const source = sourceParameters(handler as Method)
   return new HandlerMethod({
+    ...(graph && { graph }),
     controller: undefined,
     owner: undefined,
     name,

@@ -3,8 +3,6 @@ import { parsePattern, variablesIn, type Token } from './pattern-syntax.js'
 import type { RouterSettings } from './router-settings.js'
 import { routerSource, SegmentMatcher } from './segment-regex.js'
 
-export { routerSettingsOf } from './router-settings.js'
-
 /** A `?` or an expression fixes less than a character does, and more than an open variable. */
 function fixedLengthOf(token: Token): number {
   if (token.is === 'text') return token.text.length

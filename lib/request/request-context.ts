@@ -18,34 +18,6 @@ import { evaluatePreconditions, isSafe, type Validators } from './preconditions.
 import { NOTHING } from './parsing.js'
 import { RequestInput } from './request-input.js'
 
-// FORMER-BEGIN
-export { FORWARDED, type Forwarded } from './context/forwarded.js'
-/** @internal */
-export interface FormerExtras
-  extends
-    Omit<ModelState, 'bindingResults'>,
-    Pick<AnswerState, 'resultHeaders' | 'resumeForward' | 'hasFailed'> {
-  results: ModelState['bindingResults']
-  abort: { abort(): void } | undefined
-  matrix: readonly MatrixText[]
-  produced: string | undefined
-  provided: unknown
-  isSettled: boolean
-}
-const FORMER = {
-  results: ['modelState', 'bindingResults'],
-  redirectAttributes: ['modelState', 'redirectAttributes'],
-  flash: ['modelState', 'flash'],
-  sessionStatus: ['modelState', 'sessionStatus'],
-  resultHeaders: ['answer', 'resultHeaders'],
-  resumeForward: ['answer', 'resumeForward'],
-  hasFailed: ['answer', 'hasFailed'],
-  produced: ['answer', 'negotiatedType'],
-  provided: ['answer', 'handledError'],
-  isSettled: ['answer', 'isSettledByPreconditions']
-} as const
-// FORMER-END
-
 /**
  * One request on its way through a handler. Interceptors, resolvers and views get it, and a handler
  * may take it as a parameter. Its parts are made on first use; a `known…` member reads one without
@@ -89,35 +61,6 @@ export class RequestContext {
     this.response = reply
     this.mapping = mapping
   }
-
-  // FORMER-BEGIN
-  /** @internal */
-  get site(): MappingFacts<RequestContext> {
-    return this.mapping
-  }
-
-  /** @internal */
-  get extras(): FormerExtras {
-    void this.answer
-    return new Proxy({} as FormerExtras, {
-      get: (_target, name): unknown => {
-        if (name === 'abort') return { abort: () => this.abort() }
-        if (name === 'matrix') return this.matrixText ?? []
-        const [part, member] = FORMER[name as keyof typeof FORMER]
-        return Reflect.get(this[part], member)
-      },
-      set: (_target, name, value) => {
-        const [part, member] = FORMER[name as keyof typeof FORMER]
-        return Reflect.set(this[part], member, value)
-      }
-    })
-  }
-
-  /** @internal */
-  get knownExtras(): FormerExtras | undefined {
-    return (this.knownAnswer ?? this.knownModelState ?? this.#cancellation) && this.extras
-  }
-  // FORMER-END
 
   /** Fastify's reply. */
   get reply(): FastifyReply {

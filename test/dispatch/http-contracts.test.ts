@@ -1,7 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { RequestContext, route } from 'fastify-web-mvc'
+import {
+  ExceptionHandler,
+  GetMapping,
+  Principal,
+  RequestContext,
+  ResponseEntity,
+  ResponseStatusError,
+  RestController,
+  route
+} from 'fastify-web-mvc'
 import tap from 'tap'
-import { buildApp, listen } from '../support/app.js'
+import { buildApp, listen, startupError } from '../support/app.js'
 import { exchange, gate, logged, settle } from './harness.js'
 
 tap.test("handlerTimeout aborts the signal, with Fastify's error as the reason", async (test) => {
@@ -60,3 +69,48 @@ tap.test(
     }
   }
 )
+
+tap.test('wwwAuthenticate completes each 401 of a handler, and nothing else', async (test) => {
+  @RestController()
+  class Pages {
+    @GetMapping('/page') page(@Principal() _user: object) {}
+    @ExceptionHandler(ResponseStatusError) signIn() {
+      return ResponseEntity.status(302).header('location', '/login')
+    }
+  }
+  const challenge = 'Bearer realm="api"'
+  for (const problemDetails of [false, true]) {
+    const app = await buildApp(
+      test,
+      {
+        problemDetails,
+        wwwAuthenticate: challenge,
+        controllers: [Pages],
+        routes: [
+          route.get('/me', [Principal()], () => 'ok'),
+          route.get('/guarded', [], () => 'ok'),
+          route.get('/own', [], () =>
+            ResponseEntity.status(401).header('www-authenticate', 'Basic')
+          )
+        ],
+        interceptors: [{ include: '/guarded', preHandle: ({ reply }) => void reply.code(401) }]
+      },
+      { after: (host) => host.get('/host', (_request, reply) => reply.code(401).send()) }
+    )
+    const expected = {
+      me: challenge,
+      guarded: challenge,
+      own: 'Basic',
+      page: undefined,
+      host: undefined
+    }
+    for (const [name, header] of Object.entries(expected)) {
+      test.equal((await app.inject(`/${name}`)).headers['www-authenticate'], header, name)
+    }
+  }
+  for (const wwwAuthenticate of ['', 'Bearer\r\nx: y', true]) {
+    test.match(await startupError(test, { wwwAuthenticate } as never), {
+      message: 'the option `wwwAuthenticate` must be a challenge'
+    })
+  }
+})

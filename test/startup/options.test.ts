@@ -18,7 +18,7 @@ await tap.test('options', async (test) => {
     test,
     { controller: [] },
     'INVALID_OPTION',
-    'there is no option `controller`. The options are: prefix, controllers, scan, routes, instantiate, resolvers, converters, returnValueHandlers, messageConverters, viewResolvers, interceptors, properties, principal, wwwAuthenticate, problemDetails, strict, types, parameterNames, limits, logLevel, logSerializers'
+    'there is no option `controller`. The options are: prefix, controllers, scan, routes, instantiate, resolvers, converters, returnValueHandlers, messageConverters, viewResolvers, interceptors, properties, principal, wwwAuthenticate, problemDetails, strict, messages, locale, types, parameterNames, limits, logLevel, logSerializers'
   )
   await refuses(test, { prefix: 1 }, 'INVALID_OPTION', 'the option `prefix` must be a string')
   await refuses(
