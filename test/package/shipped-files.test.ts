@@ -98,6 +98,15 @@ tap.test('no class was renamed to avoid a clash, since messages show their names
   test.strictSame(renamed, [])
 })
 
+tap.test('each dependency is used', async (test) => {
+  const code = filesEndingIn('.js').map(read).join('\n')
+  const isUsed = (name: string) => code.includes(`'${name}'`) || code.includes(`'${name}/`)
+  test.strictSame(
+    Object.keys(manifest.dependencies).filter((name) => !isUsed(name)),
+    []
+  )
+})
+
 tap.test('the types need only what is installed with the package', async (test) => {
   test.strictSame(filesEndingIn('.d.ts').flatMap(packagesImportedBy).filter(isMissing), [])
 })
