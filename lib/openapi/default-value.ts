@@ -1,41 +1,44 @@
-import { ConversionService } from '../conversion/conversion-service.js'
-import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
+import type { TypeNode } from '../types/node.js'
+import { alternativesOf, isScalar, itemOf } from '../types/traits.js'
 import { isObject } from '../values.js'
 import type { Schema } from './model.js'
 
-function toJson(value: unknown, type: ValueType): unknown {
-  const shape = coreOf(type)
+/** Undefined where JSON cannot hold the value. */
+function toJson(value: unknown, node: TypeNode): unknown {
   if (Array.isArray(value) || value instanceof Set) {
     const items = [...(value as Iterable<unknown>)].map((item) =>
-      toJson(item, shape.is === 'list' ? shape.item : type)
+      toJson(item, itemOf(node) ?? node)
     )
     return items.includes(undefined) ? undefined : items
   }
-  if (value instanceof Date)
-    return value
-      .toJSON()
-      ?.slice(
-        0,
-        shape.is === 'scalar' && shape.scalar.jsonSchema.format === 'date' ? 10 : undefined
-      )
+  if (value instanceof Date) {
+    const isDay = node.kind === 'scalar' && isScalar(node, 'day') && node.scalar.accepts(value)
+    return isDay ? node.scalar.write(value) : (value.toJSON() ?? undefined)
+  }
   if (typeof value === 'bigint' || value instanceof URL || value instanceof Intl.Locale)
     return String(value)
-  return isObject(value) ||
-    typeof value === 'function' ||
-    (typeof value === 'number' && !Number.isFinite(value))
-    ? undefined
-    : (value ?? undefined)
+  if (typeof value === 'number') return Number.isFinite(value) ? value : undefined
+  return isObject(value) || typeof value === 'function' ? undefined : (value ?? undefined)
 }
 
-/** The keyword `default`, where JSON can hold the value. Text is shown as what it is converted to. */
-export function defaultOf(value: unknown, type: ValueType): Schema {
-  // The application's converters and schemas are not run for a document.
-  const builtIn = new ConversionService()
-  const converted =
-    typeof value === 'string' && !builtIn.callsOut(type)
-      ? (builtIn.fromText(type)?.(value) ?? value)
-      : value
-  const json = toJson(converted, type)
+function parsedAs(node: TypeNode, text: string): unknown {
+  if (node.kind === 'literal') return node.values.find((value) => String(value) === text.trim())
+  if (node.kind === 'scalar')
+    return node.scalar.parse(isScalar(node, 'string') ? text : text.trim())
+  if (node.kind !== 'list') return undefined
+  if (text === '') return []
+  const items = node.splits ? text.split(',').map((item) => item.trim()) : [text]
+  return items.map((item) => fromText(item, node.item))
+}
+
+/** The application's converters and schemas are not run for a document, so their text stays. */
+function fromText(text: string, node: TypeNode): unknown {
+  const values = alternativesOf(node).map((member) => parsedAs(member, text))
+  return values.find((value) => value !== undefined) ?? text
+}
+
+/** The keyword `default`, where JSON can hold the value. Text shows as what it is converted to. */
+export function defaultOf(value: unknown, node: TypeNode): Schema {
+  const json = toJson(typeof value === 'string' ? fromText(value, node) : value, node)
   return json === undefined ? {} : { default: json }
 }

@@ -14,6 +14,7 @@ const OPENAPI_30_KEYWORDS = [
   ...COMMON_KEYWORDS,
   'anyOf',
   'oneOf',
+  'discriminator',
   'not',
   'nullable',
   'writeOnly',

@@ -1,11 +1,13 @@
 import type { HandlerPlan } from '../dispatch/handler-plan.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { cached, isObject, type Dictionary } from '../values.js'
-import { Components, freeName } from './components.js'
+import { freeName } from './component-names.js'
+import { Components } from './components.js'
 import { mergeOperations, withOwnDescription } from './merge.js'
 import type { Document, Operation, WrittenOperation } from './model.js'
-import { operationOf, type OperationSettings } from './operation.js'
+import { operationOf } from './operation.js'
 import { PathTemplate } from './path-template.js'
+import type { OperationSettings } from './settings.js'
 import { toSwagger2 } from './swagger2.js'
 
 /** The key in a route's schema by which its operation is found again, wherever the host's `transform` has put it. */

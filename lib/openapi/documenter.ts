@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { PlannedRoute } from '../dispatch/routes.js'
-import type { Registration } from '../registration.js'
 import { cached, type Dictionary } from '../values.js'
 import { completeDocument, MARK, type Described } from './document.js'
+import { converterSources, type HasConverters } from './inputs.js'
 import type { Document } from './model.js'
 import { swaggerPathOf } from './path-template.js'
+import type { RegistrationFacts } from './settings.js'
 import { TypeSchemas } from './type-schemas.js'
 
 /*
@@ -26,7 +27,7 @@ export class Documenter {
 
   constructor(
     private readonly app: FastifyInstance,
-    private readonly registration: Registration
+    private readonly registration: RegistrationFacts & HasConverters
   ) {
     app.addHook('onRoute', (options) => {
       const described = Reflect.get(options.config ?? {}, DESCRIBED) as Described | undefined
@@ -70,13 +71,14 @@ export class Documenter {
     const last = [...this.#added.keys()].at(-1) as
       (RouteOptions & { routePath: string }) | undefined
     if (!last) return
+    const { graph } = [...this.#described.values()][0]!.plans[0]!.handler.facts
     const swaggerTransform = ({
       openapiObject,
       swaggerObject
     }: Dictionary<Document | undefined>): object => {
       const settings = {
         ...this.registration,
-        schemas: new TypeSchemas(this.registration.conversion)
+        schemas: new TypeSchemas(converterSources(this.registration, graph))
       }
       completeDocument(
         (openapiObject ?? swaggerObject) as Document,

@@ -1,13 +1,12 @@
 import type { Input } from '../annotations/input.js'
-import { declaresFields } from '../binding/class-model.js'
-import { coreOf, holdsFiles } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
-import type { Class, Dictionary } from '../values.js'
-import { inputPropertiesOf } from './class-properties.js'
-import { Definition } from './components.js'
+import type { TypeNode } from '../types/node.js'
+import { isObject, type Dictionary } from '../values.js'
+import { withoutNull } from './combine.js'
 import { defaultOf } from './default-value.js'
+import { Definition } from './definition.js'
 import type { Schema } from './model.js'
 import type { Property, View } from './schema-parts.js'
+import { needsValue } from './standard-schemas.js'
 import type { TypeSchemas } from './type-schemas.js'
 
 /** One name in a query, a form, the path, the headers or the cookies. It is empty for a map of all names. */
@@ -18,12 +17,12 @@ export interface FlatField extends Property {
 const viewOf = ({ groups = [] }: Input): View => ({ side: 'input', groups })
 
 /** A value that is looked up by its name, or a map of all values. */
-export function namedField(input: Input, schemas: TypeSchemas): FlatField {
-  const { source, name = '', type, required, defaultValue } = input
-  const schema = source === 'part' ? schemas.of(type, viewOf(input)) : schemas.ofText(type)
+export function namedField(input: Input, type: TypeNode, schemas: TypeSchemas): FlatField {
+  const { source, name = '', required, defaultValue } = input
+  const schema = withoutNull(schemas.of(type, { ...viewOf(input), isText: source !== 'part' }))
   return {
     name,
-    required: required && schemas.needsValue(type),
+    required: required && needsValue(type),
     schema: { ...schema, ...defaultOf(defaultValue, type) }
   }
 }
@@ -40,13 +39,17 @@ function fieldsOfSchema(schema: Schema, prefix: string, inside: readonly Schema[
       fieldsOfSchema(branch, prefix, [...inside, object])
     )
   const own = Object.entries((object.properties ?? {}) as Dictionary<Schema>).flatMap(
-    ([key, property]): FlatField[] => {
+    ([key, nullable]): FlatField[] => {
+      const property = withoutNull(nullable)
       const required = Array.isArray(object.required) && object.required.includes(key)
-      if (targetOf(property).properties === undefined)
+      const items = isObject(property.items) ? property.items : property
+      const isList = items !== property
+      if (!(targetOf(items).properties ?? targetOf(items).oneOf))
         return [
-          { name: prefix + key, schema: property, required, isFile: property.format === 'binary' }
+          { name: prefix + key, schema: property, required, isFile: items.format === 'binary' }
         ]
-      return requiredIf(required, fieldsOfSchema(property, `${prefix}${key}.`, [...inside, object]))
+      const path = `${prefix}${key}${isList ? '[0]' : ''}.`
+      return requiredIf(required && !isList, fieldsOfSchema(items, path, [...inside, object]))
     }
   )
   return [
@@ -60,64 +63,7 @@ function requiredIf(isRequired: boolean, fields: FlatField[]): FlatField[] {
   return fields.map((field) => ({ ...field, required: field.required && isRequired }))
 }
 
-function fieldsOfClass(
-  type: Class,
-  prefix: string,
-  view: View,
-  schemas: TypeSchemas,
-  inside: readonly Class[]
-): FlatField[] {
-  if (inside.includes(type)) return []
-  return inputPropertiesOf(type, view, schemas, 'text').flatMap(
-    ({ type: fieldType, ...property }) => {
-      const name = prefix + property.name
-      const shape = coreOf(fieldType)
-      // The first item of a list of objects stands for them all.
-      const nested =
-        shape.is === 'list'
-          ? nestedFields(shape.item, `${name}[0].`, view, schemas, [...inside, type])
-          : nestedFields(fieldType, `${name}.`, view, schemas, [...inside, type])
-      return nested
-        ? requiredIf(property.required && shape.is !== 'list', nested)
-        : [{ ...property, name, isFile: holdsFiles(fieldType) }]
-    }
-  )
-}
-
-/** Undefined for a type that one piece of text gives. */
-function nestedFields(
-  type: ValueType,
-  prefix: string,
-  view: View,
-  schemas: TypeSchemas,
-  inside: readonly Class[]
-): FlatField[] | undefined {
-  const shape = coreOf(type)
-  if (
-    shape.is === 'class' &&
-    declaresFields(shape.type) &&
-    (prefix === '' || !schemas.hasConverter(type))
-  )
-    return fieldsOfClass(shape.type, prefix, view, schemas, inside)
-  if (shape.is === 'union') {
-    const variants = [...shape.variants.values()].flatMap((variant) =>
-      requiredIf(false, fieldsOfClass(variant, prefix, view, schemas, inside))
-    )
-    return [
-      {
-        name: prefix + shape.property,
-        schema: { type: 'string', enum: [...shape.variants.keys()] },
-        required: true
-      },
-      ...variants.filter(({ name }) => name !== prefix + shape.property)
-    ]
-  }
-  const fields =
-    shape.is === 'schema' ? fieldsOfSchema(schemas.of(shape.schema, view), prefix, []) : []
-  return fields.length > 0 ? fields : undefined
-}
-
-/** The fields of an object that is bound from names and text, with paths such as `pet.name` for the nested ones. */
-export function flatFieldsOf(input: Input, schemas: TypeSchemas): FlatField[] {
-  return nestedFields(input.type, '', viewOf(input), schemas, []) ?? []
+/** The fields of an object that is bound from names and text, with paths for the nested ones. */
+export function flatFieldsOf(input: Input, type: TypeNode, schemas: TypeSchemas): FlatField[] {
+  return fieldsOfSchema(schemas.ofWhole(type, { ...viewOf(input), isText: true }), '', [])
 }

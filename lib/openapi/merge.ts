@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { cached, type Dictionary } from '../values.js'
+import { anyOf } from './combine.js'
 import type { Content, Operation, Parameter, Response, Schema, WrittenOperation } from './model.js'
 
 const keyOf = ({ in: place, name }: { in?: unknown; name?: unknown }): string =>
@@ -9,27 +10,6 @@ function grouped<T>(entries: readonly (readonly [string, T])[]): [string, [T, ..
   const groups = new Map<string, T[]>()
   for (const [key, value] of entries) cached(groups, key, () => []).push(value)
   return [...groups] as [string, [T, ...T[]]][]
-}
-
-/** A schema for what any of these takes. */
-function anyOf(schemas: readonly Schema[]): Schema {
-  const distinct = schemas.filter(
-    (schema, index) => schemas.findIndex((other) => isDeepStrictEqual(schema, other)) === index
-  )
-  const [first] = distinct as [Schema]
-  if (distinct.length === 1) return first
-  if (
-    !distinct.every((schema) =>
-      isDeepStrictEqual({ ...schema, enum: undefined }, { ...first, enum: undefined })
-    )
-  )
-    return { anyOf: distinct }
-  return (
-    distinct.find((schema) => schema.enum === undefined) ?? {
-      ...first,
-      enum: [...new Set(distinct.flatMap((schema) => schema.enum))]
-    }
-  )
 }
 
 function mergeContent(contents: readonly Content[]): Content {

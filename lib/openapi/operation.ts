@@ -1,18 +1,9 @@
-import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { HandlerPlan } from '../dispatch/handler-plan.js'
-import type { MessageConverter } from '../request/message-converter.js'
 import type { Operation } from './model.js'
 import type { PathTemplate } from './path-template.js'
 import { RequestDescription } from './request.js'
 import { responsesOf } from './responses.js'
-import type { TypeSchemas } from './type-schemas.js'
-
-export interface OperationSettings {
-  readonly schemas: TypeSchemas
-  readonly messageConverters: readonly MessageConverter[]
-  /** The handler, and the model and binder methods that run with it. */
-  methodsOf(handler: HandlerMethod): readonly HandlerMethod[]
-}
+import type { OperationSettings } from './settings.js'
 
 /** What one handler takes and gives. `method` is HEAD, and not the endpoint's, for the route that Fastify adds to a GET. */
 export function operationOf(

@@ -1,14 +1,17 @@
 import { Readable } from 'node:stream'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import type { Input } from '../annotations/input.js'
-import { coreOf, holdsFiles } from '../conversion/shape.js'
 import type { Expression } from '../mapping/conditions.js'
 import type { Endpoint } from '../mapping/endpoints.js'
 import { FORM, JSON_TYPE, MULTIPART, OCTET_STREAM } from '../request/media-types.js'
 import { BODYLESS } from '../request/payload.js'
+import type { TypeNode } from '../types/node.js'
+import { holdsFiles } from '../types/traits.js'
+import { nodeOf } from './inputs.js'
+import { needsValue } from './standard-schemas.js'
 import { flatFieldsOf, namedField, type FlatField } from './flat-fields.js'
 import type { Parameter, RequestBody, Schema } from './model.js'
-import type { OperationSettings } from './operation.js'
+import type { OperationSettings } from './settings.js'
 import type { PathTemplate } from './path-template.js'
 import { BINARY, contentOf, objectSchema, plainMediaTypeOf } from './schema-parts.js'
 
@@ -19,7 +22,7 @@ export class RequestDescription {
   readonly #parameters = new Map<string, Parameter>()
   readonly #formFields: FlatField[] = []
   readonly #matrixNames: string[] = []
-  readonly #body: Input | undefined
+  readonly #body: MethodParameter | undefined
   readonly #takesStream: boolean
   #isMultipart = false
 
@@ -29,10 +32,12 @@ export class RequestDescription {
     parameters: readonly MethodParameter[],
     private readonly settings: OperationSettings
   ) {
-    this.#body = parameters.find(({ input }) => input?.source === 'body')?.input
+    this.#body = parameters.find(({ input }) => input?.source === 'body')
     this.#takesStream = parameters.some(({ type }) => type === Readable)
-    for (const { input, name } of parameters)
-      if (input && input.source !== 'body') this.#addInput(input, name)
+    for (const parameter of parameters) {
+      const { input, name } = parameter
+      if (input && input.source !== 'body') this.#addInput(input, nodeOf(parameter, input), name)
+    }
     for (const name of template.variables)
       this.#add('path', { name, schema: { type: 'string' }, required: true })
     for (const condition of endpoint.conditions.params) this.#addCondition('query', condition)
@@ -61,14 +66,16 @@ export class RequestDescription {
     })
     const { schemas, messageConverters } = this.settings
     if (this.#body) {
-      const { type, required, groups = [] } = this.#body
+      const input = this.#body.input as Input
+      const { required, groups = [] } = input
+      const type = nodeOf(this.#body, input)
       const readable = [
         JSON_TYPE,
         ...messageConverters.flatMap((converter) => (converter.read ? converter.mediaTypes : []))
       ]
       const plain = plainMediaTypeOf(type)
       return describe(
-        required && schemas.needsValue(type),
+        required && needsValue(type),
         plain ? [plain] : readable,
         schemas.of(type, { side: 'input', groups })
       )
@@ -88,13 +95,13 @@ export class RequestDescription {
     return { ...open?.schema, ...objectSchema(this.#formFields.filter(({ name }) => name !== '')) }
   }
 
-  #addInput(input: Input, parameterName: string | undefined): void {
-    const { source, name, type } = input
-    const isOpen = name === undefined && coreOf(type).is === 'map'
+  #addInput(input: Input, type: TypeNode, parameterName: string | undefined): void {
+    const { source, name } = input
+    const isOpen = name === undefined && type.kind === 'map'
     const fields =
       name === undefined && !isOpen
-        ? flatFieldsOf(input, this.settings.schemas)
-        : [namedField(input, this.settings.schemas)]
+        ? flatFieldsOf(input, type, this.settings.schemas)
+        : [namedField(input, type, this.settings.schemas)]
     const takesForm =
       FORM_METHODS.includes(this.endpoint.method) && !this.#body && !this.#takesStream
     for (const field of fields) {

@@ -1,17 +1,15 @@
 import { STATUS_CODES } from 'node:http'
 import { Readable } from 'node:stream'
 import { ResponseStatus, Returns } from '../annotations/controllers.js'
-import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { declaresFields } from '../binding/class-model.js'
-import { classMappingOf } from '../binding/class-transformer.js'
+import { isWholeType, typeOfEmitted } from '../types/from/metadata.js'
 import type { ValueType } from '../types/value-type.js'
 import type { Endpoint } from '../mapping/endpoints.js'
 import { JSON_TYPE, mediaTypeOf } from '../request/media-types.js'
 import { isSubclass, type Class, type Dictionary } from '../values.js'
 import { mergeResponses } from './merge.js'
 import type { Content, Response } from './model.js'
-import { contentOf, OUTPUT, plainMediaTypeOf } from './schema-parts.js'
+import { BINARY, contentOf, plainMediaTypeOf } from './schema-parts.js'
 import type { TypeSchemas } from './type-schemas.js'
 
 const WITHOUT_BODY = [204, 205, 304]
@@ -23,12 +21,12 @@ const isFlatText = (mediaType: string): boolean =>
 
 /** The emitted return type, where that is the body's. `Promise` and `ResponseEntity` do not say what they hold. */
 function emittedBodyType({ facts, writesBody }: HandlerMethod): ValueType | undefined {
-  const type = writesBody ? usable(facts.emittedResult) : undefined
+  const type = writesBody ? typeOfEmitted(facts.emittedResult) : undefined
   if (type === undefined || SIMPLE_RESULTS.includes(type)) return type
   if (isSubclass(type, Readable)) return Buffer
-  return declaresFields(type as Class) || classMappingOf(type as Class, 'out').properties.size > 0
-    ? type
-    : undefined
+  if (!isWholeType(type)) return undefined
+  const { fields, hidden } = facts.graph.modelOf(type as Class).output()
+  return fields.size + hidden.size > 0 ? type : undefined
 }
 
 /** What `@Returns` states, and for the usual status what else is known: the return type, `produces`, or that it is a page. */
@@ -45,11 +43,13 @@ export function responsesOf(
     // An error is written as JSON, whatever the handler produces.
     const offered = status < 400 ? produces : []
     if (type !== undefined) {
-      const mediaTypes = offered.length > 0 ? offered : [plainMediaTypeOf(type) ?? JSON_TYPE]
+      const node = handler.facts.graph.of(type)
+      const schema = type === Buffer ? BINARY : schemas.of(node, { side: 'output', groups: [] })
+      const mediaTypes = offered.length > 0 ? offered : [plainMediaTypeOf(node) ?? JSON_TYPE]
       return Object.fromEntries(
         mediaTypes.map((mediaType) => [
           mediaType,
-          { schema: isFlatText(mediaType) ? { type: 'string' } : schemas.of(type, OUTPUT) }
+          { schema: isFlatText(mediaType) ? { type: 'string' } : schema }
         ])
       )
     }

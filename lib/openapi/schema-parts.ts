@@ -1,12 +1,16 @@
-import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
 import { OCTET_STREAM } from '../request/media-types.js'
+import type { Doc, TypeNode } from '../types/node.js'
+import type { Groups } from '../types/rule.js'
+import { classOfNode, isScalar } from '../types/traits.js'
 import type { Content, Schema } from './model.js'
 
-/** A class is one thing as it is bound, with some validation groups or none (false), and another as it is written. */
+/** A type is one thing as it is read from JSON, another from text, and a third as it is written. */
 export interface View {
   readonly side: 'input' | 'output'
-  readonly groups: readonly string[] | false
+  /** Those of validation on the way in, and those of `@Returns` on the way out. */
+  readonly groups: Groups
+  /** In text, a class that has a converter is what the converter takes, whatever its fields. */
+  readonly isText?: boolean
 }
 
 export interface Property {
@@ -15,42 +19,28 @@ export interface Property {
   readonly required: boolean
 }
 
-export const OUTPUT: View = { side: 'output', groups: [] }
+export const TEXT: Schema = { type: 'string' }
 export const BINARY: Schema = { type: 'string', format: 'binary' }
 
 export function objectSchema(properties: readonly Property[]): Schema {
-  const required = [
-    ...new Set(properties.filter((property) => property.required).map(({ name }) => name))
-  ]
+  const required = new Set(properties.filter((each) => each.required).map(({ name }) => name))
   return {
     type: 'object',
     properties: Object.fromEntries(properties.map(({ name, schema }) => [name, schema])),
-    ...(required.length > 0 && { required })
+    ...(required.size > 0 && { required: [...required] })
   }
 }
 
-export function orNull(schema: Schema): Schema {
-  if (typeof schema.type !== 'string')
-    return schema.$ref === undefined && schema.oneOf === undefined && schema.enum === undefined
-      ? schema
-      : { anyOf: [schema, { type: 'null' }] }
-  return {
-    ...schema,
-    type: [schema.type, 'null'],
-    ...(Array.isArray(schema.enum) && { enum: [...(schema.enum as unknown[]), null] })
-  }
+/** A schema has one text, so a comment's summary is the first paragraph of it. */
+export function docKeywords(doc: Doc | undefined): Schema {
+  const description = [doc?.summary, doc?.description].filter(Boolean).join('\n\n')
+  return { ...(description && { description }), ...(doc?.isDeprecated && { deprecated: true }) }
 }
 
 /** The media type of a body that is sent as it is, and not as JSON. */
-export function plainMediaTypeOf(type: ValueType): string | undefined {
-  const shape = coreOf(type)
-  return 'type' in shape
-    ? shape.type === String
-      ? 'text/plain'
-      : shape.type === Buffer
-        ? OCTET_STREAM
-        : undefined
-    : undefined
+export function plainMediaTypeOf(node: TypeNode): string | undefined {
+  if (isScalar(node, 'string')) return 'text/plain'
+  return classOfNode(node) === Buffer ? OCTET_STREAM : undefined
 }
 
 export function contentOf(mediaTypes: readonly string[], schema: Schema): Content {

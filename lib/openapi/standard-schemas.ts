@@ -1,7 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { followPointer, toJsonSchema } from '../conversion/standard-schema.js'
+import { isThenable } from '../eventually.js'
+import { followPointer, toJsonSchema } from '../types/from/schema-export.js'
+import type { TypeNode } from '../types/node.js'
 import { cached, isObject } from '../values.js'
-import { Definition } from './components.js'
+import { Definition } from './definition.js'
 import type { Schema } from './model.js'
 import { mapSchema } from './subschemas.js'
 
@@ -38,4 +40,17 @@ export function importSchema(standard: StandardSchemaV1, side: 'input' | 'output
   const schema = imported(root)
   const itself = definitions.get('#')
   return itself ? { $ref: itself } : schema
+}
+
+/** False for a Standard Schema that says at once that it takes an absent value. */
+export function needsValue(node: TypeNode): boolean {
+  if (node.kind !== 'schema') return true
+  try {
+    const outcome = node.schema['~standard'].validate(undefined)
+    if (!isThenable(outcome)) return outcome.issues !== undefined
+    outcome.then(undefined, () => undefined)
+    return true
+  } catch {
+    return true
+  }
 }

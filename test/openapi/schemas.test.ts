@@ -118,7 +118,7 @@ tap.test("class-validator's rules are constraints", async (test) => {
     size: { type: 'number', enum: [0, 1] },
     grade: { type: ['string', 'null'], enum: ['a', 'b', null] },
     agreed: { type: 'boolean', enum: [true] },
-    user: STRING,
+    user: { type: 'string', not: { enum: ['root'] } },
     ids: {
       type: 'array',
       items: { type: 'string', format: 'uuid' },
@@ -250,7 +250,7 @@ tap.test(
     })
     test.strictSame(schemas.UserOutput.properties, {
       name: STRING,
-      born_on: { type: 'string', format: 'date-time' },
+      born_on: { type: 'string', format: 'date' },
       bio: {},
       id: INTEGER,
       label: STRING
@@ -282,7 +282,10 @@ tap.test('a class that could not be bound can still be a result', async (test) =
   }
   const { schemas } = await documented(test, { controllers: [ReportController] })
   test.strictSame(schemas, {
-    Report: { type: 'object', properties: { title: STRING, rows: {}, price: {} } }
+    Report: {
+      type: 'object',
+      properties: { title: STRING, rows: { type: 'array', items: {} }, price: {} }
+    }
   })
 })
 
