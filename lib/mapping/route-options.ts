@@ -56,7 +56,9 @@ function addOption(name: string, before: unknown, value: unknown): unknown {
   if (name === 'schema') {
     return addSchema(before as FastifySchema | undefined, value as FastifySchema | undefined)
   }
-  return MERGED.includes(name) ? { ...(before as object), ...(value as object) } : value
+  // Any other value is kept as it is, for the option's own check to refuse.
+  const isMerged = MERGED.includes(name) && isObject(value ?? {})
+  return isMerged ? { ...(before as object), ...(value as object) } : value
 }
 
 function add(sum: Dictionary, options: Dictionary): Dictionary {

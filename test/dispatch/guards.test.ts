@@ -3,11 +3,13 @@ import type { InjectOptions } from 'fastify'
 import {
   ExceptionHandler,
   PathVariable,
+  RequestBody,
   RequestParam,
   ResponseStatusError,
   RestControllerAdvice,
   route,
   RouteOptions,
+  t,
   type HandlerInterceptor,
   type RequestContext
 } from 'fastify-web-mvc'
@@ -338,4 +340,54 @@ tap.test('what a guard has read and then edited reaches the handler', async (tes
     ]
   })
   test.equal(await answer(app, '/?tenant=a'), '200 a!')
+})
+
+const BAD_BODIES: [contentType: string, payload: string, status: number][] = [
+  ['application/json', '{"a":', 400],
+  ['application/json', '', 400],
+  ['application/json', '{"__proto__":{"a":1}}', 400],
+  ['application/json', `"${'a'.repeat(200)}"`, 413],
+  ['application/json; charset=nonsense', '{}', 415],
+  ['application/x-www-form-urlencoded', 'a=1&b=2&c=3', 400],
+  ['multipart/form-data; boundary=b', 'cut short', 400],
+  ['text/csv', 'a', 400],
+  ['image/png', 'a', 415]
+]
+
+tap.test('nothing of the application runs for a refused caller with a bad body', async (test) => {
+  const ran: string[] = []
+  @RestControllerAdvice()
+  class Advice {
+    @ExceptionHandler(Error) any() {
+      ran.push('exception handler')
+    }
+  }
+  function read(): never {
+    ran.push('message converter')
+    throw new ResponseStatusError(400)
+  }
+  const app = await buildApp(
+    test,
+    {
+      controllers: [Advice],
+      limits: { parameters: 2 },
+      routes: [
+        route.post(
+          '/{who}',
+          [RequestParam({ name: 'a', type: String, required: false }), RequestBody(t.unknown)],
+          () => 'ok'
+        )
+      ],
+      messageConverters: [{ mediaTypes: ['text/csv'], read }],
+      interceptors: [{ include: '/stranger', preHandle: refuse }]
+    },
+    { server: { bodyLimit: 100 } }
+  )
+  for (const [contentType, payload, status] of BAD_BODIES) {
+    const request = { method: 'POST', payload, headers: { 'content-type': contentType } } as const
+    const name = `${contentType}: ${payload.slice(0, 20)}`
+    test.strictSame([await answer(app, { ...request, url: '/stranger' }), ran], ['403 ', []], name)
+    test.equal(await statusOf(app, { ...request, url: '/friend' }), status, name)
+    ran.length = 0
+  }
 })
