@@ -11,6 +11,10 @@ import type { ParameterSignature, ResultSignature } from '../types/signatures.js
 import type { Method, Recorded } from '../reflection/records.js'
 import type { SourceParameter } from '../reflection/signature.js'
 
+/** It has no type where the source's says nothing that a resolver could use. */
+export type SignatureFacts = Omit<ParameterSignature, 'type' | 'node'> &
+  Partial<Pick<ParameterSignature, 'type' | 'node'>>
+
 /** What was written for one parameter. */
 export interface ParameterFacts {
   readonly annotations: readonly Recorded[]
@@ -22,7 +26,7 @@ export interface ParameterFacts {
   /** Whether the default is in the signature of a method that is overridden, where the language will not supply it. */
   readonly inheritsDefault?: boolean
   /** What TypeScript's source says, where that has been read. */
-  readonly signature?: ParameterSignature
+  readonly signature?: SignatureFacts
 }
 
 /** What was written for one method or function. */
@@ -53,7 +57,7 @@ function statedTypeOf(facts: ParameterFacts): ValueType | undefined {
 }
 
 function declaredTypeOf(facts: ParameterFacts): ValueType | undefined {
-  if (facts.signature) return facts.signature.type
+  if (facts.signature?.type) return facts.signature.type
   // A `defaultValue` that is text says nothing about the type, since it is converted.
   const defaults = optionsIn(facts).map(({ defaultValue }) => defaultValue)
   const initial = facts.source?.literal ?? defaults.find((value) => typeof value !== 'string')
@@ -99,7 +103,7 @@ export class MethodParameter {
   /** @internal Undefined where the type is not known in full. Throws for a stated one that is none. */
   get node(): TypeNode | undefined {
     const { signature } = this.facts
-    if (signature && !this.isTypeStated) return signature.node
+    if (signature?.node && !this.isTypeStated) return signature.node
     return isWholeType(this.type) ? this.handler.facts.graph.of(this.type) : undefined
   }
 

@@ -7,7 +7,11 @@ import {
   RouteOptions,
   type Mapping
 } from '../annotations/controllers.js'
-import { HandlerMethod, type ParameterFacts } from '../annotations/handler-method.js'
+import {
+  HandlerMethod,
+  type MethodFacts,
+  type ParameterFacts
+} from '../annotations/handler-method.js'
 import {
   emitted,
   recordOf,
@@ -17,6 +21,7 @@ import {
 } from '../reflection/records.js'
 import { signatureOf, type SourceParameter } from '../reflection/signature.js'
 import { at, StartupError } from '../errors.js'
+import type { DescribedControllers } from '../source-types/described-controllers.js'
 import type { TypeGraph } from '../types/graph.js'
 import { cached, lineage, listOf, type Class } from '../values.js'
 import { annotationsInList } from './parameter-list.js'
@@ -177,12 +182,29 @@ function methodOf(instance: object, key: string | symbol, place: string): Method
   )
 }
 
+export interface ReadingSettings {
+  readonly readsNames: boolean
+  readonly graph: TypeGraph
+  /** Absent without the option `types`. */
+  readonly described: DescribedControllers | undefined
+}
+
+function toHandler(facts: MethodFacts): HandlerMethod {
+  const handler = new HandlerMethod(facts)
+  const { annotations } = facts
+  if (handler.writesBody && has(annotations, RequestMapping) && has(annotations, ModelAttribute)) {
+    throw misplacedError(
+      `${handler.place}: its result is the response's body, so @ModelAttribute has nothing to name. Remove that, or the mapping`
+    )
+  }
+  return handler
+}
+
 /** Reads what the decorators of a class and its ancestors recorded. */
 export function readController(
   type: Class,
   instance: object,
-  readsNames: boolean,
-  graph: TypeGraph
+  { readsNames, graph, described }: ReadingSettings
 ): ControllerClass {
   const ancestors = lineage(type)
   for (const ancestor of ancestors) {
@@ -197,7 +219,7 @@ export function readController(
   )
   at(type.name, () => checkClass(classAnnotations, role === 'controller'))
 
-  const methods = [...declarationsOf(type)].flatMap(([key, declarations]): HandlerMethod[] => {
+  const methods = [...declarationsOf(type)].flatMap(([key, declarations]): MethodFacts[] => {
     const name = String(key)
     const place = `${type.name}.${name}`
     const [[nearest, { original }]] = declarations
@@ -210,7 +232,7 @@ export function readController(
       return []
     }
     at(place, () => checkMethod(annotations))
-    const handler = new HandlerMethod({
+    const facts: MethodFacts = {
       controller: instance,
       owner: type,
       name,
@@ -220,17 +242,8 @@ export function readController(
       parameters: parameterFacts(type, key, declarations, place, readsNames),
       graph,
       emittedResult: emitted('returntype', nearest, key)
-    })
-    if (
-      handler.writesBody &&
-      has(annotations, RequestMapping) &&
-      has(annotations, ModelAttribute)
-    ) {
-      throw misplacedError(
-        `${place}: its result is the response's body, so @ModelAttribute has nothing to name. Remove that, or the mapping`
-      )
     }
-    return [handler]
+    return [facts]
   })
   return {
     type,
@@ -238,6 +251,6 @@ export function readController(
     role,
     annotations: classAnnotations,
     mapping: classMapping(type, classAnnotations),
-    methods
+    methods: (described?.describe(type, methods) ?? methods).map(toHandler)
   }
 }

@@ -17,8 +17,15 @@ import {
 } from '../values.js'
 import { checkTransformerStores } from '../types/from/transformer-stores.js'
 import { checkValidatorStore } from '../types/from/validator-store.js'
+import { describedControllers } from '../source-types/described-controllers.js'
+import type { SourceTypes } from '../source-types/module-format.js'
 import { TypeGraph } from '../types/graph.js'
-import { readController, roleOf, type ControllerClass } from './controller-class.js'
+import {
+  readController,
+  roleOf,
+  type ControllerClass,
+  type ReadingSettings
+} from './controller-class.js'
 import { scanFolders } from './scan.js'
 
 export interface ControllerOptions {
@@ -31,7 +38,7 @@ export interface ControllerOptions {
   /** false: never read a parameter's name from source, as minified code needs. */
   parameterNames?: boolean
   /** What the command `fastify-web-mvc types` has read from the TypeScript source. */
-  types?: object
+  types?: SourceTypes
 }
 
 export interface LoadedControllers {
@@ -62,49 +69,68 @@ function construct(type: Class): object {
   return new (type as new () => object)()
 }
 
+function controllerClassOf(entry: unknown): Class {
+  const type = isObject(entry) ? classOf(entry) : (entry as Class | undefined)
+  if (typeof type !== 'function') {
+    throw invalid(
+      `\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`
+    )
+  }
+  // A legacy class decorator that is not called puts its own result in the class's place.
+  const uncalled = recordedBy(type)
+  if (uncalled) throw uncalledError('a class in `controllers` or `scan`', uncalled.name)
+  if (roleOf(type) === undefined) {
+    throw invalid(
+      `${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`
+    )
+  }
+  return type
+}
+
+/** The listed classes and instances, then the scanned classes. */
+async function entriesOf({ controllers, scan }: ControllerOptions): Promise<unknown[]> {
+  const entries = new Set<unknown>(controllers)
+  const instantiated = new Set([...entries].filter(isObject).map(classOf))
+  const scanned =
+    scan === undefined ? [] : await scanFolders(listOf(scan), [...entries, ...instantiated])
+  for (const type of scanned) if (!instantiated.has(type)) entries.add(type)
+  return [...entries]
+}
+
+async function readingSettingsOf(
+  { types, parameterNames }: ControllerOptions,
+  classes: readonly Class[],
+  doubts: Doubts
+): Promise<ReadingSettings> {
+  const readsNames = parameterNames !== false
+  const described = types && (await describedControllers(types, classes, readsNames, doubts))
+  return { readsNames, described, graph: described?.graph ?? new TypeGraph() }
+}
+
 /** The listed controllers and advice, then the scanned ones, each with its one instance. */
 export async function loadControllers(
   options: ControllerOptions,
   app: FastifyInstance,
-  _doubts: Doubts
+  doubts: Doubts
 ): Promise<LoadedControllers> {
-  const entries = new Set<unknown>(options.controllers)
-  const instantiated = new Set([...entries].filter(isObject).map(classOf))
-  const scanned =
-    options.scan === undefined
-      ? []
-      : await scanFolders(listOf(options.scan), [...entries, ...instantiated])
-  for (const type of scanned) if (!instantiated.has(type)) entries.add(type)
-
+  const entries = await entriesOf(options)
+  const types = entries.map(controllerClassOf)
   await Promise.all([checkTransformerStores(), checkValidatorStore()])
-  const graph = new TypeGraph()
-  const controllers: ControllerClass[] = []
-  for (const entry of entries) {
-    const type =
-      typeof entry === 'function' ? (entry as Class) : isObject(entry) ? classOf(entry) : undefined
-    if (type === undefined)
-      throw invalid(
-        `\`controllers\` holds ${describeValue(entry)}. List classes or instances, and look for a circular import`
-      )
-    // A legacy class decorator that is not called puts its own result in the class's place.
-    const uncalled = recordedBy(type)
-    if (uncalled) throw uncalledError('a class in `controllers` or `scan`', uncalled.name)
-    if (roleOf(type) === undefined) {
-      throw invalid(
-        `${type.name} is neither a controller nor advice. Put @RestController(), @Controller() or @ControllerAdvice() on it`
-      )
+  const settings = await readingSettingsOf(options, types, doubts)
+
+  const classes: ControllerClass[] = []
+  for (const [index, type] of types.entries()) {
+    const entry = entries[index]
+    let instance = entry
+    if (entry === type) {
+      instance = options.instantiate ? await options.instantiate(type, app) : construct(type)
     }
-    const instance: unknown =
-      entry !== type
-        ? entry
-        : options.instantiate
-          ? await options.instantiate(type, app)
-          : construct(type)
-    if (!isObject(instance))
+    if (!isObject(instance)) {
       throw invalid(
         `\`instantiate\` gave ${describeValue(instance)} for ${type.name}. Return its instance`
       )
-    controllers.push(readController(type, instance, options.parameterNames !== false, graph))
+    }
+    classes.push(readController(type, instance, settings))
   }
-  return { classes: controllers, graph }
+  return { classes, graph: settings.graph }
 }

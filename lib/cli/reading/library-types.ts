@@ -1,0 +1,144 @@
+import type ts from 'typescript'
+import type { Keyword } from '../../types/from/typescript-data.js'
+import { flag, noted, unfit, type Described } from './described.js'
+import type { Describe, Project } from './project.js'
+import { decoratedMembersOf } from './source-classes.js'
+
+const SCALARS = new Map<string | undefined, Keyword>([
+  ['Date', 'date'],
+  ['URL', 'url'],
+  ['Locale', 'locale'],
+  ['String', 'string'],
+  ['Number', 'number'],
+  ['Boolean', 'boolean'],
+  ['BigInt', 'bigint'],
+  ['Object', 'unknown']
+])
+
+/** Global classes that Node's declarations have in a module too. */
+const ALSO_GLOBAL = [
+  'URLSearchParams',
+  'Blob',
+  'File',
+  'Headers',
+  'FormData',
+  'Request',
+  'Response'
+]
+
+/** A request's body may be taken as these. */
+const RAW_BODIES = ['Buffer', 'Readable']
+
+const KEY_KINDS = ['string', 'unknown']
+
+export function keyOf(key: Described): { key?: Described } {
+  return typeof key === 'string' && KEY_KINDS.includes(key) ? {} : { key }
+}
+
+function tupleOf(project: Project, type: ts.Type, usedAt: ts.Node, describe: Describe): Described {
+  const { compiler, facts } = project
+  const { ElementFlags } = compiler
+  const { elementFlags } = compiler.targetOf(type) as ts.TupleType
+  const items = compiler.checker
+    .getTypeArguments(type as ts.TypeReference)
+    .slice(0, elementFlags.length)
+    .map((item) => (facts.has(item, 'Never') ? { values: [] } : describe(item, usedAt)))
+  const required = elementFlags.filter((flags) => flags & ElementFlags.Required).length
+  const restIndex = elementFlags.findIndex((flags) => flags & ElementFlags.Variable)
+  if (restIndex === -1) return { tuple: items, required }
+  if (restIndex === items.length - 1) {
+    return { tuple: items.slice(0, -1), required, rest: items[restIndex] }
+  }
+  return unfit(
+    'tuple',
+    'a tuple cannot have items after its rest. Put the rest last, or use a list'
+  )
+}
+
+/** Arrays, tuples, sets, maps and the classes that stand for one value. */
+export function builtInType(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const { compiler, facts } = project
+  const isReference = facts.hasObjectFlag(type, 'Reference')
+  if (isReference && facts.hasObjectFlag(compiler.targetOf(type), 'Tuple')) {
+    return tupleOf(project, type, usedAt, describe)
+  }
+  if (facts.nameIn('mvc', type) === 'MultipartFile') return 'file'
+  const name = facts.nameIn('platform', type)
+  const argument = (index: number): Described =>
+    describe(facts.typeArgumentsOf(type)[index] as ts.Type, usedAt)
+  switch (name) {
+    case 'Array':
+    case 'ReadonlyArray':
+      return { list: argument(0) }
+    case 'Set':
+    case 'ReadonlySet':
+      return { set: argument(0) }
+    case 'Map':
+    case 'ReadonlyMap':
+      return { map: argument(1), ...keyOf(argument(0)) }
+  }
+  const extendsArray =
+    !facts.classOf(type) &&
+    facts
+      .lineageOf(type)
+      .some((base) => /^(?:Readonly)?Array$/.test(facts.nameIn('platform', base) ?? ''))
+  const [items] = extendsArray ? compiler.indexSignaturesOf(type) : []
+  return items ? { list: describe(items.value, usedAt) } : SCALARS.get(name)
+}
+
+/** Whether a library declares it as more than data, or it extends such a class of the platform. */
+function isOpaque({ compiler, facts, files }: Project, type: ts.Type, symbol: ts.Symbol): boolean {
+  const { SymbolFlags } = compiler
+  const owner = files.ownerOfSymbol(symbol)
+  const hasValue = (one: ts.Symbol): boolean =>
+    (one.flags & (SymbolFlags.Class | SymbolFlags.Variable)) !== 0
+  if (owner === 'project') {
+    const isPlatformClass = (base: ts.Type): boolean =>
+      facts.nameIn('platform', base) !== undefined && hasValue(compiler.symbolOf(base) as ts.Symbol)
+    return facts.classOf(type) !== undefined && facts.lineageOf(type).some(isPlatformClass)
+  }
+  if (owner !== 'package' && hasValue(symbol)) return true
+  return facts.propertiesOf(type).some(({ flags }) => flags & SymbolFlags.Method)
+}
+
+/** The name of Fastify's request or reply, for those and for what extends them. */
+export function fastifyNameOf({ facts }: Project, type: ts.Type): string | undefined {
+  return facts
+    .partsOf(type)
+    .flatMap((part) => facts.lineageOf(part))
+    .map((ancestor) => facts.nameIn('fastify', ancestor))
+    .find((name) => name === 'FastifyRequest' || name === 'FastifyReply')
+}
+
+/** A type that is known by its class alone: a stream, an error, a library's Decimal. */
+export function opaqueType(project: Project, type: ts.Type): Described | undefined {
+  const { compiler, facts, files, imports, syntax } = project
+  const fastifyName = fastifyNameOf(project, type)
+  if (fastifyName) return { opaque: `fastify.${fastifyName}` }
+  const isNamed =
+    facts.hasObjectFlag(type, 'ClassOrInterface') || facts.hasObjectFlag(type, 'Reference')
+  const symbol = isNamed ? compiler.symbolOf(type) : undefined
+  if (!symbol || !isOpaque(project, type, symbol)) return undefined
+
+  const name = syntax.nameOf(symbol)
+  const owner = files.ownerOfSymbol(symbol)
+  const isClass = (symbol.flags & compiler.SymbolFlags.Class) !== 0
+  const hasVariable = (symbol.flags & compiler.SymbolFlags.Variable) !== 0
+  const isGlobal = owner === 'platform' && (ALSO_GLOBAL.includes(name) || hasVariable)
+  const imported = isClass && !isGlobal ? imports.find(symbol) : undefined
+  const data = { opaque: name, ...(imported && { class: imported }), ...flag('global', isGlobal) }
+  const message = `a request cannot carry ${name}. Declare the data that is sent`
+  if (!imported && !isGlobal) {
+    const mend = owner === 'project' ? `the class ${name} is not exported. Export it` : message
+    return unfit(name, mend)
+  }
+  // What a class declares with decorators is known only at start-up.
+  const mayHaveFields = owner === 'package' || decoratedMembersOf(project, type).length > 0
+  if (mayHaveFields || (owner === 'platform' && RAW_BODIES.includes(name))) return data
+  return noted(data, { isClass: true, fault: { message: `${message}, or add a converter` } })
+}

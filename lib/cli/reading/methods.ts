@@ -1,0 +1,213 @@
+import type ts from 'typescript'
+import type { ClassImport } from '../../source-types/module-format.js'
+import { formOf, type MethodData, type ParameterData } from '../../types/from/typescript-data.js'
+import type { Decorators, Use } from './decorators.js'
+import { flag, notesOf, unfit, type Described } from './described.js'
+import { methodDocOf, parameterDocOf } from './docs.js'
+import { faultsIn, type FoundFault } from './faults.js'
+import type { Project } from './project.js'
+import { resultOf } from './results.js'
+import { identifierOf } from './syntax.js'
+import type { TypeReader } from './type-reader.js'
+
+/** Which extensions the project may have. What one of them could serve is left to start-up. */
+export interface Extensions {
+  readonly hasResolvers: boolean
+  readonly hasConverters: boolean
+  /** Model methods, session attributes and the like. */
+  readonly fillsModels: boolean
+}
+
+/** A method of a controller, with each declaration of it in the lineage, nearest first. */
+export interface ControllerMethod {
+  readonly place: string
+  readonly symbol: ts.Symbol
+  readonly type: ts.Type
+  readonly declarations: readonly ts.MethodDeclaration[]
+}
+
+/** Who supplies an argument: a request, else maybe a resolver or the model, or something else. */
+type Supplier = 'request' | 'bare' | 'model' | 'other'
+
+const FROM_REQUEST = [
+  'RequestParam',
+  'PathVariable',
+  'MatrixVariable',
+  'RequestHeader',
+  'CookieValue',
+  'RequestPart',
+  'RequestBody'
+]
+
+export const METHOD_ROLES = /^(?:\w+Mapping|ModelAttribute|InitBinder|ExceptionHandler)$/
+
+/** Describes the methods of controllers, and checks that requests can carry their inputs. */
+export class MethodReader {
+  readonly #checks: (() => void)[] = []
+
+  constructor(
+    private readonly project: Project,
+    private readonly decorators: Decorators,
+    private readonly types: TypeReader,
+    private readonly extensions: Extensions
+  ) {}
+
+  read(method: ControllerMethod): MethodData<ClassImport> {
+    const { compiler, consulted } = this.project
+    const { declarations } = method
+    const nearest = declarations[0] as ts.MethodDeclaration
+    for (const declaration of declarations) consulted.add(declaration.getSourceFile())
+    const signature = this.#signatureOf(method)
+    const returned = compiler.checker.getReturnTypeOfSignature(signature)
+    const result = resultOf(this.project, returned, nearest, this.types.describe)
+    const uses = declarations.flatMap((declaration) => this.decorators.on(declaration))
+    const roles = uses.map(({ name }) => name ?? '').filter((name) => METHOD_ROLES.test(name))
+    if (roles.some((role) => /Mapping|ExceptionHandler/.test(role))) {
+      for (const type of [result.body, result.items]) this.#checkResult(type, nearest, method.place)
+    }
+    const doc = declarations.map(methodDocOf).find(Boolean)
+    return { ...(doc && { doc }), parameters: this.#parameters(method, signature, roles), result }
+  }
+
+  /** Reports the faults of all that was read. The types must be finished. */
+  check(): void {
+    for (const check of this.#checks) check()
+  }
+
+  /** With overloads, it is the implementation that is called. */
+  #signatureOf({ symbol, type, declarations }: ControllerMethod): ts.Signature {
+    const { compiler, facts } = this.project
+    const { checker, SignatureKind } = compiler
+    const nearest = declarations[0] as ts.MethodDeclaration
+    const isOverloaded = compiler.declarationsOf(symbol).length > 1 && nearest.body
+    const callable = facts
+      .alternativesOf(type)
+      .find((one) => facts.has(one, 'Object', 'Intersection'))
+    const signatures =
+      callable && !isOverloaded ? checker.getSignaturesOfType(callable, SignatureKind.Call) : []
+    return signatures[0] ?? (checker.getSignatureFromDeclaration(nearest) as ts.Signature)
+  }
+
+  #parameters(
+    method: ControllerMethod,
+    signature: ts.Signature,
+    roles: readonly string[]
+  ): ParameterData<ClassImport>[] {
+    const { compiler } = this.project
+    const { declarations } = method
+    const lists = declarations.map((declaration) =>
+      [...declaration.parameters].filter(
+        (parameter) => !parameter.dotDotDotToken && identifierOf(parameter) !== 'this'
+      )
+    )
+    const ownTypes = compiler.typesOf(compiler.parametersOf(signature))
+    // As at run time, the nearest declaration with decorators gives the names and their number.
+    const named =
+      lists.find((list, index) => {
+        const declaration = declarations[index] as ts.MethodDeclaration
+        const hasRest = [...declaration.parameters].some(({ dotDotDotToken }) => dotDotDotToken)
+        return (
+          !hasRest && [declaration, ...list].some((node) => this.decorators.on(node).length > 0)
+        )
+      }) ?? (lists[0] as ts.ParameterDeclaration[])
+
+    return named.map((parameter, index) => {
+      const own = lists[0]?.[index]
+      const type = (own ? ownTypes[index] : compiler.typesAt([parameter])[0]) as ts.Type
+      const versions = lists.map((list) => list[index]).filter((one) => one !== undefined)
+      const data = this.#parameter(identifierOf(parameter), type, versions)
+      const isError = index === 0 && roles.includes('ExceptionHandler')
+      if (roles.length > 0 && !isError) {
+        const place = `${method.place}, parameter ${index + 1}`
+        this.#checkInput(data, own ?? parameter, place, this.#supplierOf(method, lists, index))
+      }
+      return data
+    })
+  }
+
+  #parameter(
+    name: string | undefined,
+    type: ts.Type,
+    versions: readonly ts.ParameterDeclaration[]
+  ): ParameterData<ClassImport> {
+    const { facts } = this.project
+    const nearest = versions[0] as ts.ParameterDeclaration
+    const isUntyped = facts.has(type, 'Any') && !nearest.type && !nearest.initializer
+    const isOptional =
+      nearest.questionToken ??
+      facts.alternativesOf(type).some((one) => facts.has(one, 'Undefined', 'Void'))
+    const hasDefault = versions.some(({ initializer }) => initializer)
+    const doc = versions.map((one) => parameterDocOf(one, identifierOf(one))).find(Boolean)
+    return {
+      ...(name !== undefined && { name }),
+      type: isUntyped
+        ? unfit('any', 'it has no type. Write one, or `unknown` for any JSON')
+        : this.types.describe(type, nearest),
+      ...flag('optional', isOptional && !hasDefault),
+      ...flag('default', hasDefault),
+      ...(doc && { doc })
+    }
+  }
+
+  #supplierOf(
+    { declarations }: ControllerMethod,
+    lists: readonly ts.ParameterDeclaration[][],
+    index: number
+  ): Supplier {
+    const usesIn = (declaration: ts.MethodDeclaration, depth: number): Use[] => {
+      const args = this.decorators.on(declaration).find(({ name }) => name === 'Args')
+      const entry = args?.arguments[index]
+      if (entry) return [this.decorators.useOf(entry)]
+      const parameter = lists[depth]?.[index]
+      return parameter ? this.decorators.on(parameter) : []
+    }
+    const uses = declarations.map(usesIn).find((list) => list.length > 0) ?? []
+    if (uses.some((use) => use.name !== undefined && this.decorators.statesType(use)))
+      return 'other'
+    if (uses.some(({ name }) => FROM_REQUEST.includes(name ?? ''))) return 'request'
+    if (uses.some(({ name }) => name === 'ModelAttribute')) return 'model'
+    return uses.length === 0 ? 'bare' : 'other'
+  }
+
+  #checkInput(
+    data: ParameterData<ClassImport>,
+    node: ts.Node,
+    place: string,
+    supplier: Supplier
+  ): void {
+    this.#checks.push(() => {
+      const form = formOf(data.type)
+      // Model, AbortSignal and their kin are supplied by their class.
+      if (supplier !== 'request' && 'opaque' in form && notesOf(form).isClass) return
+      const { hasResolvers, hasConverters, fillsModels } = this.extensions
+      const faults = faultsIn(data.type, node, this.types.entries, { isInput: true, hasConverters })
+      const isFromRequest = {
+        request: true,
+        bare: !hasResolvers,
+        model: !fillsModels,
+        other: false
+      }
+      if (isFromRequest[supplier]) {
+        this.#report(faults, `${place}${data.name === undefined ? '' : ` (${data.name})`}`)
+      } else if (faults[0]) {
+        data.unfit = explain(faults[0])
+      }
+    })
+  }
+
+  #checkResult(type: Described | undefined, node: ts.Node, place: string): void {
+    if (type === undefined) return
+    this.#checks.push(() => {
+      const purpose = { isInput: false, hasConverters: false }
+      this.#report(faultsIn(type, node, this.types.entries, purpose), `${place}, its result`)
+    })
+  }
+
+  #report(faults: readonly FoundFault[], place: string): void {
+    for (const fault of faults) this.project.problems.add(fault.node, `${place}: ${explain(fault)}`)
+  }
+}
+
+function explain({ path, message }: FoundFault): string {
+  return path.length === 0 ? message : `in ${path.join('.')}, ${message}`
+}

@@ -1,0 +1,278 @@
+import type ts from 'typescript'
+import { compareText } from '../paths.js'
+import { MARK } from './constraints.js'
+import {
+  flag,
+  noted,
+  unfit,
+  type Described,
+  type DescribedForm,
+  type DescribedProperty,
+  type Fault
+} from './described.js'
+import { docOf } from './docs.js'
+import { keyOf } from './library-types.js'
+import type { Describe, Project } from './project.js'
+import { classesBehind, decoratedMembersOf } from './source-classes.js'
+import { identifierOf, initializerOf, writtenTypeOf } from './syntax.js'
+
+interface Member {
+  readonly symbol: ts.Symbol
+  readonly type: ts.Type
+  readonly declarations: readonly ts.Declaration[]
+}
+
+/** Private names and symbols have such names in the checker. */
+const isUnnamed = ({ name }: ts.Symbol): boolean => /^(?:#|__[@#])/.test(name)
+
+function publicMembersOf({ compiler, facts, syntax }: Project, type: ts.Type): Member[] {
+  const symbols = facts
+    .propertiesOf(type)
+    .filter((symbol) => !isUnnamed(symbol) && !symbol.name.startsWith(MARK))
+  const types = compiler.typesOf(symbols)
+  // The compiler gives each object literal of a union the others' keys, as undefined. Which
+  // declaration such a key has depends on what was checked first.
+  const declarationsOf = (symbol: ts.Symbol, own: ts.Type): ts.Declaration[] =>
+    compiler
+      .declarationsOf(symbol)
+      .filter(
+        (node) => !facts.has(own, 'Undefined') || !syntax.is(node.parent, 'ObjectLiteralExpression')
+      )
+      .sort((one, other) => facts.compareDeclarations(one, other))
+  // An intersection keeps the order in which it was written.
+  const parts = facts.partsOf(type)
+  const partOf = ({ name }: ts.Symbol): number =>
+    parts.length === 1 ? 0 : parts.findIndex((part) => facts.propertyOf(part, name))
+  const isHidden = (node: ts.Node): boolean =>
+    syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword')
+  return symbols
+    .map((symbol, index) => ({
+      symbol,
+      type: types[index] as ts.Type,
+      declarations: declarationsOf(symbol, types[index] as ts.Type)
+    }))
+    .filter(({ declarations }) => !declarations.some(isHidden))
+    .sort(
+      (one, other) =>
+        partOf(one.symbol) - partOf(other.symbol) ||
+        facts.compareDeclarations(one.declarations[0], other.declarations[0]) ||
+        compareText(one.symbol.name, other.symbol.name)
+    )
+}
+
+export function notExported(project: Project, symbol: ts.Symbol, stopsResults: boolean): Fault {
+  const { compiler, files, syntax } = project
+  const name = syntax.nameOf(symbol)
+  const common = { stopsResults, stopsConverters: true }
+  if (files.ownerOfSymbol(symbol) !== 'project') {
+    const message = `the class ${name} cannot be imported. Import it from its package in this file, without \`type\``
+    return { message, ...common }
+  }
+  const [node] = compiler.declarationsOf(symbol)
+  const isInFunction = !syntax.is(node?.parent, 'SourceFile', 'ModuleBlock')
+  const mend = isInFunction
+    ? 'Export a class that extends it, and use that'
+    : `Write: export class ${name}`
+  return { message: `the class ${name} is not exported. ${mend}`, node, ...common }
+}
+
+/** Describes the properties of one class, interface or other object type. */
+class ObjectReader {
+  readonly #class: ts.Symbol | undefined
+  #sourceClasses: ts.Type[] | undefined
+  #fault: Fault | undefined
+
+  constructor(
+    private readonly project: Project,
+    private readonly type: ts.Type,
+    private readonly usedAt: ts.Node,
+    private readonly describe: Describe
+  ) {
+    this.#class = project.facts.classOf(type)
+  }
+
+  read(): DescribedForm {
+    if (this.#isEmptyLiteral()) return { is: 'unknown' }
+    const members = publicMembersOf(this.project, this.type)
+    const data = members.filter((member) => this.#isData(member))
+    if (
+      !this.#class &&
+      members.some((one) => one.symbol.name === 'toJSON' && !data.includes(one))
+    ) {
+      return unfit(
+        'object',
+        'a request cannot carry the method toJSON. Declare the data that is sent'
+      )
+    }
+    const properties = Object.fromEntries(
+      data.map((member) => [member.symbol.name, this.#property(member)])
+    )
+    const form = this.#class
+      ? this.#instance(this.#class, properties)
+      : this.#plainObject(properties)
+    return noted(form, { fault: this.#fault, isClass: this.#class !== undefined })
+  }
+
+  /** The type `{}` takes any value. */
+  #isEmptyLiteral(): boolean {
+    const { compiler, facts } = this.project
+    return (
+      facts.hasObjectFlag(this.type, 'Anonymous') &&
+      facts.propertiesOf(this.type).length === 0 &&
+      compiler.symbolOf(this.type)?.name === '__type' &&
+      compiler.indexSignaturesOf(this.type).length === 0
+    )
+  }
+
+  #isData(member: Member): boolean {
+    const { compiler, facts, syntax } = this.project
+    const { symbol, type, declarations } = member
+    const [declaration] = declarations
+    if (!(symbol.flags & compiler.SymbolFlags.Method) && !facts.isCallable(type)) return true
+
+    const isOfClass = this.#class ?? (declaration && syntax.isClass(facts.containerOf(declaration)))
+    if (!isOfClass && !(symbol.flags & compiler.SymbolFlags.Optional)) {
+      const message = `a request cannot carry the function ${symbol.name}. Leave it out of the type, or make the type a class`
+      this.#fault ??= { message, node: declaration }
+    }
+    return false
+  }
+
+  #property(member: Member): DescribedProperty {
+    const { compiler, facts, files, syntax, consulted } = this.project
+    const { symbol, type, declarations } = member
+    const [declaration] = declarations
+    const owner = files.ownerOf(declaration?.getSourceFile().fileName)
+    if (declaration && owner === 'project') consulted.add(declaration.getSourceFile())
+    const isOptional =
+      symbol.flags & compiler.SymbolFlags.Optional ||
+      facts.alternativesOf(type).some((one) => facts.has(one, 'Undefined', 'Void'))
+    const isField = syntax.is(declaration, 'PropertyDeclaration', 'Parameter')
+    const hasDefault = this.#class && isField && initializerOf(declaration)
+    const isComputed =
+      declarations.length > 0 && declarations.every((one) => syntax.is(one, 'GetAccessor'))
+    const source = this.#class ? undefined : this.#sourceClassOf(member)
+    const declaredBy = source && this.#importOf(source)
+    const doc = owner === 'platform' ? undefined : declarations.map(docOf).find(Boolean)
+    const usedAt = declaration && owner === 'project' ? declaration : this.usedAt
+    const property: DescribedProperty = {
+      type: this.#isImplicitlyAny(member)
+        ? unfit('any', `${symbol.name} has no type. Write one, or \`unknown\` for any JSON`)
+        : this.describe(type, usedAt),
+      ...flag('optional', isOptional),
+      ...flag('default', hasDefault),
+      ...flag('computed', isComputed),
+      ...(declaredBy && { declaredBy }),
+      ...(doc && { doc })
+    }
+    const mayNotBind = isComputed || !this.#surelyBinds(member, source)
+    return noted(property, { declaration: usedAt, mayNotBind })
+  }
+
+  #isImplicitlyAny({ type, declarations: [declaration] }: Member): boolean {
+    const { facts, syntax } = this.project
+    return (
+      facts.has(type, 'Any') &&
+      syntax.is(declaration, 'PropertyDeclaration', 'PropertySignature', 'Parameter') &&
+      !writtenTypeOf(declaration) &&
+      !initializerOf(declaration)
+    )
+  }
+
+  /** In a class with decorators, only a bare `@Field()` shows that the declared type is bound. */
+  #surelyBinds({ symbol }: Member, source: ts.Type | undefined): boolean {
+    const type = this.#class ? this.type : source
+    const decorated = type ? decoratedMembersOf(this.project, type) : []
+    if (decorated.length === 0) return true
+    const decorators = decorated
+      .filter((member) => identifierOf(member) === symbol.name)
+      .flatMap((member) => this.project.syntax.decoratorsOf(member))
+    return (
+      decorators.length > 0 &&
+      decorators.every((one) => /^@(?:\w+\.)?Field\(\)$/.test(one.getText()))
+    )
+  }
+
+  /** The class whose decorators govern a property of `Partial<Pet>`, or of a copy of a Pet. */
+  #sourceClassOf({ symbol, declarations }: Member): ts.Type | undefined {
+    const { compiler, facts, syntax } = this.project
+    const inClass = declarations.find((one) => syntax.isClass(facts.containerOf(one)))
+    if (!inClass && declarations.length > 0) return undefined
+    this.#sourceClasses ??= classesBehind(this.project, this.type)
+    const candidates = this.#sourceClasses.filter((candidate) => {
+      const own = facts.propertyOf(candidate, symbol.name)
+      return own && (!inClass || compiler.declarationsOf(own).includes(inClass))
+    })
+    // A subclass may have decorators where the class that declares the property has none.
+    const [deepest] = candidates.sort(
+      (one, other) => facts.lineageOf(other).length - facts.lineageOf(one).length
+    )
+    return deepest ?? (inClass && facts.typeDeclaredBy(facts.containerOf(inClass)))
+  }
+
+  #importOf(source: ts.Type): DescribedProperty['declaredBy'] {
+    const symbol = this.project.facts.classOf(source)
+    const imported = symbol && this.project.imports.find(symbol)
+    if (symbol && !imported && decoratedMembersOf(this.project, source).length > 0) {
+      this.#fault = notExported(this.project, symbol, true)
+    }
+    return imported
+  }
+
+  #instance(symbol: ts.Symbol, properties: Record<string, DescribedProperty>): DescribedForm {
+    const { facts, imports } = this.project
+    const decorated = decoratedMembersOf(this.project, this.type)
+    const imported = imports.find(symbol)
+    if (!imported) this.#fault = notExported(this.project, symbol, decorated.length > 0)
+    const { Method, Accessor } = this.project.compiler.SymbolFlags
+    const hidden = facts
+      .propertiesOf(this.type)
+      .filter((member) => !(member.flags & (Method | Accessor)) && !isUnnamed(member))
+      .map(({ name }) => name)
+      .filter((name) => !Object.hasOwn(properties, name))
+      .sort(compareText)
+    return {
+      ...(imported ? { class: imported } : { unexported: true }),
+      ...flag('generic', facts.typeArgumentsOf(this.type).length > 0),
+      properties,
+      ...this.#rest(),
+      ...(hidden.length > 0 && { hidden })
+    }
+  }
+
+  #plainObject(properties: Record<string, DescribedProperty>): DescribedForm {
+    const { rest, key } = this.#rest(Object.keys(properties).length === 0)
+    if (rest === undefined) return { properties }
+    if (Object.keys(properties).length > 0) return { properties, rest }
+    return { record: rest, ...(key !== undefined && keyOf(key)) }
+  }
+
+  /** What the index signatures say. Only a record can have keys that are not all strings. */
+  #rest(isRecord = false): { rest?: Described; key?: Described } {
+    const { compiler, facts } = this.project
+    const signatures = compiler
+      .indexSignaturesOf(this.type)
+      .filter(({ key }) => !facts.has(key, 'ESSymbol'))
+    const forAnyKey = signatures.find(({ key }) => facts.has(key, 'String'))
+    if (forAnyKey) return { rest: this.describe(forAnyKey.value, this.usedAt) }
+    const [only] = signatures
+    if (!only) return {}
+    if (isRecord && signatures.length === 1) {
+      const key = this.describe(only.key, this.usedAt)
+      return { rest: this.describe(only.value, this.usedAt), key }
+    }
+    const message =
+      'beside other members, an index signature must have string keys. Move it to a property of its own'
+    this.#fault ??= { message, stopsResults: true }
+    return {}
+  }
+}
+
+export function objectType(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): DescribedForm {
+  return new ObjectReader(project, type, usedAt, describe).read()
+}

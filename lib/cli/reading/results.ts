@@ -1,0 +1,104 @@
+import type ts from 'typescript'
+import type { ClassImport } from '../../source-types/module-format.js'
+import type { ResultData } from '../../types/from/typescript-data.js'
+import { flag, type Described } from './described.js'
+import { fastifyNameOf } from './library-types.js'
+import type { Describe, Project } from './project.js'
+import { unionType } from './unions.js'
+
+const PROMISES = ['Promise', 'PromiseLike']
+const ASYNC_ITERABLES = [
+  'AsyncIterable',
+  'AsyncIterableIterator',
+  'AsyncIteratorObject',
+  'AsyncGenerator'
+]
+const ITERABLES = [
+  'Iterable',
+  'IterableIterator',
+  'IteratorObject',
+  'Generator',
+  'ArrayIterator',
+  'SetIterator',
+  'MapIterator'
+]
+
+/** What a promise or a ResponseEntity holds. */
+function contentOf({ compiler, facts }: Project, type: ts.Type): ts.Type | undefined {
+  const isWrapper = (one: ts.Type): boolean =>
+    PROMISES.includes(facts.nameIn('platform', one) ?? '') ||
+    facts.nameIn('mvc', one) === 'ResponseEntity'
+  const direct = facts.partsOf(type).find(isWrapper)
+  if (direct) return facts.typeArgumentsOf(direct)[0]
+  // An ORM's query is often a thenable of its own.
+  const isThenable = facts.has(type, 'Object', 'Intersection') && facts.propertyOf(type, 'then')
+  const awaited = isThenable ? compiler.checker.getAwaitedType(type) : undefined
+  return awaited === type ? undefined : awaited
+}
+
+function itemOf({ facts }: Project, type: ts.Type, names: readonly string[]): ts.Type | undefined {
+  const isIterable = names.includes(facts.nameIn('platform', type) ?? '')
+  return isIterable ? facts.typeArgumentsOf(type)[0] : undefined
+}
+
+/** A ServerSentEvent stands for its data. */
+function dataOfEvents({ facts }: Project, item: ts.Type): readonly ts.Type[] {
+  const isEvent = (type: ts.Type): boolean => facts.nameIn('mvc', type) === 'ServerSentEvent'
+  const alternatives = facts.alternativesOf(item)
+  if (!alternatives.some(isEvent)) return [item]
+  return alternatives.map((type) =>
+    isEvent(type) ? (facts.typeArgumentsOf(type)[0] ?? type) : type
+  )
+}
+
+/** Takes a return type apart: what is sent whole, what is streamed, and whether it may be nothing. */
+export function resultOf(
+  project: Project,
+  returned: ts.Type,
+  method: ts.Node,
+  describe: Describe
+): ResultData<ClassImport> {
+  const { facts } = project
+  const bodies: ts.Type[] = []
+  const items: ts.Type[] = []
+  let mayBeEmpty = false
+
+  const isNothing = (type: ts.Type): boolean =>
+    facts.has(type, 'Undefined', 'Void', 'Never') || fastifyNameOf(project, type) !== undefined
+  const isWrapped = (type: ts.Type): boolean =>
+    fastifyNameOf(project, type) !== undefined ||
+    (contentOf(project, type) ?? itemOf(project, type, ASYNC_ITERABLES)) !== undefined
+  const pending = new Set([returned])
+  for (const type of pending) {
+    const alternatives = facts.alternativesOf(type)
+    // A union stays whole where it can, and so keeps its name.
+    if (!alternatives.some(isWrapped)) {
+      mayBeEmpty ||= alternatives.some(isNothing)
+      if (!alternatives.every(isNothing)) bodies.push(type)
+    } else if (alternatives.length > 1) {
+      for (const alternative of alternatives) pending.add(alternative)
+    } else if (isNothing(type)) {
+      mayBeEmpty = true
+    } else {
+      const content = contentOf(project, type)
+      if (content) pending.add(content)
+      else items.push(...dataOfEvents(project, itemOf(project, type, ASYNC_ITERABLES) as ts.Type))
+    }
+  }
+
+  // A generator's items are written as a list.
+  const describeBody: Describe = (type, usedAt) => {
+    const item = itemOf(project, type, ITERABLES)
+    return item ? { list: describe(item, usedAt) } : describe(type, usedAt)
+  }
+  const anyOf = (types: readonly ts.Type[]): Described => {
+    if (types.length === 1) return describeBody(types[0] as ts.Type, method)
+    const members = new Set(types.flatMap((type) => facts.alternativesOf(type)))
+    return unionType(project, [...members], method, describeBody)
+  }
+  return {
+    ...(bodies.length > 0 && { body: anyOf(bodies) }),
+    ...(items.length > 0 && { items: anyOf(items) }),
+    ...flag('empty', mayBeEmpty)
+  }
+}

@@ -1,0 +1,152 @@
+import type ts from 'typescript'
+import { cached } from '../../values.js'
+import type { Compiler } from '../compiler/compiler.js'
+import { compareText } from '../paths.js'
+import type { Owner, ProjectFiles } from './project-files.js'
+import { identifierOf, type Syntax } from './syntax.js'
+
+/** Questions about types. Each is put to the compiler once. */
+export class TypeFacts {
+  readonly #properties = new Map<ts.Type, readonly ts.Symbol[]>()
+  readonly #typeArguments = new Map<ts.Type, readonly ts.Type[]>()
+  readonly #bases = new Map<ts.Type, readonly ts.Type[]>()
+  readonly #declaredTypes = new Map<ts.Symbol, ts.Type>()
+  readonly #callables = new Map<ts.Type, boolean>()
+  readonly #depths = new Map<ts.Node, number>()
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly syntax: Syntax,
+    private readonly files: ProjectFiles
+  ) {}
+
+  has(type: ts.Type, ...flags: (keyof typeof ts.TypeFlags)[]): boolean {
+    return flags.some((flag) => (type.flags & this.compiler.TypeFlags[flag]) !== 0)
+  }
+
+  hasObjectFlag(type: ts.Type, flag: keyof typeof ts.ObjectFlags): boolean {
+    const { objectFlags } = type as ts.ObjectType
+    return this.has(type, 'Object') && (objectFlags & this.compiler.ObjectFlags[flag]) !== 0
+  }
+
+  /** The members of a union; any other type alone. */
+  alternativesOf(type: ts.Type): readonly ts.Type[] {
+    return this.has(type, 'Union') ? this.compiler.membersOf(type) : [type]
+  }
+
+  /** The members of an intersection; any other type alone. */
+  partsOf(type: ts.Type): readonly ts.Type[] {
+    return this.has(type, 'Intersection') ? this.compiler.membersOf(type) : [type]
+  }
+
+  propertiesOf(type: ts.Type): readonly ts.Symbol[] {
+    return cached(this.#properties, type, () => this.compiler.checker.getPropertiesOfType(type))
+  }
+
+  propertyOf(type: ts.Type, name: string): ts.Symbol | undefined {
+    return this.propertiesOf(type).find((property) => property.name === name)
+  }
+
+  declaredTypeOf(symbol: ts.Symbol): ts.Type {
+    const { checker } = this.compiler
+    return cached(this.#declaredTypes, symbol, () => checker.getDeclaredTypeOfSymbol(symbol))
+  }
+
+  /** Of a generic class or interface, an array or a tuple; without the one for `this`. */
+  typeArgumentsOf(type: ts.Type): readonly ts.Type[] {
+    if (!this.hasObjectFlag(type, 'Reference')) return []
+    return cached(this.#typeArguments, type, () => {
+      const target = this.compiler.targetOf(type) as ts.InterfaceType
+      const count = target.typeParameters?.length ?? 0
+      if (count === 0) return []
+      return this.compiler.checker.getTypeArguments(type as ts.TypeReference).slice(0, count)
+    })
+  }
+
+  /** What a class or interface extends, as it is declared. */
+  basesOf(type: ts.Type): readonly ts.Type[] {
+    const declared = this.hasObjectFlag(type, 'Reference') ? this.compiler.targetOf(type) : type
+    if (!this.hasObjectFlag(declared, 'ClassOrInterface')) return []
+    return cached(this.#bases, declared, () =>
+      this.compiler.checker
+        .getBaseTypes(declared as ts.InterfaceType)
+        .flatMap((base) => this.partsOf(base))
+    )
+  }
+
+  /** The type and all that it extends, nearest first. */
+  lineageOf(type: ts.Type): ts.Type[] {
+    const lineage = new Set([type])
+    for (const ancestor of lineage) for (const base of this.basesOf(ancestor)) lineage.add(base)
+    return [...lineage]
+  }
+
+  /** The class of an instance type. */
+  classOf(type: ts.Type): ts.Symbol | undefined {
+    const isInstance = this.hasObjectFlag(type, 'Class') || this.hasObjectFlag(type, 'Reference')
+    const symbol = isInstance ? this.compiler.symbolOf(type) : undefined
+    return symbol && symbol.flags & this.compiler.SymbolFlags.Class ? symbol : undefined
+  }
+
+  /** The name of a class or interface, if `owner` declares it. */
+  nameIn(owner: Owner, type: ts.Type): string | undefined {
+    const isNamed =
+      this.hasObjectFlag(type, 'ClassOrInterface') || this.hasObjectFlag(type, 'Reference')
+    const symbol = isNamed ? this.compiler.symbolOf(type) : undefined
+    if (!symbol || this.files.ownerOfSymbol(symbol) !== owner) return undefined
+    return this.syntax.nameOf(symbol)
+  }
+
+  /** Whether it is a function or a class, or may only be that or nothing. */
+  isCallable(type: ts.Type): boolean {
+    const present = this.alternativesOf(type).filter((one) => !this.has(one, 'Undefined', 'Null'))
+    return present.length > 0 && present.every((one) => this.#hasSignatures(one))
+  }
+
+  #hasSignatures(type: ts.Type): boolean {
+    if (!this.has(type, 'Object')) return false
+    if (this.nameIn('platform', type) === 'Function') return true
+    const isData = this.hasObjectFlag(type, 'Mapped') || this.hasObjectFlag(type, 'ObjectLiteral')
+    if (isData || this.classOf(type) || this.nameIn('platform', type)) return false
+    const { checker, SignatureKind } = this.compiler
+    return cached(this.#callables, type, () =>
+      [SignatureKind.Call, SignatureKind.Construct].some(
+        (kind) => checker.getSignaturesOfType(type, kind).length > 0
+      )
+    )
+  }
+
+  /** The checker's own order differs between versions. What is inherited comes first. */
+  compareDeclarations(one: ts.Node | undefined, other: ts.Node | undefined): number {
+    if (!one || !other) return Number(!one) - Number(!other)
+    const [file, otherFile] = [one.getSourceFile(), other.getSourceFile()]
+    const nameOf = ({ fileName }: ts.SourceFile): string => this.files.portableName(fileName)
+    return (
+      this.#depthOf(this.containerOf(one)) - this.#depthOf(this.containerOf(other)) ||
+      (file === otherFile ? one.pos - other.pos : compareText(nameOf(file), nameOf(otherFile)))
+    )
+  }
+
+  /** The class, interface or literal that declares a member. */
+  containerOf(member: ts.Node): ts.Node {
+    return this.syntax.is(member, 'Parameter') ? member.parent.parent : member.parent
+  }
+
+  /** The instance type of a class's or interface's declaration. */
+  typeDeclaredBy(declaration: ts.Node): ts.Type {
+    const [type] = this.compiler.typesAt([declaration]) as [ts.Type]
+    const symbol = this.syntax.is(declaration, 'ClassExpression') && this.compiler.symbolOf(type)
+    return symbol ? this.declaredTypeOf(symbol) : type
+  }
+
+  /** How many ancestors a class or interface has. */
+  #depthOf(container: ts.Node): number {
+    const { heritageClauses } = container as { heritageClauses?: unknown }
+    if (!heritageClauses || identifierOf(container) === undefined) return 0
+    return cached(
+      this.#depths,
+      container,
+      () => this.lineageOf(this.typeDeclaredBy(container)).length - 1
+    )
+  }
+}

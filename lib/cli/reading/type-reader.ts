@@ -1,0 +1,236 @@
+import type ts from 'typescript'
+import { formOf } from '../../types/from/typescript-data.js'
+import { constrained, MARK } from './constraints.js'
+import { flag, refined, unfit, type Described, type DescribedForm } from './described.js'
+import { docOf } from './docs.js'
+import { builtInType, fastifyNameOf, opaqueType } from './library-types.js'
+import { literalsOf, templatePattern } from './literals.js'
+import { objectType } from './objects.js'
+import type { Describe, Project } from './project.js'
+import type { TypeNames } from './type-names.js'
+import { unionType } from './unions.js'
+
+/** A type that has a name, or contains itself. Others are written where they are used. */
+export interface Entry {
+  /** What refers to it until the keys are chosen. */
+  readonly id: string
+  readonly name: string
+  readonly type: ts.Type
+  readonly declaration: ts.Node | undefined
+  /** Where it was first met. */
+  readonly usedAt: ts.Node
+  /** For an instance of a generic type: the entry in which it was first met. */
+  readonly parent: Entry | undefined
+  form?: DescribedForm
+}
+
+const PRIMITIVES = [
+  ['String', 'string'],
+  ['Number', 'number'],
+  ['Boolean', 'boolean'],
+  ['BigInt', 'bigint'],
+  // An enum whose members are computed.
+  ['Enum', 'number'],
+  ['Any', 'unknown'],
+  ['Unknown', 'unknown']
+] as const
+
+/** How often one declaration may lead to a new generic instance, on one path. */
+const MAX_EXPANSIONS = 8
+const MAX_INLINE_DEPTH = 48
+
+const endless = (name: string, node?: ts.Node): DescribedForm =>
+  unfit(name, `${name} expands for ever. Let it refer to itself with the same type arguments`, {
+    node,
+    stopsResults: true
+  })
+
+/** Turns the compiler's types into data. */
+export class TypeReader {
+  readonly entries = new Map<string, Entry>()
+  readonly #byType = new Map<ts.Type, Entry>()
+  /** The unnamed types that are being described, outermost first. */
+  readonly #open = new Set<ts.Type>()
+  #current: Entry | undefined
+
+  constructor(
+    private readonly project: Project,
+    private readonly names: TypeNames
+  ) {}
+
+  /** An entry is only referred to here. `finish` describes it. */
+  readonly describe: Describe = (type, usedAt) => {
+    const known = this.#byType.get(type)
+    if (known) return { ref: known.id }
+    const simple = this.#simpleType(type, usedAt)
+    if (simple) return simple
+    if (this.#open.has(type)) return this.#refer(type, usedAt)
+    if (this.#open.size > MAX_INLINE_DEPTH) return endless('this type')
+
+    this.#open.add(type)
+    const described = this.#compoundType(type, usedAt)
+    this.#open.delete(type)
+    const entry = this.#byType.get(type)
+    return entry ? { ref: entry.id } : described
+  }
+
+  /** Describes the entries, and those that they lead to. */
+  finish(): void {
+    const { compiler, consulted, files } = this.project
+    for (const entry of this.entries.values()) {
+      if (entry.form || this.#isCutOff(entry)) continue
+      this.#current = entry
+      const { type, name, declaration } = entry
+      const owner = files.ownerOf(declaration?.getSourceFile().fileName)
+      const usedAt = declaration && owner === 'project' ? declaration : entry.usedAt
+      consulted.add(usedAt.getSourceFile())
+      const body = this.project.facts.has(type, 'Union')
+        ? unionType(this.project, compiler.membersOf(type), usedAt, this.describe)
+        : (builtInType(this.project, type, usedAt, this.describe) ??
+          this.#markedType(type, usedAt) ??
+          objectType(this.project, type, usedAt, this.describe))
+      const doc = owner === 'platform' ? undefined : docOf(declaration)
+      entry.form ??= { name, ...(doc && { doc }), ...formOf(body) }
+    }
+    this.#current = undefined
+  }
+
+  #isCutOff({ parent }: Entry): boolean {
+    return parent !== undefined && ('opaque' in (parent.form ?? {}) || this.#isCutOff(parent))
+  }
+
+  #simpleType(type: ts.Type, usedAt: ts.Node): Described | undefined {
+    const { compiler, facts, problems } = this.project
+    if (facts.has(type, 'Any') && compiler.isErrorType(type)) {
+      problems.add(
+        usedAt,
+        'the compiler cannot resolve this type, so nothing would be checked. Mend the import or the name that it comes from, or write the type out'
+      )
+    }
+    if (facts.has(type, 'Literal') && !facts.has(type, 'Union')) {
+      return literalsOf(this.project, [type], usedAt)
+    }
+    const primitive = PRIMITIVES.find(([name]) => facts.has(type, name))
+    if (primitive) return primitive[1]
+    if (facts.has(type, 'Null')) return { values: [], nullable: true }
+    if (facts.has(type, 'Undefined', 'Void', 'Never')) return { values: [] }
+    if (facts.has(type, 'TemplateLiteral', 'StringMapping')) {
+      return { is: 'string', pattern: `^${templatePattern(this.project, type)}$` }
+    }
+    if (facts.has(type, 'NonPrimitive'))
+      return { union: [{ list: 'unknown' }, { record: 'unknown' }] }
+    if (facts.has(type, 'ESSymbolLike')) {
+      return unfit('symbol', 'a request cannot carry a symbol. Declare a string or a literal')
+    }
+    if (facts.has(type, 'Object', 'Union', 'Intersection')) return undefined
+    const bound = compiler.checker.getBaseConstraintOfType(type)
+    if (bound && bound !== type && !facts.has(bound, 'Unknown')) return this.describe(bound, usedAt)
+    return unfit(
+      'generic',
+      'it depends on a type parameter that nothing fills. Declare a concrete type, or fill the parameter in a subclass'
+    )
+  }
+
+  #compoundType(type: ts.Type, usedAt: ts.Node): Described {
+    const { project, describe } = this
+    if (project.facts.has(type, 'Union')) return this.#union(type, usedAt)
+    if (project.facts.isCallable(type)) {
+      return unfit('function', 'a request cannot carry a function. Declare the data that is sent')
+    }
+    const special =
+      builtInType(project, type, usedAt, describe) ??
+      this.#markedType(type, usedAt) ??
+      opaqueType(project, type)
+    if (special) return special
+    const naming = this.names.namingOf(type)
+    const isRecord =
+      naming?.symbol.name === 'Record' && project.files.ownerOfSymbol(naming.symbol) === 'platform'
+    if (naming && !isRecord) return this.#refer(type, usedAt)
+    return objectType(project, type, usedAt, describe)
+  }
+
+  #union(type: ts.Type, usedAt: ts.Node): Described {
+    const { compiler, facts } = this.project
+    const members = compiler.membersOf(type)
+    const present = members.filter((member) => !facts.has(member, 'Null', 'Undefined'))
+    const isBoolean = present.every((member) => facts.has(member, 'BooleanLiteral'))
+    if (present.length > 1 && !isBoolean) {
+      if (this.names.namingOf(type)) return this.#refer(type, usedAt)
+      // `Payment | undefined` has no name, but `Payment` has.
+      const core = present.length < members.length && compiler.checker.getNonNullableType(type)
+      if (core && facts.has(core, 'Union') && this.names.namingOf(core)) {
+        const isNullable = members.some((member) => facts.has(member, 'Null'))
+        return refined(this.describe(core, usedAt), flag('nullable', isNullable))
+      }
+    }
+    return unionType(this.project, members, usedAt, this.describe)
+  }
+
+  /** A value or list that is joined to constraints, or to a brand of the application's. */
+  #markedType(type: ts.Type, usedAt: ts.Node): Described | undefined {
+    const { project } = this
+    const { compiler, facts } = project
+    const parts = facts.partsOf(type)
+    const marksIn = (part: ts.Type): string[] =>
+      facts.hasObjectFlag(part, 'Mapped')
+        ? facts
+            .propertiesOf(part)
+            .map(({ name }) => name)
+            .filter((name) => name.startsWith(MARK))
+        : []
+    const marks = parts.flatMap(marksIn)
+    if (parts.length === 1 && marks.length === 0) return undefined
+    if (fastifyNameOf(project, type)) return undefined
+    const hasOpenBound = (part: ts.Type): boolean =>
+      facts.hasObjectFlag(part, 'Mapped') &&
+      compiler
+        .indexSignaturesOf(part)
+        .some(({ key }) => (key as ts.TemplateLiteralType).texts?.[0]?.startsWith(MARK))
+    if (parts.some(hasOpenBound)) {
+      return unfit('constraint', 'a constraint needs a literal. Write one, as in Min<1>')
+    }
+    for (const part of parts) {
+      const base = facts.has(part, 'Object')
+        ? (builtInType(project, part, usedAt, this.describe) ?? opaqueType(project, part))
+        : this.describe(part, usedAt)
+      if (base) return constrained(base, marks)
+    }
+    return marks.length > 0 ? constrained({ properties: {} }, marks) : undefined
+  }
+
+  #refer(type: ts.Type, usedAt: ts.Node): Described {
+    const { compiler, facts } = this.project
+    const naming = this.names.namingOf(type)
+    const isFinite = naming?.typeArguments.length === 0
+    const isOwnName = naming && !/^(?:Readonly)?Array$/.test(naming.symbol.name)
+    const name = naming ? this.names.nameOf(type) : 'Nested'
+    const entry: Entry = {
+      id: `${name}#${this.entries.size}`,
+      name,
+      type,
+      usedAt,
+      declaration: isOwnName
+        ? compiler
+            .declarationsOf(naming.symbol)
+            .toSorted((one, other) => facts.compareDeclarations(one, other))[0]
+        : undefined,
+      parent: isFinite ? undefined : this.#current
+    }
+    this.entries.set(entry.id, entry)
+    this.#byType.set(type, entry)
+    this.#stopExpansion(entry)
+    return { ref: entry.id }
+  }
+
+  /** `Nest<T> { deeper?: Nest<T[]> }` makes a new type at every level. */
+  #stopExpansion(entry: Entry): void {
+    const repeats: Entry[] = []
+    for (let step: Entry | undefined = entry; step; step = step.parent) {
+      if (step.usedAt === entry.usedAt && step.declaration === entry.declaration) repeats.push(step)
+    }
+    if (repeats.length < MAX_EXPANSIONS) return
+    const first = repeats.at(-1) as Entry
+    const start = first.parent?.declaration === first.declaration ? (first.parent ?? first) : first
+    start.form = endless(start.name, entry.usedAt)
+  }
+}
