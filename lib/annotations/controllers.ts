@@ -41,8 +41,11 @@ export interface AdviceOptions {
   controllers?: readonly Class[]
 }
 
+/** What `@ResponseStatus` records. */
 export interface StatedStatus {
+  /** The status of the answer. */
   status: number
+  /** The message of the error body, if there is to be one. */
   reason: string | undefined
 }
 
@@ -56,7 +59,9 @@ export interface ReturnsOptions {
   groups?: readonly string[]
 }
 
+/** What `@Returns` records. */
 export interface StatedResult extends ReturnsOptions {
+  /** The type of the body, or of each item of a stream. */
   type: ValueType
 }
 

@@ -4,18 +4,17 @@ import {
   ExceptionHandler,
   RequestMapping,
   ResponseStatus,
-  Returns,
   type StatedStatus
 } from '../annotations/controllers.js'
-import { usable } from '../annotations/declared-type.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at, ownStatusOf, ResponseStatusError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
-import type { RequestContext } from '../request/request-context.js'
+import { RequestContext } from '../request/request-context.js'
+import { checkDeclaredResults } from '../results/declared-results.js'
+import type { JsonSender } from '../results/json-sender.js'
 import { ModelAndView } from '../results/model-and-view.js'
-import { checkWritten, toPlain } from '../results/plain-data.js'
 import { firstHeader, ResponseEntity } from '../results/response-entity.js'
-import type { BodyWriter } from '../results/return-value-handlers.js'
+import type { MethodResults } from '../results/result-writer.js'
 import { discard, releaseIfUnsent, RESET_CONTENT } from '../results/sending.js'
 import { storeFlash, type ResultSettings } from '../results/settings.js'
 import { toModelAndView } from '../results/views.js'
@@ -46,16 +45,15 @@ function sendReason(
   response.code(statusCode).send(statusCode === RESET_CONTENT ? undefined : body)
 }
 
-/** The usual case: nothing but the value decides the answer. Gives whether it was that. */
-function sendIfJson(
-  value: unknown,
-  { knownAnswer, response }: RequestContext,
-  bodies: BodyWriter
-): boolean {
-  if (knownAnswer !== undefined || !bodies.isJsonObject(value) || response.sent) return false
-  if (response.raw.statusCode === RESET_CONTENT) return false
-  response.send(toPlain(value))
-  return true
+/** `@Returns` also governs what the method gives to `reply.send`. */
+function applyStatedTypesToSend(
+  { answer, response }: RequestContext,
+  results: MethodResults,
+  json: JsonSender
+): void {
+  const filterSent = (payload: unknown): unknown =>
+    json.filterSent(payload, () => results.writerOf('sent', response.statusCode), response)
+  answer.filterSent = filterSent
 }
 
 function statedStatusOf(handler: HandlerMethod): StatedStatus | undefined {
@@ -71,20 +69,17 @@ function statedStatusOf(handler: HandlerMethod): StatedStatus | undefined {
 
 /** Finds the mistakes in what a handler declares of its results. */
 export function checkResults(handler: HandlerMethod, _results: ResultSettings): void {
-  const emitted = usable(handler.facts.emittedResult)
-  const written = [
-    ...handler.declared(Returns).map(({ type }) => type),
-    ...(emitted && emitted !== Array && emitted !== Set ? [emitted] : [])
-  ]
-  for (const type of handler.writesBody ? written : []) at(handler.place, () => checkWritten(type))
+  checkDeclaredResults(handler)
 }
 
 export function responderFor(
   handler: HandlerMethod,
-  { bodies, views, sessions }: ResultSettings,
+  { bodies, json, writers, views, sessions }: ResultSettings,
   afterReturn?: AfterReturn
 ): Responder {
   const stated = statedStatusOf(handler)
+  const results = at(handler.place, () => writers.of(handler))
+  const takesContext = handler.parameters.some(({ type }) => type === RequestContext)
   const takesReply = handler.parameters.some((parameter) => parameter.hasAnnotation(Res))
   const isAttribute =
     handler.declared(ModelAttribute).length > 0 && handler.declared(RequestMapping).length > 0
@@ -94,6 +89,16 @@ export function responderFor(
   // Nothing returned is then an empty body, and not the default view.
   const mayBeEmpty = takesReply || stated !== undefined
   const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
+
+  /** The usual case: nothing but the value decides the answer. Gives whether it was that. */
+  function sendIfJson(value: unknown, context: RequestContext): boolean {
+    if (!isDirect || context.knownAnswer !== undefined || !bodies.isJsonObject(value)) return false
+    const { response } = context
+    const status = response.raw.statusCode
+    if (response.sent || status === RESET_CONTENT) return false
+    json.send(value, results.bodyWriter(value, status), context)
+    return true
+  }
 
   function leadsToView(value: unknown, context: RequestContext): boolean {
     if (value === context.response || isLate(context)) return false
@@ -124,7 +129,7 @@ export function responderFor(
       return sendReason(stated.status, stated.reason, value, context)
     }
     if (modelAndView) return views.render(modelAndView, context)
-    return bodies.write(value, context, handler)
+    return bodies.write(value, context, results)
   }
 
   function respond(value: unknown, context: RequestContext): Eventually<void> {
@@ -140,7 +145,7 @@ export function responderFor(
     const result = adoptResult(returned, context)
     if (!(result instanceof Promise)) return respond(result, context)
     return result.then((value) =>
-      isDirect && sendIfJson(value, context, bodies) ? undefined : respond(value, context)
+      sendIfJson(value, context) ? undefined : respond(value, context)
     )
   }
 
@@ -148,8 +153,11 @@ export function responderFor(
     // Before the call, so that a status that the method sets wins.
     if (stated) context.response.code(stated.status)
     context.knownModel?.endPreparation()
+    if (results.hasStatedTypes && (takesContext || context.knownAnswer)) {
+      applyStatedTypesToSend(context, results, json)
+    }
     const returned = callMethod(handler, args)
-    if (isDirect && sendIfJson(returned, context, bodies)) return undefined
+    if (sendIfJson(returned, context)) return undefined
     return respondWhenSettled(returned, context)
   }
 }

@@ -8,10 +8,11 @@ import { includes, mediaTypeOf } from './media-types.js'
  * @example { mediaTypes: ['text/csv'], write: (rows) => toCsv(rows) }
  */
 export interface MessageConverter {
+  /** The types that it serves. They may have wildcards, as `application/*+xml` does. */
   mediaTypes: readonly string[]
   /** Gives data as JSON would, which is then bound and validated. A throw is a 400. May be async. */
   read?(body: Buffer, contentType: string): unknown
-  /** Gets the result after class-transformer's decorators have been applied. */
+  /** Gets the result as plain data, with only the fields that JSON would have. */
   write?(value: Unchecked, mediaType: string): MaybePromise<string | Buffer | Readable>
 }
 

@@ -1,8 +1,7 @@
-import { declaresFields, modelOf } from '../binding/class-model.js'
-import { MultipartFile } from '../types/multipart-file.js'
-import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
 import { requestError } from '../errors.js'
+import { MultipartFile } from '../types/multipart-file.js'
+import type { ObjectModel, TypeNode } from '../types/node.js'
+import { partsOf } from '../types/traits.js'
 import {
   classOf,
   describeValue,
@@ -12,14 +11,19 @@ import {
   type Class,
   type Dictionary
 } from '../values.js'
+import { boundFieldsOf, type SessionClasses } from './session-classes.js'
+import { applyHiding, hidingOf, type Hiding } from './session-hiding.js'
 
 const TAG = '@type'
 
-interface Tagged {
+interface Tagged extends Hiding {
   [TAG]: string
   name?: string
   value?: unknown
 }
+
+/** Whether a stored value is inside an instance, and whether this process knows that one's class. */
+type Holder = 'none' | 'known' | 'unknown'
 
 /** The kinds that are stored as text. */
 const TEXT_KINDS: Dictionary<{
@@ -56,133 +60,186 @@ const isOpaque = (value: object): boolean =>
   ArrayBuffer.isView(value) ||
   [Error, RegExp, Promise, ArrayBuffer, WeakMap, WeakSet].some((type) => value instanceof type)
 
-/** The declared fields, or none for a class that could not be bound. Storing an instance asks less than binding one. */
-function fieldsOf(type: Class): { property: string; type: ValueType }[] {
-  try {
-    return declaresFields(type) ? [...modelOf(type).fields.values()] : []
-  } catch {
-    return []
-  }
+/** A list type may contain itself. */
+const MAX_UNWRAPPED = 8
+
+/** The object types that a field's value, or anything in its lists and maps, may have. */
+function modelsIn(node: TypeNode, depth = 0): ObjectModel[] {
+  if (node.kind === 'object') return [node.model]
+  return depth > MAX_UNWRAPPED ? [] : partsOf(node).flatMap((part) => modelsIn(part, depth + 1))
 }
+
+function modelsOfField(models: readonly ObjectModel[], property: string): ObjectModel[] {
+  const fields = models.flatMap((model) => model.output().fields.get(property) ?? [])
+  const nodes = fields.flatMap(({ type, hint }) => (hint ? [type, hint] : [type]))
+  return [...new Set(nodes.flatMap((node) => modelsIn(node)))]
+}
+
+const isParent = (model: ObjectModel, instance: object): boolean =>
+  model.class !== undefined && instance instanceof model.class
+
+const sessionError = (problem: string): Error => requestError('FST_MVC_SESSION', problem)
 
 function blankInstance(type: Class): Dictionary {
   try {
     // The constructor sets up private fields, which nothing else can.
     const instance = new (type as new () => Dictionary)()
-    for (const [key, value] of Object.entries(instance))
+    for (const [key, value] of Object.entries(instance)) {
       if (value === undefined) Reflect.deleteProperty(instance, key)
+    }
     return instance
   } catch {
     return Object.create(type.prototype as object) as Dictionary
   }
 }
 
-/** Turns values into plain JSON and back. Classes go by name, so that another process can revive their instances. */
+/** Turns values into plain JSON and back. Classes go by name, so that other processes know them. */
 export class SessionCodec {
-  readonly #classes = new Map<string, Class>()
-  readonly #names = new Map<Class, string>()
-  /** Instances of classes that only another process knows. They are plain here, and keep their name when they are stored again. */
-  readonly #foreign = new WeakMap<object, string>()
+  /**
+   * Instances of classes that only another process knows. They are plain here, and keep their name
+   * and what they hide when they are stored again.
+   */
+  readonly #foreign = new WeakMap<object, Tagged>()
 
-  /** Learns the classes in a type, at any depth. */
-  learn(type: ValueType): void {
-    let shape
-    try {
-      shape = coreOf(type)
-    } catch {
-      // An emitted type such as Array names no class.
-      return
-    }
-    if (shape.is === 'list' || shape.is === 'map') this.learn(shape.item)
-    if (shape.is === 'union') for (const variant of shape.variants.values()) this.learn(variant)
-    if (shape.is !== 'class' || this.#names.has(shape.type)) return
-    let name = shape.type.name
-    for (let count = 2; this.#classes.has(name); count++) name = `${shape.type.name}#${count}`
-    this.#classes.set(name, shape.type)
-    this.#names.set(shape.type, name)
-    for (const field of fieldsOf(shape.type)) this.learn(field.type)
-  }
+  constructor(private readonly classes: SessionClasses) {}
 
-  /** Gives undefined for what cannot outlast the request: a function or an upload. */
-  encode(value: unknown, parents: readonly object[] = []): unknown {
-    if (typeof value === 'function' || typeof value === 'symbol' || value instanceof MultipartFile)
-      return undefined
-    for (const [tag, kind] of Object.entries(TEXT_KINDS))
+  /**
+   * Gives undefined for what cannot outlast the request: a function or an upload. `declared` are
+   * the types that the field which holds the value gives to objects.
+   */
+  encode(
+    value: unknown,
+    parents: readonly object[] = [],
+    declared: readonly ObjectModel[] = []
+  ): unknown {
+    const isPassing = typeof value === 'function' || typeof value === 'symbol'
+    if (isPassing || value instanceof MultipartFile) return undefined
+    for (const [tag, kind] of Object.entries(TEXT_KINDS)) {
       if (kind.is(value)) return { [TAG]: tag, value: kind.write(value as never) }
+    }
     if (!isObject(value)) return value
-    if (isOpaque(value))
-      throw requestError(
-        'FST_MVC_SESSION',
-        `${describeValue(value)} cannot be stored in the session. Store its data`
-      )
-    if (parents.includes(value))
-      throw requestError('FST_MVC_SESSION', 'a value with a cycle cannot be stored in the session')
+    if (isOpaque(value)) {
+      throw sessionError(`${describeValue(value)} cannot be stored in the session. Store its data`)
+    }
+    if (parents.includes(value)) {
+      throw sessionError('a value with a cycle cannot be stored in the session')
+    }
 
-    const encodeChild = (child: unknown): unknown => this.encode(child, [...parents, value])
+    const path = [...parents, value]
     const encodeAll = (items: Iterable<unknown>): unknown[] =>
       [...items]
         .filter((item) => !(item instanceof MultipartFile))
-        .map((item) => encodeChild(item) ?? null)
+        .map((item) => this.encode(item, path, declared) ?? null)
     if (Array.isArray(value)) return encodeAll(value)
     if (value instanceof Set) return { [TAG]: 'Set', value: encodeAll(value) }
-    if (value instanceof Map)
-      return {
-        [TAG]: 'Map',
-        value: [...value].map(encodeAll).filter((entry) => entry.length === 2)
-      }
-
-    const type = isPlainObject(value) ? undefined : classOf(value)
-    const keys = new Set([
-      ...Object.keys(value),
-      ...(type ? fieldsOf(type).map(({ property }) => property) : [])
-    ])
-    const entries = [...keys]
-      .map((key): [string, unknown] => [key, encodeChild(value[key])])
-      .filter(([, child]) => child !== undefined)
-    const foreign = this.#foreign.get(value)
-    if (foreign !== undefined)
-      return { [TAG]: 'Instance', name: foreign, value: Object.fromEntries(entries) }
-    // A session store's own JSON parser may refuse or drop these keys.
-    if (!type)
-      return entries.some(([key]) => key === TAG || key === '__proto__')
-        ? { [TAG]: 'Object', value: entries }
-        : Object.fromEntries(entries)
-    this.learn(type)
-    return { [TAG]: 'Instance', name: this.#names.get(type), value: Object.fromEntries(entries) }
+    if (value instanceof Map) {
+      const pairs = [...value].map(encodeAll).filter((entry) => entry.length === 2)
+      return { [TAG]: 'Map', value: pairs }
+    }
+    return this.#encodeObject(value, path, declared)
   }
 
-  decode(stored: unknown): unknown {
-    if (Array.isArray(stored)) return stored.map((item) => this.decode(item))
+  decode(stored: unknown, holder: Holder = 'none'): unknown {
+    if (Array.isArray(stored)) return stored.map((item) => this.decode(item, holder))
     if (!isObject(stored)) return stored
-    if (!Object.hasOwn(stored, TAG)) return this.#fill({}, Object.entries(stored))
-    const { [TAG]: tag, name = '', value } = stored as unknown as Tagged
+    if (!Object.hasOwn(stored, TAG)) return this.#fill({}, Object.entries(stored), holder)
+    const tagged = stored as unknown as Tagged
+    const { [TAG]: tag, value } = tagged
     switch (tag) {
       case 'Set':
-        return new Set(this.decode(value) as unknown[])
+        return new Set(this.decode(value, holder) as unknown[])
       case 'Map':
-        return new Map(this.decode(value) as [unknown, unknown][])
-      case 'Object':
-        return this.#fill({}, value as [string, unknown][])
-      case 'Instance': {
-        const type = this.#classes.get(name)
-        const instance = type ? blankInstance(type) : {}
-        if (!type) this.#foreign.set(instance, name)
-        return this.#fill(instance, Object.entries(value as Dictionary))
+        return new Map(this.decode(value, holder) as [unknown, unknown][])
+      case 'Object': {
+        const object = this.#fill({}, value as [string, unknown][], holder)
+        if (holder !== 'known') applyHiding(object, tagged)
+        return object
       }
+      case 'Instance':
+        return this.#decodeInstance(tagged, holder)
       default: {
         const kind = TEXT_KINDS[tag]
-        if (!kind)
-          throw requestError(
-            'FST_MVC_SESSION',
-            `the session holds a value of the unknown kind "${tag}"`
-          )
+        if (!kind) throw sessionError(`the session holds a value of the unknown kind "${tag}"`)
         return kind.read(value as string)
       }
     }
   }
 
-  #fill(target: Dictionary, entries: [string, unknown][]): Dictionary {
-    for (const [key, value] of entries) setOwn(target, key, this.decode(value))
+  #encodeObject(
+    object: Dictionary,
+    path: readonly object[],
+    declared: readonly ObjectModel[]
+  ): unknown {
+    const type = isPlainObject(object) ? undefined : classOf(object)
+    const own = type && this.classes.graph.modelOf(type)
+    const models = own ? [own, ...declared.filter((model) => !isParent(model, object))] : declared
+    const bound = own ? boundFieldsOf(own).map(({ property }) => property) : []
+    const entries = [...new Set([...Object.keys(object), ...bound])]
+      .map((key) => [key, this.encode(object[key], path, modelsOfField(models, key))] as const)
+      .filter(([, child]) => child !== undefined)
+    const keys = entries.map(([key]) => key)
+    const foreign = this.#foreign.get(object)
+    if (foreign) return { ...foreign, value: Object.fromEntries(entries) }
+
+    const hiding = hidingOf(object, keys, models)
+    const name = type && this.classes.nameOf(type)
+    if (name !== undefined) {
+      return { [TAG]: 'Instance', name, value: Object.fromEntries(entries), ...hiding }
+    }
+    // A session store's own JSON parser may refuse or drop these keys.
+    const needsTag =
+      keys.includes(TAG) || keys.includes('__proto__') || Object.keys(hiding).length > 0
+    return needsTag ? { [TAG]: 'Object', value: entries, ...hiding } : Object.fromEntries(entries)
+  }
+
+  #decodeInstance(tagged: Tagged, holder: Holder): Dictionary {
+    const { name = '' } = tagged
+    const entries = Object.entries(tagged.value as Dictionary)
+    const type = this.classes.known(name)
+    if (!type) return this.#decodeForeign(tagged, entries)
+    const instance = this.#fill(
+      blankInstance(type),
+      entries,
+      holder === 'unknown' ? holder : 'known'
+    )
+    // A field of an unknown class may hide more, and so may another class of the same name.
+    const isDoubtful = holder === 'unknown' || this.classes.isAmbiguous(name)
+    if (isDoubtful) this.#showAs(type, instance, tagged)
+    return instance
+  }
+
+  /** It stays plain, since a class that merely has the name may be another one. */
+  #decodeForeign(tagged: Tagged, entries: [string, unknown][]): Dictionary {
+    const { name = '', json, hidden = [] } = tagged
+    const object = this.#fill({}, entries, 'unknown')
+    this.#foreign.set(object, tagged)
+    const candidates = this.classes.decorated(name)
+    if (candidates.length === 1) {
+      this.#showAs(candidates[0] as Class, object, tagged)
+      return object
+    }
+    // A session of an earlier release lists nothing.
+    const models = candidates.map((type) => this.classes.graph.modelOf(type))
+    const byClasses = hidingOf(object, Object.keys(object), models).hidden ?? []
+    applyHiding(object, { json, hidden: [...hidden, ...byClasses] })
+    return object
+  }
+
+  /** Has the object written as an instance, without what that class would fail to hide. */
+  #showAs(type: Class, object: Dictionary, stored: Hiding): void {
+    const toInstance = (fields: Dictionary): Dictionary =>
+      Object.assign(blankInstance(type), fields)
+    const byClass = hidingOf(toInstance(object), Object.keys(object), [
+      this.classes.graph.modelOf(type)
+    ])
+    const hidden = stored.hidden?.filter((key) => !byClass.hidden?.includes(key)) ?? []
+    const json = byClass.json === undefined ? stored.json : undefined
+    const isEnough = object instanceof type && hidden.length === 0 && json === undefined
+    if (!isEnough) applyHiding(object, { hidden, json }, toInstance)
+  }
+
+  #fill(target: Dictionary, entries: [string, unknown][], holder: Holder): Dictionary {
+    for (const [key, value] of entries) setOwn(target, key, this.decode(value, holder))
     return target
   }
 }

@@ -1,8 +1,12 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import { TypeGraph } from '../types/graph.js'
+import type { TypeNode } from '../types/node.js'
+import { isWholeType } from '../types/from/metadata.js'
 import type { ValueType } from '../types/value-type.js'
 import { requestError, StartupError } from '../errors.js'
 import type { Dictionary } from '../values.js'
 import { RedirectAttributes } from './model.js'
+import { SessionClasses } from './session-classes.js'
 import { SessionCodec } from './session-codec.js'
 import { SESSION_PLUGINS, SessionHost, type HostSession } from './session-host.js'
 
@@ -68,14 +72,24 @@ class WithoutFlash extends RedirectAttributes {
 
 /** Session attributes and flash attributes, kept as plain JSON in the host's session. */
 export class Sessions {
-  #expected: (() => readonly ValueType[]) | undefined
+  #makeClasses = (): SessionClasses => new SessionClasses(new TypeGraph(), [])
   readonly #host = new SessionHost()
   readonly #users: string[] = []
   #codec: SessionCodec | undefined
 
   /** Sets the types whose classes may have to be revived. They are asked for on first use. */
+  expectTypes(graph: TypeGraph, types: () => readonly TypeNode[]): void {
+    const makeClasses = (): SessionClasses => new SessionClasses(graph, types())
+    this.#makeClasses = makeClasses
+  }
+
   expect(types: () => readonly ValueType[]): void {
-    this.#expected = types
+    const graph = new TypeGraph()
+    this.expectTypes(graph, () =>
+      types()
+        .filter(isWholeType)
+        .map((type) => graph.of(type))
+    )
   }
 
   /** Notes a place that cannot work without a session. */
@@ -169,10 +183,6 @@ export class Sessions {
 
   /** Made on first use, since most applications store nothing. */
   #coder(): SessionCodec {
-    if (!this.#codec) {
-      this.#codec = new SessionCodec()
-      for (const type of this.#expected?.() ?? []) this.#codec.learn(type)
-    }
-    return this.#codec
+    return (this.#codec ??= new SessionCodec(this.#makeClasses()))
   }
 }

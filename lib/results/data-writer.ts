@@ -1,7 +1,7 @@
-import { requestError } from '../errors.js'
 import { adopt, then, type Eventually } from '../eventually.js'
 import { varyByAccept } from '../request/header-text.js'
 import {
+  FORM,
   isActiveContent,
   isJson,
   JSON_TYPE,
@@ -13,24 +13,51 @@ import { converterFor, type MessageConverter } from '../request/message-converte
 import type { RequestContext } from '../request/request-context.js'
 import { isObject } from '../values.js'
 import { chosenType, isClientsChoice, withCharset } from './content-type.js'
-import { toPlain } from './plain-data.js'
+import type { JsonSender } from './json-sender.js'
+import { filteredBySchema } from './response-schemas.js'
+import type { ResultWriter } from './result-writer.js'
 import { sendContent } from './sending.js'
-
-export { notAcceptable }
+import { schemaSerializer } from './serialisation.js'
+import { unwritable } from './writer/pass.js'
 
 const TEXT = 'text/plain'
 
-/** Fastify serialises it, so that its hooks and a response schema apply. */
-function sendJson(data: unknown, { response }: RequestContext, type: string | undefined): void {
-  if (type !== undefined || typeof data === 'string')
-    response.header('content-type', type === undefined ? JSON_TYPE : withCharset(type))
-  response.send(typeof data === 'string' ? JSON.stringify(data) : data)
+export type DataWriter = (
+  value: unknown,
+  writer: ResultWriter,
+  context: RequestContext
+) => Eventually<void>
+
+/** A message converter gets no more than JSON would have: it is no way around a response schema. */
+function dataForConverter(
+  value: unknown,
+  writer: ResultWriter,
+  mediaType: string,
+  { response }: RequestContext
+): unknown {
+  const schema = schemaSerializer(response, [mediaType, '*/*', JSON_TYPE])
+  const data = writer.write(value, writer.newPass(schema ? 'schema' : 'code'))
+  return schema ? filteredBySchema(schema, data) : data
 }
 
-/** Writes data as JSON, or through a message converter. Where Accept leaves the choice open, JSON comes first. */
+function sendSimple(value: unknown, type: string, { response }: RequestContext): void {
+  if (value === null) return void response.send()
+  if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
+    return void response.header('content-type', withCharset(type)).send(String(value))
+  }
+  if (value instanceof URLSearchParams && mediaTypeOf(type) === FORM) {
+    return void response.header('content-type', type).send(value.toString())
+  }
+  throw unwritable(
+    `nothing writes the result as ${mediaTypeOf(type)}. Return text or bytes, or add a message converter`
+  )
+}
+
+/** Writes data as JSON, or through a message converter. Where Accept allows, JSON comes first. */
 export function dataWriter(
-  allConverters: readonly MessageConverter[]
-): (value: unknown, context: RequestContext) => Eventually<void> {
+  allConverters: readonly MessageConverter[],
+  json: JsonSender
+): DataWriter {
   const converters = allConverters.filter((converter) => converter.write !== undefined)
   const offers = [...new Set([JSON_TYPE, ...converters.flatMap(({ mediaTypes }) => mediaTypes)])]
   const named = new Set(offers.map(mediaTypeOf))
@@ -55,26 +82,23 @@ export function dataWriter(
     return isWritable ? type : undefined
   }
 
-  return (value, context) => {
+  return (value, writer, context) => {
     if (value instanceof Error) throw value
+    if (typeof value === 'function' || typeof value === 'symbol') {
+      throw unwritable(`the result is a ${typeof value}, which has no data`)
+    }
     const type = typeFor(value, context)
-    if (type === undefined) return sendJson(toPlain(value), context, type)
+    if (type === undefined) return json.send(value, writer, context)
     const mediaType = mediaTypeOf(type)
     const converter = converterFor(converters, mediaType)
     if (converter) {
-      const written = adopt(converter.write?.(toPlain(value), mediaType))
-      return then(written, (body) =>
+      const data = dataForConverter(value, writer, mediaType, context)
+      return then(adopt(converter.write?.(data, mediaType)), (body) =>
         sendContent(body, type, `the message converter for ${mediaType}`, context)
       )
     }
-    if (isJson(mediaType)) return sendJson(toPlain(value), context, type)
-    if (value === null) return void context.response.send()
-    if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') {
-      return void context.response.header('content-type', withCharset(type)).send(String(value))
-    }
-    throw requestError(
-      'FST_MVC_UNWRITABLE_RESULT',
-      `nothing writes the result as ${mediaType}. Return text or bytes, or add a message converter`
-    )
+    if (!isJson(mediaType)) return sendSimple(value, type, context)
+    context.response.header('content-type', withCharset(type))
+    json.send(value, writer, context)
   }
 }

@@ -1,5 +1,4 @@
 import { percentEncode } from '../request/header-text.js'
-import { toPlain } from './plain-data.js'
 
 /**
  * One event of a `text/event-stream`, where it needs more than data, or has none.
@@ -27,9 +26,8 @@ export class ServerSentEvent<T = unknown> {
   }
 }
 
-function toJsonText(value: unknown): string {
-  return JSON.stringify(toPlain(value)) ?? 'null'
-}
+/** Gives the JSON text of an item's data. */
+export type ToJson = (data: unknown) => string
 
 function field(name: string, value: string | number | undefined): string {
   if (value === undefined) return ''
@@ -42,18 +40,18 @@ function fieldLines(name: string, text: string | undefined): string {
   return lines.map((line) => `${name}: ${line}\n`).join('')
 }
 
-export function formatEvent(item: unknown): string {
+export function formatEvent(item: unknown, toJson: ToJson): string {
   const { data, event, id, retry, comment } =
     item instanceof ServerSentEvent
       ? (item as ServerSentEvent)
       : new ServerSentEvent({ data: item })
-  const text = typeof data === 'string' || data === undefined ? data : toJsonText(data)
+  const text = typeof data === 'string' || data === undefined ? data : toJson(data)
   const head = field('event', event) + field('id', id) + field('retry', retry)
   return `${fieldLines('', comment)}${head}${fieldLines('data', text)}\n`
 }
 
 /** An event without data has no line. */
-export function formatJsonLine(item: unknown): string {
-  if (!(item instanceof ServerSentEvent)) return `${toJsonText(item)}\n`
-  return item.data === undefined ? '' : `${toJsonText(item.data)}\n`
+export function formatJsonLine(item: unknown, toJson: ToJson): string {
+  if (!(item instanceof ServerSentEvent)) return `${toJson(item)}\n`
+  return item.data === undefined ? '' : `${toJson(item.data)}\n`
 }

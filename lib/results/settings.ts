@@ -3,8 +3,11 @@ import type { Doubts } from '../doubts.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
 import { Sessions } from '../request/sessions.js'
+import { BodyWriter } from './body-writer.js'
+import { JsonSender } from './json-sender.js'
 import type { ViewResolver } from './model-and-view.js'
-import { BodyWriter, type ReturnValueHandler } from './return-value-handlers.js'
+import { ResultWriters } from './result-writer.js'
+import type { ReturnValueHandler } from './return-value-handlers.js'
 import { Streams } from './streaming.js'
 import { ViewRenderer } from './views.js'
 
@@ -21,6 +24,8 @@ export interface ResultOptions {
 /** What writes the results of one registration. */
 export interface ResultSettings {
   readonly bodies: BodyWriter
+  readonly json: JsonSender
+  readonly writers: ResultWriters
   readonly views: ViewRenderer
   readonly sessions: Sessions
   readonly streams: Streams
@@ -45,11 +50,16 @@ export function resultSettingsOf(
   const { returnValueHandlers = [], messageConverters = [], viewResolvers = [] } = options
   const sessions = new Sessions()
   const streams = new Streams()
+  const json = new JsonSender()
+  const writers = new ResultWriters()
   return {
+    json,
+    writers,
     sessions,
     streams,
-    filterSent: (payload) => payload,
-    bodies: new BodyWriter(returnValueHandlers, messageConverters, streams),
+    filterSent: (payload, { handler, response }) =>
+      json.filterSent(payload, () => writers.undeclared(handler), response),
+    bodies: new BodyWriter(returnValueHandlers, messageConverters, streams, json),
     views: new ViewRenderer(viewResolvers, (location, context) =>
       storeFlash(sessions, location, context)
     )

@@ -6,9 +6,10 @@ import { varyByAccept } from '../request/header-text.js'
 import { isJson, mediaTypeOf, negotiation, OCTET_STREAM } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
 import { verbatimType, withCharset } from './content-type.js'
-import { formatEvent, formatJsonLine } from './event-stream.js'
+import { formatEvent, formatJsonLine, type ToJson } from './event-stream.js'
 import { ItemStream, iteratorOf, type Format } from './item-stream.js'
 import { isNodeStream } from './result-kinds.js'
+import type { MethodResults } from './result-writer.js'
 import { cutOff, discard, isBodyless, releaseIfUnsent, setHeaders } from './sending.js'
 
 const EVENT_STREAM = 'text/event-stream'
@@ -31,25 +32,32 @@ function negotiate(context: RequestContext): string {
 }
 
 /** Items are events, or else lines of JSON. Another type, such as text/csv, takes text as it is. */
-function formatFor(type: string): [contentType: string, format: Format] {
+function formatFor(type: string, toJson: ToJson): [contentType: string, format: Format] {
   const mediaType = mediaTypeOf(type)
-  if (mediaType === EVENT_STREAM) return [withCharset(type), formatEvent]
-  if (mediaType.includes('json')) return [isJson(mediaType) ? NDJSON : type, formatJsonLine]
-  return [withCharset(type), (item) => (isContent(item) ? item : formatJsonLine(item))]
+  const asLine: Format = (item) => formatJsonLine(item, toJson)
+  if (mediaType === EVENT_STREAM) return [withCharset(type), (item) => formatEvent(item, toJson)]
+  if (mediaType.includes('json')) return [isJson(mediaType) ? NDJSON : type, asLine]
+  return [withCharset(type), (item) => (isContent(item) ? item : asLine(item))]
+}
+
+/** The status is read for each item, since a generator may set it when it starts. */
+function itemsToJson(results: MethodResults, { response }: RequestContext): ToJson {
+  return (data) => results.writerOf('items', response.statusCode).jsonOf(data)
 }
 
 /**
  * A stream's text and bytes are sent as they are. Only its first chunk tells whether it holds other
  * items, and so what its type is.
  */
-function chunkFormat(type: string | undefined, context: RequestContext): Format {
+function chunkFormat(type: string | undefined, toJson: ToJson, context: RequestContext): Format {
   const { response } = context
   let format: Format | undefined
   return (chunk) => {
     if (isContent(chunk)) return chunk
     if (!format) {
       const [contentType, itemFormat] = formatFor(
-        type ?? acceptable(context.request.headers.accept)[0] ?? NDJSON
+        type ?? acceptable(context.request.headers.accept)[0] ?? NDJSON,
+        toJson
       )
       format = itemFormat
       if (!response.raw.headersSent)
@@ -87,26 +95,29 @@ export class Streams {
   #isClosing = false
 
   /** An async iterable. */
-  sendItems(items: AsyncIterable<unknown>, context: RequestContext): void {
+  sendItems(items: AsyncIterable<unknown>, context: RequestContext, results: MethodResults): void {
     const { response } = context
-    const [contentType, format] = formatFor(verbatimType(context) ?? negotiate(context))
+    const type = verbatimType(context) ?? negotiate(context)
+    const [contentType, format] = formatFor(type, itemsToJson(results, context))
     const stream = new ItemStream(items[Symbol.asyncIterator](), format, context)
     response.header('content-type', contentType)
-    if (format === formatEvent && !response.hasHeader('cache-control'))
+    if (isEventStream(type) && !response.hasHeader('cache-control'))
       response.header('cache-control', 'no-cache')
     if (isBodyless(context)) stream.stop()
     else openAtOnce(stream, context)
     // Text of the handler's own format has no end that a client could tell from a cut.
-    this.#track(
-      context,
-      format === formatEvent || format === formatJsonLine ? () => stream.stop() : undefined
-    )
+    const canEnd = isEventStream(type) || mediaTypeOf(type).includes('json')
+    this.#track(context, canEnd ? () => stream.stop() : undefined)
     releaseIfUnsent(stream, context)
     response.send(stream)
   }
 
   /** A Node or web stream. */
-  sendStream(source: Readable | ReadableStream<unknown>, context: RequestContext): void {
+  sendStream(
+    source: Readable | ReadableStream<unknown>,
+    context: RequestContext,
+    results: MethodResults
+  ): void {
     const { response } = context
     const type = verbatimType(context)
     response.header('content-type', type ?? OCTET_STREAM)
@@ -116,7 +127,11 @@ export class Streams {
     const isBytes = isNodeStream(source) && !source.readableObjectMode
     const stream = isBytes
       ? source
-      : new ItemStream(iteratorOf(source), chunkFormat(type, context), context)
+      : new ItemStream(
+          iteratorOf(source),
+          chunkFormat(type, itemsToJson(results, context), context),
+          context
+        )
     if (!isBytes) releaseIfUnsent(stream, context)
     if (isEventStream(type)) openAtOnce(stream, context)
     // A download of known length has an end, and is waited for.

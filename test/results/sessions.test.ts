@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs'
 import cookie from '@fastify/cookie'
 import secureSession from '@fastify/secure-session'
 import session, { type SessionStore } from '@fastify/session'
-import { Type } from 'class-transformer'
+import { Exclude, Expose, Transform, Type } from 'class-transformer'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import {
   Controller,
@@ -26,7 +27,7 @@ import {
 } from 'fastify-web-mvc'
 import tap, { type Test } from 'tap'
 import { answer, browser, form } from '../dispatch/harness.js'
-import { buildApp, startupError } from '../support/app.js'
+import { buildApp, projectPath, startupError } from '../support/app.js'
 
 class Visit {
   @Field(t.date()) day!: Date
@@ -477,4 +478,70 @@ tap.test("secure-session's sessionName is followed", async (test) => {
   )
   await visit('/wizard/finish', '')
   test.equal((await visit('/done')).body, 'Rex: ')
+})
+
+/** An app whose only session is the one that a test gives it, and that shows it as JSON. */
+async function reading(test: Test, stored: unknown, controllers: object[] = []) {
+  let seen: unknown
+  @Controller()
+  class Reader {
+    @GetMapping('/show') @ResponseBody() show(@SessionAttribute('value') value: unknown) {
+      return (seen = value)
+    }
+  }
+  const before = (app: FastifyInstance) =>
+    sealing(app).after(() =>
+      app.addHook('preValidation', async (request) => {
+        sessionOf(request).set('fastify-web-mvc', structuredClone(stored))
+      })
+    )
+  const app = await buildApp(test, { controllers: [Reader, ...controllers] }, { before })
+  return { shown: (await app.inject('/show')).json<unknown>(), seen }
+}
+
+tap.test('another process shows no more of a stored object than its class would', async (test) => {
+  class Keeper {
+    name = 'Kim'
+    @Exclude() pin = 'secret'
+  }
+  class Token {
+    text = 'secret'
+    toJSON() {
+      return 'masked'
+    }
+  }
+  class Account {
+    id = 1
+    @Exclude() hash = 'secret'
+    @Expose({ groups: ['self'] }) mail = 'secret'
+    @Transform(() => '****') card = 'secret'
+    @Type(() => Keeper) keepers = [{ name: 'Bo', pin: 'secret' }]
+    token = new Token()
+  }
+  const stored = JSON.stringify((await keeping(test, new Account())).stored())
+  const open = { id: 1, keepers: [{ name: 'Bo' }], token: 'masked' }
+
+  const loaded = await reading(test, JSON.parse(stored))
+  test.strictSame(loaded.shown, { ...open, card: '****' }, 'its class is loaded, though unnamed')
+  const absent = await reading(test, JSON.parse(stored.replace('"Account"', '"Elsewhere"')))
+  test.strictSame(absent.shown, open, 'its class is not loaded')
+  test.match({ ...(absent.seen as object) }, { hash: 'secret', keepers: [{ pin: 'secret' }] })
+  const again = JSON.stringify((await keeping(test, absent.seen)).stored())
+  test.strictSame((await reading(test, JSON.parse(again))).shown, open, 'stored once more')
+})
+
+tap.test('a session of the first release opens whole, and hides what it should', async (test) => {
+  class Member {
+    @Exclude() password = ''
+  }
+  const sample = readFileSync(projectPath('test/results/session-format-1.json'), 'utf8')
+  const { shown, seen } = await reading(test, JSON.parse(sample), [Wizard])
+  const { draft, member } = seen as { draft: Draft; member: Member }
+  test.equal(draft.summary(), 'Rex: 2024')
+  test.strictSame({ ...member }, { name: 'Ann', password: 'secret' })
+  test.strictSame(shown, {
+    draft: { name: 'Rex', visits: [{ day: '2024-02-29' }] },
+    member: { name: 'Ann' },
+    others: [['1'], { a: 'https://example.test/' }, { '@type': 'text' }]
+  })
 })

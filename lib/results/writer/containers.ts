@@ -1,0 +1,64 @@
+import { objectOf, setOwn, type Dictionary } from '../../values.js'
+import type { Pass, Writer } from './pass.js'
+
+/** Whether JSON.stringify needs no help with the value. */
+export const isLeaf = (value: unknown): boolean =>
+  typeof value !== 'object' && typeof value !== 'bigint'
+
+/** Such lists are common in rows, and this is much quicker than a step of the recursion. */
+export function isListOfLeaves(value: unknown): boolean {
+  if (!Array.isArray(value)) return false
+  for (let index = 0; index < value.length; index++) if (!isLeaf(value[index])) return false
+  return true
+}
+
+/** Copies only where an item has to change. */
+export function writeList(
+  list: readonly unknown[],
+  items: Writer,
+  pass: Pass,
+  depth: number
+): readonly unknown[] {
+  let copy: unknown[] | undefined
+  for (let index = 0; index < list.length; index++) {
+    const item = list[index]
+    if (isLeaf(item)) continue
+    const written = items.write(item, pass, depth)
+    if (written !== item) (copy ??= [...list])[index] = written
+  }
+  return copy ?? list
+}
+
+const startsWithDigit = (key: string): boolean => key.charCodeAt(0) <= 57
+
+/** Numbers come first among the keys, and a spread would make room for all those below them. */
+function copyOf(object: Dictionary): Dictionary {
+  for (const key in object) {
+    if (startsWithDigit(key)) return objectOf(Object.entries(object))
+    break
+  }
+  return { ...object }
+}
+
+/** Copies only where something inside has to change, so that plain data costs no memory. */
+export function writeEntries(
+  object: Dictionary,
+  values: Writer,
+  pass: Pass,
+  depth: number
+): Dictionary {
+  let copy: Dictionary | undefined
+  for (const key in object) {
+    const value = object[key]
+    if (isLeaf(value) || value === null) continue
+    if (isListOfLeaves(value) && values.trimsLists !== true) continue
+    if (!Object.prototype.hasOwnProperty.call(object, key)) continue
+    const written = values.write(value, pass, depth)
+    if (written === value) continue
+    copy ??= copyOf(object)
+    if (startsWithDigit(key)) setOwn(copy, key, written)
+    // The copy has the key as its own, even `__proto__`.
+    else copy[key] = written
+  }
+  return copy ?? object
+}

@@ -1,0 +1,35 @@
+import type { WriterSource } from './expectations.js'
+import type { ObjectPlan } from './field-plans.js'
+import { FieldWriter } from './field-writer.js'
+import type { Writer } from './pass.js'
+
+/** An object's plan, with a writer for each part of it. */
+export interface ObjectFields extends Pick<ObjectPlan, 'hidden' | 'others'> {
+  readonly byProperty: ReadonlyMap<string, FieldWriter>
+  /** The fields whose names in an answer are not their properties', by those names. */
+  readonly renamed: ReadonlyMap<string, FieldWriter>
+  /** Writes the values of the other properties. */
+  readonly otherValues: Writer
+  /** Whether nothing is hidden, added or changed, but inside the values. */
+  readonly isPlain: boolean
+}
+
+export function objectFieldsOf(plan: ObjectPlan, writers: WriterSource): ObjectFields {
+  const { hidden, others } = plan
+  const fields = [...plan.fields.values()].map((field) => new FieldWriter(field, writers))
+  const otherValues = writers.of(plan.otherExpectations)
+  const isLikeOthers = ({ isSimple, isAlwaysRead, byType }: FieldWriter): boolean =>
+    isSimple && !isAlwaysRead && byType === otherValues
+  const renamed = fields.filter(({ name, property }) => name !== property)
+  return {
+    hidden,
+    others,
+    otherValues,
+    byProperty: new Map(fields.map((field) => [field.property, field])),
+    renamed: new Map(renamed.map((field) => [field.name, field])),
+    isPlain: others === 'written' && hidden.size === 0 && fields.every(isLikeOthers)
+  }
+}
+
+export const isOwnKey = (object: object, key: string): boolean =>
+  Object.prototype.propertyIsEnumerable.call(object, key)

@@ -1,0 +1,92 @@
+import { isObject, isPlainObject, objectOf, setOwn, type Dictionary } from '../../values.js'
+import type { FieldWriter } from './field-writer.js'
+import { isOwnKey, type ObjectFields } from './object-fields.js'
+import { deeper, type Pass } from './pass.js'
+
+export const hasToJson = (value: Dictionary): value is Dictionary & { toJSON(): unknown } =>
+  typeof value.toJSON === 'function'
+
+/** JSON.stringify calls no toJSON on what a toJSON has given. */
+export function withoutToJson(object: Dictionary): Dictionary {
+  return objectOf(Object.entries(object).filter(([key]) => key !== 'toJSON'))
+}
+
+/** Whether the object looks like `{ ...instance }`, or like most of that. */
+function isSpreadOf(object: Dictionary, instance: Dictionary): boolean {
+  const shared = Object.keys(object).filter((key) => isOwnKey(instance, key))
+  const same = shared.filter((key) => Object.is(object[key], instance[key])).length
+  return same >= Math.min(2, Object.keys(instance).length) && same * 2 > shared.length
+}
+
+/** Writes what one instance's toJSON has given. A `{ ...this }` in it must undo no decorator. */
+export class JsonForm {
+  constructor(
+    private readonly instance: Dictionary,
+    private readonly fields: ObjectFields,
+    private readonly pass: Pass
+  ) {}
+
+  /** For an object whose keys are taken to be the instance's. */
+  writeSpread(json: Dictionary, depth: number): Dictionary {
+    const { others, hidden } = this.fields
+    const copy: Dictionary = {}
+    for (const [key, value] of Object.entries(json)) {
+      const field = this.#fieldOf(key, value)
+      if (field) {
+        copy[others === 'undeclared' ? field.name : key] = this.#writeField(field, value, depth)
+        continue
+      }
+      const isUnexposed = others === 'unexposed' && Object.hasOwn(this.instance, key)
+      if (hidden.has(key) || isUnexposed || others === 'undeclared') continue
+      const written = this.#isHeld(key, value)
+        ? this.fields.otherValues.write(value, this.pass, depth)
+        : this.writePart(value, depth)
+      setOwn(copy, key, written)
+    }
+    return copy
+  }
+
+  /** For any other part, which may have a copy of the instance inside it. */
+  writePart(part: unknown, depth: number): unknown {
+    const inner = (item: unknown): unknown => this.writePart(item, deeper(depth))
+    const field = this.#fieldHolding(part)
+    if (field) return field.write(part, this.instance, this.pass, depth)
+    if (Array.isArray(part)) return part.map(inner)
+    if (isPlainObject(part) && isSpreadOf(part, this.instance)) {
+      return this.writeSpread(withoutToJson(part), deeper(depth))
+    }
+    if (!isPlainObject(part) || hasToJson(part)) {
+      return this.fields.otherValues.write(part, this.pass, depth)
+    }
+    return objectOf(Object.entries(part).map(([key, value]) => [key, inner(value)]))
+  }
+
+  /** The field whose object toJSON has put under another key. */
+  #fieldHolding(part: unknown): FieldWriter | undefined {
+    if (!isObject(part)) return undefined
+    const key = Object.keys(this.instance).find((property) => this.instance[property] === part)
+    return key === undefined ? undefined : this.fields.byProperty.get(key)
+  }
+
+  #isHeld(property: string, value: unknown): boolean {
+    return property in this.instance && Object.is(value, this.instance[property])
+  }
+
+  /** A key may be a field's name in an answer, unless it holds a hidden property of that name. */
+  #fieldOf(key: string, value: unknown): FieldWriter | undefined {
+    const { byProperty, renamed } = this.fields
+    const named = renamed.get(key)
+    if (!named) return byProperty.get(key)
+    const isOwnProperty = this.#isHeld(key, value) && !this.#isHeld(named.property, value)
+    return isOwnProperty ? byProperty.get(key) : named
+  }
+
+  /** A value that toJSON has made anew, as by `instanceToPlain`, is not transformed again. */
+  #writeField(field: FieldWriter, value: unknown, depth: number): unknown {
+    const { instance, pass } = this
+    if (this.#isHeld(field.property, value)) return field.write(value, instance, pass, depth)
+    const isDeclared = this.fields.others === 'undeclared' && field.isSimple
+    if (isDeclared) return field.byType.write(value, pass, depth)
+    return field.writeDerived(value, instance[field.property], pass, depth)
+  }
+}

@@ -1,0 +1,147 @@
+import type { Literal, ObjectNode, TypeNode, UnionNode } from '../../types/node.js'
+import type { Scalar } from '../../types/scalars.js'
+import { classOfNode } from '../../types/traits.js'
+import { isObject, isPlainObject, isSubclass, type Dictionary } from '../../values.js'
+import { isIterator } from '../result-kinds.js'
+
+/** Beyond this, a value is taken to fit. That can only make it send fewer fields. */
+const MAX_COMPARED_DEPTH = 8
+
+const PRIMITIVES = new Map<unknown, string>([
+  [String, 'string'],
+  [Number, 'number'],
+  [Boolean, 'boolean'],
+  [BigInt, 'bigint']
+])
+
+function fitsScalar(value: unknown, { class: type }: Scalar): boolean {
+  const primitive = PRIMITIVES.get(type)
+  return primitive === undefined ? value instanceof type : typeof value === primitive
+}
+
+/** Undefined for what is no list. An iterator's items can be read only once, so none is known. */
+export function knownItems(value: unknown): readonly unknown[] | undefined {
+  if (Array.isArray(value)) return value as unknown[]
+  if (value instanceof Set) return [...(value as Set<unknown>)]
+  return isIterator(value) ? [] : undefined
+}
+
+const hasFields = (value: unknown): value is Dictionary =>
+  isObject(value) && !(value instanceof Date || value instanceof Map) && !knownItems(value)
+
+/** As in TypeScript, a type whose fields are all optional fits only a value that has one of them. */
+function fitsObject(value: Dictionary, { model }: ObjectNode, depth: number): boolean {
+  const { fields } = model.output()
+  let hasAny = fields.size === 0 || model.rest !== undefined
+  for (const { property, type, isOptional, isComputed } of fields.values()) {
+    if (isComputed) continue
+    const member = value[property]
+    const mayBeAbsent = isOptional || type.kind === 'unknown'
+    if (member === undefined ? !mayBeAbsent : !fits(member, type, depth)) return false
+    hasAny ||= member !== undefined
+  }
+  return hasAny || Object.keys(value).length === 0
+}
+
+/** Whether the value has the type's shape. It may have more fields. */
+export function fits(value: unknown, node: TypeNode, depth = 0): boolean {
+  // A database gives null where types forget it. That tells nothing, unless a literal is wanted.
+  if (value === null) return node.kind !== 'literal' || node.isNullable === true
+  if (depth > MAX_COMPARED_DEPTH) return true
+  const inner = depth + 1
+  switch (node.kind) {
+    case 'scalar':
+      return fitsScalar(value, node.scalar)
+    case 'literal':
+      return node.values.includes(value as Literal)
+    case 'list':
+      return knownItems(value)?.every((item) => fits(item, node.item, inner)) === true
+    case 'tuple':
+      return (
+        Array.isArray(value) &&
+        value.length >= node.required &&
+        value.every((item, index) => {
+          const type = node.items[index] ?? node.rest
+          return type !== undefined && (item === undefined || fits(item, type, inner))
+        })
+      )
+    case 'map': {
+      if (!(value instanceof Map) && !hasFields(value)) return false
+      const values: unknown[] = value instanceof Map ? [...value.values()] : Object.values(value)
+      return values.every((item) => item === undefined || fits(item, node.value, inner))
+    }
+    case 'object':
+      return hasFields(value) && fitsObject(value, node, inner)
+    case 'union':
+      return node.members.some((member) => fits(value, member, inner))
+    case 'opaque':
+      return node.class === undefined || value instanceof node.class
+    case 'schema':
+    case 'unknown':
+      return true
+  }
+}
+
+/** The members whose class is the value's, or else its nearest ancestor. */
+function membersByClass(value: object, members: readonly TypeNode[]): TypeNode[] {
+  const owners = members.flatMap((member) => {
+    const type = classOfNode(member)
+    return type && value instanceof type ? [{ member, type }] : []
+  })
+  return owners
+    .filter(({ type }) => owners.every((other) => isSubclass(type, other.type)))
+    .map(({ member }) => member)
+}
+
+export const isListType = ({ kind }: TypeNode): boolean => kind === 'list' || kind === 'tuple'
+
+/** Which types are of the value's kind at all. */
+function kindTest(value: object): (node: TypeNode) => boolean {
+  if (knownItems(value)) return isListType
+  if (!isPlainObject(value)) return (node) => !isListType(node)
+  return (node) => !isListType(node) && node.kind !== 'scalar' && node.kind !== 'literal'
+}
+
+/** Finds the members of a union that a value is written as. It sends what they all let out. */
+export class MemberFinder {
+  /** The property that holds the discriminator's value. */
+  readonly #tagProperty: string | undefined
+  readonly #hasClasses: boolean
+
+  constructor(private readonly union: UnionNode) {
+    const { discriminator, members } = union
+    const [first] = discriminator?.members.values() ?? []
+    const fields = [...(first?.model.output().fields.values() ?? [])]
+    const tagField = fields.find(({ name }) => name === discriminator?.name)
+    this.#tagProperty = tagField?.property ?? discriminator?.name
+    this.#hasClasses = members.some((member) => classOfNode(member) !== undefined)
+  }
+
+  membersFor(value: object): readonly TypeNode[] {
+    const { members, discriminator } = this.union
+    const owners = this.#hasClasses ? membersByClass(value, members) : []
+    if (owners.length === 1) return owners
+    const tag = this.#tagProperty && (value as Dictionary)[this.#tagProperty]
+    const tagged = discriminator?.members.get(tag as Literal)
+    if (tagged) return [tagged]
+
+    const candidates = owners.length > 0 ? owners : members.filter(kindTest(value))
+    if (candidates.length <= 1) return candidates.length === 1 ? candidates : members
+    // Its shape says nothing of an object whose tag is not known.
+    const fitting = candidates.filter(
+      (member) => !(discriminator && member.kind === 'object') && fits(value, member)
+    )
+    return fitting.length > 0 ? fitting : candidates
+  }
+
+  /** The discriminator's name and value, where the member's own fields do not hold it. */
+  tagFor(value: object, members: readonly TypeNode[]): [string, Literal] | undefined {
+    const { discriminator } = this.union
+    if (!discriminator || discriminator.isField || members.length !== 1) return undefined
+    const own = (value as Dictionary)[discriminator.name] as Literal
+    if (discriminator.members.get(own) === members[0]) return [discriminator.name, own]
+    const entry = [...discriminator.members].find(([, member]) => member === members[0])
+    const type = entry?.[1].model.class
+    return entry && type && value instanceof type ? [discriminator.name, entry[0]] : undefined
+  }
+}
