@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream'
 import { Req } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { coreOf, holdsFiles } from '../conversion/shape.js'
 import { RequestContext } from '../request/request-context.js'
 import { isRawType } from '../resolvers/message-reader.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
-import type { ValueType } from '../types/value-type.js'
+import { canHoldFiles, holdsFiles } from '../types/traits.js'
 import { cached } from '../values.js'
 import { callsMultipartPlugin, forwardingBy } from './body-source.js'
 
@@ -27,20 +26,17 @@ export interface BodyNeeds {
   takesFiles(): boolean
 }
 
-function canHoldFiles(type: ValueType): boolean {
-  const shape = coreOf(type)
-  if (shape.is === 'list' || shape.is === 'map') return canHoldFiles(shape.item)
-  return shape.is === 'scalar' ? holdsFiles(type) : true
-}
-
 function readsParameters({ input }: MethodParameter): boolean {
   return input?.source === 'query' || input?.source === 'form' || input?.source === 'part'
 }
 
+const isFile = ({ node }: MethodParameter): boolean => node !== undefined && holdsFiles(node)
+
 function takesFile(parameter: MethodParameter): boolean {
-  const { input, type } = parameter
-  if (input === undefined) return type !== undefined && holdsFiles(type)
-  return readsParameters(parameter) && canHoldFiles(input.type)
+  const { input, node } = parameter
+  if (input === undefined || node === undefined) return isFile(parameter)
+  const { takesFiles } = input as { takesFiles?: boolean }
+  return takesFiles ?? (readsParameters(parameter) && canHoldFiles(node))
 }
 
 const hasUploadHandlers = new WeakMap<ResolverRegistry, boolean>()
@@ -75,7 +71,9 @@ export function bodyNeedsOf(
   const mayAskContext = hasContext && !hasRequest
   const hostParts =
     parameters.some((one) => (isRequest(one) || isContext(one)) && callsMultipartPlugin(one)) &&
-    !inputs.some(({ source, type }) => source === 'part' || holdsFiles(type))
+    !parameters.some(
+      (one) => one.input !== undefined && (one.input.source === 'part' || isFile(one))
+    )
   const parts = (parameters.some(readsParameters) || mayAskContext) && !raw && !stream && !hostParts
 
   const handlers = methods.filter(({ pathVariables }) => pathVariables !== undefined)

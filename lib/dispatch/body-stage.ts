@@ -3,7 +3,7 @@ import { at, bodyLimitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
 import { PartStore } from '../request/part-store.js'
-import { BODYLESS, payloadOf, type Payload } from '../request/payload.js'
+import { payloadOf, type Payload } from '../request/payload.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { InputSettings } from '../request/request-input.js'
 import { handlerLimitsOf } from '../stated-limits.js'
@@ -34,12 +34,6 @@ function checkIgnoredUpload(payload: Payload, context: RequestContext): void {
   refuse(payload.refuse(bodyLimitError(payload.bodyLimit)), context)
 }
 
-/** Whether the endpoint's requests pass through a body stage. */
-export function hasBodyStage({ method }: Endpoint, mapping?: MappingSettings): boolean {
-  const { hasBody } = (mapping?.router ?? {}) as { hasBody?: (method: string) => boolean }
-  return hasBody?.(method) ?? !BODYLESS.includes(method)
-}
-
 /**
  * What has to be done about the body once the host's hooks and the interceptors have let the
  * request in: its failure is raised, and multipart is read.
@@ -47,9 +41,9 @@ export function hasBodyStage({ method }: Endpoint, mapping?: MappingSettings): b
 export function bodyStageFor(
   endpoint: Endpoint,
   needs: BodyNeeds,
-  mapping?: MappingSettings
+  { router }: MappingSettings
 ): Stage | undefined {
-  if (!hasBodyStage(endpoint, mapping)) return undefined
+  if (!router.hasBody(endpoint.method)) return undefined
   const takesBytes = needs.raw || needs.stream
   const takesFiles = needs.takesFiles()
   const ignoresUploads = !(takesFiles || takesBytes || needs.hasRequest || needs.hostParts)
@@ -71,7 +65,11 @@ export function bodyStageFor(
  * While a body's failure waits, `request.body` is undefined. A body schema, or a hook that counts
  * on a body, then fails for want of it. This gives the cause in the place of such an error.
  */
-export function causeOf(error: unknown, request: FastifyRequest, reply: FastifyReply): unknown {
+export function bodyFailureBehind(
+  error: unknown,
+  request: FastifyRequest,
+  reply: FastifyReply
+): unknown {
   const payload = payloadOf(request)
   if (!payload?.failure || !isObject(error)) return error
   const isOfSchema = error.validationContext === 'body'

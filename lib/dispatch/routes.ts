@@ -16,7 +16,7 @@ import { converterFor, type MessageConverter } from '../request/message-converte
 import { TRAITS, traitsIn, type RouteTraits } from '../request/route-traits.js'
 import { keepUnvalidated } from '../request/validated-input.js'
 import { dictionary, listOf, type OneOrMany } from '../values.js'
-import { causeOf, hasBodyStage } from './body-stage.js'
+import { bodyFailureBehind } from './body-stage.js'
 import { dispatcherFor, resumeForward, type ErrorSettings } from './dispatcher.js'
 import type { HandlerPlan } from './handler-plan.js'
 import { withLateErrorHandler } from './late-error-handler.js'
@@ -40,8 +40,8 @@ export interface RouteSettings extends ErrorSettings {
 
 const takesRawBody = ({ needs }: HandlerPlan): boolean => needs.raw || needs.stream
 
-function scopeOf({ plans }: PlannedRoute, mapping: MappingSettings): ParserScope {
-  if (!hasBodyStage((plans[0] as HandlerPlan).endpoint, mapping)) return 'multipart'
+function scopeOf({ group, plans }: PlannedRoute, mapping: MappingSettings): ParserScope {
+  if (!mapping.router.hasBody(group.method)) return 'multipart'
   if (plans.every(({ needs }) => needs.stream && !needs.body)) return 'stream'
   const readsBody = plans.some(({ needs }) => needs.parts || needs.body || needs.stream)
   return readsBody ? 'multipart' : 'shared'
@@ -87,7 +87,7 @@ function toRouteOptions(
   const traits: RouteTraits = {
     limits: inputSettings.limits,
     bodyLimit: undefined,
-    hasBodyStage: hasBodyStage(endpoint, settings.mapping),
+    hasBodyStage: settings.mapping.router.hasBody(group.method),
     bindsBody: plans.some(({ needs }) => needs.body),
     needsBytesOf: bytesNeededBy(plans, kind, settings.messageConverters),
     lastHooks: {
@@ -107,7 +107,7 @@ function toRouteOptions(
     config,
     prefixTrailingSlash: 'slash' as const,
     errorHandler: withLateErrorHandler(scope, function (error, request, reply) {
-      return errorHandler.call(this, causeOf(error, request, reply), request, reply)
+      return errorHandler.call(this, bodyFailureBehind(error, request, reply), request, reply)
     })
   })
   // Fresh lists, since some plugins push into them.

@@ -1,12 +1,17 @@
-import { createReadStream, createWriteStream } from 'node:fs'
+import { File } from 'node:buffer'
+import { createReadStream, createWriteStream, openAsBlob } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { charsetOf, decodeText } from '../charset.js'
 
+/** What `MultipartFile.from` says of a file. */
 export interface FileDetails {
+  /** The file's name. */
   filename: string
+  /** The name of the form's field. Default: `file`. */
   fieldName?: string
+  /** Its media type. Default: `application/octet-stream`. */
   contentType?: string
 }
 
@@ -65,5 +70,12 @@ export class MultipartFile {
   /** Writes the content to a file, replacing one that is there. */
   async saveTo(path: string): Promise<void> {
     await pipeline(this.stream(), createWriteStream(path))
+  }
+
+  /** @internal The same upload as the platform's File. One on disk stays there. */
+  async toWebFile(): Promise<File> {
+    const content = this.#content
+    const source = Buffer.isBuffer(content) ? content : await openAsBlob(content.path)
+    return new File([source], this.filename, { type: this.contentType })
   }
 }

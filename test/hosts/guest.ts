@@ -179,7 +179,9 @@ async function hostAnswers(app: FastifyInstance) {
 
 /** Builds the host with the plugin and without it, and compares what the host's routes see and answer. Gives the app with the plugin. */
 export async function assertHostUnchanged(test: Test, host: Host) {
-  const alone = Fastify(host.server)
+  // Early releases of Fastify 5 write into `routerOptions`, so two apps cannot share them.
+  const routerOptions = host.server?.routerOptions && { ...host.server.routerOptions }
+  const alone = Fastify({ ...host.server, routerOptions })
   test.teardown(() => alone.close())
   await host.before?.(alone)
   await host.after?.(alone)

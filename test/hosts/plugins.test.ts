@@ -16,10 +16,12 @@ import {
   PostMapping,
   Principal,
   Req,
+  RequestContext,
   RequestParam,
   Res,
   RestController,
-  RouteOptions
+  RouteOptions,
+  t
 } from 'fastify-web-mvc'
 import qs from 'qs'
 import tap from 'tap'
@@ -190,6 +192,49 @@ tap.test(
     )
   }
 )
+
+tap.test('only a real call leaves the upload to @fastify/multipart', async (test) => {
+  @RestController()
+  class Notes {
+    @PostMapping('/comment') comment(@RequestParam() note: string, @Req() request: FastifyRequest) {
+      // Not request.file(), since the note is a parameter.
+      return note
+    }
+    @PostMapping('/string') string(@RequestParam() note: string, @Req() request: FastifyRequest) {
+      request.log.debug(`no request.parts() for ${note}, and no ` + 'request.files()')
+      return note
+    }
+    @PostMapping('/call') async call(context: RequestContext) {
+      const upload = await context.request /* not ours */
+        .file()
+      return upload?.filename
+    }
+  }
+  const app = await buildApp(test, { controllers: [Notes] }, { before: multipartIn(undefined) })
+  const body = multipart(field('note', 'a'), file('photo', 'x', 'rex.jpg'))
+  test.equal((await post(app, '/comment', body)).body, 'a')
+  test.equal((await post(app, '/string', body)).body, 'a')
+  test.equal((await post(app, '/call', body)).body, 'rex.jpg')
+})
+
+tap.test('a cookie is what request.cookies has, and keeps its encoded quotes', async (test) => {
+  @RestController()
+  class Cookies {
+    @GetMapping('/') all(
+      @CookieValue(t.record(String)) all: object,
+      @Req() request: FastifyRequest
+    ) {
+      return { all, ofHost: request.cookies }
+    }
+  }
+  const request = { url: '/', headers: { cookie: 'a=%22x%22; b="y"; c=100%' } }
+  const bare = await buildApp(test, { controllers: [Cookies] })
+  test.strictSame((await bare.inject(request)).json(), { all: { a: '"x"', b: 'y', c: '100%' } })
+  const app = await buildApp(test, { controllers: [Cookies] }, { before: PLUGINS.cookie })
+  const { all, ofHost } = (await app.inject(request)).json()
+  test.strictSame(all, ofHost)
+  test.equal(all.a, '"x"')
+})
 
 @RestController()
 class Tuned {

@@ -70,8 +70,11 @@ tap.test('other paths are left to the host', async (test) => {
   ]) {
     test.equal(await ask(line), '410', line)
   }
-  for (const line of ['PATCH /api/things/%E9', 'PATCH /api/cars/1;a=%', 'POST /api/files/%%25'])
-    test.equal(await ask(line), '400', line)
+  // A 400, except in early releases of Fastify 5, which call the not-found handler.
+  const forBadUrl = await ask('GET /elsewhere/%E9')
+  for (const line of ['PATCH /api/things/%E9', 'PATCH /api/cars/1;a=%', 'POST /api/files/%%25']) {
+    test.equal(await ask(line), forBadUrl, line)
+  }
 })
 
 tap.test('the host and another registration may have other methods on the path', async (test) => {
