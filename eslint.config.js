@@ -7,7 +7,7 @@ import layers from './scripts/lint-layers.js'
 const lib = join(import.meta.dirname, 'lib')
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/build', '.tap'] },
+  { ignores: ['**/dist', '**/build', '.tap', 'test/bench/src/mvc-types.ts'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

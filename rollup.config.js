@@ -1,5 +1,5 @@
 // Joins what tsc wrote to build/lib into dist. Node loads a few files much sooner than a few hundred.
-import { existsSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { isAbsolute, resolve } from 'node:path'
 import { dts } from 'rollup-plugin-dts'
 
@@ -12,11 +12,9 @@ const tscSourceMaps = {
   })
 }
 
-/** What lib loads by `import()` keeps its name. Code that several entries use is shared. */
-function chunkFileNames({ isDynamicEntry, moduleIds }) {
-  if (isDynamicEntry) return '[name].js'
-  return moduleIds.includes(resolve('build/lib/plugin.js')) ? 'core.js' : 'shared.js'
-}
+/** A chunk takes the name of its last module, which would be a poor one for the main chunk. */
+const chunkFileNames = ({ moduleIds }) =>
+  moduleIds.includes(resolve('build/lib/plugin.js')) ? 'core.js' : '[name].js'
 
 let exportedValues = []
 
@@ -61,7 +59,7 @@ export default [
       index: './build/lib/index.js',
       // No export of the package: the tests compare this catalogue with the manual.
       errors: './build/lib/errors.js',
-      ...(existsSync('lib/cli/main.ts') && { 'cli/main': './build/lib/cli/main.js' })
+      'cli/main': './build/lib/cli/main.js'
     },
     preserveEntrySignatures: 'strict',
     output: {

@@ -16,6 +16,9 @@ import { parseArgs } from 'node:util'
 const FOLDER = 'build/test'
 const TIMEOUT_SECONDS = 300
 
+/** These spend their time in compilers, which run several times slower while coverage is taken. */
+const WITHOUT_COVERAGE = /^(docs|package|toolchains)\//
+
 const { values: options, positionals: patterns } = parseArgs({
   options: { slow: { type: 'boolean', default: false }, all: { type: 'boolean' } },
   allowPositionals: true
@@ -37,7 +40,11 @@ function countsIn(output) {
 async function runFile(file) {
   const began = performance.now()
   const child = spawn(process.execPath, [...process.execArgv, join(FOLDER, file)], {
-    env: { TAP_TIMEOUT: TIMEOUT_SECONDS, ...process.env },
+    env: {
+      TAP_TIMEOUT: TIMEOUT_SECONDS,
+      ...process.env,
+      ...(WITHOUT_COVERAGE.test(file) && { NODE_V8_COVERAGE: '' })
+    },
     stdio: ['ignore', 'pipe', 'pipe'],
     // For a process that hangs where tap's own timer cannot end it.
     timeout: 2 * TIMEOUT_SECONDS * 1000,

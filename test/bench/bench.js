@@ -60,7 +60,7 @@ if (options.check) {
   console.log(`The answers are right: ${names.join(', ')}`)
 }
 if (runsAll || options['in-process']) {
-  for (const file of ['binding', 'writing', 'features'])
+  for (const file of ['binding', 'source-types', 'writing', 'features'])
     execFileSync(process.execPath, [here(`dist/in-process/${file}.js`)], { stdio: 'inherit' })
 }
 if (runsAll || options.http) await measureThroughput(names, routes, options)

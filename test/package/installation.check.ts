@@ -78,6 +78,12 @@ async function testInstallation(test: Test, project: Project, source: string): P
     'its files are those that the tests run against'
   )
 
+  test.match(
+    await project.run('npx', '--no', '--', 'fastify-web-mvc', '--help'),
+    'Usage: fastify-web-mvc types',
+    'the command runs'
+  )
+
   const app = new Project(project.path('app')).withConsumers()
   test.equal(
     await app.compile(TSC, ['metadata.ts'], {
