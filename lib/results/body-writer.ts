@@ -3,6 +3,7 @@ import type { Eventually } from '../eventually.js'
 import { varyByAccept } from '../request/header-text.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
+import { alternativesOf, isScalar } from '../types/traits.js'
 import { classOf, isObject } from '../values.js'
 import { builtInResults, type BuiltInResult } from './built-in-results.js'
 import { forgetFreshness, isAboutFreshness, preconditionStatus } from './conditional.js'
@@ -28,6 +29,13 @@ const hasOwnStatus = (value: unknown): boolean =>
 /** Most results are such data, which no built-in handler takes. */
 const isLiteralData = (value: object): boolean =>
   Array.isArray(value) || (value.constructor === Object && !(Symbol.asyncIterator in value))
+
+function mayGiveData({ writesBody, facts: { result, emittedResult } }: HandlerMethod): boolean {
+  if (!writesBody) return false
+  if (!result) return emittedResult !== String && emittedResult !== Buffer
+  const types = result.body ? alternativesOf(result.body) : []
+  return types.some((type) => type.kind !== 'opaque' && !isScalar(type, 'string'))
+}
 
 /** Asks the application's return value handlers, then the built-in ones. What is left is data. */
 export class BodyWriter {
@@ -91,10 +99,9 @@ export class BodyWriter {
     return this.#writeData(value, results.bodyWriter(value, response.statusCode), context)
   }
 
-  /** Ends a request that `checkNotModified` has settled. Its 200 is taken to have been data. */
+  /** Ends a request that `checkNotModified` has settled. Only the method's type tells of its 200. */
   writeSettled(unused: unknown, context: RequestContext, method: HandlerMethod): void {
-    const isText = method.facts.emittedResult === String || typeof unused === 'string'
-    const isNegotiated = this.#negotiatesData && method.writesBody && !isText
+    const isNegotiated = this.#negotiatesData && mayGiveData(method)
     if (isNegotiated && chosenType(context) === undefined) varyByAccept(context.response)
     if (context.response.statusCode === 412) forgetFreshness(context.response)
     sendWithout(unused, context)

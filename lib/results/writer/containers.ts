@@ -40,6 +40,20 @@ function copyOf(object: Dictionary): Dictionary {
   return { ...object }
 }
 
+/** A copy of the object, or the same copy again, with one value replaced. */
+export function withEntry(
+  object: Dictionary,
+  copy: Dictionary | undefined,
+  key: string,
+  value: unknown
+): Dictionary {
+  const changed = copy ?? copyOf(object)
+  if (startsWithDigit(key)) setOwn(changed, key, value)
+  // The copy has the key as its own, even `__proto__`.
+  else changed[key] = value
+  return changed
+}
+
 /** Copies only where something inside has to change, so that plain data costs no memory. */
 export function writeEntries(
   object: Dictionary,
@@ -50,15 +64,10 @@ export function writeEntries(
   let copy: Dictionary | undefined
   for (const key in object) {
     const value = object[key]
-    if (isLeaf(value) || value === null) continue
-    if (isListOfLeaves(value) && values.trimsLists !== true) continue
+    if (isLeaf(value) || (isListOfLeaves(value) && values.trimsLists !== true)) continue
     if (!Object.prototype.hasOwnProperty.call(object, key)) continue
     const written = values.write(value, pass, depth)
-    if (written === value) continue
-    copy ??= copyOf(object)
-    if (startsWithDigit(key)) setOwn(copy, key, written)
-    // The copy has the key as its own, even `__proto__`.
-    else copy[key] = written
+    if (written !== value) copy = withEntry(object, copy, key, written)
   }
   return copy ?? object
 }

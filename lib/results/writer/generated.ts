@@ -1,9 +1,14 @@
 import type { Dictionary } from '../../values.js'
 import { isListOfLeaves } from './containers.js'
 import type { FieldWriter } from './field-writer.js'
-import type { Pass } from './pass.js'
+import type { Pass, WriteRows } from './pass.js'
 
 export type WriteFields = (object: Dictionary, pass: Pass, depth: number) => Dictionary
+
+interface Copier {
+  readonly writeFields: WriteFields
+  readonly writeRows: WriteRows
+}
 
 function valueCode({ isSimple, byType }: FieldWriter, index: number): string {
   const value = `value${index}`
@@ -18,10 +23,10 @@ function valueCode({ isSimple, byType }: FieldWriter, index: number): string {
 }
 
 /**
- * Makes a function that copies just these fields. Each of its property accesses sees one shape of
+ * Makes functions that copy just these fields. Each of their property accesses sees one shape of
  * object, which makes it several times as quick as a loop. Only declared names enter its code.
  */
-export function fieldsCopier(fields: readonly FieldWriter[]): WriteFields {
+export function fieldsCopier(fields: readonly FieldWriter[]): Copier {
   const constants = fields.map(
     (_, index) => `
       const field${index} = fields[${index}]
@@ -36,11 +41,23 @@ export function fieldsCopier(fields: readonly FieldWriter[]): WriteFields {
   })
   const code = `'use strict'
     ${constants.join('\n')}
-    return function copyFields(object, pass, depth) {
+    function writeFields(object, pass, depth) {
       ${reads.join('\n')}
       return { ${entries.join(',\n')} }
-    }`
+    }
+    function writeRows(list, others, pass, depth) {
+      const rows = new Array(list.length)
+      for (let index = 0; index < rows.length; index++) {
+        const row = list[index]
+        const isPlain = typeof row === 'object' && row !== null && row.constructor === Object
+        rows[index] = isPlain && row.toJSON === undefined
+          ? writeFields(row, pass, depth)
+          : others.write(row, pass, depth)
+      }
+      return rows
+    }
+    return { writeFields, writeRows }`
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
-  const make = new Function('fields', 'isListOfLeaves', code) as (...args: unknown[]) => WriteFields
+  const make = new Function('fields', 'isListOfLeaves', code) as (...args: unknown[]) => Copier
   return make(fields, isListOfLeaves)
 }

@@ -1,3 +1,5 @@
+import type { Pass } from './pass.js'
+
 const DAY = 86_400_000
 /** The first and last instants whose years have four digits. */
 const FIRST = -62_167_219_200_000
@@ -13,7 +15,7 @@ const { toJSON, toISOString } = Date.prototype
 const areNative = [toJSON, toISOString].every((method) => String(method).includes('[native code]'))
 
 /** False where the application has given dates, or this one, another way to be written. */
-export function isWrittenAsIso(date: Date): boolean {
+function isWrittenAsIso(date: Date): boolean {
   return areNative && date.toJSON === toJSON && date.toISOString === toISOString
 }
 
@@ -21,7 +23,7 @@ const tens = (number: number): number => ZERO + ((number / 10) | 0)
 const units = (number: number): number => ZERO + (number % 10)
 
 /** What `date.toJSON()` gives, which takes the engine several times as long as a whole row. */
-export function isoText(date: Date): string | null {
+function isoText(date: Date): string | null {
   const time = date.getTime()
   if (!(time >= FIRST && time <= LAST)) return date.toJSON()
   const daysSince1970 = Math.floor(time / DAY)
@@ -53,4 +55,8 @@ export function isoText(date: Date): string | null {
     tens(seconds), units(seconds), DOT,
     ZERO + ((millis / 100) | 0), tens(millis % 100), units(millis), Z
   )
+}
+
+export function writeDate(date: Date, pass: Pass): unknown {
+  return pass.reader === 'stringify' && isWrittenAsIso(date) ? isoText(date) : date
 }

@@ -5,7 +5,7 @@ import type { ObjectPlan } from './field-plans.js'
 import type { FieldWriter } from './field-writer.js'
 import { fieldsCopier, type WriteFields } from './generated.js'
 import { isOwnKey, objectFieldsOf, type ObjectFields } from './object-fields.js'
-import type { Pass, Writer } from './pass.js'
+import type { Pass, Writer, WriteRows } from './pass.js'
 import { hasToJson, JsonForm, withoutToJson } from './to-json.js'
 
 function gettersOf(type: Class): string[] {
@@ -17,6 +17,7 @@ function gettersOf(type: Class): string[] {
 
 /** Writes objects of one class by their properties. */
 export class ObjectWriter implements Writer {
+  readonly writeRows: WriteRows | undefined
   readonly #fields: ObjectFields
   readonly #alwaysRead: readonly FieldWriter[]
   /** The getters that are not hidden, and are written only where a response schema asks. */
@@ -37,7 +38,9 @@ export class ObjectWriter implements Writer {
       const field = byProperty.get(name)
       return field ? !field.isAlwaysRead : others === 'written' && !hidden.has(name)
     })
-    this.#writeFields = this.#fieldsWriter()
+    const copier = others === 'undeclared' ? fieldsCopier([...byProperty.values()]) : undefined
+    this.#writeFields = copier?.writeFields ?? this.#fieldsWriter()
+    this.writeRows = copier?.writeRows
   }
 
   write(object: Dictionary, pass: Pass, depth: number): unknown {
@@ -48,8 +51,7 @@ export class ObjectWriter implements Writer {
   }
 
   #fieldsWriter(): WriteFields {
-    const { others, byProperty, isPlain, otherValues } = this.#fields
-    if (others === 'undeclared') return fieldsCopier([...byProperty.values()])
+    const { isPlain, otherValues } = this.#fields
     if (isPlain) return (object, pass, depth) => writeEntries(object, otherValues, pass, depth)
     return (object, pass, depth) => this.#copy(object, pass, depth)
   }

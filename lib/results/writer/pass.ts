@@ -16,7 +16,16 @@ export interface Writer {
   write(value: unknown, pass: Pass, depth: number): unknown
   /** Whether it may cut a list short, so that it must also see one of simple values. */
   readonly trimsLists?: boolean
+  /** A quicker way through a list of plain objects. Any other item goes to `others`. */
+  readonly writeRows?: WriteRows
 }
+
+export type WriteRows = (
+  list: readonly unknown[],
+  others: Writer,
+  pass: Pass,
+  depth: number
+) => unknown[]
 
 /** One walk over one result. */
 export class Pass {

@@ -60,12 +60,11 @@ export function isListLike(value: object): value is Iterable<unknown> {
   return isIterator(value) || (Symbol.iterator in value && !hasData(value))
 }
 
+/** Whether a plain object may be an iterator or the like. */
+export const mayHideContent = (object: object): boolean =>
+  Symbol.iterator in object || Symbol.asyncIterator in object
+
 /** Whether instances of the class can be any of the values that this file is about. */
 export function mayBeSpecial(sample: object): boolean {
-  return (
-    Symbol.iterator in sample ||
-    Symbol.asyncIterator in sample ||
-    sample instanceof Error ||
-    refusalOf(sample) !== undefined
-  )
+  return mayHideContent(sample) || sample instanceof Error || refusalOf(sample) !== undefined
 }

@@ -21,31 +21,28 @@ import {
   type WriterSource
 } from './expectations.js'
 import { planObject } from './field-plans.js'
-import { isoText, isWrittenAsIso } from './iso-date.js'
+import { writeDate } from './iso-date.js'
 import { ObjectWriter } from './object-writer.js'
 import { deeper, unwritable, writeBigint, type Pass, type Writer } from './pass.js'
-import { isListLike, mayBeSpecial, refusalOf, unpackerOf } from './special-values.js'
+import {
+  isListLike,
+  mayBeSpecial,
+  mayHideContent,
+  refusalOf,
+  unpackerOf
+} from './special-values.js'
 
 const AS_IT_IS: Writer = { write: (value) => value }
-
-function writeDate(date: Date, pass: Pass): unknown {
-  return pass.reader === 'stringify' && isWrittenAsIso(date) ? isoText(date) : date
-}
 
 const dayWriter = (day: Scalar): Writer => ({
   write: (date) => (day.accepts(date) ? day.write(date) : null)
 })
-
-/** Whether a plain object may be an iterator or the like, whose only members are methods. */
-const mayHideContent = (object: object): boolean =>
-  Symbol.iterator in object || Symbol.asyncIterator in object
 
 /** Writes any value of which these things are declared, none of them a union. */
 export class ValueWriter implements Writer {
   readonly #byClass = new WeakMap<Class, Writer>()
   #plainObjects: Writer | undefined = undefined
   #items: Writer | undefined = undefined
-  readonly #isDeclared: boolean
   readonly trimsLists: boolean
   readonly #hasDay: boolean
 
@@ -54,7 +51,6 @@ export class ValueWriter implements Writer {
     private readonly writers: WriterSource
   ) {
     const nodes = expectations.map(({ node }) => singleType(node))
-    this.#isDeclared = expectations.length > 0
     this.trimsLists = expectations.some(({ node }) => node.kind === 'tuple')
     this.#hasDay = nodes.some((node) => node.kind === 'union' || dayOf(node) !== undefined)
   }
@@ -63,35 +59,22 @@ export class ValueWriter implements Writer {
     if (typeof value !== 'object')
       return typeof value === 'bigint' ? writeBigint(value, pass) : value
     if (value === null) return null
-    if (pass.declared !== undefined || pass.noting !== undefined) {
-      const declared = this.#track(value, pass)
-      if (declared) return declared.write(value, pass, depth)
-    }
+    if (pass.noting && this.expectations.length > 0) cached(pass.noting, value, () => []).push(this)
     if (Array.isArray(value)) return this.#writeList(value, pass, deeper(depth))
     // `constructor` is much quicker than the prototype. It counts only if it is a known class,
     // since a proxy or a key of that name can give anything.
     const type = value.constructor as Class
-    if (type === Object && !mayHideContent(value)) {
-      if (!this.#isDeclared && (value as Dictionary).toJSON === undefined) {
-        return writeEntries(value as Dictionary, this, pass, deeper(depth))
-      }
-      this.#plainObjects ??= this.#writerOfClass(Object, {})
-      return this.#plainObjects.write(value, pass, deeper(depth))
-    }
     if (type === Date && !this.#hasDay && value instanceof Date) return writeDate(value, pass)
     return this.#writerOfInstance(value, type).write(value, pass, deeper(depth))
-  }
-
-  #track(value: object, { declared, noting }: Pass): Writer | undefined {
-    if (!this.#isDeclared) return declared?.get(value)
-    if (noting) cached(noting, value, () => []).push(this)
-    return undefined
   }
 
   #writeList(list: readonly unknown[], pass: Pass, depth: number): readonly unknown[] {
     if (this.trimsLists) return this.#writeTuple(list, pass, depth)
     this.#items ??= this.#writerOfPart((node) => itemType(node, 0))
-    return writeList(list, this.#items, pass, depth)
+    const items = this.#items
+    const rows = items instanceof ValueWriter && !pass.noting ? items.#writerOfPlain() : undefined
+    if (rows?.writeRows) return rows.writeRows(list, items, pass, deeper(depth))
+    return writeList(list, items, pass, depth)
   }
 
   #writeTuple(list: readonly unknown[], pass: Pass, depth: number): unknown[] {
@@ -110,13 +93,16 @@ export class ValueWriter implements Writer {
   #writerOfInstance(value: object, claimed: Class): Writer {
     const known = claimed === Object ? undefined : this.#byClass.get(claimed)
     if (known) return known
-    const type = classOf(value) ?? Object
+    const type = claimed === Object ? Object : (classOf(value) ?? Object)
+    if (type !== Object) return cached(this.#byClass, type, () => this.#writerOfClass(type, value))
     // Objects that have no class need not be alike.
-    if (type === Object) {
-      this.#plainObjects ??= this.#writerOfClass(Object, {})
-      return mayHideContent(value) ? this.#mindingContent(this.#plainObjects) : this.#plainObjects
-    }
-    return cached(this.#byClass, type, () => this.#writerOfClass(type, value))
+    const writer = this.#writerOfPlain()
+    const mayBeList = writer.writeRows === undefined && mayHideContent(value)
+    return mayBeList ? this.#mindingContent(writer) : writer
+  }
+
+  #writerOfPlain(): Writer {
+    return (this.#plainObjects ??= this.#writerOfSingle(Object))
   }
 
   #writerOfClass(type: Class, sample: object): Writer {

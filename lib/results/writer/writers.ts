@@ -1,5 +1,6 @@
 import type { TypeGraph } from '../../types/graph.js'
 import { cached } from '../../values.js'
+import { AnyWriter } from './any-writer.js'
 import { saysSomething, type Expectation, type WriterSource } from './expectations.js'
 import { Pass, type Writer } from './pass.js'
 import { UnionWriter } from './union-writer.js'
@@ -8,7 +9,7 @@ import { ValueWriter } from './value-writer.js'
 /** The writers of one graph for one choice of groups. Each is made when it is first needed. */
 export class Writers implements WriterSource {
   /** Writes a value of which nothing is declared, by the decorators of the instances in it. */
-  readonly any: Writer = new ValueWriter([], this)
+  readonly any: Writer = new AnyWriter(new ValueWriter([], this))
   readonly #made = new Map<string, Writer>()
   readonly #numbers = new WeakMap<object, number>()
   #count = 0
