@@ -2,11 +2,13 @@ import { isDeepStrictEqual } from 'node:util'
 import { isObject, listOf } from '../values.js'
 import type { Schema } from './model.js'
 
-// OpenAPI 3.1 takes JSON Schema as it is. These turn one schema, whose inner ones are already turned, into the older dialects.
+// OpenAPI 3.1 takes JSON Schema as it is. These turn one schema, whose inner ones are already
+// turned, into the older dialects.
 
 const COMMON_KEYWORDS = `
-  $ref title description default example type format enum multipleOf minimum maximum exclusiveMinimum exclusiveMaximum minLength maxLength
-  pattern items minItems maxItems uniqueItems properties additionalProperties required minProperties maxProperties allOf readOnly
+  $ref title description default example type format enum multipleOf minimum maximum
+  exclusiveMinimum exclusiveMaximum minLength maxLength pattern items minItems maxItems uniqueItems
+  properties additionalProperties required minProperties maxProperties allOf readOnly
 `
   .trim()
   .split(/\s+/)

@@ -1,16 +1,18 @@
-import type { HandlerPlan } from '../dispatch/handler-plan.js'
+import type { Endpoint } from '../mapping/endpoints.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { cached, isObject, type Dictionary } from '../values.js'
 import { freeName } from './component-names.js'
 import { Components } from './components.js'
-import { mergeOperations, withOwnDescription } from './merge.js'
-import type { Document, Operation, WrittenOperation } from './model.js'
+import { mergeOperations } from './merge.js'
+import type { Document, WrittenOperation } from './model.js'
+import { toOpenApi3 } from './openapi3.js'
 import { operationOf } from './operation.js'
+import { withOwnDescription } from './own-description.js'
 import { PathTemplate } from './path-template.js'
 import type { OperationSettings } from './settings.js'
 import { toSwagger2 } from './swagger2.js'
 
-/** The key in a route's schema by which its operation is found again, wherever the host's `transform` has put it. */
+/** The key in a route's schema by which its operation is found, wherever a `transform` puts it. */
 export const MARK = 'x-fastify-web-mvc'
 
 /** The handlers behind one of swagger's operations. */
@@ -20,7 +22,7 @@ export interface Described {
   /** Where swagger puts the operation, unless the host's options move it. */
   readonly path: string
   readonly group: RouteGroup
-  readonly plans: HandlerPlan[]
+  readonly endpoints: Endpoint[]
 }
 
 /** An operation that swagger wrote, and what the host's `transform` made of its path. */
@@ -59,47 +61,61 @@ function takeDrafts(document: Document, all: readonly Described[]): Draft[] {
   return drafts
 }
 
-function toOpenApi3(
-  { parameters, requestBody, responses }: Operation,
-  components: Components
-): WrittenOperation {
-  const written = <Holder extends Operation['requestBody'] | Operation['responses'][string]>(
-    holder: Holder
-  ): Holder =>
-    !holder?.content
-      ? holder
-      : {
-          ...holder,
-          content: Object.fromEntries(
-            Object.entries(holder.content).map(([type, { schema }]) => [
-              type,
-              { schema: components.write(schema) }
-            ])
-          )
-        }
-  return {
-    parameters: parameters.map((parameter) => ({
-      ...parameter,
-      schema: components.write(parameter.schema)
-    })),
-    ...(requestBody && { requestBody: written(requestBody) }),
-    responses: Object.fromEntries(
-      Object.entries(responses).map(([status, response]) => [status, written(response)])
-    )
-  }
+/** `OwnerController_find` for a method, and `get_owners_id` for a function. */
+function operationIdOf({ handler, method, pattern }: Endpoint): string {
+  const owner = handler.facts.owner?.name
+  if (owner) return `${owner}_${handler.name}`
+  const words = pattern.text.replace(/(?<=\w):[^/]*/g, '').match(/\w+/g) ?? []
+  return [method.toLowerCase(), ...words].join('_')
 }
 
-/** `OwnerController_find` for a method, and `get_owners_id` for a function. */
-function namesOf({ handler, endpoint }: HandlerPlan): { id: string; tags?: string[] } {
+/** `Owner` for a method of `OwnerController`. A function has no tag. */
+export function tagsOf({ handler }: Endpoint): { tags?: string[] } {
   const owner = handler.facts.owner?.name
-  if (owner)
-    return { id: `${owner}_${handler.name}`, tags: [owner.replace(/(?<=.)Controller$/, '')] }
-  return {
-    id: [
-      endpoint.method.toLowerCase(),
-      ...(endpoint.pattern.text.replace(/(?<=\w):[^/]*/g, '').match(/\w+/g) ?? [])
-    ].join('_')
+  return owner ? { tags: [owner.replace(/(?<=.)Controller$/, '')] } : {}
+}
+
+type Templated = readonly [Endpoint, PathTemplate]
+
+/** Templates that differ only in their variables' names are one path. */
+function groupByShape({ path, described }: Draft): Templated[][] {
+  const byShape = new Map<string, Templated[]>()
+  for (const endpoint of described.endpoints) {
+    const template = new PathTemplate(path, endpoint, described.group)
+    cached(byShape, template.shape, () => []).push([endpoint, template])
   }
+  return [...byShape.values()]
+}
+
+function writeOperation(
+  document: Document,
+  { method, own }: Draft,
+  handlers: readonly Templated[],
+  settings: OperationSettings
+): void {
+  const { components, operationIds } = cached(namings, document, () => ({
+    components: new Components(document),
+    operationIds: new Set<string>()
+  }))
+  const [first, shown] = handlers[0] as Templated
+  const operation = mergeOperations(
+    handlers.map(([endpoint, template]) =>
+      shown.adopt(operationOf(endpoint, template, method, settings), template)
+    )
+  )
+  const { openapi } = document
+  const written = openapi
+    ? toOpenApi3(operation, components, openapi)
+    : toSwagger2(operation, components)
+  const path = openapi ? shown.withMatrix(operation.parameters) : shown.text
+
+  const id = operationIdOf(first)
+  const wanted =
+    typeof own.operationId === 'string' ? [own.operationId] : [id, `${id}_${method.toLowerCase()}`]
+  const operationId = freeName(wanted, (name) => operationIds.has(name))
+  operationIds.add(operationId)
+  const completed = { ...tagsOf(first), ...withOwnDescription(written, own), operationId }
+  operationsAt(document, path, method)[method] = completed
 }
 
 /** Replaces the marked operations with full ones, under their `{name}` templates. */
@@ -108,45 +124,12 @@ export function completeDocument(
   all: readonly Described[],
   settings: OperationSettings
 ): void {
-  const { components, operationIds } = cached(namings, document, () => ({
-    components: new Components(document),
-    operationIds: new Set<string>()
-  }))
   const drafts = takeDrafts(document, all)
-  for (const { path, method, own, described } of drafts) {
-    // Templates that differ only in their variables' names are one path.
-    const byShape = new Map<string, [HandlerPlan, PathTemplate][]>()
-    for (const plan of described.plans) {
-      const template = new PathTemplate(path, plan.endpoint, described.group)
-      cached(byShape, template.shape, () => []).push([plan, template])
-    }
-    for (const handlers of byShape.values()) {
-      const [plan, shown] = handlers[0] as [HandlerPlan, PathTemplate]
-      const operation = mergeOperations(
-        handlers.map(([each, template]) =>
-          shown.adopt(operationOf(each, template, method, settings), template)
-        )
-      )
-      const written =
-        document.openapi === undefined
-          ? toSwagger2(operation, components)
-          : toOpenApi3(operation, components)
-      const { id, tags } = namesOf(plan)
-      const operationId = freeName(
-        typeof own.operationId === 'string'
-          ? [own.operationId]
-          : [id, `${id}_${method.toLowerCase()}`],
-        (name) => operationIds.has(name)
-      )
-      operationIds.add(operationId)
-      operationsAt(document, shown.text, method)[method] = {
-        ...(tags && { tags }),
-        ...withOwnDescription(written, own),
-        operationId
-      }
-    }
+  for (const draft of drafts) {
+    for (const handlers of groupByShape(draft)) writeOperation(document, draft, handlers, settings)
   }
-  for (const { path } of drafts)
-    if (Object.keys(document.paths[path] ?? {}).length === 0)
-      Reflect.deleteProperty(document.paths, path)
+  for (const { path } of drafts) {
+    const isEmpty = Object.keys(document.paths[path] ?? {}).length === 0
+    if (isEmpty) Reflect.deleteProperty(document.paths, path)
+  }
 }

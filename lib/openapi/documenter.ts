@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { PlannedRoute } from '../dispatch/routes.js'
+import type { Endpoint } from '../mapping/endpoints.js'
 import { cached, type Dictionary } from '../values.js'
-import { completeDocument, MARK, type Described } from './document.js'
+import { completeDocument, MARK, tagsOf, type Described } from './document.js'
 import { converterSources, type HasConverters } from './inputs.js'
 import type { Document } from './model.js'
 import { swaggerPathOf } from './path-template.js'
@@ -10,16 +11,17 @@ import type { RegistrationFacts } from './settings.js'
 import { TypeSchemas } from './type-schemas.js'
 
 /*
- * @fastify/swagger reads a route's `schema`, but Fastify would validate and serialise by that too, and a route's `swaggerTransform`
- * would replace the host's `transform`. So swagger first describes each route like any other, with only a mark added to its schema.
- * Then it comes to a closing route, whose `swaggerTransform` gets the document and completes the marked operations.
+ * @fastify/swagger reads a route's `schema`, but Fastify would validate and serialise by that too,
+ * and a route's `swaggerTransform` would replace the host's `transform`. So swagger first describes
+ * each route like any other, with only a mark and a tag added to its schema. Then it comes to a
+ * closing route, whose `swaggerTransform` gets the document and completes the marked operations.
  */
 
 const DESCRIBED = Symbol('fastify-web-mvc.described')
 const NEVER_ROUTED = new Error('the closing route is for @fastify/swagger alone')
 const hidden = (): { schema: object } => ({ schema: { hide: true } })
 
-/** Describes the routes of one registration to @fastify/swagger. Nothing is described until a document is asked for. */
+/** Describes the routes of one registration to @fastify/swagger, once a document is asked for. */
 export class Documenter {
   /** By method and path, since swagger keeps one operation for each. */
   readonly #described = new Map<string, Described>()
@@ -36,8 +38,11 @@ export class Documenter {
     })
     // By now Fastify has taken from these options all that it uses.
     app.addHook('onReady', (done) => {
-      for (const [options, { mark }] of this.#added)
-        options.schema = { ...options.schema, [MARK]: mark } as object
+      for (const [options, { mark, endpoints }] of this.#added) {
+        // With `hideUntagged`, swagger drops a route whose own schema has no tags.
+        const tags = tagsOf(endpoints[0] as Endpoint)
+        options.schema = { ...tags, ...options.schema, [MARK]: mark } as object
+      }
       done()
     })
   }
@@ -55,10 +60,10 @@ export class Documenter {
       key,
       path,
       group,
-      plans: [],
+      endpoints: [],
       mark: randomUUID()
     }))
-    described.plans.push(...written)
+    described.endpoints.push(...written.map(({ endpoint }) => endpoint))
     const own = (written[0].endpoint.options.config as Dictionary<object> | undefined)?.swagger
     return {
       [DESCRIBED]: described,
@@ -66,12 +71,12 @@ export class Documenter {
     }
   }
 
-  /** Call it after the routes are added. To other `onRoute` hooks it looks like the HEAD route that Fastify adds to a GET. */
+  /** Call it after the routes are added. To other `onRoute` hooks it looks like a GET's HEAD. */
   async addClosingRoute(): Promise<void> {
     const last = [...this.#added.keys()].at(-1) as
       (RouteOptions & { routePath: string }) | undefined
     if (!last) return
-    const { graph } = [...this.#described.values()][0]!.plans[0]!.handler.facts
+    const { graph } = [...this.#described.values()][0]!.endpoints[0]!.handler.facts
     const swaggerTransform = ({
       openapiObject,
       swaggerObject

@@ -80,9 +80,9 @@ function boundFieldsOf(model: ObjectModel): Map<string, InputField> {
   }
 }
 
-/** Such a transform may give anything. One that works both ways is taken to keep the type. */
-const isReplaced = ({ transforms }: OutputField, { groups }: View): boolean =>
-  transforms.some((transform) => transform.isOneWay && isChosen(transform, groups))
+/** A transform may give anything, unless it also runs on the way in, where rules judge its result. */
+const isReplaced = ({ transforms, rules }: OutputField, { groups }: View): boolean =>
+  transforms.some((each) => isChosen(each, groups) && (each.isOneWay || rules.length === 0))
 
 /** The declared properties that are written, under the names that they are written with. */
 export function outputPropertiesOf(model: ObjectModel, view: View, describe: Describe): Property[] {

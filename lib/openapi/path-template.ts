@@ -1,11 +1,11 @@
 import type { Endpoint } from '../mapping/endpoints.js'
 import { parsePattern, type Token } from '../mapping/pattern-syntax.js'
 import type { RouteGroup } from '../mapping/route-table.js'
-import type { Operation } from './model.js'
+import type { Operation, Parameter } from './model.js'
 
 const VARIABLE = /\{([^{}]+)\}/g
 
-/** What @fastify/swagger makes of the route's URL, in which a segment is either literal or one parameter. */
+/** What @fastify/swagger makes of the route's URL, whose segments are literal or one parameter. */
 export function swaggerPathOf({ url, parameterNames, endpoints }: RouteGroup): string {
   const segments = (endpoints[0] as Endpoint).pattern.segments.map(
     ({ literal }, index) => `/${literal ?? `{${parameterNames[index]}}`}`
@@ -43,14 +43,29 @@ export class PathTemplate {
     this.shape = this.text.replace(VARIABLE, '{}')
   }
 
-  /** Gives the path parameters of an operation for a template of the same shape the names that they have in this one. */
+  /** Renames the path parameters of an operation for another template of the same shape. */
   adopt(operation: Operation, other: PathTemplate): Operation {
     const parameters = operation.parameters.map((parameter) =>
-      parameter.in === 'path'
+      parameter.in === 'path' && parameter.style !== 'matrix'
         ? { ...parameter, name: this.variables[other.variables.indexOf(parameter.name)] as string }
         : parameter
     )
     return { ...operation, parameters }
+  }
+
+  /** The index of the segment that has the variable. */
+  segmentOf(variable: string): number {
+    return this.text.split('/').findIndex((segment) => segment.includes(`{${variable}}`))
+  }
+
+  /** The text with each matrix parameter after its segment: `/cars/{id}{color}`. */
+  withMatrix(parameters: readonly Parameter[]): string {
+    const after = (index: number): string[] =>
+      parameters.filter(({ segment }) => segment === index).map(({ name }) => `{${name}}`)
+    return this.text
+      .split('/')
+      .map((segment, index) => segment + after(index).join(''))
+      .join('/')
   }
 
   #write(token: Token): string {

@@ -19,6 +19,9 @@ export interface Property {
   readonly required: boolean
 }
 
+export const EVENT_STREAM = 'text/event-stream'
+export const NDJSON = 'application/x-ndjson'
+
 export const TEXT: Schema = { type: 'string' }
 export const BINARY: Schema = { type: 'string', format: 'binary' }
 

@@ -27,7 +27,7 @@ export function mapValues<T, U>(
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, change(value, key)]))
 }
 
-/** A copy in which each schema, from the innermost out, is changed. Data, as under `default`, is not taken for a schema. */
+/** A copy with each schema changed, from the innermost out. Data, as in `default`, is left alone. */
 export function mapSchema(schema: Schema, change: (schema: Schema) => Schema): Schema {
   const mapInner = (inner: unknown): unknown =>
     Array.isArray(inner) ? inner.map(mapInner) : isObject(inner) ? mapSchema(inner, change) : inner

@@ -16,7 +16,7 @@ function hasSwaggerInAnyParent(scope: Partial<FastifyInstance> | null): boolean 
   )
 }
 
-/** For `onReady`, where swagger was absent when the routes were added. It documents only those that are added after it. */
+/** For `onReady`, where swagger was absent at first. It documents only routes that follow it. */
 export function refuseLateSwagger(app: FastifyInstance): void {
   // Only in static mode, which looks at no routes, does its function have a name.
   const isStatic = (app as { swagger?: () => unknown }).swagger?.name === 'swagger'

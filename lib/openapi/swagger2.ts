@@ -1,5 +1,4 @@
-import { FORM, MULTIPART } from '../request/media-types.js'
-import { listOf, type Dictionary } from '../values.js'
+import type { Dictionary } from '../values.js'
 import type { Components } from './components.js'
 import type {
   Content,
@@ -9,17 +8,22 @@ import type {
   Schema,
   WrittenOperation
 } from './model.js'
+import { isForm } from './request-body.js'
+import { TEXT } from './schema-parts.js'
+import { holdsBinary, isRepeatable, propertiesOf } from './schema-shapes.js'
 import { mapValues } from './subschemas.js'
 
 const SIMPLE_TYPES: unknown[] = ['string', 'number', 'integer', 'boolean', 'array']
-const SIMPLE_KEYWORDS =
-  'format default enum multipleOf minimum maximum exclusiveMinimum exclusiveMaximum minLength maxLength pattern minItems maxItems uniqueItems'.split(
-    ' '
-  )
+const SIMPLE_KEYWORDS = `
+  format default enum multipleOf minimum maximum exclusiveMinimum exclusiveMaximum minLength
+  maxLength pattern minItems maxItems uniqueItems
+`
+  .trim()
+  .split(/\s+/)
 
 /** Outside a body, Swagger 2 knows only simple values and lists of them. */
 function simple(schema: Schema): Schema {
-  if (!SIMPLE_TYPES.includes(schema.type)) return { type: 'string' }
+  if (!SIMPLE_TYPES.includes(schema.type)) return TEXT
   const keywords = Object.entries(schema).filter(([keyword]) => SIMPLE_KEYWORDS.includes(keyword))
   return {
     type: schema.type,
@@ -28,56 +32,74 @@ function simple(schema: Schema): Schema {
   }
 }
 
-function toParameter(
-  { schema, name, in: place, required, description }: Parameter,
-  components: Components
-): Dictionary {
-  const value = simple(components.write(schema))
-  const isFile =
-    place === 'formData' &&
-    [value, value.items as Schema | undefined].some((candidate) => candidate?.format === 'binary')
+function toParameter(parameter: Parameter, components: Components): Dictionary {
+  const { schema, name, in: place, required } = parameter
+  const takesJson = !isRepeatable(schema)
+  const description = parameter.description ?? (takesJson ? 'JSON text' : undefined)
+  const common = { name, in: place, required, ...(description && { description }) }
+  const value = takesJson ? TEXT : simple(components.write(schema))
+  const isBinary = holdsBinary(value)
+  if (place === 'formData' && isBinary) return { ...common, type: 'file' }
   const repeats = value.type === 'array' && (place === 'query' || place === 'formData')
-  return {
-    name,
-    in: place,
-    required,
-    ...(description && { description }),
-    ...(isFile ? { type: 'file' } : { ...value, ...(repeats && { collectionFormat: 'multi' }) })
-  }
+  return { ...common, ...value, ...(repeats && { collectionFormat: 'multi' }) }
 }
 
 const firstSchema = (content: Content): Schema => Object.values(content)[0]?.schema as Schema
 
-function bodyParameters({ required, content }: RequestBody, components: Components): Dictionary[] {
-  const schema = firstSchema(content)
-  const isForm = Object.keys(content).every(
-    (mediaType) => mediaType === FORM || mediaType === MULTIPART
-  )
-  if (!isForm) return [{ name: 'body', in: 'body', required, schema: components.write(schema) }]
-  return Object.entries((schema.properties ?? {}) as Dictionary<Schema>).map(([name, field]) =>
-    toParameter(
-      { name, in: 'formData', required: listOf(schema.required).includes(name), schema: field },
-      components
-    )
-  )
+/** An operation has a body or form fields, and never both. */
+function withOneKindOfContent({ content, ...body }: RequestBody): RequestBody {
+  const others = Object.entries(content).filter(([mediaType]) => !isForm(mediaType))
+  return { ...body, content: others.length > 0 ? Object.fromEntries(others) : content }
 }
 
-/** The operation in Swagger 2, which is what @fastify/swagger writes without its option `openapi`. It has no cookies, and no maps in a query. */
+function bodyParameters({ content, ...body }: RequestBody, components: Components): Dictionary[] {
+  const schema = firstSchema(content)
+  if (!Object.keys(content).every(isForm))
+    return [{ name: 'body', in: 'body', ...body, schema: components.write(schema) }]
+  return propertiesOf(schema).map((field) => {
+    const description = field.schema.description as string | undefined
+    return toParameter({ ...field, in: 'formData', description }, components)
+  })
+}
+
+/** There is no style for matrix variables, so the last variable of the path tells of them. */
+function withMatrixInWords(parameters: readonly Parameter[]): Parameter[] {
+  const names = parameters
+    .filter(({ style }) => style === 'matrix')
+    .flatMap(({ name, schema }) =>
+      schema.type === 'object' ? propertiesOf(schema).map((each) => each.name) : [name]
+    )
+  const others = parameters.filter(({ style }) => style !== 'matrix')
+  const last = others.findLast((parameter) => parameter.in === 'path')
+  if (!last || others.length === parameters.length) return others
+  const pairs = (names.length > 0 ? names : ['name']).map((name) => `;${name}=…`).join('')
+  const description = [last.description, `The path takes matrix variables: ${pairs}`].filter(
+    Boolean
+  )
+  return others.with(others.indexOf(last), { ...last, description: description.join('\n\n') })
+}
+
+/**
+ * The operation in Swagger 2, which is what @fastify/swagger writes without its option `openapi`.
+ * It has no cookies, and no maps of all the names in a query.
+ */
 export function toSwagger2(
-  { parameters, requestBody, responses }: Operation,
+  { parameters, requestBody, responses, ...words }: Operation,
   components: Components
 ): WrittenOperation {
-  const produces = [
-    ...new Set(Object.values(responses).flatMap(({ content = {} }) => Object.keys(content)))
-  ]
+  const body = requestBody && withOneKindOfContent(requestBody)
+  const successes = Object.entries(responses).filter(([status]) => Number(status) < 400)
+  const produces = new Set(successes.flatMap(([, { content = {} }]) => Object.keys(content)))
+  const expressible = withMatrixInWords(parameters).filter(
+    (parameter) => parameter.in !== 'cookie' && parameter.style !== 'form'
+  )
   return {
-    ...(requestBody && { consumes: Object.keys(requestBody.content) }),
-    ...(produces.length > 0 && { produces }),
+    ...words,
+    ...(body && { consumes: Object.keys(body.content) }),
+    ...(produces.size > 0 && { produces: [...produces] }),
     parameters: [
-      ...parameters
-        .filter((parameter) => parameter.in !== 'cookie' && parameter.style === undefined)
-        .map((parameter) => toParameter(parameter, components)),
-      ...(requestBody ? bodyParameters(requestBody, components) : [])
+      ...expressible.map((parameter) => toParameter(parameter, components)),
+      ...(body ? bodyParameters(body, components) : [])
     ],
     responses: mapValues(responses, ({ description, content }) => ({
       description,

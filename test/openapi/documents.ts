@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import swagger, { type FastifyDynamicSwaggerOptions } from '@fastify/swagger'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import type { MvcOptions } from 'fastify-web-mvc'
@@ -63,12 +64,12 @@ export async function documented(
   }
 }
 
-/** An operation's parameters, each under its place and name, with a `?` if it is optional. */
+/** An operation's parameters, by place and name, with a `?` if optional and `as JSON` if so. */
 export function parametersOf(operation: Json): Json {
   return Object.fromEntries(
     (operation.parameters ?? []).map((parameter: Json) => [
-      `${parameter.in} ${parameter.name}${parameter.required ? '' : '?'}`,
-      parameter.schema
+      `${parameter.in} ${parameter.name}${parameter.required ? '' : '?'}${parameter.content ? ' as JSON' : ''}`,
+      parameter.content ? json(parameter) : parameter.schema
     ])
   )
 }
@@ -79,3 +80,13 @@ export const STRING = { type: 'string' }
 export const NUMBER = { type: 'number' }
 export const INTEGER = { type: 'integer' }
 export const FILE = { type: 'string', format: 'binary' }
+
+// The validator's own copy, since the one at the top of node_modules is ESLint's older one.
+const validatorRequire = createRequire(import.meta.resolve('@seriousme/openapi-schema-validator'))
+const { Ajv2020 } = validatorRequire('ajv/dist/2020')
+const ajv = new Ajv2020({ strict: false, validateFormats: false })
+
+/** Whether a schema of an OpenAPI 3.1 document allows the value. */
+export function fits({ components }: Json, schema: object, value: unknown): boolean {
+  return ajv.validate({ ...schema, components }, value)
+}

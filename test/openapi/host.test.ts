@@ -176,7 +176,7 @@ tap.test("a route's own schema and swaggerTransform count", async (test) => {
     'query size': { type: 'number', maximum: 5 },
     'query trace?': STRING
   })
-  test.strictSame(Object.keys(item.responses), ['201'])
+  test.strictSame(Object.keys(item.responses), ['201', '400'])
   test.strictSame(
     [paths['/moved'].get.summary, parametersOf(paths['/moved'].get)],
     ['Own', { 'query n': NUMBER }]
@@ -191,11 +191,22 @@ tap.test("swagger's own options hold", async (test) => {
   )
   test.strictSame(parametersOf(based.paths['/pets/{id}'].get), FIND)
   test.strictSame(parametersOf(based.paths['/pets/{id}'].head), FIND)
-  test.strictSame(
-    (await documented(test, { controllers }, { openapi: {}, hideUntagged: true })).paths,
-    {}
-  )
 })
+
+tap.test(
+  'hideUntagged keeps the controllers, and hides functions that have no tag',
+  async (test) => {
+    const { paths } = await documented(
+      test,
+      { controllers, routes: [route.get('/health', [], () => 'ok')] },
+      { openapi: {}, hideUntagged: true }
+    )
+    test.strictSame(Object.keys(paths), ['/pets/{id}', '/pets'])
+    test.strictSame(parametersOf(paths['/pets/{id}'].get), FIND)
+    const withoutPets = await documented(test, { controllers }, { openapi: {}, hiddenTag: 'Pet' })
+    test.strictSame(withoutPets.paths, {})
+  }
+)
 
 tap.test(
   "the host's operations stay as they are, on a path that a controller only implies too",

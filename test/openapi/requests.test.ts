@@ -6,7 +6,6 @@ import {
   ExceptionHandler,
   Field,
   GetMapping,
-  MatrixVariable,
   ModelAttribute,
   MultipartFile,
   PathVariable,
@@ -166,8 +165,8 @@ tap.test('a form object is the query of a GET and the body of a POST', async (te
     q: STRING,
     page: { type: 'integer', default: 1 },
     tags: { type: 'array', items: STRING, default: [] },
-    'address.city': STRING,
-    'stops[0].city': STRING,
+    address: ref('Address'),
+    stops: { type: 'array', items: ref('Address') },
     limits: { type: 'object', additionalProperties: NUMBER },
     size: { type: 'integer', maximum: 50 }
   }
@@ -175,7 +174,7 @@ tap.test('a form object is the query of a GET and the body of a POST', async (te
     parametersOf(paths['/s'].get),
     Object.fromEntries(
       Object.entries(fields).map(([name, schema]) => [
-        `query ${name}${name === 'q' ? '' : '?'}`,
+        `query ${name}${name === 'q' ? '' : '?'}${['address', 'stops'].includes(name) ? ' as JSON' : ''}`,
         schema
       ])
     )
@@ -187,10 +186,18 @@ tap.test('a form object is the query of a GET and the body of a POST', async (te
 
   const { page, ...properties } = fields
   const schema = { type: 'object', properties, required: ['q'] }
+  const tags = { style: 'form', explode: true }
+  const asJson = { contentType: 'application/json' }
   test.strictSame(parametersOf(paths['/s/{page}'].post), { 'path page': page })
   test.strictSame(paths['/s/{page}'].post.requestBody, {
     required: true,
-    content: { 'application/x-www-form-urlencoded': { schema }, 'multipart/form-data': { schema } }
+    content: {
+      'application/x-www-form-urlencoded': {
+        schema,
+        encoding: { tags, address: asJson, stops: asJson, limits: asJson }
+      },
+      'multipart/form-data': { schema, encoding: { tags } }
+    }
   })
 })
 
@@ -224,8 +231,20 @@ tap.test('a whole source is a class of parameters, or one open map', async (test
   test.strictSame(parametersOf(paths['/'].get), {
     'header x-trace': STRING,
     'query parameters?': { type: 'object', additionalProperties: STRING },
-    'query pet.kind?': { type: 'string', enum: ['cat'] },
-    'query pet.lives?': NUMBER
+    'query pet? as JSON': {
+      oneOf: [
+        {
+          allOf: [
+            ref('Cat'),
+            {
+              type: 'object',
+              properties: { kind: { type: 'string', enum: ['cat'] } },
+              required: ['kind']
+            }
+          ]
+        }
+      ]
+    }
   })
 })
 
@@ -392,15 +411,11 @@ tap.test(
         return {}
       }
       @ExceptionHandler(Error) failed(error: Error, @RequestHeader('x-debug') debug: string) {}
-      @GetMapping() list(
-        @MatrixVariable() year: number,
-        @RequestParam({ required: false }) lang?: string
-      ) {}
+      @GetMapping() list(@RequestParam({ required: false }) lang?: string) {}
     }
     const { paths } = await documented(test, { controllers: [VisitController] })
     const operation = paths['/owners/{ownerId}'].get
     test.strictSame(parametersOf(operation), { 'query lang': STRING, 'path ownerId': INTEGER })
-    test.match(operation.parameters[1].description, /;year=/)
   }
 )
 
@@ -470,6 +485,9 @@ tap.test('each method of a mapping is an operation, HEAD and added methods too',
     before: (app) => app.addHttpMethod('PURGE')
   })
   test.strictSame(Object.keys(paths['/any']).sort(), ['delete', 'get', 'patch', 'post', 'put'])
-  test.strictSame(paths['/probe'].head.responses, { 200: { description: 'OK' } })
+  test.strictSame(paths['/probe'].head.responses, {
+    200: { description: 'OK' },
+    400: { description: 'Bad Request' }
+  })
   test.strictSame(parametersOf(paths['/probe'].additionalOperations.PURGE), { 'query id': NUMBER })
 })

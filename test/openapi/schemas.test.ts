@@ -433,10 +433,18 @@ tap.test('Swagger 2, the default of @fastify/swagger, gets its own dialect', asy
       { name: 'tenant', in: 'header', required: true, type: 'string' },
       { name: 'id', in: 'path', required: true, type: 'string' },
       { name: 'photo', in: 'formData', required: true, type: 'file' },
-      { name: 'cat', in: 'formData', required: true, type: 'string' }
+      { name: 'cat', in: 'formData', required: true, type: 'string', description: 'JSON text' }
     ],
     responses: {
-      200: { description: 'OK', schema: { type: 'array', items: { $ref: '#/definitions/Cat' } } }
+      200: { description: 'OK', schema: { type: 'array', items: { $ref: '#/definitions/Cat' } } },
+      400: {
+        description: 'Bad Request',
+        schema: {
+          type: 'object',
+          properties: { statusCode: INTEGER, code: STRING, error: STRING, message: STRING },
+          additionalProperties: true
+        }
+      }
     }
   })
 })
