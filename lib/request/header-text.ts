@@ -32,6 +32,7 @@ export function varyByAccept(reply: FastifyReply): void {
   const names = listOf(reply.getHeader('vary'))
     .flatMap((line) => String(line).split(','))
     .map((name) => name.trim())
-  if (!names.some((name) => name === '*' || name.toLowerCase() === 'accept'))
+  if (!names.some((name) => name === '*' || name.toLowerCase() === 'accept')) {
     reply.header('vary', [...names, 'Accept'].join(', '))
+  }
 }

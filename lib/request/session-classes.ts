@@ -30,8 +30,9 @@ export class SessionClasses {
   }
 
   nameOf(type: Class): string {
-    if (!this.#names.has(type))
+    if (!this.#names.has(type)) {
       this.#learnAll([{ kind: 'object', model: this.graph.modelOf(type) }])
+    }
     return this.#names.get(type) as string
   }
 

@@ -22,7 +22,7 @@ interface Tagged extends Hiding {
   value?: unknown
 }
 
-/** Whether a stored value is inside an instance, and whether this process knows that one's class. */
+/** Whether a stored value is inside an instance, and whether this process has its class. */
 type Holder = 'none' | 'known' | 'unknown'
 
 /** The kinds that are stored as text. */

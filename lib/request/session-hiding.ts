@@ -1,7 +1,7 @@
 import type { ObjectModel, OutputField } from '../types/node.js'
 import { isObject, objectOf, type Dictionary } from '../values.js'
 
-/** What a process that does not know an object's class needs, to show no more than the class does. */
+/** What a process that lacks an object's class needs, to show no more than the class does. */
 export interface Hiding {
   /** The keys that no result may show. */
   readonly hidden?: readonly string[]

@@ -70,8 +70,9 @@ export class BodyWriter {
 
   /** Whether the value is an object that is sure to be written as JSON, unless the request has a say. */
   isJsonObject(value: unknown): boolean {
-    if (this.#dataClasses === undefined || !isObject(value) || value.then !== undefined)
+    if (this.#dataClasses === undefined || !isObject(value) || value.then !== undefined) {
       return false
+    }
     return (
       isLiteralData(value) ||
       (this.#dataClasses.has(value.constructor) && !(Symbol.asyncIterator in value))
@@ -81,8 +82,9 @@ export class BodyWriter {
   /** `results` are those of the method that gave the value: the handler, or an exception handler. */
   write(value: unknown, context: RequestContext, results: MethodResults): Eventually<void> {
     const { response } = context
-    if (response.statusCode === RESET_CONTENT && !hasOwnStatus(value))
+    if (response.statusCode === RESET_CONTENT && !hasOwnStatus(value)) {
       return sendWithout(value, context)
+    }
     for (const handler of this.#own) {
       if (!handler.supportsReturnValue(value, results.method)) continue
       return answerWith(handler, value, context, results, this.#json)

@@ -90,7 +90,7 @@ export interface DeclaredResult {
   readonly source: ResultSignature | undefined
 }
 
-/** One for each status that `@Returns` names, and one for the usual status unless it names a success. */
+/** One for each status that `@Returns` names, and for the usual one unless it names a success. */
 export function declaredResultsOf(method: HandlerMethod): DeclaredResult[] {
   const usual = usualStatusOf(method)
   const { result } = method.facts

@@ -36,8 +36,9 @@ function rewrite(body: unknown, mediaType: string): Buffer {
   if (Buffer.isBuffer(body)) return body
   if (isJson(mediaType)) return Buffer.from(JSON.stringify(body))
   if (typeof body === 'string') return Buffer.from(body)
-  if (mediaType === FORM && isObject(body) && !Object.values(body).flat().some(isObject))
+  if (mediaType === FORM && isObject(body) && !Object.values(body).flat().some(isObject)) {
     return Buffer.from(toForm(body))
+  }
   throw requestError(
     'FST_MVC_VIEW',
     `a parser of the app has used up the ${mediaType} body, so a forward cannot pass it on. Have the handler take it as a parameter`
@@ -48,8 +49,9 @@ function rewrite(body: unknown, mediaType: string): Buffer {
 export function replayBody({ request, input }: RequestContext): Replay {
   const { payload, parts } = input
   const streamed = { 'transfer-encoding': 'chunked' }
-  if (parts)
+  if (parts) {
     return [writeMultipart(parts, boundaryOf(request.headers['content-type'] as string)), streamed]
+  }
   if (payload?.isUnread) return [payload.take(), streamed]
   if (!payload?.bytes && request.body === undefined) {
     // A parser of the host, such as that of @fastify/multipart, may have left the body where it was.

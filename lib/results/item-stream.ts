@@ -54,8 +54,9 @@ export class ItemStream extends Readable {
     void attempt(
       () => this.source.return?.(),
       (error) => {
-        if ((error as Error | undefined)?.name !== 'AbortError')
+        if ((error as Error | undefined)?.name !== 'AbortError') {
           logFailure(this.context.request.log, error, 'a stream failed while it was being stopped')
+        }
       }
     )
     this.context.abort()

@@ -9,7 +9,7 @@ function withQuery(url: string, query: URLSearchParams): string {
   return `${base}${base.includes('?') ? '&' : '?'}${query.toString()}${url.slice(hash)}`
 }
 
-/** Fills each `{name}` from the attributes or the path variables. Other attributes join the query. */
+/** Fills each `{name}` from the attributes or the path variables. The others join the query. */
 export function redirectLocation(
   target: string,
   attributes: ReadonlyMap<string, unknown>,

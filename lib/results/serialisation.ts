@@ -6,7 +6,7 @@ export type Serializer = (data: unknown) => string
 
 type Internals = Record<symbol, unknown>
 
-/** Where Fastify keeps what it does between `reply.send` and the text. It has no public way to ask. */
+/** Where Fastify keeps what it does between `reply.send` and the text. No public API tells. */
 interface InternalKeys {
   readonly replySerializer: symbol
   readonly route: symbol

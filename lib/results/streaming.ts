@@ -60,8 +60,9 @@ function chunkFormat(type: string | undefined, toJson: ToJson, context: RequestC
         toJson
       )
       format = itemFormat
-      if (!response.raw.headersSent)
+      if (!response.raw.headersSent) {
         response.header('content-type', contentType).raw.setHeader('content-type', contentType)
+      }
     }
     return format(chunk)
   }
@@ -101,8 +102,9 @@ export class Streams {
     const [contentType, format] = formatFor(type, itemsToJson(results, context))
     const stream = new ItemStream(items[Symbol.asyncIterator](), format, context)
     response.header('content-type', contentType)
-    if (isEventStream(type) && !response.hasHeader('cache-control'))
+    if (isEventStream(type) && !response.hasHeader('cache-control')) {
       response.header('cache-control', 'no-cache')
+    }
     if (isBodyless(context)) stream.stop()
     else openAtOnce(stream, context)
     // Text of the handler's own format has no end that a client could tell from a cut.
@@ -135,8 +137,9 @@ export class Streams {
     if (!isBytes) releaseIfUnsent(stream, context)
     if (isEventStream(type)) openAtOnce(stream, context)
     // A download of known length has an end, and is waited for.
-    if (!response.hasHeader('content-length') && !('path' in source))
+    if (!response.hasHeader('content-length') && !('path' in source)) {
       this.#track(context, isEventStream(type) ? endOf(context) : undefined)
+    }
     response.send(stream)
   }
 
@@ -155,11 +158,12 @@ export class Streams {
       return this.#sendNothing(web, context)
     }
     releaseIfUnsent(web, context)
-    if (!web.headers.has('content-length'))
+    if (!web.headers.has('content-length')) {
       this.#track(
         context,
         isEventStream(web.headers.get('content-type')) ? endOf(context) : undefined
       )
+    }
     response.send(web)
   }
 

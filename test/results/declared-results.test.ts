@@ -55,6 +55,10 @@ const { types, Results, Unions, Classes } = await typed(
     @GetMapping('/accessors') accessors(): Person {
       return new (class { hash = 'secret'; get id() { return 1 } get name() { return 'Ann' } })()
     }
+    @GetMapping('/unusual') unusual(): { error: { message: string }; all: Person[]; bare: Person[] } {
+      const all = new (class { rows = [row]; [Symbol.iterator]() { return this.rows.values() } })()
+      return { error: new Error('gone'), all: lie(all), bare: [Object.assign(Object.create(null), row)] }
+    }
     @GetMapping('/problem') problem(): Person | ProblemDetail {
       return new ProblemDetail({ status: 409, reason: 'taken' })
     }
@@ -72,6 +76,9 @@ const { types, Results, Unions, Classes } = await typed(
     @GetMapping('/tagged') tagged(): Shape[] { return lie(given) }
     @GetMapping('/nested') nested(): Person | Staff | null { return lie(given) }
     @GetMapping('/apart') apart(): { pet: Person } | { pet: { legs: number } } | { error: string } {
+      return lie(given)
+    }
+    @GetMapping('/dated') dated(): { id: number; at: Date } | { id: number; salary: number } {
       return lie(given)
     }
     @GetMapping('/mixed') mixed(): (string | Person | Person[])[] { return lie(given) }
@@ -129,6 +136,7 @@ tap.test('only the fields of the return type leave, at every depth', async (test
     '/uncoerced': '200 {"n":"12","s":5,"at":"2024-01-15","id":"abc","no":null}',
     '/record': `200 ${ANN}`,
     '/accessors': `200 ${ANN}`,
+    '/unusual': `200 {"error":{"message":"gone"},"all":[${ANN}],"bare":[${ANN}]}`,
     '/fail': '500 {"id":1}'
   }
   for (const [url, text] of Object.entries(expected)) test.equal(await answer(app, url), text, url)
@@ -180,6 +188,7 @@ tap.test('a value sends what every member of a union that it fits lets out', asy
     ['/nested', { ...row, salary: 5 }, ann],
     ['/nested', { id: 1, salary: 5 }, { id: 1 }],
     ['/nested', null, null],
+    ['/dated', { id: 1, at: '2024-01-15', salary: 5 }, { id: 1 }],
     ['/apart', { pet: row, hash: 'secret' }, { pet: ann }],
     ['/apart', { pet: { legs: 4, id: 2 } }, { pet: { legs: 4 } }],
     ['/apart', { error: 'none', hash: 'secret' }, { error: 'none' }],

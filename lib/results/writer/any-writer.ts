@@ -16,11 +16,13 @@ export class AnyWriter implements Writer {
   constructor(private readonly general: Writer) {}
 
   write(value: unknown, pass: Pass, depth: number): unknown {
-    if (typeof value !== 'object')
+    if (typeof value !== 'object') {
       return typeof value === 'bigint' ? writeBigint(value, pass) : value
+    }
     if (value === null) return null
-    if (pass.declared !== undefined)
+    if (pass.declared !== undefined) {
       return (pass.declared.get(value) ?? this.general).write(value, pass, depth)
+    }
     if (Array.isArray(value)) return this.#writeList(value, pass, deeper(depth))
     if (isLiteral(value)) return this.#writeObject(value as Dictionary, pass, deeper(depth))
     if (value instanceof Date && value.constructor === Date) return writeDate(value, pass)
@@ -47,8 +49,9 @@ export class AnyWriter implements Writer {
       const value = object[key]
       isEmpty = false
       if (typeof value === 'string' || typeof value === 'number' || isListOfLeaves(value)) continue
-      if (typeof value === 'function' && mayHideContent(object))
+      if (typeof value === 'function' && mayHideContent(object)) {
         return this.general.write(object, pass, depth)
+      }
       if (isLeaf(value) || value === null) continue
       if (!Object.prototype.hasOwnProperty.call(object, key)) continue
       const written = this.write(value, pass, depth)

@@ -141,11 +141,12 @@ export function planObject(
   const hidden = new Set<string>()
   for (const property of properties) {
     if (views.some((view) => hides(view, property, groups))) hidden.add(property)
-    else
+    else {
       fields.set(
         property,
         planField(property, views, keyedExpectations(expectations, property), groups)
       )
+    }
   }
   const otherExpectations = keyedExpectations(expectations)
   return { fields, hidden, others: fateOfOthers(views), otherExpectations }

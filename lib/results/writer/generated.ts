@@ -49,8 +49,8 @@ export function fieldsCopier(fields: readonly FieldWriter[]): Copier {
       const rows = new Array(list.length)
       for (let index = 0; index < rows.length; index++) {
         const row = list[index]
-        const isPlain = typeof row === 'object' && row !== null && row.constructor === Object
-        rows[index] = isPlain && row.toJSON === undefined
+        const type = typeof row === 'object' && row !== null ? row.constructor : null
+        rows[index] = (type === Object || type === undefined) && row.toJSON === undefined
           ? writeFields(row, pass, depth)
           : others.write(row, pass, depth)
       }

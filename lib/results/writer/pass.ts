@@ -11,7 +11,7 @@ const MAX_DEPTH = 1000
  */
 export type Reader = 'stringify' | 'code' | 'schema'
 
-/** Makes data that JSON.stringify writes rightly. It may give the value itself, and never edits it. */
+/** Makes data that JSON.stringify writes rightly. It may give the value, and never edits it. */
 export interface Writer {
   write(value: unknown, pass: Pass, depth: number): unknown
   /** Whether it may cut a list short, so that it must also see one of simple values. */

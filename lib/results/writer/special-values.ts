@@ -46,8 +46,9 @@ export function refusalOf(value: object): string | undefined {
   if (isBlob(value)) return `a Blob or File. ${alone}`
   if (isWebType(value, 'Response')) return `a Response. ${alone}`
   if (value instanceof ArrayBuffer) return `an ArrayBuffer. ${alone}`
-  if (value instanceof Error && !hasData(value))
+  if (value instanceof Error && !hasData(value)) {
     return 'an Error. Throw it, or put its message there'
+  }
   return undefined
 }
 

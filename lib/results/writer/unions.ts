@@ -7,16 +7,12 @@ import { isIterator } from '../result-kinds.js'
 /** Beyond this, a value is taken to fit. That can only make it send fewer fields. */
 const MAX_COMPARED_DEPTH = 8
 
-const PRIMITIVES = new Map<unknown, string>([
-  [String, 'string'],
-  [Number, 'number'],
-  [Boolean, 'boolean'],
-  [BigInt, 'bigint']
-])
-
+/**
+ * Any simple value will do. A driver often gives text for a number or a date, and that must not
+ * rule out the member that was meant, and so leave only one with more fields.
+ */
 function fitsScalar(value: unknown, { class: type }: Scalar): boolean {
-  const primitive = PRIMITIVES.get(type)
-  return primitive === undefined ? value instanceof type : typeof value === primitive
+  return !isObject(value) || value instanceof Date || value instanceof type
 }
 
 /** Undefined for what is no list. An iterator's items can be read only once, so none is known. */
@@ -29,7 +25,7 @@ export function knownItems(value: unknown): readonly unknown[] | undefined {
 const hasFields = (value: unknown): value is Dictionary =>
   isObject(value) && !(value instanceof Date || value instanceof Map) && !knownItems(value)
 
-/** As in TypeScript, a type whose fields are all optional fits only a value that has one of them. */
+/** As in TypeScript, a type whose fields are all optional fits only a value with one of them. */
 function fitsObject(value: Dictionary, { model }: ObjectNode, depth: number): boolean {
   const { fields } = model.output()
   let hasAny = fields.size === 0 || model.rest !== undefined

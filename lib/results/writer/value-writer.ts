@@ -14,7 +14,6 @@ import { isListOfLeaves, writeEntries, writeList } from './containers.js'
 import {
   itemType,
   mostItems,
-  saysSomething,
   singleType,
   valueType,
   type Expectation,
@@ -31,6 +30,7 @@ import {
   refusalOf,
   unpackerOf
 } from './special-values.js'
+import { isListType } from './unions.js'
 
 const AS_IT_IS: Writer = { write: (value) => value }
 
@@ -56,9 +56,8 @@ export class ValueWriter implements Writer {
   }
 
   write(value: unknown, pass: Pass, depth: number): unknown {
-    if (typeof value !== 'object')
-      return typeof value === 'bigint' ? writeBigint(value, pass) : value
-    if (value === null) return null
+    if (typeof value === 'bigint') return writeBigint(value, pass)
+    if (typeof value !== 'object' || value === null) return value
     if (pass.noting && this.expectations.length > 0) cached(pass.noting, value, () => []).push(this)
     if (Array.isArray(value)) return this.#writeList(value, pass, deeper(depth))
     // `constructor` is much quicker than the prototype. It counts only if it is a known class,
@@ -109,8 +108,9 @@ export class ValueWriter implements Writer {
     if (type === Buffer) return AS_IT_IS
     if (isSubclass(type, Map)) return this.#mapWriter()
     const unpack = unpackerOf(type, sample)
-    if (unpack)
+    if (unpack) {
       return { write: (value, pass, depth) => this.write(unpack(value as never), pass, depth) }
+    }
     const writer = this.#writerOfSingle(type)
     const hasToJson = typeof (sample as Dictionary).toJSON === 'function'
     return mayBeSpecial(sample) && !hasToJson ? this.#mindingContent(writer) : writer
@@ -149,15 +149,22 @@ export class ValueWriter implements Writer {
 
   /** Writes an iterator as a list, and refuses what JSON cannot hold. */
   #mindingContent(byProperties: Writer): Writer {
+    const isListDeclared = this.expectations.some(
+      ({ node, by }) => by === 'source' && isListType(node)
+    )
+    const readsDeclaredFields = byProperties.writeRows !== undefined
     return {
       write: (value: object, pass, depth) => {
-        const refusal = refusalOf(value)
+        // Declared fields are read even where they are no keys, as an Error's message is not.
+        const refusal =
+          readsDeclaredFields && !(value instanceof Promise) ? undefined : refusalOf(value)
         // A response schema may well leave it out.
         if (refusal && pass.reader === 'schema') return value
         if (refusal) throw unwritable(`JSON cannot hold a part of the result, which is ${refusal}`)
-        if (!isListLike(value)) return byProperties.write(value, pass, depth)
+        const isList = isListDeclared ? Symbol.iterator in value : isListLike(value)
+        if (!isList) return byProperties.write(value, pass, depth)
         // An iterator gives its items once.
-        return pass.noting ? value : this.#writeList([...value], pass, depth)
+        return pass.noting ? value : this.#writeList([...(value as Iterable<unknown>)], pass, depth)
       }
     }
   }
