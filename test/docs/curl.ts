@@ -1,9 +1,13 @@
+import type { Test } from 'tap'
+
 /**
  * A curl command in the docs, with the answer in the comments under it:
  *
  *     # 201 the body, or "message: " and the message in an error's body
  *     # a-header: its value
  *     #   the body, where it takes several lines
+ *
+ * A body of "…" is not shown, and is not compared.
  */
 export interface Exchange {
   command: string
@@ -50,12 +54,8 @@ function addPart(form: FormData, part: string): FormData {
   return form
 }
 
-/** Sends what curl would, to `origin` in place of localhost:3000. `jar` stands for curl's cookie file. */
-export async function send(
-  command: string,
-  origin: string,
-  jar: Map<string, string>
-): Promise<Response> {
+/** Sends what curl would, to `origin` in place of localhost:3000. `jar` is curl's cookie file. */
+async function send(command: string, origin: string, jar: Map<string, string>): Promise<Response> {
   const words = [...command.matchAll(/'([^']*)'|\S+/g)]
     .map(([word, quoted]) => quoted ?? word)
     .slice(1)
@@ -67,7 +67,7 @@ export async function send(
   while (words.length > 0) {
     const word = words.shift()!
     if (word.startsWith('localhost:3000/')) path = word.slice('localhost:3000'.length)
-    else if (word === '-g') continue
+    else if (word === '-g' || word === '-i') continue
     else if (word === '-X') method = words.shift()
     else if (word === '-H') headers.set(...splitAt(words.shift()!, ': '))
     else if (word === '-F')
@@ -94,4 +94,30 @@ export async function send(
   if (keepsCookies)
     for (const line of response.headers.getSetCookie()) jar.set(...splitAt(line.split(';')[0], '='))
   return response
+}
+
+async function checkAnswer(t: Test, response: Response, { status, headers, body }: Exchange) {
+  const text = await response.text()
+  const isJson = /^application\/(?:[\w.]+\+)?json/.test(response.headers.get('content-type') ?? '')
+  t.equal(response.status, status, 'status', { text })
+  for (const [name, value] of headers) t.equal(response.headers.get(name), value, name)
+  if (body === '…') {
+    t.not(text, '', 'body')
+  } else if (body.startsWith('message: ')) {
+    t.equal(JSON.parse(text).message, body.slice('message: '.length), 'message')
+  } else if (isJson && text !== '' && body !== '') {
+    t.strictSame(JSON.parse(text), JSON.parse(body), 'body')
+  } else {
+    t.equal(text.trimEnd(), body, 'body')
+  }
+}
+
+/** Sends each command in turn to the server at `origin`, and expects the answers shown. */
+export async function testExchanges(t: Test, exchanges: Exchange[], origin: string): Promise<void> {
+  const jar = new Map<string, string>()
+  for (const exchange of exchanges) {
+    await t.test(exchange.command, async (t) =>
+      checkAnswer(t, await send(exchange.command, origin, jar), exchange)
+    )
+  }
 }
