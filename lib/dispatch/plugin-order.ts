@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify'
+import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import { isObject } from '../values.js'
 import type { HandlerPlan } from './handler-plan.js'
@@ -36,12 +37,13 @@ const EARLY_PLUGINS: readonly EarlyPlugin[] = [
 
 /**
  * A handler that relies on the plugin stops start-up. Leaving the controllers out may also be
- * meant, so that is only logged.
+ * meant, so that is only a doubt.
  */
 function reportLatePlugin(
   app: FastifyInstance,
   plugin: EarlyPlugin,
-  plans: readonly HandlerPlan[]
+  plans: readonly HandlerPlan[],
+  doubts: Doubts
 ): void {
   const { name, use, loss } = plugin
   const mend = `Register ${name} before fastify-web-mvc`
@@ -53,18 +55,22 @@ function reportLatePlugin(
     )
   }
   if (loss === undefined) return
-  app.log.warn(
-    `the controllers' routes get no ${loss}, since ${name} was registered after them. ${mend}`
-  )
+  const message = `the controllers' routes get no ${loss}, since ${name} was registered after them. ${mend}`
+  app.log.warn(message)
+  doubts.flag({ code: 'FST_MVC_DOUBTFUL_HOST_SETUP', place: name, message })
 }
 
 /** Reports, once the app is ready, the plugins that came too late for the controllers' routes. */
-export function watchPluginOrder(app: FastifyInstance, plans: readonly HandlerPlan[]): void {
+export function watchPluginOrder(
+  app: FastifyInstance,
+  plans: readonly HandlerPlan[],
+  doubts: Doubts
+): void {
   const absent = EARLY_PLUGINS.filter(({ name }) => !app.hasPlugin(name))
   app.addHook('onReady', (done) => {
     try {
       for (const plugin of absent) {
-        if (app.hasPlugin(plugin.name)) reportLatePlugin(app, plugin, plans)
+        if (app.hasPlugin(plugin.name)) reportLatePlugin(app, plugin, plans, doubts)
       }
     } catch (error) {
       return done(error as Error)

@@ -200,7 +200,8 @@ export async function addRoutes(
 ): Promise<void> {
   watchPluginOrder(
     app,
-    routes.flatMap(({ plans }) => plans)
+    routes.flatMap(({ plans }) => plans),
+    settings.mapping.doubts
   )
   const guards = new NeighbourGuards(
     routes.map(({ group }) => group),

@@ -4,7 +4,7 @@ import type { Limits } from '../limits.js'
 import type { HostParsers, ParserDone } from './host-parsers.js'
 import { mediaTypeOf } from './media-types.js'
 import { Payload, PAYLOAD, type WithPayload } from './payload.js'
-import { traitsOf, type RouteTraits } from './route-traits.js'
+import { traitsIn, type RouteTraits } from './route-traits.js'
 
 /** What the body parsers of one scope share. */
 export interface ParserSettings {
@@ -16,13 +16,10 @@ export interface ParserSettings {
 
 /** As on a plain route: the route's own, else that of the host's parser, else the server's. */
 function bodyLimitOf(request: FastifyRequest, hostParsers: HostParsers): number {
-  const traits = traitsOf(request)
-  if (!traits) return request.routeOptions.bodyLimit
-  return (
-    traits.bodyLimit ??
-    hostParsers.bodyLimitFor(mediaTypeOf(request.headers['content-type'])) ??
-    request.routeOptions.bodyLimit
-  )
+  const { config, bodyLimit } = request.routeOptions
+  const traits = traitsIn(config)
+  if (!traits || traits.bodyLimit !== undefined) return bodyLimit
+  return hostParsers.bodyLimitFor(mediaTypeOf(request.headers['content-type'])) ?? bodyLimit
 }
 
 export function openPayload(

@@ -9,11 +9,12 @@ import { addValue, checkPairs, onlyBareNames, type Parameters } from './parsing.
 export const CHARSET_FIELD = '_charset_'
 
 const FORM = 'the form'
+const UNDERSCORE = 0x5f
 const STATED_CHARSET = /(?:^|&)_charset_=([\w.-]+)/
 
 /** Whether every percent sign starts an escape, and the escapes are UTF-8. */
 function hasCleanEscapes(text: string): boolean {
-  if (!/%(?![0-7][\da-f])/i.test(text)) return true
+  if (!text.includes('%') || !/%(?![0-7][\da-f])/i.test(text)) return true
   try {
     return decodeURIComponent(text) !== ''
   } catch {
@@ -53,9 +54,8 @@ function withoutLineEnd(text: string): string {
 }
 
 function statedCharset(bytes: Buffer): string | undefined {
-  const byteText = bytes.toString('latin1')
-  if (!byteText.includes(CHARSET_FIELD)) return undefined
-  return STATED_CHARSET.exec(byteText)?.[1]?.toLowerCase()
+  if (!bytes.includes(UNDERSCORE)) return undefined
+  return STATED_CHARSET.exec(bytes.toString('latin1'))?.[1]?.toLowerCase()
 }
 
 /** A form before its escapes are undone. In a legacy charset it has a character for each byte. */

@@ -73,7 +73,8 @@ export function adaptHostParser(
     if (mediaType === MULTIPART || !traits?.needsBytesOf(mediaType)) {
       return callParser(parser, request, stream, (error, body) => {
         if (!error) return done(null, body)
-        postponeFailure(error, openPayload(request, stream, settings), traits, done)
+        const payload = openPayload(request, stream, settings)
+        postponeFailure(payload.refuse(error), payload, traits, done)
       })
     }
     const payload = openPayload(request, stream, settings)

@@ -20,6 +20,7 @@ import {
   RequestParam,
   Res,
   RestController,
+  route,
   RouteOptions,
   t
 } from 'fastify-web-mvc'
@@ -278,6 +279,11 @@ for (const name of ['rate-limit', 'compress']) {
       test.equal(lines.length, 0, 'nothing to say in the right order')
       await buildApp(test, { controllers: [PetController] }, { server, after: PLUGINS[name] })
       test.match(lines, { length: 1, 0: { msg: mend } })
+      const strict = { routes: [route.get('/', [], () => '')], strict: true }
+      test.match(await startupError(test, strict, { after: PLUGINS[name] }), {
+        code: 'FST_MVC_DOUBTFUL_HOST_SETUP',
+        message: mend
+      })
     }
   )
 }

@@ -70,10 +70,9 @@ tap.test('other paths are left to the host', async (test) => {
   ]) {
     test.equal(await ask(line), '410', line)
   }
-  // A 400, except in early releases of Fastify 5, which call the not-found handler.
-  const forBadUrl = await ask('GET /elsewhere/%E9')
+  // A 400, except that early releases of Fastify 5 first see whether the method has any route.
   for (const line of ['PATCH /api/things/%E9', 'PATCH /api/cars/1;a=%', 'POST /api/files/%%25']) {
-    test.equal(await ask(line), forBadUrl, line)
+    test.equal(await ask(line), await ask(line.replace('/api', '/elsewhere')), line)
   }
 })
 

@@ -107,14 +107,16 @@ export const LARGEST_INPUTS: [name: string, status: number, request: () => Sent]
     200,
     () =>
       multipart(
-        '/all',
+        '/files',
         times(10_000, (index) =>
           part(
             `k${index}`,
             '1',
             times(120, (line) => `\r\nh${line}:1`)
           )
-        ) + END
+        ) +
+          part('files', '1', '; filename="a"') +
+          END
       )
   ],
   [
