@@ -72,7 +72,8 @@ function readWith(toolchain: Toolchain, { project, files, output }: Job): Progra
     statSync(path).isDirectory() ? included.filter((name) => name.startsWith(`${path}/`)) : [path]
   )
   // The whole project is checked in any case, since any file may declare global types.
-  const compiler = toolchain.open({ ...config, fileNames: [...new Set([...included, ...named])] })
+  const fileNames = [...new Set([...included, ...named])]
+  const compiler = toolchain.open({ ...config, fileNames }, output)
   try {
     return readProgram(compiler, files.length > 0 ? named : included, output)
   } finally {

@@ -1,6 +1,8 @@
+import { ModelAttribute } from '../annotations/arguments.js'
 import type { MethodFacts } from '../annotations/handler-method.js'
 import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
+import { has } from '../reflection/annotation.js'
 import { classFrom, DescribedTypes, docFrom, staleTypes } from '../types/from/typescript.js'
 import {
   COMMAND,
@@ -9,6 +11,7 @@ import {
   type Descriptions
 } from '../types/from/typescript-data.js'
 import type { TypeGraph } from '../types/graph.js'
+import { classOfNode } from '../types/traits.js'
 import { isObject, type Class } from '../values.js'
 import { checkClasses, checkController } from './mismatches.js'
 import type { SourceTypes, TypesModule } from './module-format.js'
@@ -59,10 +62,14 @@ export class DescribedControllers {
       return withSignature(facts, parameter, this.#types)
     })
     const doc = docFrom(data.doc)
+    const result = this.#types.resultOf(data.result)
+    // A model method's attribute is named after its class.
+    const made = has(method.annotations, ModelAttribute) ? result.body : undefined
     return {
       ...method,
       parameters,
-      result: this.#types.resultOf(data.result),
+      result,
+      emittedResult: method.emittedResult ?? (made && classOfNode(made)),
       doc: controller.doc?.deprecated ? { ...doc, isDeprecated: true } : doc
     }
   }

@@ -10,7 +10,7 @@ import type { ParameterFacts } from '../annotations/handler-method.js'
 import { has, recordedBy } from '../reflection/annotation.js'
 import type { Recorded } from '../reflection/records.js'
 import { isWholeType, typeOfEmitted } from '../types/from/metadata.js'
-import { docFrom, type DescribedTypes } from '../types/from/typescript.js'
+import { classFrom, docFrom, type DescribedTypes } from '../types/from/typescript.js'
 import type { ParameterData, TypeForm } from '../types/from/typescript-data.js'
 import type { TypeNode } from '../types/node.js'
 import { SCALAR_OF_CLASS } from '../types/scalars.js'
@@ -59,6 +59,10 @@ function nodeFor(
   data: ParameterData,
   types: DescribedTypes
 ): TypeNode | undefined {
+  const form = types.resolve(data.type)
+  const subclass =
+    'list' in form || 'set' in form || 'map' in form ? classFrom(form.class) : undefined
+  if (subclass) return { kind: 'opaque', name: subclass.name, class: subclass }
   const node = types.nodeOf(data.type)
   const isFromServer = SERVER_SOURCES.some((kind) => has(facts.annotations, kind))
   if (classOfNode(node)) return node
@@ -68,9 +72,7 @@ function nodeFor(
   }
   // `request: any` must not turn into a query parameter.
   if (node.kind === 'unknown' && facts.annotations.length === 0) return undefined
-  const form = types.resolve(data.type)
-  const isUnusable = data.unfit !== undefined || node.kind === 'opaque'
-  if (!isUnusable && !('properties' in form && form.unexported)) return node
+  if (data.unfit === undefined && node.kind !== 'opaque') return node
   // The compiler may have emitted a class that the module cannot import.
   if (isWholeType(typeOfEmitted(facts.emittedType))) return undefined
   return { kind: 'opaque', name: node.name ?? 'its type', reason: data.unfit }

@@ -1,11 +1,18 @@
 import type { Test } from 'tap'
 import { ANSWERS, LEGACY, METADATA, Project, TSC } from './project.js'
+import { testTypedApp } from './typed-app.js'
 
 export const COMPILERS = [
+  'typescript5@npm:typescript@5.9.3',
   'typescript7@npm:typescript@7.1.2',
   '@swc/core@1.16.31',
   'esbuild@0.28.2',
   'tsx@4.23.16',
+  'vitest@4.1.12',
+  'jest@30.5.2',
+  '@swc/jest@0.2.39',
+  'zod@4',
+  'class-validator@0.15',
   '@types/node@20'
 ]
 
@@ -91,6 +98,8 @@ export async function testCompilers(test: Test, installed: Project): Promise<voi
       }
     }
   })
+
+  await test.test('with the option types', slow, (test) => testTypedApp(test, installed))
 
   const withoutMetadata = Object.entries({ stated: LEGACY, standard: {} })
 

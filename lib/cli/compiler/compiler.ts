@@ -29,6 +29,11 @@ export interface IndexSignature {
   readonly value: ts.Type
 }
 
+export interface Call {
+  readonly parameters: readonly ts.Type[]
+  readonly returned: ts.Type
+}
+
 export interface Alias {
   readonly symbol: ts.Symbol
   readonly typeArguments: readonly ts.Type[]
@@ -52,6 +57,8 @@ export interface Compiler extends Enums {
   /** The file of the first declaration, which need not be parsed for it. */
   fileOf(symbol: ts.Symbol): string | undefined
   parametersOf(signature: ts.Signature): readonly ts.Symbol[]
+  /** The first call signature of each type, if it has one. */
+  callsOf(types: readonly ts.Type[]): (Call | undefined)[]
   symbolOf(type: ts.Type): ts.Symbol | undefined
   aliasOf(type: ts.Type): Alias | undefined
   /** Of a union or intersection, or the holes of a template. */
@@ -82,7 +89,8 @@ export interface ProjectConfig {
 export interface Toolchain {
   /** With no file, the settings are `DEFAULT_SETTINGS`. */
   readConfig(file: string | undefined): ProjectConfig
-  open(config: ProjectConfig): Compiler
+  /** `output` is the module being written, of which nothing is needed. */
+  open(config: ProjectConfig, output: string): Compiler
   close(): void
 }
 

@@ -35,10 +35,13 @@ function literalValueOf(type: ts.Type): string | number | boolean | bigint {
   return BigInt(`${value.negative ? '-' : ''}${value.base10Value}`)
 }
 
-function open(typescript: TypeScript, config: ProjectConfig): Compiler {
+function open(typescript: TypeScript, config: ProjectConfig, output: string): Compiler {
   const options = readingOptions(config.options)
   const host = typescript.createCompilerHost(options)
-  // Docs are read from the text, and parsing those of every library takes a tenth of the time.
+  const readFile = (name: string): string | undefined =>
+    name === output ? 'export default {}' : typescript.sys.readFile(name)
+  host.readFile = readFile
+  // Docs are read from the text, so those of the libraries need not be parsed.
   host.jsDocParsingMode = typescript.JSDocParsingMode.ParseForTypeInfo
   const program = typescript.createProgram({
     rootNames: config.fileNames,
@@ -71,6 +74,13 @@ function open(typescript: TypeScript, config: ProjectConfig): Compiler {
     declarationsOf: (symbol) => symbol.declarations ?? [],
     fileOf: (symbol) => symbol.declarations?.[0]?.getSourceFile().fileName,
     parametersOf: (signature) => signature.parameters,
+    callsOf: (types) =>
+      types.map((type) => {
+        const [signature] = type.getCallSignatures()
+        if (!signature) return undefined
+        const parameters = signature.parameters.map((symbol) => checker.getTypeOfSymbol(symbol))
+        return { parameters, returned: signature.getReturnType() }
+      }),
     symbolOf: (type) => type.getSymbol(),
     aliasOf: ({ aliasSymbol, aliasTypeArguments = [] }) =>
       aliasSymbol && { symbol: aliasSymbol, typeArguments: aliasTypeArguments },
@@ -89,7 +99,7 @@ function open(typescript: TypeScript, config: ProjectConfig): Compiler {
 export function inProcessToolchain(typescript: TypeScript): Toolchain {
   return {
     readConfig: (file) => readConfig(typescript, file),
-    open: (config) => open(typescript, config),
+    open: (config, output) => open(typescript, config, output),
     close: () => undefined
   }
 }

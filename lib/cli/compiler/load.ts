@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module'
+import Module, { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type ts from 'typescript'
@@ -26,6 +26,9 @@ export async function loadToolchain(folder: string): Promise<Toolchain> {
   }
   const [major = 0, minor = 0] = version.split('.').map(Number)
   if (major === 6 || (major === 5 && minor >= 9)) {
+    // From Node 22, this saves compiling the compiler at each run, as it does for tsc.
+    const { enableCompileCache } = Module as { enableCompileCache?: () => unknown }
+    enableCompileCache?.()
     return inProcessToolchain(require('typescript') as typeof ts)
   }
   if (major < 7 || (major === 7 && minor === 0)) {

@@ -4,6 +4,7 @@ import {
   DEFAULT_SETTINGS,
   EMPTY_PROJECT_CODES,
   readingOptions,
+  type Call,
   type Checker,
   type Compiler,
   type Enums,
@@ -36,6 +37,21 @@ interface NativeSymbol {
   readonly declarations: readonly { path: string; resolve(project: unknown): ts.Declaration }[]
 }
 
+/** The form of a method that `batch` can send together with others. */
+interface Batchable<Arguments extends unknown[], Result> {
+  gen(...args: Arguments): Generator<unknown, Result>
+}
+
+interface NativeSignature {
+  readonly getParameters: Batchable<[], ts.Symbol[]>
+  readonly getReturnType: Batchable<[], ts.Type>
+}
+
+interface BatchingChecker {
+  readonly getSignaturesOfType: Batchable<[ts.Type, ts.SignatureKind], NativeSignature[]>
+  readonly getTypeOfSymbol: Batchable<[ts.Symbol[]], ts.Type[]>
+}
+
 interface NativeChecker extends Checker {
   getSymbolAtLocation(nodes: readonly ts.Node[]): (ts.Symbol | undefined)[]
   getTypeAtLocation(nodes: readonly ts.Node[]): ts.Type[]
@@ -56,6 +72,7 @@ interface NativeApi {
   parseConfigFile(file: string): NativeConfig
   parseJsonConfigFileContent(json: object, options: { configDirectory: string }): NativeConfig
   createProgram(files: readonly string[], options: object, more: object): NativeProgram
+  batch<Result>(...requests: Generator<unknown, Result>[]): Result[]
   getCanonicalFileName(fileName: string): string
   close(): void
 }
@@ -67,6 +84,18 @@ export interface NativeModule extends Omit<Enums, 'SyntaxKind'> {
 const native = (type: ts.Type): NativeType => type as unknown as NativeType
 const handlesOf = (symbol: ts.Symbol): NativeSymbol['declarations'] =>
   (symbol as unknown as NativeSymbol).declarations
+
+function* callOf(
+  checker: BatchingChecker,
+  type: ts.Type,
+  kind: ts.SignatureKind
+): Generator<unknown, Call | undefined> {
+  const [signature] = yield* checker.getSignaturesOfType.gen(type, kind)
+  if (!signature) return undefined
+  const symbols = yield* signature.getParameters.gen()
+  const parameters = symbols.length === 0 ? [] : yield* checker.getTypeOfSymbol.gen(symbols)
+  return { parameters, returned: yield* signature.getReturnType.gen() }
+}
 
 function open(api: NativeApi, enums: Enums, config: ProjectConfig): Compiler {
   const program = api.createProgram(config.fileNames, readingOptions(config.options), {
@@ -98,6 +127,10 @@ function open(api: NativeApi, enums: Enums, config: ProjectConfig): Compiler {
       return path && (namesByPath.get(path) ?? path)
     },
     parametersOf: (signature) => signature.getParameters(),
+    callsOf(types) {
+      const batching = checker as unknown as BatchingChecker
+      return api.batch(...types.map((type) => callOf(batching, type, enums.SignatureKind.Call)))
+    },
     symbolOf: (type) => native(type).getSymbol(),
     aliasOf(type) {
       const symbol = native(type).getAliasSymbol()

@@ -11,6 +11,9 @@ type ExportPaths = Map<ts.Symbol, string[]>
 /** How the project writes the extension of a relative import. */
 type ExtensionStyle = 'js' | 'ts' | 'none'
 
+/** `import type { A }`, or `import { type A, type B }`. */
+const TYPE_ONLY = /^(?:import|export)\s+(?:type\b|\{(?:\s*type\s[^,}]+,?)+\s*\})/
+
 const isRelative = (specifier: string): boolean => specifier.startsWith('.')
 
 /** Finds out how the module can import a class. */
@@ -83,7 +86,7 @@ export class ClassImports {
     if (name in dependencies) return false
     const isForDevelopment = name in devDependencies || `@types/${name}` in devDependencies
     const statement = file.text.slice(specifier.parent.getStart(), specifier.end)
-    return isForDevelopment && /^(?:import|export)\s+type\b/.test(statement)
+    return isForDevelopment && TYPE_ONLY.test(statement)
   }
 
   #exportsOf(module: ts.Symbol): ExportPaths {

@@ -91,11 +91,12 @@ function methodsOf(project: Project, controller: FoundController): ControllerMet
       name?.startsWith('__@') ? undefined : facts.propertyOf(controller.type, name ?? '')
     )
     .filter((symbol) => symbol !== undefined)
-  const types = compiler.typesOf(symbols)
+  const calls = compiler.callsOf(compiler.typesOf(symbols))
   return symbols.map((symbol, index) => ({
     place: `${controller.name}.${symbol.name}`,
+    controller: controller.type,
     symbol,
-    type: types[index] as ts.Type,
+    call: calls[index],
     declarations: members
       .map((methods) => methods.findLast((method) => keyOf(method) === symbol.name))
       .filter((method) => method !== undefined)

@@ -7,6 +7,8 @@ import { identifierOf, initializerOf } from './syntax.js'
 export interface Use {
   /** The name under which this package exports it; undefined for anyone else's. */
   readonly name: string | undefined
+  /** Whether it is this package's, or was made by `createAnnotation`. */
+  readonly isRecorded: boolean
   readonly arguments: readonly ts.Expression[]
 }
 
@@ -50,10 +52,19 @@ export class Decorators {
     )
     const callees = expressions.map((node, index) => calls[index]?.expression ?? node)
     return syntax.symbolsAt(callees).map((symbol, index) => {
-      const use = { name: this.#nameOf(symbol), arguments: [...(calls[index]?.arguments ?? [])] }
+      const name = this.#nameOf(symbol)
+      const isRecorded = name !== undefined || this.#isAnnotationKind(symbol)
+      const use = { name, isRecorded, arguments: [...(calls[index]?.arguments ?? [])] }
       this.#uses.set(expressions[index] as ts.Node, use)
       return use
     })
+  }
+
+  #isAnnotationKind(symbol: ts.Symbol | undefined): boolean {
+    const { compiler, files } = this.project
+    if (!symbol || !(symbol.flags & compiler.SymbolFlags.Variable)) return false
+    const alias = compiler.aliasOf(compiler.typesOf([symbol])[0] as ts.Type)
+    return alias !== undefined && files.ownerOfSymbol(alias.symbol) === 'mvc'
   }
 
   #nameOf(symbol: ts.Symbol | undefined, depth = 0): string | undefined {

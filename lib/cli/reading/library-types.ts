@@ -29,6 +29,16 @@ const ALSO_GLOBAL = [
 /** A request's body may be taken as these. */
 const RAW_BODIES = ['Buffer', 'Readable']
 
+/** They are written as lists. */
+const ITERATORS = [
+  'IterableIterator',
+  'IteratorObject',
+  'Generator',
+  'ArrayIterator',
+  'SetIterator',
+  'MapIterator'
+]
+
 const KEY_KINDS = ['string', 'unknown']
 
 export function keyOf(key: Described): { key?: Described } {
@@ -74,6 +84,7 @@ export function builtInType(
   switch (name) {
     case 'Array':
     case 'ReadonlyArray':
+    case 'Iterable':
       return { list: argument(0) }
     case 'Set':
     case 'ReadonlySet':
@@ -82,13 +93,42 @@ export function builtInType(
     case 'ReadonlyMap':
       return { map: argument(1), ...keyOf(argument(0)) }
   }
-  const extendsArray =
-    !facts.classOf(type) &&
-    facts
-      .lineageOf(type)
-      .some((base) => /^(?:Readonly)?Array$/.test(facts.nameIn('platform', base) ?? ''))
-  const [items] = extendsArray ? compiler.indexSignaturesOf(type) : []
-  return items ? { list: describe(items.value, usedAt) } : SCALARS.get(name)
+  if (name !== undefined && ITERATORS.includes(name)) {
+    const message = `a request cannot carry an iterator. Declare a list`
+    return noted({ list: argument(0) }, { fault: { message } })
+  }
+  return SCALARS.get(name) ?? extendedCollection(project, type, usedAt, describe)
+}
+
+/** An interface or class that extends Array, Set or Map. */
+function extendedCollection(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const { compiler, facts, imports } = project
+  const kind = facts
+    .lineageOf(type)
+    .map((base) => /^(?:Readonly)?(Array|Set|Map)$/.exec(facts.nameIn('platform', base) ?? '')?.[1])
+    .find(Boolean)
+  const forEach = kind && facts.propertyOf(type, 'forEach')
+  if (!forEach || facts.propertyOf(type, 'toJSON')) return undefined
+  // The callback of `forEach` has the type arguments, through any number of generic subclasses.
+  const callback = compiler.callsOf(compiler.typesOf([forEach]))[0]?.parameters[0]
+  const [value, key] = (callback && compiler.callsOf([callback])[0]?.parameters) ?? []
+  if (!value || !key) return undefined
+  const item = describe(value, usedAt)
+  const sequence = kind === 'Set' ? { set: item } : { list: item }
+  const data = kind === 'Map' ? { map: item, ...keyOf(describe(key, usedAt)) } : sequence
+  const symbol = facts.classOf(type)
+  if (!symbol) return data
+  const imported = imports.find(symbol)
+  const message = `a request cannot carry a subclass of ${kind}. Declare a plain ${kind}, or add a converter`
+  return noted(
+    { ...data, ...(imported && { class: imported }) },
+    { isClass: true, fault: { message } }
+  )
 }
 
 /** Whether a library declares it as more than data, or it extends such a class of the platform. */

@@ -1,6 +1,7 @@
 import type ts from 'typescript'
 import type { ClassImport } from '../../source-types/module-format.js'
 import { formOf, type MethodData, type ParameterData } from '../../types/from/typescript-data.js'
+import type { Call } from '../compiler/compiler.js'
 import type { Decorators, Use } from './decorators.js'
 import { flag, notesOf, unfit, type Described } from './described.js'
 import { methodDocOf, parameterDocOf } from './docs.js'
@@ -21,8 +22,10 @@ export interface Extensions {
 /** A method of a controller, with each declaration of it in the lineage, nearest first. */
 export interface ControllerMethod {
   readonly place: string
+  /** The instance type of its controller. */
+  readonly controller: ts.Type
   readonly symbol: ts.Symbol
-  readonly type: ts.Type
+  readonly call: Call | undefined
   readonly declarations: readonly ts.MethodDeclaration[]
 }
 
@@ -53,12 +56,11 @@ export class MethodReader {
   ) {}
 
   read(method: ControllerMethod): MethodData<ClassImport> {
-    const { compiler, consulted } = this.project
+    const { consulted } = this.project
     const { declarations } = method
     const nearest = declarations[0] as ts.MethodDeclaration
     for (const declaration of declarations) consulted.add(declaration.getSourceFile())
-    const signature = this.#signatureOf(method)
-    const returned = compiler.checker.getReturnTypeOfSignature(signature)
+    const { parameters, returned } = this.#callOf(method)
     const result = resultOf(this.project, returned, nearest, this.types.describe)
     const uses = declarations.flatMap((declaration) => this.decorators.on(declaration))
     const roles = uses.map(({ name }) => name ?? '').filter((name) => METHOD_ROLES.test(name))
@@ -66,7 +68,7 @@ export class MethodReader {
       for (const type of [result.body, result.items]) this.#checkResult(type, nearest, method.place)
     }
     const doc = declarations.map(methodDocOf).find(Boolean)
-    return { ...(doc && { doc }), parameters: this.#parameters(method, signature, roles), result }
+    return { ...(doc && { doc }), parameters: this.#parameters(method, parameters, roles), result }
   }
 
   /** Reports the faults of all that was read. The types must be finished. */
@@ -75,45 +77,45 @@ export class MethodReader {
   }
 
   /** With overloads, it is the implementation that is called. */
-  #signatureOf({ symbol, type, declarations }: ControllerMethod): ts.Signature {
-    const { compiler, facts } = this.project
-    const { checker, SignatureKind } = compiler
+  #callOf({ symbol, call, declarations }: ControllerMethod): Call {
+    const { compiler } = this.project
     const nearest = declarations[0] as ts.MethodDeclaration
     const isOverloaded = compiler.declarationsOf(symbol).length > 1 && nearest.body
-    const callable = facts
-      .alternativesOf(type)
-      .find((one) => facts.has(one, 'Object', 'Intersection'))
-    const signatures =
-      callable && !isOverloaded ? checker.getSignaturesOfType(callable, SignatureKind.Call) : []
-    return signatures[0] ?? (checker.getSignatureFromDeclaration(nearest) as ts.Signature)
+    if (call && !isOverloaded) return call
+    const signature = compiler.checker.getSignatureFromDeclaration(nearest) as ts.Signature
+    return {
+      parameters: compiler.typesOf(compiler.parametersOf(signature)),
+      returned: compiler.checker.getReturnTypeOfSignature(signature)
+    }
   }
 
   #parameters(
     method: ControllerMethod,
-    signature: ts.Signature,
+    ownTypes: readonly ts.Type[],
     roles: readonly string[]
   ): ParameterData<ClassImport>[] {
-    const { compiler } = this.project
     const { declarations } = method
     const lists = declarations.map((declaration) =>
       [...declaration.parameters].filter(
         (parameter) => !parameter.dotDotDotToken && identifierOf(parameter) !== 'this'
       )
     )
-    const ownTypes = compiler.typesOf(compiler.parametersOf(signature))
+
     // As at run time, the nearest declaration with decorators gives the names and their number.
     const named =
       lists.find((list, index) => {
         const declaration = declarations[index] as ts.MethodDeclaration
         const hasRest = [...declaration.parameters].some(({ dotDotDotToken }) => dotDotDotToken)
         return (
-          !hasRest && [declaration, ...list].some((node) => this.decorators.on(node).length > 0)
+          !hasRest &&
+          (this.decorators.on(declaration).some(({ isRecorded }) => isRecorded) ||
+            list.some((parameter) => this.decorators.on(parameter).length > 0))
         )
       }) ?? (lists[0] as ts.ParameterDeclaration[])
 
     return named.map((parameter, index) => {
       const own = lists[0]?.[index]
-      const type = (own ? ownTypes[index] : compiler.typesAt([parameter])[0]) as ts.Type
+      const type = own ? (ownTypes[index] as ts.Type) : this.#inheritedType(method, parameter)
       const versions = lists.map((list) => list[index]).filter((one) => one !== undefined)
       const data = this.#parameter(identifierOf(parameter), type, versions)
       const isError = index === 0 && roles.includes('ExceptionHandler')
@@ -123,6 +125,24 @@ export class MethodReader {
       }
       return data
     })
+  }
+
+  /** Of a parameter that an override leaves out, with the type arguments that its class was given. */
+  #inheritedType(
+    { controller, symbol }: ControllerMethod,
+    parameter: ts.ParameterDeclaration
+  ): ts.Type {
+    const { compiler, facts } = this.project
+    const methods = facts
+      .lineageOf(controller)
+      .map((ancestor) => facts.propertyOf(ancestor, symbol.name))
+      .filter((method) => method !== undefined)
+    const inherited = compiler
+      .typesOf(methods)
+      .flatMap((type) => compiler.checker.getSignaturesOfType(type, compiler.SignatureKind.Call))
+      .flatMap((signature) => compiler.parametersOf(signature))
+      .find((one) => compiler.declarationsOf(one).includes(parameter))
+    return (inherited ? compiler.typesOf([inherited]) : compiler.typesAt([parameter]))[0] as ts.Type
   }
 
   #parameter(
@@ -178,7 +198,7 @@ export class MethodReader {
     this.#checks.push(() => {
       const form = formOf(data.type)
       // Model, AbortSignal and their kin are supplied by their class.
-      if (supplier !== 'request' && 'opaque' in form && notesOf(form).isClass) return
+      if (supplier !== 'request' && notesOf(form).isClass && !('properties' in form)) return
       const { hasResolvers, hasConverters, fillsModels } = this.extensions
       const faults = faultsIn(data.type, node, this.types.entries, { isInput: true, hasConverters })
       const isFromRequest = {

@@ -110,7 +110,9 @@ class ObjectReader {
     const form = this.#class
       ? this.#instance(this.#class, properties)
       : this.#plainObject(properties)
-    return noted(form, { fault: this.#fault, isClass: this.#class !== undefined })
+    const fault = this.#fault
+    const notes = { fault, isClass: this.#class !== undefined }
+    return noted(fault && 'properties' in form ? { ...form, unfit: fault.message } : form, notes)
   }
 
   /** The type `{}` takes any value. */
@@ -232,7 +234,7 @@ class ObjectReader {
       .filter((name) => !Object.hasOwn(properties, name))
       .sort(compareText)
     return {
-      ...(imported ? { class: imported } : { unexported: true }),
+      ...(imported && { class: imported }),
       ...flag('generic', facts.typeArgumentsOf(this.type).length > 0),
       properties,
       ...this.#rest(),
@@ -249,8 +251,8 @@ class ObjectReader {
 
   /** What the index signatures say. Only a record can have keys that are not all strings. */
   #rest(isRecord = false): { rest?: Described; key?: Described } {
-    const { compiler, facts } = this.project
-    const signatures = compiler
+    const { facts } = this.project
+    const signatures = facts
       .indexSignaturesOf(this.type)
       .filter(({ key }) => !facts.has(key, 'ESSymbol'))
     const forAnyKey = signatures.find(({ key }) => facts.has(key, 'String'))

@@ -13,15 +13,6 @@ const ASYNC_ITERABLES = [
   'AsyncIteratorObject',
   'AsyncGenerator'
 ]
-const ITERABLES = [
-  'Iterable',
-  'IterableIterator',
-  'IteratorObject',
-  'Generator',
-  'ArrayIterator',
-  'SetIterator',
-  'MapIterator'
-]
 
 /** What a promise or a ResponseEntity holds. */
 function contentOf({ compiler, facts }: Project, type: ts.Type): ts.Type | undefined {
@@ -31,13 +22,14 @@ function contentOf({ compiler, facts }: Project, type: ts.Type): ts.Type | undef
   const direct = facts.partsOf(type).find(isWrapper)
   if (direct) return facts.typeArgumentsOf(direct)[0]
   // An ORM's query is often a thenable of its own.
-  const isThenable = facts.has(type, 'Object', 'Intersection') && facts.propertyOf(type, 'then')
+  const isObject = facts.has(type, 'Object', 'Intersection') && !facts.nameIn('platform', type)
+  const isThenable = isObject && facts.propertyOf(type, 'then')
   const awaited = isThenable ? compiler.checker.getAwaitedType(type) : undefined
   return awaited === type ? undefined : awaited
 }
 
-function itemOf({ facts }: Project, type: ts.Type, names: readonly string[]): ts.Type | undefined {
-  const isIterable = names.includes(facts.nameIn('platform', type) ?? '')
+function itemOf({ facts }: Project, type: ts.Type): ts.Type | undefined {
+  const isIterable = ASYNC_ITERABLES.includes(facts.nameIn('platform', type) ?? '')
   return isIterable ? facts.typeArgumentsOf(type)[0] : undefined
 }
 
@@ -67,7 +59,7 @@ export function resultOf(
     facts.has(type, 'Undefined', 'Void', 'Never') || fastifyNameOf(project, type) !== undefined
   const isWrapped = (type: ts.Type): boolean =>
     fastifyNameOf(project, type) !== undefined ||
-    (contentOf(project, type) ?? itemOf(project, type, ASYNC_ITERABLES)) !== undefined
+    (contentOf(project, type) ?? itemOf(project, type)) !== undefined
   const pending = new Set([returned])
   for (const type of pending) {
     const alternatives = facts.alternativesOf(type)
@@ -82,19 +74,14 @@ export function resultOf(
     } else {
       const content = contentOf(project, type)
       if (content) pending.add(content)
-      else items.push(...dataOfEvents(project, itemOf(project, type, ASYNC_ITERABLES) as ts.Type))
+      else items.push(...dataOfEvents(project, itemOf(project, type) as ts.Type))
     }
   }
 
-  // A generator's items are written as a list.
-  const describeBody: Describe = (type, usedAt) => {
-    const item = itemOf(project, type, ITERABLES)
-    return item ? { list: describe(item, usedAt) } : describe(type, usedAt)
-  }
   const anyOf = (types: readonly ts.Type[]): Described => {
-    if (types.length === 1) return describeBody(types[0] as ts.Type, method)
+    if (types.length === 1) return describe(types[0] as ts.Type, method)
     const members = new Set(types.flatMap((type) => facts.alternativesOf(type)))
-    return unionType(project, [...members], method, describeBody)
+    return unionType(project, [...members], method, describe)
   }
   return {
     ...(bodies.length > 0 && { body: anyOf(bodies) }),

@@ -1,3 +1,4 @@
+import { dirname, extname } from 'node:path'
 import type ts from 'typescript'
 import { cached } from '../../values.js'
 import type { Compiler } from '../compiler/compiler.js'
@@ -11,7 +12,7 @@ type Checked<Node> = Node & { readonly [checked]: true }
 
 /** Questions about nodes and symbols, which read the same in every version of TypeScript. */
 export class Syntax {
-  readonly #aliased = new Map<ts.Symbol, ts.Symbol>()
+  readonly #aliased = new Map<ts.Symbol | string, ts.Symbol>()
 
   constructor(private readonly compiler: Compiler) {}
 
@@ -54,7 +55,18 @@ export class Syntax {
   resolve(symbol: ts.Symbol): ts.Symbol {
     const { checker, SymbolFlags } = this.compiler
     if (!(symbol.flags & SymbolFlags.Alias)) return symbol
-    return cached(this.#aliased, symbol, () => checker.getAliasedSymbol(symbol))
+    const key = this.#importKeyOf(symbol) ?? symbol
+    return cached(this.#aliased, key, () => checker.getAliasedSymbol(symbol))
+  }
+
+  /** The same for the files of a folder that import one name from one module. */
+  #importKeyOf(symbol: ts.Symbol): string | undefined {
+    const [node] = this.compiler.declarationsOf(symbol)
+    if (!this.is<ts.ImportSpecifier>(node, 'ImportSpecifier')) return undefined
+    const { fileName } = node.getSourceFile()
+    const { text } = node.parent.parent.parent.moduleSpecifier as ts.StringLiteral
+    const name = (node.propertyName ?? node.name).text
+    return [dirname(fileName), extname(fileName), text, name].join('\n')
   }
 
   /** What these names stand for, through any imports. */

@@ -1,6 +1,6 @@
 import type ts from 'typescript'
 import { cached } from '../../values.js'
-import type { Compiler } from '../compiler/compiler.js'
+import type { Compiler, IndexSignature } from '../compiler/compiler.js'
 import { compareText } from '../paths.js'
 import type { Owner, ProjectFiles } from './project-files.js'
 import { identifierOf, type Syntax } from './syntax.js'
@@ -67,6 +67,7 @@ export class TypeFacts {
   basesOf(type: ts.Type): readonly ts.Type[] {
     const declared = this.hasObjectFlag(type, 'Reference') ? this.compiler.targetOf(type) : type
     if (!this.hasObjectFlag(declared, 'ClassOrInterface')) return []
+    if (this.#declaresOnlyProperties(declared)) return []
     return cached(this.#bases, declared, () =>
       this.compiler.checker
         .getBaseTypes(declared as ts.InterfaceType)
@@ -108,12 +109,33 @@ export class TypeFacts {
     if (this.nameIn('platform', type) === 'Function') return true
     const isData = this.hasObjectFlag(type, 'Mapped') || this.hasObjectFlag(type, 'ObjectLiteral')
     if (isData || this.classOf(type) || this.nameIn('platform', type)) return false
+    if (this.#declaresOnlyProperties(type)) return false
     const { checker, SignatureKind } = this.compiler
     return cached(this.#callables, type, () =>
       [SignatureKind.Call, SignatureKind.Construct].some(
         (kind) => checker.getSignaturesOfType(type, kind).length > 0
       )
     )
+  }
+
+  /** Whether the source alone shows that it is a plain interface or type literal. */
+  #declaresOnlyProperties(type: ts.Type): boolean {
+    const { compiler, syntax } = this
+    const symbol = compiler.symbolOf(type)
+    if (!symbol || this.files.ownerOfSymbol(symbol) !== 'project') return false
+    return compiler
+      .declarationsOf(symbol)
+      .every(
+        (node) =>
+          syntax.is<ts.InterfaceDeclaration>(node, 'InterfaceDeclaration', 'TypeLiteral') &&
+          !node.heritageClauses &&
+          [...node.members].every((member) => syntax.is(member, 'PropertySignature'))
+      )
+  }
+
+  indexSignaturesOf(type: ts.Type): readonly IndexSignature[] {
+    if (this.has(type, 'Object') && this.#declaresOnlyProperties(type)) return []
+    return this.compiler.indexSignaturesOf(type)
   }
 
   /** The checker's own order differs between versions. What is inherited comes first. */

@@ -61,8 +61,8 @@ export interface PropertyData<Ref = ClassGetter> {
 
 export interface ObjectData<Ref = ClassGetter> {
   class?: Ref
-  /** It is a class that the module cannot import. */
-  unexported?: true
+  /** Why it can be written but not bound, as when it is a class that is not exported. */
+  unfit?: string
   /** It is one instance of a generic class, and so does not describe the class as such. */
   generic?: true
   properties: Record<string, PropertyData<Ref>>
@@ -87,12 +87,14 @@ export interface LiteralData {
   bigints?: string[]
 }
 
-export type CollectionData<Ref = ClassGetter> =
+/** With `class`, it is a subclass of Array, Set or Map, which only a resolver or converter makes. */
+export type CollectionData<Ref = ClassGetter> = { class?: Ref } & (
   | { list: TypeData<Ref> }
   | { set: TypeData<Ref> }
   | { tuple: TypeData<Ref>[]; required: number; rest?: TypeData<Ref> }
   | { record: TypeData<Ref>; key?: TypeData<Ref> }
   | { map: TypeData<Ref>; key?: TypeData<Ref> }
+)
 
 export type TypeForm<Ref = ClassGetter> = Refinements &
   (

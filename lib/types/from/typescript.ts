@@ -8,6 +8,8 @@ import {
   UNKNOWN,
   type Constraints,
   type Doc,
+  type ObjectModel,
+  type ObjectNode,
   type TypeNode
 } from '../node.js'
 import {
@@ -166,7 +168,7 @@ export class DescribedTypes {
   #bareNodeOf(form: TypeForm): TypeNode {
     if ('is' in form) return KEYWORDS[form.is]
     if ('ref' in form) return cached(this.#nodes, form.ref, (key) => this.#entryNode(key))
-    if ('properties' in form) return this.graph.objectOf(this.#signature(form, UNNAMED))
+    if ('properties' in form) return this.#objectNode(form, this.#signature(form, UNNAMED))
     if ('opaque' in form) return opaqueNode(form, this.graph)
     if ('union' in form) return unionOf(form.union.map((member) => this.nodeOf(member)))
     if ('values' in form) {
@@ -220,9 +222,20 @@ export class DescribedTypes {
   #entryNode(key: string): TypeNode {
     const form = this.entries[key] as TypeForm
     const name = form.name ?? key
-    if ('properties' in form) return this.graph.objectOf(this.#entrySignature(key))
+    if ('properties' in form) return this.#objectNode(form, this.#entrySignature(key))
     const node = this.nodeOf(form)
     return node.kind === 'object' ? node : refine(node, { name, doc: docFrom(form.doc) })
+  }
+
+  /** The command cannot always tell whether a field binds. Start-up refuses it if it does. */
+  #objectNode({ unfit }: ObjectData, signature: ObjectSignature): ObjectNode {
+    const node = this.graph.objectOf(signature)
+    if (unfit === undefined || signature.class) return node
+    const input = (): never => {
+      throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${unfit}, and run \`${COMMAND}\``)
+    }
+    const model = Object.create(node.model, { input: { value: input } }) as ObjectModel
+    return { kind: 'object', model }
   }
 
   #signatureOfClass(type: Class): ObjectSignature | undefined {

@@ -1,0 +1,3 @@
+import { answers } from './app.js'
+
+void answers().then((all) => console.log(JSON.stringify(all)))
