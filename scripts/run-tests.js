@@ -1,10 +1,9 @@
 // Runs each compiled test file in a process of its own, one for each core. The files use tap, but
 // its command is left out: its loaders cost several seconds for each file.
 //
-//   node scripts/run-tests.js [--slow | --all] [pattern…]
+//   node scripts/run-tests.js [--slow | --all | --install] [pattern…]
 //
-// A file named *.slow.test.ts runs only with --slow or --all. Patterns pick files by their paths.
-// Node's own options, such as --import, are passed on to each file.
+// Patterns pick files by their paths. Node's own options, such as --import, reach each file.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
@@ -16,17 +15,29 @@ import { parseArgs } from 'node:util'
 const FOLDER = 'build/test'
 const TIMEOUT_SECONDS = 300
 
+/** For a process that hangs where tap's own timer cannot end it. */
+const KILL_AFTER_MS = 20 * 60_000
+
+/** The names of each suite's files. Those of `install` need the npm registry. */
+const SUITES = {
+  quick: /(?<!\.slow)\.test\.js$/,
+  slow: /\.slow\.test\.js$/,
+  all: /\.test\.js$/,
+  install: /\.check\.js$/
+}
+
 /** These spend their time in compilers, which run several times slower while coverage is taken. */
 const WITHOUT_COVERAGE = /^(docs|package|toolchains)\//
 
 const { values: options, positionals: patterns } = parseArgs({
-  options: { slow: { type: 'boolean', default: false }, all: { type: 'boolean' } },
+  options: { slow: { type: 'boolean' }, all: { type: 'boolean' }, install: { type: 'boolean' } },
   allowPositionals: true
 })
 
+const [suite = 'quick'] = Object.keys(options)
+
 function isChosen(file) {
-  if (!file.endsWith('.test.js')) return false
-  if (!options.all && file.endsWith('.slow.test.js') !== options.slow) return false
+  if (!SUITES[suite].test(file)) return false
   return patterns.length === 0 || patterns.some((pattern) => new RegExp(pattern).test(file))
 }
 
@@ -46,8 +57,7 @@ async function runFile(file) {
       ...(WITHOUT_COVERAGE.test(file) && { NODE_V8_COVERAGE: '' })
     },
     stdio: ['ignore', 'pipe', 'pipe'],
-    // For a process that hangs where tap's own timer cannot end it.
-    timeout: 2 * TIMEOUT_SECONDS * 1000,
+    timeout: KILL_AFTER_MS,
     killSignal: 'SIGKILL'
   })
   const [output, errorOutput, [exitCode, signal]] = await Promise.all([
