@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyPluginAsync, RegisterOptions } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
+import { flagNestDecorators } from './dispatch/nest-decorators.js'
 import { addRoutes } from './dispatch/routes.js'
 import { flagUnmatchedIncludes } from './dispatch/unmatched-includes.js'
 import { wrongMethodHook } from './dispatch/wrong-method.js'
@@ -34,6 +35,7 @@ async function webMvc(app: FastifyInstance, options: MvcOptions & RegisterOption
   const plans = routes.flatMap((route) => route.plans)
   const endpoints = plans.map(({ endpoint }) => endpoint)
   flagUnmatchedIncludes(options.interceptors ?? [], endpoints, mapping)
+  flagNestDecorators(new Set(plans.map(({ handler }) => handler)), doubts)
   const documenter = await documenterFor(app, registration)
 
   const { logLevel, logSerializers } = options

@@ -1,3 +1,4 @@
+import { UseFilters, UseGuards, UseInterceptors, UsePipes } from '@nestjs/common'
 import {
   GetMapping,
   RestController,
@@ -182,3 +183,27 @@ tap.test(
     })
   }
 )
+
+tap.test("NestJS's decorators around a handler are flagged, inherited ones too", async (test) => {
+  @UseGuards({ canActivate: no })
+  class Guarded {}
+  @RestController()
+  class Moved extends Guarded {
+    @GetMapping('/a') @UsePipes({ transform: no }) @UseFilters({ catch: no }) a() {}
+    @GetMapping('/b') @UseInterceptors({ intercept: (_context, next) => next.handle() }) b() {}
+  }
+  const warnings = await warningsOf(test, { controllers: [Moved] })
+  test.strictSame(
+    warnings.map((warning) => warning.split(':')[0]),
+    [
+      'Moved, @UseGuards',
+      'Moved.a, @UsePipes',
+      'Moved.a, @UseFilters',
+      'Moved.b, @UseInterceptors'
+    ].map((place) => `FST_MVC_IGNORED_RULE ${place}`)
+  )
+  test.match(await startupError(test, { controllers: [Moved], strict: true }), {
+    message:
+      'Moved, @UseGuards: only NestJS applies it, so it has no effect here. Replace it with an interceptor'
+  })
+})
