@@ -113,8 +113,12 @@ async function checkAnswer(t: Test, response: Response, { status, headers, body 
 }
 
 /** Sends each command in turn to the server at `origin`, and expects the answers shown. */
-export async function testExchanges(t: Test, exchanges: Exchange[], origin: string): Promise<void> {
-  const jar = new Map<string, string>()
+export async function testExchanges(
+  t: Test,
+  exchanges: Exchange[],
+  origin: string,
+  jar = new Map<string, string>()
+): Promise<void> {
   for (const exchange of exchanges) {
     await t.test(exchange.command, async (t) =>
       checkAnswer(t, await send(exchange.command, origin, jar), exchange)

@@ -15,7 +15,7 @@ export interface Example {
   following: Block[]
 }
 
-const LISTEN = 'await app.listen({ port: 3000 })'
+const LISTEN = /^await app\.listen\((?:\{ port: 3000 \}|3000)\)$/m
 const TYPES_IMPORT = "from './mvc-types.js'"
 
 export function examplesOf(page: string): Example[] {
@@ -44,8 +44,8 @@ function write(file: string, text: string): void {
  */
 function moduleOf({ place, code }: Example): string {
   const start = code.text.search(/^const app\b/m)
-  if (start === -1 || !code.text.includes(LISTEN)) {
-    throw new Error(`${place} does not have \`const app\`, and \`${LISTEN}\` after it`)
+  if (start === -1 || !LISTEN.test(code.text)) {
+    throw new Error(`${place} does not have \`const app\`, which then listens on port 3000`)
   }
   const declarations = code.text.slice(0, start).replace(TYPES_IMPORT, "from '../mvc-types.js'")
   const setUp = code.text.slice(start).replace(LISTEN, '')

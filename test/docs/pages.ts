@@ -34,3 +34,16 @@ export function blocksOf(page: string): Block[] {
 export function proseOf(page: string): string {
   return readPage(page).replace(FENCED, '')
 }
+
+/** The blocks between the heading that starts with these words and the next heading of any level. */
+export function blocksUnder(page: string, heading: string): Block[] {
+  const withoutCode = readPage(page).replace(FENCED, (block) => block.replace(/./g, ''))
+  const headings = withoutCode
+    .split('\n')
+    .map((text, index) => ({ title: /^#+ (.*)/.exec(text)?.[1], line: index + 1 }))
+    .filter(({ title }) => title !== undefined)
+  const index = headings.findIndex(({ title }) => title!.startsWith(heading))
+  if (index === -1) throw new Error(`${page} has no heading "${heading}"`)
+  const end = headings[index + 1]?.line ?? Infinity
+  return blocksOf(page).filter(({ line }) => line > headings[index].line && line < end)
+}
