@@ -4,6 +4,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync } 
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import tap, { type Test } from 'tap'
+import { testRecipes } from '../recipes/installed.js'
 import { projectPath } from '../support/app.js'
 import { COMPILERS, testCompilers } from '../toolchains/compilers.js'
 import { ANSWERS, METADATA, Project, TSC } from '../toolchains/project.js'
@@ -118,6 +119,8 @@ await tap.test('each compiler', slow, async (test) => {
   await install(installed, ...COMPILERS)
   await testCompilers(test, installed)
 })
+
+await tap.test('the tutorial and the testing recipes', slow, (test) => testRecipes(test, tarball))
 
 await tap.test('publint and are-the-types-wrong have no complaint', slow, async (test) => {
   const linters = Project.temporary(test)
