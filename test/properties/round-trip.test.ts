@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Expose, Type } from 'class-transformer'
 import fc from 'fast-check'
-import Fastify from 'fastify'
 import {
   Field,
   GetMapping,
@@ -13,7 +12,7 @@ import {
   type ValueType
 } from 'fastify-web-mvc'
 import tap from 'tap'
-import { documented, json } from '../openapi/documents.js'
+import { documented, fits, json } from '../openapi/documents.js'
 import { EFFORT, SEED } from './kinds.js'
 
 /** A type, and values of it. */
@@ -126,18 +125,11 @@ tap.test('what is written binds back to an equal value, and fits the document', 
     return Object.defineProperty(Echo, 'name', { value: `Echo${index}` })
   })
   const { app, document, paths } = await documented(test, { controllers })
-  // Fastify's Ajv judges what was written, by the schemas of the document.
-  const exact = { coerceTypes: false, removeAdditional: false, useDefaults: false, strict: false }
-  const judge = Fastify({ ajv: { customOptions: { ...exact, logger: false } } })
-  test.teardown(() => judge.close())
-  for (const url of Object.keys(paths)) {
-    const body = { ...json(paths[url].get.responses[200]), components: document.components }
-    judge.post(url, { schema: { body } }, () => 'fits')
-  }
 
   const failures: unknown[] = []
   for (const [index, { values }] of kinds.entries()) {
     const url = `/${index}`
+    const schema = json(paths[url].get.responses[200])
     for (const value of fc.sample(values, { seed: SEED + index, numRuns: 6 })) {
       // A plain row must be written as its instance is.
       for (given of [value, { ...(value as object) }]) {
@@ -145,8 +137,7 @@ tap.test('what is written binds back to an equal value, and fits the document', 
         bound = undefined
         const { body } = await app.inject({ method: 'POST', url, payload: written })
         if (!isDeepStrictEqual(bound, value)) failures.push({ value, written, bound, body })
-        const verdict = (await judge.inject({ method: 'POST', url, payload: written })).body
-        if (verdict !== 'fits') failures.push({ written, verdict })
+        if (!fits(document, schema, written)) failures.push({ written, schema })
       }
     }
   }
