@@ -1,9 +1,12 @@
-/** Gathers chunks. It holds one buffer however many there are, since a client may send a body a byte at a time. */
+/**
+ * Gathers chunks. It holds one buffer however many there are, since a client may send a body a
+ * byte at a time.
+ */
 export class ByteList {
   #buffer: Buffer | undefined = undefined
   length = 0
 
-  /** `expected` only keeps the buffer from growing too far. It reserves nothing, since it is the client's word. */
+  /** `expected` only caps the growth. It reserves nothing, since it is the client's word. */
   constructor(private readonly expected = NaN) {}
 
   add(chunk: Buffer): void {

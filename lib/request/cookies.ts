@@ -1,6 +1,6 @@
 import { parseCookie } from 'cookie'
 import type { FastifyRequest } from 'fastify'
-import { dictionary, isObject, type Dictionary } from '../values.js'
+import { dictionary, type Dictionary } from '../values.js'
 
 /** Quotes around a cookie as it was sent are syntax. Encoded ones are part of its value. */
 function decodeUnquoted(sent: string): string {
@@ -31,7 +31,7 @@ export function cookiesOf(request: FastifyRequest): Dictionary<string> {
   const cookies = dictionary<string>()
   for (const [name, value] of Object.entries(ofHost)) {
     if (value === undefined || value === null) continue
-    cookies[name] = isObject(value) ? JSON.stringify(value) : String(value as string)
+    cookies[name] = typeof value === 'string' ? value : JSON.stringify(value)
   }
   return cookies
 }

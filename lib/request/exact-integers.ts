@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { MAX_BIGINT_DIGITS } from '../limits.js'
-import { isObject, isPlainObject, setOwn, type Dictionary } from '../values.js'
+import { cached, isObject, isPlainObject, setOwn, type Dictionary } from '../values.js'
+import { NOTHING } from './parsing.js'
 
 /** Strings are matched too, so that the digits inside them are passed over. */
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
@@ -8,6 +9,10 @@ const NUMBER = /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i
 
 const isRounded = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER
+
+/** At most 309 of them, since a number with an exponent must be finite. */
+const powersOfTen = new Map<number, bigint>()
+const tenToThe = (exponent: number): bigint => 10n ** BigInt(exponent)
 
 /** Undefined for a fraction, and for more digits than a bigint may have. */
 function integerOf(literal: string): bigint | undefined {
@@ -18,7 +23,7 @@ function integerOf(literal: string): bigint | undefined {
   // A few characters must not stand for a number of any size.
   if (exponent !== '0' && !Number.isFinite(Number(literal))) return undefined
   const shift = Number(exponent) - fraction.length
-  if (shift >= 0) return BigInt(digits) * 10n ** BigInt(shift)
+  if (shift >= 0) return BigInt(digits) * cached(powersOfTen, shift, tenToThe)
   return /^0+$/.test(digits.slice(shift)) ? BigInt(digits.slice(0, shift)) : undefined
 }
 
@@ -56,6 +61,7 @@ class WrittenIntegers {
 
 function writtenIntegersIn(text: string): WrittenIntegers | undefined {
   try {
+    // Only in valid JSON does the pattern tell strings from numbers.
     JSON.parse(text)
     return new WrittenIntegers(text)
   } catch {
@@ -74,7 +80,7 @@ export function withExactIntegers(parsed: unknown, text: string): unknown {
   if (!written) return parsed
   const copies = new Map<object, Dictionary>()
   // A list in place of recursion, since JSON may nest deeper than the stack.
-  const pending: [copy: Dictionary, original: object, place: unknown][] = []
+  const pending: [copy: Dictionary, original: Dictionary | unknown[], place: unknown][] = []
 
   const exactOf = (value: unknown, place: unknown): unknown => {
     if (isRounded(value)) return written.exactOf(value, place) ?? value
@@ -89,10 +95,12 @@ export function withExactIntegers(parsed: unknown, text: string): unknown {
 
   const result = exactOf(parsed, written.tree)
   for (const [copy, original, place] of pending) {
-    for (const [key, value] of Object.entries(original)) {
-      const exact = exactOf(value, isObject(place) ? place[key] : undefined)
-      if (Array.isArray(copy)) copy[Number(key)] = exact
-      else setOwn(copy, key, exact)
+    const places = isObject(place) ? place : NOTHING
+    if (Array.isArray(original)) {
+      original.forEach((item, index) => (copy[index] = exactOf(item, places[index])))
+    } else {
+      for (const key of Object.keys(original))
+        setOwn(copy, key, exactOf(original[key], places[key]))
     }
   }
   return result

@@ -34,7 +34,7 @@ function parsedByHost(request: FastifyRequest, { constraints }: QuerySettings): 
   const { method, url, headers, server } = request
   // A pattern is no value to look a route up by.
   const sought = constraints?.host ? { ...constraints, host: headers.host } : constraints
-  return server.findRoute({ method, url, constraints: sought as never })?.searchParams
+  return server.findRoute({ method, url, constraints: sought })?.searchParams
 }
 
 /** What hooks have done to `request.query`. `sent` is our own reading of the URL. */

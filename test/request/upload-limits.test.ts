@@ -25,6 +25,7 @@ import {
   field,
   file,
   head,
+  join,
   MIB,
   multipart,
   MULTIPART,
@@ -266,7 +267,7 @@ tap.test('a body that states too great a length is refused before it has come', 
     statusCode: 413,
     message: `${GIB} bytes in all its files (option limits.uploadSize)`
   })
-  const fileStart = head('name="scan"; filename="a"')
+  const fileStart = join(head('name="scan"; filename="a"'), 'x')
   test.match(await answerToPromise(`${usual}/text/named`, 2 * MIB, fileStart), {
     statusCode: 413,
     message: /bodyLimit/
