@@ -23,7 +23,10 @@ export interface ParameterFacts {
   /** Whether the name in the source can be trusted. */
   readonly isNamed: boolean
   readonly source: SourceParameter | undefined
-  /** Whether the default is in the signature of a method that is overridden, where the language will not supply it. */
+  /**
+   * Whether the default is in the signature of a method that is overridden, where the language will
+   * not supply it.
+   */
   readonly inheritsDefault?: boolean
   /** What TypeScript's source says, where that has been read. */
   readonly signature?: SignatureFacts
@@ -70,7 +73,10 @@ export class MethodParameter {
   readonly index: number
   /** The name in the source, where it can be trusted. */
   readonly name: string | undefined
-  /** The stated type, else the source's, else the emitted one, else that of a literal default. For a class, the class itself. */
+  /**
+   * The stated type, else the source's, else the emitted one, else that of a literal default. For a
+   * class, the class itself.
+   */
   readonly type: ValueType | undefined
   /** The method that has this parameter. */
   readonly handler: HandlerMethod
@@ -100,7 +106,9 @@ export class MethodParameter {
     this.type = stated ?? declaredTypeOf(facts)
   }
 
-  /** @internal Undefined where the type is not known in full. Throws for a stated one that is none. */
+  /**
+   * @internal Undefined where the type is not known in full. Throws for a stated one that is none.
+   */
   get node(): TypeNode | undefined {
     const { signature } = this.facts
     if (signature?.node && !this.isTypeStated) return signature.node
@@ -167,7 +175,10 @@ export class HandlerMethod {
     )
   }
 
-  /** Whether the method or its class has an annotation of this kind, which suits those that hold nothing. */
+  /**
+   * Whether the method or its class has an annotation of this kind, which suits those that hold
+   * nothing.
+   */
   hasAnnotation<T>(kind: Records<T>): boolean {
     return has(this.facts.annotations, kind) || has(this.facts.classAnnotations, kind)
   }

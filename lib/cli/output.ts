@@ -32,7 +32,9 @@ export function writeModule(output: string, reading: Reading): string {
   return `Wrote ${name}, for ${count} ${count === 1 ? 'controller' : 'controllers'}`
 }
 
-/** Throws unless the module describes the sources as they are. `command` is the one that mends it. */
+/**
+ * Throws unless the module describes the sources as they are. `command` is the one that mends it.
+ */
 export function checkModule(output: string, reading: Reading, command: string): string {
   const name = displayPath(output)
   const current = currentText(output)

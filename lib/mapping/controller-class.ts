@@ -66,7 +66,9 @@ export function roleOf(type: Class): Role | undefined {
     .find(Boolean)
 }
 
-/** The nearest class that states a path gives it, whether in `@Controller` or in `@RequestMapping`. */
+/**
+ * The nearest class that states a path gives it, whether in `@Controller` or in `@RequestMapping`.
+ */
 function classMapping(type: Class, annotations: readonly Recorded[]): Mapping {
   const paths = lineage(type).map((ancestor) => {
     const own = ownAnnotations(ancestor)
@@ -83,7 +85,10 @@ function classMapping(type: Class, annotations: readonly Recorded[]): Mapping {
   return { ...find(annotations, RequestMapping), path: paths.find((path) => path !== undefined) }
 }
 
-/** A nearer class's annotations replace those of the same kind. Route options add up, an ancestor's first, so that no guard is lost. */
+/**
+ * A nearer class's annotations replace those of the same kind. Route options add up, an ancestor's
+ * first, so that no guard is lost.
+ */
 function inherit(nearestFirst: readonly (readonly Recorded[])[]): readonly Recorded[] {
   if (nearestFirst.length === 1) return nearestFirst[0] as readonly Recorded[]
   return nearestFirst.reduce<Recorded[]>(
@@ -135,7 +140,8 @@ function parameterFacts(
       `${place}, parameter ${source.length + 1}: a rest parameter would get only one argument. Declare a list, as in @RequestParam([String]) tags: string[]`
     )
   }
-  // An override may leave out the last parameters. Those of its parent are then not asked of the client.
+  // An override may leave out the last parameters. Those of its parent are then not asked of the
+  // client.
   const length = Math.max(
     source.length,
     original.length,

@@ -31,9 +31,15 @@ import { scanFolders } from './scan.js'
 export interface ControllerOptions {
   /** Controller and advice classes, or ready instances of them. */
   controllers?: readonly (Class | object)[]
-  /** Folders whose `*controller.*` and `*advice.*` modules are imported, in sorted order, for the classes they export. */
+  /**
+   * Folders whose `*controller.*` and `*advice.*` modules are imported, in sorted order, for the
+   * classes they export.
+   */
   scan?: OneOrMany<string | URL>
-  /** Makes a class's one instance for this registration; the seam for a DI container. Default: `new type()`. */
+  /**
+   * Makes a class's one instance for this registration; the seam for a DI container. Default: `new
+   * type()`.
+   */
   instantiate?: (type: Class, app: FastifyInstance) => MaybePromise<object>
   /** false: never read a parameter's name from source, as minified code needs. */
   parameterNames?: boolean

@@ -1,5 +1,5 @@
 import { ModelAttribute } from '../annotations/arguments.js'
-import type { MethodFacts } from '../annotations/handler-method.js'
+import type { MethodFacts, ParameterFacts } from '../annotations/handler-method.js'
 import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import { has } from '../reflection/annotation.js'
@@ -17,6 +17,14 @@ import { checkClasses, checkController } from './mismatches.js'
 import type { SourceTypes, TypesModule } from './module-format.js'
 import { currentDescriptions } from './reading-again.js'
 import { withSignature } from './parameter-signature.js'
+
+const BARE_PARAMETER: ParameterFacts = {
+  annotations: [],
+  emittedType: undefined,
+  hasMetadata: false,
+  isNamed: false,
+  source: undefined
+}
 
 /** Gives the methods of controllers what the option `types` says of them. */
 export class DescribedControllers {
@@ -38,7 +46,10 @@ export class DescribedControllers {
     return this.#types.graph
   }
 
-  /** The methods with their signatures. Those of a controller that is not described stay as they are. */
+  /**
+   * The methods with their signatures. Those of a controller that is not described stay as they
+   * are.
+   */
   describe(type: Class, methods: readonly MethodFacts[]): readonly MethodFacts[] {
     const described = this.#controllers.get(type)
     if (!described) {
@@ -56,7 +67,9 @@ export class DescribedControllers {
   #withSignatures(method: MethodFacts, controller: ControllerData): MethodFacts {
     const data = controller.methods[method.name]
     if (!data) return method
-    const parameters = method.parameters.map((facts, index) => {
+    // A decorator's wrapper may have hidden the bare parameters at the end.
+    const hidden = data.parameters.slice(method.parameters.length).map(() => BARE_PARAMETER)
+    const parameters = [...method.parameters, ...hidden].map((facts, index) => {
       const parameter = data.parameters[index]
       if (!parameter) return facts
       return withSignature(facts, parameter, this.#types)

@@ -1,10 +1,9 @@
 import type { MethodFacts, ParameterFacts } from '../annotations/handler-method.js'
-import { emitted } from '../reflection/records.js'
+import { emitted, recordOf } from '../reflection/records.js'
 import { signatureOf } from '../reflection/signature.js'
 import { ClassDeclarations } from '../types/declarations.js'
 import { classFrom, staleTypes, type DescribedTypes } from '../types/from/typescript.js'
 import {
-  formOf,
   type ControllerData,
   type Keyword,
   type ObjectData,
@@ -12,7 +11,7 @@ import {
   type TypeData,
   type TypeForm
 } from '../types/from/typescript-data.js'
-import { isSubclass, lineage, type Class } from '../values.js'
+import { escapeRegExp, isSubclass, lineage, type Class } from '../values.js'
 
 // What compiled code still shows of its source is compared with the module. Only what is certain
 // counts, since a false alarm would keep a sound build from starting.
@@ -65,24 +64,33 @@ function showsNames(methods: readonly MethodFacts[]): boolean {
 function parameterMismatch(
   { source, emittedType }: ParameterFacts,
   data: ParameterData,
-  compares: { names: boolean; types: boolean },
+  compares: { names: boolean; isOverridden: boolean },
   types: DescribedTypes
 ): string | undefined {
   const name = source?.name
   if (compares.names && name && data.name && stem(name) !== '' && stem(name) !== stem(data.name)) {
     return `is now named ${name}, and not ${data.name}`
   }
-  if (source?.hasDefault && !data.default) return 'now has a default'
-  const hasOtherType = compares.types && contradicts(emittedType, data.type, types)
-  return hasOtherType ? 'now has another type' : undefined
+  // A package's declarations show a default as a question mark.
+  if (source?.hasDefault && !data.default && !data.optional) return 'now has a default'
+  // What is recorded may then be of one declaration, and what is described of another.
+  if (compares.isOverridden) return undefined
+  if (source?.hasDefault === false && data.default) return 'no longer has a default'
+  return contradicts(emittedType, data.type, types) ? 'now has another type' : undefined
 }
 
-/** Whether the method that runs is the one for which types were emitted. */
-function isDecoratedItself({ owner, name }: MethodFacts): boolean {
-  const implementer = lineage(owner as Class).find((type) =>
-    Object.hasOwn(type.prototype as object, name)
+function isOverridden(type: Class, name: string): boolean {
+  return lineage(type).filter((one) => Object.hasOwn(one.prototype as object, name)).length > 1
+}
+
+/**
+ * Whether it takes any arguments and passes them on, as what a decorator wraps a method in does.
+ */
+function hidesParameters({ method, parameters }: MethodFacts): boolean {
+  if (parameters.some(({ source }) => source !== undefined)) return false
+  return (
+    /\barguments\b/.test(Function.prototype.toString.call(method)) || signatureOf(method).hasRest
   )
-  return implementer !== undefined && emitted('paramtypes', implementer, name) !== undefined
 }
 
 /** Throws where a controller's methods are not the ones described. */
@@ -101,10 +109,12 @@ export function checkController(
     if (!Object.hasOwn(described.methods, method.name)) throw staleTypes(`it lacks ${place}`)
     const expected = described.methods[method.name]?.parameters ?? []
     const actual = method.parameters
-    if (actual.length !== expected.length && !signatureOf(method.method).hasRest) {
-      throw staleTypes(`${place} now has ${actual.length} parameters, and not ${expected.length}`)
+    if (actual.length !== expected.length && !hidesParameters(method)) {
+      throw staleTypes(
+        `the number of parameters of ${place} is now ${actual.length}, and not ${expected.length}`
+      )
     }
-    const compares = { names: comparesNames, types: isDecoratedItself(method) }
+    const compares = { names: comparesNames, isOverridden: isOverridden(type, method.name) }
     actual.forEach((parameter, index) => {
       const data = expected[index]
       const mismatch = data && parameterMismatch(parameter, data, compares, types)
@@ -113,16 +123,31 @@ export function checkController(
   }
 }
 
+/** A validator on a whole class registers its rule under a name that no field has. */
+function isDeclaredField(type: Class, field: string): boolean {
+  const declaration = new RegExp(`[{;\\n]\\s*${escapeRegExp(String(field))}\\s*[;=}]`)
+  return lineage(type).some(
+    (one) =>
+      recordOf(one)?.members.has(field) === true ||
+      emitted('type', one, field) !== undefined ||
+      declaration.test(Function.prototype.toString.call(one))
+  )
+}
+
 /** Throws where the decorators of a class show fields that are not the ones described. */
 export function checkClasses(types: DescribedTypes): void {
   for (const [type, key] of types.classes) {
     const { properties, hidden = [] } = types.resolve({ ref: key }) as ObjectData
     const isKnown = (field: string): boolean =>
       Object.hasOwn(properties, field) || hidden.includes(field) || field in type.prototype
-    const added = new ClassDeclarations(type, 'in').fields.find((field) => !isKnown(field))
+    const added = new ClassDeclarations(type, 'in').fields.find(
+      (field) => !isKnown(field) && isDeclaredField(type, field)
+    )
     if (added !== undefined) throw staleTypes(`it lacks the field ${type.name}.${added}`)
     for (const [field, data] of Object.entries(properties)) {
-      if (contradicts(emitted('type', type, field), formOf(data.type), types)) {
+      // For an accessor, the type that its setter takes is emitted.
+      if (field in type.prototype) continue
+      if (contradicts(emitted('type', type, field), data.type, types)) {
         throw staleTypes(`${type.name}.${field} now has another type`)
       }
     }

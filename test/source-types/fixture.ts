@@ -117,7 +117,9 @@ export class Fixture {
     return this
   }
 
-  /** The exports of app.ts, and the module as `types`. esbuild compiles them, and so emits no types. */
+  /**
+   * The exports of app.ts, and the module as `types`. esbuild compiles them, and so emits no types.
+   */
   async load(
     options: { minify?: boolean } = {}
   ): Promise<Exports & { types: MvcOptions['types'] }> {

@@ -64,6 +64,10 @@ tap.test('a bare parameter is required too, unless it has a question mark', asyn
   test.match(await call('/bare?needed=huge'), /^400 .*"needed"/)
 })
 
+tap.test("a decorator's wrapper hides no parameter", async (test) => {
+  test.strictSame(await call('/wrapped?page=2'), [2, 5])
+})
+
 tap.test('a stated name and type still win', async (test) => {
   test.strictSame(await call('/stated?n=2'), [2])
   test.match(await call('/stated?n=2.5'), /^400 .*whole number/)

@@ -30,7 +30,7 @@ const EDITS: [from: string, to: string, message: RegExp][] = [
     /it lacks Pets\.fresh/
   ],
   ['list()', 'all()', /Pets no longer has the method list/],
-  ['list()', 'list(@RequestParam() page: number)', /Pets\.list now has 1 parameters?, and not 0/],
+  ['list()', 'list(@RequestParam() page: number)', /parameters of Pets\.list is now 1, and not 0/],
   [
     'count: number) { return count',
     'amount: number) { return amount',

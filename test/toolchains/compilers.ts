@@ -28,7 +28,10 @@ const SWC = `
   for (const name of names) writeFileSync(\`out/\${name}.js\`, transformFileSync(\`\${name}.ts\`, JSON.parse(options)).code)
 `
 
-/** Compiles and runs the consumers with each compiler, in a project that has the package and `COMPILERS` installed. */
+/**
+ * Compiles and runs the consumers with each compiler, in a project that has the package and
+ * `COMPILERS` installed.
+ */
 export async function testCompilers(test: Test, installed: Project): Promise<void> {
   let count = 0
   const consumer = (format: Format) =>

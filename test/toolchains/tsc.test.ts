@@ -1,7 +1,8 @@
 import tap, { type Test } from 'tap'
 import { ANSWERS, LEGACY, METADATA, Project, TSC } from './project.js'
 
-// The other compilers, and the declarations without skipLibCheck, are tested on the installed package, by `npm run test:install`.
+// The other compilers, and the declarations without skipLibCheck, are tested on the installed
+// package, by `npm run test:install`.
 
 tap.setTimeout(300_000)
 const slow = { timeout: 120_000 }

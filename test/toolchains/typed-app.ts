@@ -158,7 +158,9 @@ class TypedProject extends Project {
   }
 }
 
-/** One app with no stated type, under each toolchain. `installed` has the package and `COMPILERS`. */
+/**
+ * One app with no stated type, under each toolchain. `installed` has the package and `COMPILERS`.
+ */
 export async function testTypedApp(test: Test, installed: Project): Promise<void> {
   const versions = {
     '5.9': installed.path('node_modules/typescript5'),

@@ -84,13 +84,16 @@ function methodsOf(project: Project, controller: FoundController): ControllerMet
   const keyOf = (method: ts.MethodDeclaration): string | undefined =>
     identifierOf(method) ?? compiler.symbolsAt([method.name])[0]?.name
   const isCandidate = (method: ts.MethodDeclaration): boolean =>
-    method.getSourceFile().isDeclarationFile || syntax.decoratorsOf(method).length > 0
+    method.getSourceFile().isDeclarationFile
+      ? !syntax.hasModifier(method, 'AbstractKeyword')
+      : syntax.decoratorsOf(method).length > 0
   const names = new Set(members.toReversed().flat().filter(isCandidate).map(keyOf))
   const symbols = [...names]
     .map((name) =>
       name?.startsWith('__@') ? undefined : facts.propertyOf(controller.type, name ?? '')
     )
     .filter((symbol) => symbol !== undefined)
+    .filter(({ flags }) => !(flags & compiler.SymbolFlags.Optional))
   const calls = compiler.callsOf(compiler.typesOf(symbols))
   return symbols.map((symbol, index) => ({
     place: `${controller.name}.${symbol.name}`,

@@ -1,7 +1,8 @@
 import type ts from 'typescript'
 import type { DocData } from '../../types/from/typescript-data.js'
 
-// Comments are read from the text, since each version of TypeScript cuts and joins them its own way.
+// Comments are read from the text, since each version of TypeScript cuts and joins them its own
+// way.
 
 interface Comment {
   readonly text: string

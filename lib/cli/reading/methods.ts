@@ -111,7 +111,7 @@ export class MethodReader {
           (this.decorators.on(declaration).some(({ isRecorded }) => isRecorded) ||
             list.some((parameter) => this.decorators.on(parameter).length > 0))
         )
-      }) ?? (lists[0] as ts.ParameterDeclaration[])
+      }) ?? lists[0]
 
     return named.map((parameter, index) => {
       const own = lists[0]?.[index]
@@ -127,7 +127,9 @@ export class MethodReader {
     })
   }
 
-  /** Of a parameter that an override leaves out, with the type arguments that its class was given. */
+  /**
+   * Of a parameter that an override leaves out, with the type arguments that its class was given.
+   */
   #inheritedType(
     { controller, symbol }: ControllerMethod,
     parameter: ts.ParameterDeclaration

@@ -43,7 +43,9 @@ function dataOfEvents({ facts }: Project, item: ts.Type): readonly ts.Type[] {
   )
 }
 
-/** Takes a return type apart: what is sent whole, what is streamed, and whether it may be nothing. */
+/**
+ * Takes a return type apart: what is sent whole, what is streamed, and whether it may be nothing.
+ */
 export function resultOf(
   project: Project,
   returned: ts.Type,

@@ -3,7 +3,9 @@ import type { Described } from './described.js'
 import type { Project } from './project.js'
 import type { TypeReader } from './type-reader.js'
 
-/** Describes the classes that only a decorator names, as in `@Returns(Pet)` or `@Type(() => Cat)`. */
+/**
+ * Describes the classes that only a decorator names, as in `@Returns(Pet)` or `@Type(() => Cat)`.
+ */
 export function describeStatedClasses(project: Project, types: TypeReader): Described[] {
   const { compiler, consulted, facts, files, imports, syntax } = project
   const described: Described[] = []

@@ -20,7 +20,9 @@ const pascalCase = (text: string): string =>
 export class TypeNames {
   readonly #aliases = new Map<ts.Type, ts.Symbol>()
 
-  /** The compiler forgets an alias such as `type Pet = z.infer<…>`, so those in `files` are noted. */
+  /**
+   * The compiler forgets an alias such as `type Pet = z.infer<…>`, so those in `files` are noted.
+   */
   constructor(
     private readonly project: Project,
     files: readonly ts.SourceFile[]

@@ -87,7 +87,9 @@ export interface LiteralData {
   bigints?: string[]
 }
 
-/** With `class`, it is a subclass of Array, Set or Map, which only a resolver or converter makes. */
+/**
+ * With `class`, it is a subclass of Array, Set or Map, which only a resolver or converter makes.
+ */
 export type CollectionData<Ref = ClassGetter> = { class?: Ref } & (
   | { list: TypeData<Ref> }
   | { set: TypeData<Ref> }
