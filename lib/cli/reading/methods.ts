@@ -111,7 +111,9 @@ export class MethodReader {
           (this.decorators.on(declaration).some(({ isRecorded }) => isRecorded) ||
             list.some((parameter) => this.decorators.on(parameter).length > 0))
         )
-      }) ?? lists[0]
+      }) ??
+      lists[0] ??
+      []
 
     return named.map((parameter, index) => {
       const own = lists[0]?.[index]
