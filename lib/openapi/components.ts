@@ -26,7 +26,7 @@ export class Components {
     this.#toDialect = dialectOf(openapi)
   }
 
-  /** The schema in the document's version of OpenAPI. What it refers to is added to the document. */
+  /** The schema in the document's version of OpenAPI. What it refers to is added to it. */
   write(schema: Schema): Schema {
     const named = mapSchema(schema, (inner) => this.#withNames(inner))
     // A copy, since the host may edit its document.

@@ -1,8 +1,17 @@
+import { createHash } from 'node:crypto'
+import { cached } from '../values.js'
 import type { Schema } from './model.js'
+
+/** A definition's own text, and the definitions that it refers to, in order. */
+interface Outline {
+  readonly text: string
+  readonly references: readonly Definition[]
+}
 
 /** A schema that gets a name in the document. It is built on first use, so it can hold itself. */
 export class Definition {
   #schema: Schema | undefined
+  #outline: Outline | undefined
 
   /** `view` tells it from other definitions of the same type or schema, where they differ. */
   constructor(
@@ -15,21 +24,27 @@ export class Definition {
     return (this.#schema ??= this.build())
   }
 
-  /**
-   * The same for two definitions that say the same, with all that they refer to. To allow other
-   * keys aloud is the same as not to mention them.
-   */
+  /** The same for two definitions that say the same, with all that they refer to. */
   fingerprint(): string {
-    const reached: Definition[] = [this]
-    const replace = (key: string, value: unknown): unknown => {
-      if (key === 'additionalProperties' && value === true) return undefined
-      if (!(value instanceof Definition)) return value
-      return reached.includes(value) ? reached.indexOf(value) : reached.push(value) - 1
+    const positions = new Map<Definition, number>([[this, 0]])
+    const hash = createHash('sha256')
+    for (const definition of positions.keys()) {
+      const { text, references } = (definition.#outline ??= outlineOf(definition))
+      const found = references.map((each) => cached(positions, each, () => positions.size))
+      hash.update(text + found.join())
     }
-    let text = ''
-    for (const { name, schema } of reached) text += JSON.stringify([name, schema], replace)
-    return text
+    return hash.digest('base64')
   }
+}
+
+/** To allow other keys aloud is the same as not to mention them. */
+function outlineOf({ name, schema }: Definition): Outline {
+  const references: Definition[] = []
+  const text = JSON.stringify([name, schema], (key, value: unknown) => {
+    if (key === 'additionalProperties' && value === true) return undefined
+    return value instanceof Definition ? references.push(value) : value
+  })
+  return { text, references }
 }
 
 /** The schema with what it refers to in place of the reference. */

@@ -5,7 +5,7 @@ import { contentOf, TEXT } from './schema-parts.js'
 
 const INTEGER: Schema = { type: 'integer' }
 
-/** Nothing is required, since an exception handler or the host's error handler may answer instead. */
+/** Nothing is required, since an exception handler or the host's may answer instead. */
 function errorSchema(properties: Dictionary<Schema>): Schema {
   return { type: 'object', properties, additionalProperties: true }
 }

@@ -80,7 +80,7 @@ function boundFieldsOf(model: ObjectModel): Map<string, InputField> {
   }
 }
 
-/** A transform may give anything, unless it also runs on the way in, where rules judge its result. */
+/** A transform may give anything, unless it runs on the way in too, where rules judge it. */
 const isReplaced = ({ transforms, rules }: OutputField, { groups }: View): boolean =>
   transforms.some((each) => isChosen(each, groups) && (each.isOneWay || rules.length === 0))
 

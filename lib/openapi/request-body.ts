@@ -53,7 +53,7 @@ function contentFor(mediaTypes: readonly string[], mediaOf: (mediaType: string) 
 }
 
 function readableTypes(converters: readonly MessageConverter[]): string[] {
-  return [JSON_TYPE, ...converters.flatMap(({ read, mediaTypes }) => (read ? mediaTypes : []))]
+  return [JSON_TYPE, ...converters.flatMap((each) => (each.read ? each.mediaTypes : []))]
 }
 
 /** The body that `@RequestBody` or `@RequestEntity` takes. */

@@ -21,7 +21,7 @@ import type { TypeSchemas } from './type-schemas.js'
 const WITHOUT_BODY = [204, 205, 304]
 const BYTE_SOURCES: readonly Class[] = [Uint8Array, ArrayBuffer, Blob, Readable, ReadableStream]
 
-/** How a value at the top of a result is sent. Of `other`, such as a web Response, nothing is known. */
+/** How a value at the top of a result is sent. A web Response, for one, is `other`. */
 type Sending = 'text' | 'bytes' | 'data' | 'problem' | 'other'
 
 function sendingOf(node: TypeNode): Sending {
@@ -65,7 +65,7 @@ interface AnswerTypes {
   readonly items?: TypeNode | undefined
 }
 
-/** A stated type wins. The source still says whether it is that of one value, or of each of many. */
+/** A stated type wins. The source still says whether it is for one value or each of many. */
 function typesOf({ stated, source }: DeclaredResult, handler: HandlerMethod): AnswerTypes {
   if (!stated && !handler.writesBody) return {}
   if (!stated) return source ?? { body: emittedBodyOf(handler) }

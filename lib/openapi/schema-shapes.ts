@@ -72,8 +72,16 @@ export function isShallow(schema: Schema): boolean {
   )
 }
 
+/** The definitions from which no file can be reached. Entities tend to reach all the others. */
+const withoutBinary = new WeakSet<object>()
+
 export function holdsBinary(schema: Schema): boolean {
   const partsOf = (each: Schema): Schema[] =>
-    [branchesOf, itemsOf, valuesOf].flatMap((of) => of(each))
-  return reaches(schema, partsOf, ({ format }) => format === 'binary')
+    [...branchesOf(each), ...itemsOf(each), ...valuesOf(each)].filter(
+      ({ $ref }) => !withoutBinary.has($ref as object)
+    )
+  const seen = new Set<unknown>()
+  if (reaches(schema, partsOf, ({ format }) => format === 'binary', seen)) return true
+  for (const reference of seen) if (isObject(reference)) withoutBinary.add(reference)
+  return false
 }

@@ -27,7 +27,7 @@ export function mapValues<T, U>(
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, change(value, key)]))
 }
 
-/** A copy with each schema changed, from the innermost out. Data, as in `default`, is left alone. */
+/** A copy with each schema changed, from the innermost out. Data, as in `default`, is kept. */
 export function mapSchema(schema: Schema, change: (schema: Schema) => Schema): Schema {
   const mapInner = (inner: unknown): unknown =>
     Array.isArray(inner) ? inner.map(mapInner) : isObject(inner) ? mapSchema(inner, change) : inner

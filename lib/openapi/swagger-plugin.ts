@@ -23,7 +23,8 @@ export function refuseLateSwagger(app: FastifyInstance): void {
   if (hasSwaggerInAnyParent(app) && !isStatic) {
     throw new StartupError(
       'FST_MVC_HOST_SETUP',
-      `${SWAGGER} is registered after fastify-web-mvc, so it has not seen the controllers' routes. Register ${SWAGGER} first, before fastify-web-mvc`
+      `${SWAGGER} is registered after fastify-web-mvc, so it has not seen the controllers' ` +
+        `routes. Register ${SWAGGER} first, before fastify-web-mvc`
     )
   }
 }

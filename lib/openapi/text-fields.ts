@@ -69,6 +69,9 @@ function saysTheSame(fields: readonly TextField[], isRequired: boolean): boolean
   return isRequired ? needsSome : !needsSome || fields.length === 1
 }
 
+/** Objects that refer to each other would give a name for every path between them. */
+const MAX_FLATTENED_DEPTH = 4
+
 /** Lays an object out as names such as `pet.name`. */
 class Flattening {
   /** The definitions around the present one, so that a recursive type ends. */
@@ -100,7 +103,8 @@ class Flattening {
     const { properties, additionalProperties, items } = resolved(schema)
     const canBeJson = this.readsJson && !holdsBinary(schema)
     const isStruct = properties !== undefined && !isObject(additionalProperties)
-    if (canBeJson && (!isStruct || this.#isInside(schema))) return [whole]
+    const goesTooFar = this.#isInside(schema) || this.#around.length >= MAX_FLATTENED_DEPTH
+    if (canBeJson && (!isStruct || goesTooFar)) return [whole]
     // The first item stands for them all.
     if (isObject(items)) return this.fieldsOf(items, `${name}[0]`).map(asOptional)
 
