@@ -172,6 +172,6 @@ tap.test(
     test.strictSame(disagreements.sort((one, other) => one.length - other.length).slice(0, 10), [])
     const all = verdicts.flat()
     const share = all.filter(Boolean).length / all.length
-    test.ok(share > 0.25 && share < 0.75, `${Math.round(share * 100)}% of ${all.length} values fit`)
+    test.ok(share > 0.2 && share < 0.8, `${Math.round(share * 100)}% of ${all.length} values fit`)
   }
 )

@@ -77,15 +77,20 @@ const RUNNER_TEST = `
   test('answers', async () => writeFileSync('answers.json', JSON.stringify(await answers())), 120000)
 `
 
-/** A new class in a new file, a new required field, and a renamed class that the module imports. */
+/** A class and a controller in new files, a new required field, and a renamed class. */
 const EDITS = {
   'src/paging.ts': 'export class Paging { size = 20 }',
+  'src/more.ts': `import { RestController } from 'fastify-web-mvc'
+    @RestController() export class More {}`,
   'src/model.ts': (text: string) =>
     `import type { Paging } from './paging.js'\n${text}`
       .replace('q: string', 'q: string\n  page: Int\n  paging?: Paging')
       .replaceAll('SoldOut', 'Gone'),
   'src/controllers.ts': (text: string) => text.replaceAll('SoldOut', 'Gone'),
-  'src/app.ts': (text: string) => text.replace('page=2', 'page=2&paging.size=3')
+  'src/app.ts': (text: string) =>
+    `import { More } from './more.js'\n${text}`
+      .replace('[Shops]', '[Shops, More]')
+      .replace('page=2', 'page=2&paging.size=3')
 }
 
 const EDITED_ANSWERS = {

@@ -29,6 +29,17 @@ export class TypeFacts {
     return this.has(type, 'Object') && (objectFlags & this.compiler.ObjectFlags[flag]) !== 0
   }
 
+  /** Also true of an intersection whose discriminators conflict, which has no properties left. */
+  isNever(type: ts.Type): boolean {
+    if (!this.has(type, 'Intersection')) return this.has(type, 'Never')
+    const parts = this.partsOf(type)
+    return (
+      parts.every((part) => this.has(part, 'Object')) &&
+      this.propertiesOf(type).length === 0 &&
+      parts.some((part) => this.propertiesOf(part).length > 0)
+    )
+  }
+
   /** The members of a union; any other type alone. */
   alternativesOf(type: ts.Type): readonly ts.Type[] {
     return this.has(type, 'Union') ? this.compiler.membersOf(type) : [type]

@@ -113,7 +113,7 @@ export class TypeReader {
     const primitive = PRIMITIVES.find(([name]) => facts.has(type, name))
     if (primitive) return primitive[1]
     if (facts.has(type, 'Null')) return { values: [], nullable: true }
-    if (facts.has(type, 'Undefined', 'Void', 'Never')) return { values: [] }
+    if (facts.has(type, 'Undefined', 'Void') || facts.isNever(type)) return { values: [] }
     if (facts.has(type, 'TemplateLiteral', 'StringMapping')) {
       return { is: 'string', pattern: `^${templatePattern(this.project, type)}$` }
     }
@@ -189,6 +189,11 @@ export class TypeReader {
     if (parts.some(hasOpenBound)) {
       return unfit('constraint', 'a constraint needs a literal. Write one, as in Min<1>')
     }
+    // The items of `A[] & B[]` are both.
+    const isList = (part: ts.Type): boolean =>
+      /^(?:Readonly)?Array$/.test(facts.nameIn('platform', part) ?? '')
+    const [items] = parts.filter(isList).length > 1 ? compiler.indexSignaturesOf(type) : []
+    if (items) return constrained({ list: this.describe(items.value, usedAt) }, marks)
     for (const part of parts) {
       const base = facts.has(part, 'Object')
         ? (builtInType(project, part, usedAt, this.describe) ?? opaqueType(project, part))

@@ -85,7 +85,9 @@ export function unionType(
   describe: Describe
 ): Described {
   const { facts } = project
-  const present = types.filter((type) => !facts.has(type, 'Null', 'Undefined', 'Void', 'Never'))
+  const present = types.filter(
+    (type) => !facts.has(type, 'Null', 'Undefined', 'Void') && !facts.isNever(type)
+  )
   const booleans = present.filter((type) => facts.has(type, 'BooleanLiteral'))
   const isBoolean = new Set(booleans.map((type) => project.compiler.literalValueOf(type))).size > 1
   const rest = isBoolean ? present.filter((type) => !booleans.includes(type)) : present
