@@ -1,7 +1,10 @@
 import type { Target } from '../target.js'
+import { bareNames } from './bare-names.js'
+import { bigIntegers } from './big-integers.js'
 import { bindingPaths } from './binding-paths.js'
 import { dates } from './dates.js'
 import { urlencodedForms } from './forms.js'
+import { jsonValues } from './json-values.js'
 import { lists } from './lists.js'
 import { matrixVariables } from './matrix-variables.js'
 import { multipartBodies } from './multipart.js'
@@ -11,6 +14,9 @@ import { placeholders } from './placeholders.js'
 export const TARGETS: Record<string, Target> = {
   urlencodedForms,
   multipartBodies,
+  bareNames,
+  jsonValues,
+  bigIntegers,
   bindingPaths,
   pathPatterns,
   patternSyntax,

@@ -10,21 +10,30 @@ class Lists {
 
 const texts = textOf(['a', 'b', ',', ' ', '"', '\\', '[', '&', 'é'], 4, 1)
 const items = fc.array(texts, { minLength: 1, maxLength: 5 })
+/** A lone text that starts like a JSON list is read as one, and has a target of its own. */
+const loneTexts = texts.filter((text) => !/^ *\[ *["[]/.test(text))
 const pair = (name: string, value: string): [string, string] => [name, value]
 
 /** Each gives the pairs to send under a name, and the list that they stand for, split and whole. */
 type Spelling = (name: string) => [pairs: [string, string][], split: string[], whole?: string[]]
 
 const spellings = fc.oneof(
-  texts.map((text): Spelling => (name) => [
-    [pair(name, text)],
-    text.trim() === '' ? [] : text.trim().split(/ *, */),
-    [text]
-  ]),
-  items
-    .filter((all) => all.length > 1)
-    .map((all): Spelling => (name) => [all.map((item) => pair(name, item)), all]),
-  items.map((all): Spelling => (name) => [all.map((item) => pair(`${name}[]`, item)), all]),
+  fc
+    .tuple(loneTexts, fc.constantFrom('', '[]'))
+    .map(([text, suffix]): Spelling => (name) => [
+      [pair(name + suffix, text)],
+      text.trim() === '' ? [] : text.trim().split(/ *, */),
+      [text]
+    ]),
+  fc
+    .tuple(
+      items.filter((all) => all.length > 1),
+      fc.constantFrom('', '[]')
+    )
+    .map(([all, suffix]): Spelling => (name) => [
+      all.map((item) => pair(name + suffix, item)),
+      all
+    ]),
   fc
     .uniqueArray(fc.tuple(fc.nat(120), texts, fc.constantFrom('[#]', '.#', '[0#]')), {
       minLength: 1,
@@ -58,7 +67,7 @@ const routes = [
   )
 ]
 
-/** A parameter and a field read every spelling of a list alike, and a header splits only outside quotes. */
+/** A parameter and a field read each spelling of a list alike. A header splits outside quotes. */
 export const lists: Target = (parameters) =>
   withApp({ routes }, (app) =>
     fc.assert(
