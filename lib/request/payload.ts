@@ -7,9 +7,6 @@ import { quote } from '../values.js'
 import { ByteList } from './byte-list.js'
 import { lingerOnClose } from './linger.js'
 
-/** The methods whose body Fastify does not read, unless the host has said otherwise. */
-export const BODYLESS = ['GET', 'HEAD', 'TRACE']
-
 /** The request's key for its Payload. */
 export const PAYLOAD = Symbol('fastify-web-mvc.payload')
 
