@@ -25,7 +25,7 @@ export {
 export {
   Args,
   CookieValue,
-  Field,
+  createNamedValueAnnotation,
   MatrixVariable,
   ModelAttribute,
   OfType,
@@ -48,9 +48,13 @@ export type { HandlerMethod, MethodParameter } from './annotations/handler-metho
 export { route, type FunctionalRoute } from './mapping/functional-route.js'
 
 export { t, type TypeDescriptor, type ValueType } from './types/value-type.js'
-export { ConversionService, type Converter } from './conversion/conversion-service.js'
+export { ConversionService } from './binding/conversion-service.js'
+export type { Converter } from './conversion/converters.js'
+export { InvalidValueError } from './conversion/thrown.js'
+export { Field } from './types/field.js'
 export { MultipartFile } from './types/multipart-file.js'
-export { BindingResult, type FieldError } from './binding/binding-result.js'
+export { BindingResult } from './binding/binding-result.js'
+export type { FieldError } from './conversion/field-errors.js'
 export { WebDataBinder } from './binding/web-data-binder.js'
 
 export { RequestContext } from './request/request-context.js'
@@ -58,6 +62,7 @@ export { Model, RedirectAttributes, SessionStatus } from './request/model.js'
 export { HttpEntity } from './annotations/http-entity.js'
 export type { MessageConverter } from './request/message-converter.js'
 export type { ArgumentResolver } from './resolvers/argument-resolver.js'
+export { namedValueResolver, type NamedValueSource } from './resolvers/named-value.js'
 
 export { ResponseEntity } from './results/response-entity.js'
 export { ServerSentEvent } from './results/event-stream.js'

@@ -4,6 +4,7 @@ import type { HttpEntity } from './http-entity.js'
 import type { Unchecked } from '../values.js'
 import {
   builtIn,
+  ownAnnotation,
   type Annotation,
   type MethodAnnotation,
   type Records
@@ -24,18 +25,30 @@ export interface NamedValue {
 
 /** Picks the class-validator groups that apply, or turns validation off. */
 export interface Validation {
+  /** Default: every rule applies. */
   validate?: false | { groups: readonly string[] }
 }
 
+/** The options of `@RequestBody`. */
 export interface BodyOptions extends Validation {
+  /** The key of the body to take. Default: the whole body. */
+  name?: string
+  /** Default: the parameter's declared type. */
   type?: ValueType
+  /** Default: true, unless the parameter is optional. */
   required?: boolean
 }
+
+/** The options of `@ModelAttribute`. */
 export interface ModelAttributeOptions extends Validation {
+  /** The name in the model. Default: that of the type, with a small first letter. */
   name?: string
+  /** Default: the parameter's declared type. */
   type?: ValueType
+  /** With false, the request changes nothing in the object. */
   binding?: boolean
 }
+
 
 type StatedValue<Options> = Options extends { type: infer Type extends ValueType }
   ? ValueOf<Type>
@@ -63,7 +76,7 @@ export interface NamedValueDecorator<Options = NamedValue> {
   <const Stated extends ValueType | Options>(typeOrOptions: Stated): Annotation<Resolved<Stated>>
 }
 
-function toNamedOptions<Options extends { name?: string; type?: ValueType }>(
+export function toNamedOptions<Options extends { name?: string; type?: ValueType }>(
   first?: string | ValueType | Options,
   second?: ValueType | Options
 ): Options {
@@ -78,30 +91,70 @@ function namedValue<Options extends NamedValue = NamedValue>(
 }
 
 /**
+ * Makes an annotation of the application's own that is called as `@RequestParam` is. It is meant for
+ * `namedValueResolver`.
+ * @example const Claim = createNamedValueAnnotation('Claim')
+ */
+export function createNamedValueAnnotation(name: string): NamedValueDecorator & Records<NamedValue> {
+  return ownAnnotation<NamedValueDecorator, NamedValue>(name, toNamedOptions)
+}
+
+/**
  * A query or form parameter; with a map or class type and no name, all of them.
  * @example list(@RequestParam() page = 1, @RequestParam('tag', [String]) tags: string[])
  */
 export const RequestParam = namedValue('RequestParam')
 
-/** A variable of the mapping's path, or all of them. */
+/**
+ * A variable of the mapping's path, or all of them.
+ * @example @GetMapping('/pets/{id}') show(@PathVariable() id: number)
+ */
 export const PathVariable = namedValue('PathVariable')
 
-/** A `;name=value` pair in a path segment, or all of them. `pathVar` picks the segment. */
+/**
+ * A `;name=value` pair in a path segment, or all of them. `pathVar` picks the segment.
+ * @example @GetMapping('/cars/{make}') find(@MatrixVariable() color: string)
+ */
 export const MatrixVariable = namedValue<NamedValue & { pathVar?: string }>('MatrixVariable')
 
-/** A request header, or all of them. */
+/**
+ * A request header, or all of them.
+ * @example show(@RequestHeader('x-request-id') requestId: string)
+ */
 export const RequestHeader = namedValue('RequestHeader')
 
-/** A cookie, or all of them. */
-export const CookieValue = namedValue('CookieValue')
+/** The options of `@CookieValue`. */
+export interface CookieOptions extends NamedValue {
+  /** Verifies the signature through @fastify/cookie, and gives the value without it. */
+  signed?: boolean
+}
 
-/** An entry of `context.attributes`, else a decoration of the request. */
+/**
+ * A cookie, or all of them.
+ * @example show(@CookieValue('cart', { signed: true }) cartId: string)
+ */
+export const CookieValue = builtIn<
+  // With the plain call shapes too, it stays callable in a union with its kin.
+  NamedValueDecorator & NamedValueDecorator<CookieOptions>,
+  CookieOptions
+>('CookieValue', toNamedOptions)
+
+/**
+ * An entry of `context.attributes`, else a decoration of the request.
+ * @example list(@RequestAttribute() tenant: Tenant)
+ */
 export const RequestAttribute = namedValue('RequestAttribute')
 
-/** A value in the session of @fastify/session or @fastify/secure-session. */
+/**
+ * A value in the session of @fastify/session or @fastify/secure-session.
+ * @example pay(@SessionAttribute() cart: Cart)
+ */
 export const SessionAttribute = namedValue('SessionAttribute')
 
-/** A part of a multipart body: a file, text or JSON. */
+/**
+ * A part of a multipart body: a file, text or JSON.
+ * @example add(@RequestPart() photo: MultipartFile, @RequestPart() pet: Pet)
+ */
 export const RequestPart = namedValue<NamedValue & Validation>('RequestPart')
 
 /**
@@ -110,24 +163,28 @@ export const RequestPart = namedValue<NamedValue & Validation>('RequestPart')
  */
 export const Value = namedValue('Value')
 
-/** The request's body, converted, bound and validated. A String or Buffer is the raw body. */
-export const RequestBody = builtIn<
-  {
-    (): Annotation
-    <const Stated extends ValueType | BodyOptions>(
-      typeOrOptions: Stated | undefined
-    ): Annotation<Resolved<Stated>>
-  },
-  BodyOptions
->('RequestBody', optionsOf)
+/**
+ * The request's body, converted, bound and validated. A String or Buffer is the raw body. With a name,
+ * it is that key of the body.
+ * @example add(@RequestBody() pet: Pet)
+ * @example signUp(@RequestBody('user') user: NewUser)
+ */
+export const RequestBody = builtIn<NamedValueDecorator<BodyOptions>, BodyOptions>('RequestBody', toNamedOptions)
 
-/** For an `HttpEntity` parameter: the request's headers and its body, which may be absent. */
+/**
+ * For an `HttpEntity` parameter: the request's headers and its body, which may be absent.
+ * @example add(@RequestEntity(Pet) entity: HttpEntity<Pet>)
+ */
 export const RequestEntity = builtIn<
   <const Type extends ValueType>(bodyType: Type) => Annotation<HttpEntity<ValueOf<Type>>>,
   { bodyType: ValueType }
 >('RequestEntity', (bodyType: ValueType) => ({ bodyType }))
 
-/** On a parameter, an object bound from path variables and request parameters. On a method, a way to fill the model. */
+/**
+ * On a parameter, an object bound from path variables and request parameters. On a method, a way to
+ * fill the model.
+ * @example save(@ModelAttribute('owner') owner: Owner, result: BindingResult)
+ */
 export const ModelAttribute = builtIn<
   {
     (name?: string): Annotation & MethodAnnotation
@@ -138,19 +195,32 @@ export const ModelAttribute = builtIn<
   ModelAttributeOptions
 >('ModelAttribute', toNamedOptions)
 
-/** Whoever is signed in: `request.user`, or what the `principal` option gives. Without one the answer is 401. */
+/**
+ * Whoever is signed in: `request.user`, or what the `principal` option gives. Without one the answer
+ * is 401, before any other argument is looked at.
+ * @example profile(@Principal() user: User)
+ */
 export const Principal = builtIn<
   (options?: { required?: boolean }) => Annotation,
   { required?: boolean }
 >('Principal', (options: { required?: boolean } = {}) => options)
 
-/** Fastify's request. */
+/**
+ * Fastify's request.
+ * @example whoAmI(@Req() request: FastifyRequest)
+ */
 export const Req = builtIn<() => Annotation<FastifyRequest>, true>('Req', () => true)
 
-/** Fastify's reply. The method's return value still counts, unless the method sends the reply. */
+/**
+ * Fastify's reply. The method's return value still counts, unless the method sends the reply.
+ * @example show(@Res() reply: FastifyReply) { reply.header('x-cache', 'miss') }
+ */
 export const Res = builtIn<() => Annotation<FastifyReply>, true>('Res', () => true)
 
-/** States an otherwise bare parameter's type, where the compiler emits none or too little. */
+/**
+ * States an otherwise bare parameter's type, where the compiler emits none or too little.
+ * @example find(@OfType([Number]) ids?: number[])
+ */
 export const OfType = builtIn<
   <const Type extends ValueType>(type: Type) => Annotation<ValueOf<Type>>,
   { type: ValueType }
@@ -193,4 +263,4 @@ export const Args = builtIn<
   readonly ParameterEntry[]
 >('Args', (...parameters: ParameterEntry[]) => parameters)
 
-export { Field, type FieldOptions } from '../types/field.js'
+export { Field } from '../types/field.js'

@@ -1,7 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { listOf } from '../values.js'
 
-/** A request's headers and its body, as `@RequestEntity` gives them. */
+/**
+ * A request's headers and its body, as `@RequestEntity` gives them.
+ * @example add(@RequestEntity(Pet) { headers, body }: HttpEntity<Pet>)
+ */
 export class HttpEntity<T> {
   constructor(
     /** The request's headers. */

@@ -1,114 +1,88 @@
-import { nameStep } from '../conversion/rejection.js'
-import { coreOf } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
+import type { Converters } from '../conversion/converters.js'
+import { nameStep } from '../conversion/issue.js'
+import type { TypeNode } from '../types/node.js'
+import { alternativesOf } from '../types/traits.js'
 import { isObject, objectOf } from '../values.js'
 import type { BindingRun } from './binding-run.js'
-import { declaresFields } from './class-model.js'
 import { FieldPatterns, type Progress } from './field-patterns.js'
-import { stepInto, type Step } from './paths.js'
+import { Paths, stepText, type Step } from './paths.js'
 import type { BinderRules } from './web-data-binder.js'
 
-/** Where a path stands with the allowed and with the disallowed patterns. */
-interface Standing {
+/** How far a path has come in the allowed and in the disallowed patterns. */
+export interface FilterProgress {
   readonly allowed: Progress
   readonly disallowed: Progress
 }
 
-/** Whether the value is of the kind that the type has parts for. Any other is left for the reader to refuse. */
-function hasParts(value: object, type: ValueType): boolean {
-  const shape = coreOf(type)
-  if (shape.is === 'schema' || shape.is === 'unknown') return true
-  return (
-    shape.is !== 'scalar' &&
-    (shape.is !== 'class' || declaresFields(shape.type)) &&
-    Array.isArray(value) === (shape.is === 'list')
-  )
+/** An object with nothing left stays as an empty one, so that its neighbours keep their indexes. */
+function emptied(item: unknown): unknown {
+  if (!isObject(item)) return undefined
+  return Array.isArray(item) ? [] : {}
 }
 
 /** A binder's allowed and disallowed fields. As in Spring, the disallowed ones match in any letter case. */
 export class FieldFilter {
+  /** Whether JSON must be walked before it is bound. */
+  readonly restricts: boolean
+  readonly paths: Paths
   readonly #allowed: FieldPatterns
   readonly #disallowed: FieldPatterns
-  readonly #start: Standing
+  readonly #start: FilterProgress
 
-  constructor(private readonly rules: BinderRules) {
-    this.#allowed = new FieldPatterns(rules.allowed, false)
-    this.#disallowed = new FieldPatterns(rules.disallowed, true)
-    this.#start = {
-      allowed: rules.allowed.length === 0 || this.#allowed.start,
-      disallowed: this.#disallowed.start
-    }
+  constructor(private readonly rules: BinderRules, private readonly converters: Converters) {
+    const { allowed, disallowed, ignoresUnknown } = rules
+    this.restricts = allowed.length > 0 || disallowed.length > 0 || !ignoresUnknown
+    this.paths = new Paths(converters)
+    this.#allowed = new FieldPatterns(allowed, false)
+    this.#disallowed = new FieldPatterns(disallowed, true)
+    this.#start = { allowed: allowed.length === 0 || this.#allowed.start, disallowed: this.#disallowed.start }
   }
 
-  /** Whether JSON must be walked before it is bound. */
-  get restricts(): boolean {
-    return (
-      this.rules.allowed.length > 0 ||
-      this.rules.disallowed.length > 0 ||
-      !this.rules.ignoresUnknown
-    )
-  }
-
-  permits(steps: readonly Step[]): boolean {
-    const { allowed, disallowed } = steps.reduce(
-      (standing, step) => this.#after(standing, step),
-      this.#start
-    )
-    return allowed === true && disallowed !== true
+  progressAfter(steps: readonly Step[]): FilterProgress {
+    return this.restricts ? steps.reduce((progress, step) => this.#after(progress, step), this.#start) : this.#start
   }
 
   reportUnknown(run: BindingRun, name: string, value: unknown): void {
-    if (!this.rules.ignoresUnknown)
-      run.report(nameStep(name), 'unknownField', 'is not a known field', value)
+    if (!this.rules.ignoresUnknown) run.report({ path: nameStep(name), code: 'unknownField', params: {}, value })
   }
 
   /** Parsed JSON with only what may bind. The input is not changed. */
-  prune(
-    value: unknown,
-    type: ValueType,
-    run: BindingRun,
-    standing = this.#start,
-    depth = 0
-  ): unknown {
-    const { allowed, disallowed } = standing
+  prune(value: unknown, node: TypeNode, run: BindingRun, progress = this.#start, depth = 0): unknown {
+    const { allowed, disallowed } = progress
     if (disallowed === true) return undefined
     const isWhole = depth === 0 || allowed === true
-    const isSettled =
-      allowed === true &&
-      disallowed.length === 0 &&
-      (this.rules.ignoresUnknown || coreOf(type).is === 'unknown')
-    if (isSettled || !isObject(value) || !hasParts(value, type)) return isWhole ? value : undefined
+    const isSettled = allowed === true && disallowed.length === 0 && (this.rules.ignoresUnknown || node.kind === 'unknown')
+    if (isSettled || !isObject(value) || !this.#hasParts(value, node)) return isWhole ? value : undefined
 
     const inner = run.descend(depth)
     const prunePart = (key: string, part: unknown): unknown => {
-      const step = stepInto(type, key)
+      const step = this.paths.stepInto(node, key)
       if (!step) return this.reportUnknown(run, key, part)
       const mark = run.issues.length
-      const pruned = this.prune(part, step.type, run, this.#after(standing, step), inner)
-      run.nest(mark, step.text)
+      const pruned = this.prune(part, step.type, run, this.#after(progress, step), inner)
+      if (run.issues.length !== mark) run.nest(mark, stepText(step))
       return pruned
     }
 
     if (Array.isArray(value)) {
       const items = value.map((item, index) => prunePart(String(index), item))
       if (!isWhole && items.every((item) => item === undefined)) return undefined
-      // An object with nothing left stays as an empty one, so that its neighbours keep their indexes.
-      const emptied = (item: unknown): unknown =>
-        isObject(item) ? (Array.isArray(item) ? [] : {}) : undefined
-      return items
-        .map((item, index) => (item === undefined ? emptied(value[index]) : item))
-        .filter((item) => item !== undefined)
+      return items.map((item, index) => (item === undefined ? emptied(value[index]) : item)).filter((item) => item !== undefined)
     }
-    const kept = Object.entries(value)
-      .map(([key, part]) => [key, prunePart(key, part)] as const)
-      .filter(([, part]) => part !== undefined)
+    const kept = Object.entries(value).map(([key, part]) => [key, prunePart(key, part)] as const).filter(([, part]) => part !== undefined)
     return kept.length === 0 && !isWhole ? undefined : objectOf(kept)
   }
 
-  #after({ allowed, disallowed }: Standing, step: Step): Standing {
-    return {
-      allowed: this.#allowed.after(allowed, step),
-      disallowed: this.#disallowed.after(disallowed, step)
-    }
+  /** Whether the value is of a kind that the type has parts for. Any other is left for the reader to refuse. */
+  #hasParts(value: object, node: TypeNode): boolean {
+    return alternativesOf(node).some((member) => {
+      if (member.kind === 'schema' || member.kind === 'unknown') return true
+      if (Array.isArray(value)) return member.kind === 'list' || member.kind === 'tuple'
+      return member.kind === 'map' || this.converters.readsFields(member)
+    })
+  }
+
+  #after({ allowed, disallowed }: FilterProgress, step: Step): FilterProgress {
+    return { allowed: this.#allowed.after(allowed, step), disallowed: this.#disallowed.after(disallowed, step) }
   }
 }

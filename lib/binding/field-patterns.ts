@@ -1,5 +1,6 @@
 import { StartupError } from '../errors.js'
-import { parsePath, type Step } from './paths.js'
+import { parsePath } from './path-syntax.js'
+import type { Step } from './paths.js'
 
 // A pattern is a list of character codes and these. A key may hold any character, so none can mark where a step starts.
 const STEP = -1

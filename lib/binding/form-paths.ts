@@ -1,62 +1,87 @@
-import { outlineOf } from '../conversion/schema-outline.js'
-import { coreOf } from '../conversion/shape.js'
 import { noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
-import type { ValueType } from '../types/value-type.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
-import { listOf, memoize, type Dictionary } from '../values.js'
+import type { TypeNode } from '../types/node.js'
+import { alternativesOf } from '../types/traits.js'
+import { memoize, type Dictionary } from '../values.js'
 import type { BindingRun } from './binding-run.js'
 import type { FieldFilter } from './field-filter.js'
-import { parsePath, stepInto, stepsInto, type Step } from './paths.js'
+import { filterEmbedded, type FilteredPlace } from './filtered-json.js'
+import { isPlainSpelling, parsePath } from './path-syntax.js'
+import { pathText, type Step } from './paths.js'
 
-/** The flat values that one object is bound from. */
+/** The flat values that one value is bound from. */
 export interface FormValues {
   /** Their names are paths, and may be markers. */
   readonly parameters: readonly Dictionary<TextInput>[]
   /** These win over parameters, and one that is no field is never an error. */
   readonly overrides?: Dictionary<TextInput>
+  /** Tells a name that had no equals sign. It is asked only about an empty value. */
+  readonly origin?: { isBare(name: string): boolean }
 }
 
 /** What one name in a form does. */
 interface Entry {
-  readonly role: 'value' | 'item' | 'default' | 'marker' | 'unknown' | 'filtered'
+  readonly role: 'value' | 'default' | 'marker' | 'unknown' | 'ignored'
   readonly keys: readonly string[]
+  readonly isPlain?: boolean
+  /** Whether the name ends in `[]`. */
+  readonly appends?: boolean
+  /** Set where a binder's patterns have a say in what the value holds. */
+  readonly filtered?: FilteredPlace
 }
 
 const UNKNOWN: Entry = { role: 'unknown', keys: [] }
-const FILTERED: Entry = { role: 'filtered', keys: [] }
+const IGNORED: Entry = { role: 'ignored', keys: [] }
 const MARKERS: Partial<Record<string, Entry['role']>> = { _: 'marker', '!': 'default' }
+
+function nodeAt(root: TextTree, { keys }: Entry): TextTree {
+  let node = root
+  for (const key of keys) node = node.child(key)
+  return node
+}
+
+const hasParts = (type: TypeNode): boolean =>
+  alternativesOf(type.kind === 'schema' ? type.outline : type).some(({ kind }) => ['object', 'map', 'list', 'tuple'].includes(kind))
 
 /** Sorts a form's names into a tree, keeping only those that lead to declared fields. */
 export class FormPaths {
   readonly #entryOf = memoize((name) => this.#classify(name))
+  /** The keys of the name that the value has in the form. None where the form is the value. */
+  readonly #prefix: readonly string[]
 
   constructor(
-    private readonly type: ValueType,
+    private readonly type: TypeNode,
     private readonly filter: FieldFilter,
-    private readonly limits: Limits
-  ) {}
+    private readonly limits: Limits,
+    private readonly name?: string
+  ) {
+    this.#prefix = name === undefined ? [] : (parsePath(name)?.keys ?? [name])
+  }
 
-  toTree({ parameters, overrides }: FormValues, run: BindingRun): TextTree {
+  toTree({ parameters, overrides, origin }: FormValues, run: BindingRun): TextTree {
     const root = new TextTree()
-    root.children = noChildren()
+    const [first] = this.#prefix
+    if (first === undefined) root.children = noChildren()
     let defaults: [Entry, TextInput][] | undefined
     for (const values of parameters) {
       for (const name in values) {
+        if (first !== undefined && !name.includes(first)) continue
         const entry = this.#entryOf(name)
-        const value = values[name] as TextInput
-        if (entry.role === 'value') nodeAt(root, entry).add(value)
-        else if (entry.role === 'item') nodeAt(root, entry).add(listOf(value))
-        else if (entry.role === 'marker') nodeAt(root, entry).isMarked = true
+        const sent = values[name] as TextInput
+        const value = entry.filtered ? filterEmbedded(sent, entry.filtered, this.filter, run) : sent
+        if (value === undefined) continue
+        if (entry.role === 'value') {
+          const node = nodeAt(root, entry)
+          node.isBare = node.value === undefined && value === '' && origin?.isBare(name) === true
+          node.isList ||= entry.appends === true
+          node.add(value, entry.isPlain === true)
+        } else if (entry.role === 'marker') nodeAt(root, entry).isMarked = true
         else if (entry.role === 'default') (defaults ??= []).push([entry, value])
         else if (entry.role === 'unknown') this.filter.reportUnknown(run, name, value)
       }
     }
-    for (const name in overrides) {
-      const entry = this.#entryOf(name)
-      if (entry.role === 'value' && this.#isDeclared(entry.keys[0] as string))
-        Object.assign(nodeAt(root, entry), { value: overrides[name], children: undefined })
-    }
+    for (const name in overrides) this.#override(root, name, overrides[name] as TextInput)
     for (const [entry, value] of defaults ?? []) {
       const node = nodeAt(root, entry)
       if (node.children === undefined) node.value ??= value
@@ -64,41 +89,70 @@ export class FormPaths {
     return root
   }
 
+  #override(root: TextTree, name: string, value: TextInput): void {
+    const entry = this.#entryOf(name)
+    const isAllowed = entry.role === 'value' && (entry.filtered?.progress.allowed ?? true) === true
+    if (isAllowed && this.#isDeclared(entry.keys[0] as string)) Object.assign(nodeAt(root, entry), { value, children: undefined, isBare: false, isList: false })
+  }
+
   /** A schema is given every name, but only its own properties count as fields. */
   #isDeclared(key: string): boolean {
-    const shape = coreOf(this.type)
-    return shape.is === 'schema'
-      ? outlineOf(shape.schema).properties.has(key)
-      : stepInto(this.type, key) !== undefined
+    const { type } = this
+    if (type.kind === 'map') return true
+    return alternativesOf(type.kind === 'schema' ? type.outline : type).some(
+      (member) => member.kind === 'object' && this.filter.paths.stepInto(member, key)?.field !== undefined
+    ) || (type.kind === 'union' && key === type.discriminator?.name)
   }
 
   #classify(name: string): Entry {
+    if (this.name !== undefined) return this.#classifyBelowName(name)
     const marker = MARKERS[name.charAt(0)]
-    const ownKey = parsePath(name)?.keys[0] ?? name
-    const isMarker = marker !== undefined && !this.#isDeclared(ownKey) && !this.#isDeclared(name)
-    const marked = isMarker ? this.#stepsOf(name.slice(1)) : undefined
-    const isUsedAsMarker = marked !== undefined && this.#isDeclared(marked[0]?.key as string)
-    const steps = isUsedAsMarker ? marked : this.#stepsOf(name)
-    if (!steps) return isMarker ? FILTERED : UNKNOWN
-    if (!this.filter.permits(steps)) return FILTERED
+    const isMarker = marker !== undefined && !this.#isDeclared(parsePath(name)?.keys[0] ?? name) && !this.#isDeclared(name)
+    const marked = isMarker ? this.#stepsOf(this.#keysOf(name.slice(1))) : undefined
+    if (marker && marked && this.#isDeclared(marked[0]?.key as string)) return this.#entry(marker, marked, name, [])
+    const keys = this.#keysOf(name)
+    const steps = this.#stepsOf(keys)
+    if (!steps) return isMarker ? IGNORED : UNKNOWN
+    return this.#entry('value', steps, name, keys as string[])
+  }
+
+  #classifyBelowName(name: string): Entry {
+    const prefix = this.#prefix
+    const marker = name === this.name ? undefined : MARKERS[name.charAt(0)]
+    const isBelow = (keys: readonly string[] | undefined): boolean => prefix.every((key, index) => keys?.[index] === key)
+    const own = name === this.name ? prefix : parsePath(name)?.keys
+    const isMarker = marker !== undefined && !isBelow(own)
+    const keys = isMarker ? parsePath(name.slice(1))?.keys : own
+    // A marker is for a field. The value itself has its default.
+    if (!keys || !isBelow(keys) || (isMarker && keys.length === prefix.length)) return IGNORED
+    const steps = this.#stepsOf(keys.slice(prefix.length))
+    if (!steps) return isMarker || !hasParts(this.type) ? IGNORED : UNKNOWN
+    return this.#entry(isMarker ? marker : 'value', steps, name, keys)
+  }
+
+  #entry(role: Entry['role'], steps: readonly Step[], name: string, sentKeys: readonly string[]): Entry {
+    const progress = this.filter.progressAfter(steps)
+    const type = steps.at(-1)?.type ?? this.type
+    const mayHoldJson = this.filter.restricts && role !== 'marker' && (hasParts(type) || type.kind === 'unknown')
+    if (progress.disallowed === true || (progress.allowed !== true && !mayHoldJson)) return IGNORED
     return {
-      role: isUsedAsMarker ? (marker as Entry['role']) : name.endsWith('[]') ? 'item' : 'value',
-      keys: steps.map(({ key }) => key)
+      role,
+      keys: steps.map(({ key }) => key),
+      isPlain: isPlainSpelling(name, sentKeys),
+      appends: name.endsWith('[]'),
+      filtered: mayHoldJson ? { type, progress, path: pathText(steps), depth: steps.length } : undefined
     }
   }
 
-  #stepsOf(name: string): Step[] | undefined {
-    // A field's own name may hold dots or brackets.
-    const isWholeName = coreOf(this.type).is !== 'map' && this.#isDeclared(name)
-    const keys = isWholeName ? [name] : parsePath(name)?.keys
-    if (keys && keys.length > this.limits.depth && stepInto(this.type, keys[0] as string))
-      throw limitError('depth', this.limits)
-    return keys && stepsInto(this.type, keys)
+  /** A field's own name may hold dots or brackets. */
+  #keysOf(name: string): readonly string[] | undefined {
+    return this.type.kind !== 'map' && this.#isDeclared(name) ? [name] : parsePath(name)?.keys
   }
-}
 
-function nodeAt(root: TextTree, { keys }: Entry): TextTree {
-  let node = root
-  for (const key of keys) node = node.child(key)
-  return node
+  #stepsOf(keys: readonly string[] | undefined): Step[] | undefined {
+    if (!keys) return undefined
+    const { paths } = this.filter
+    if (keys.length > this.limits.depth && paths.stepInto(this.type, keys[0] as string)) throw limitError('depth', this.limits)
+    return paths.stepsInto(this.type, keys)
+  }
 }

@@ -1,20 +1,20 @@
 import { classOf, isObject, isPlainObject, setOwn, type Class, type Dictionary } from '../values.js'
-import { declaresFields } from './class-model.js'
+import type { TypeGraph } from '../types/graph.js'
 
 /** The class of an object whose fields a form may edit. */
-function editableClassOf(value: object): Class | undefined {
+function editableClassOf(value: object, graph: TypeGraph): Class | undefined {
   const type = isPlainObject(value) ? Object : (classOf(value) as Class)
-  return type === Object || declaresFields(type) ? type : undefined
+  return type === Object || graph.modelOf(type).bindsBy !== 'nothing' ? type : undefined
 }
 
 /** A copy of all that a form could edit in the value. */
-function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
+function copyOf(value: unknown, graph: TypeGraph, copies = new Map<object, object>()): unknown {
   if (!isObject(value)) return value
-  if (Array.isArray(value)) return value.map((item) => copyOf(item, copies))
-  if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, copies)))
+  if (Array.isArray(value)) return value.map((item) => copyOf(item, graph, copies))
+  if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, graph, copies)))
   if (value instanceof Map)
-    return new Map([...value].map(([key, item]) => [key, copyOf(item, copies)]))
-  const type = editableClassOf(value)
+    return new Map([...value].map(([key, item]) => [key, copyOf(item, graph, copies)]))
+  const type = editableClassOf(value, graph)
   if (copies.has(value) || !type) return copies.get(value) ?? value
   // Private members exist only in what the constructor made.
   const copy = (
@@ -24,7 +24,7 @@ function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
   for (const key of Object.keys(copy))
     if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
   for (const [key, item] of Object.entries(value))
-    if (item !== undefined) setOwn(copy, key, copyOf(item, copies))
+    if (item !== undefined) setOwn(copy, key, copyOf(item, graph, copies))
   return copy
 }
 
@@ -35,16 +35,18 @@ function copyOf(value: unknown, copies = new Map<object, object>()): unknown {
 export class InitialValues {
   readonly #objects = new WeakSet<object>()
 
+  constructor(private readonly graph: TypeGraph) {}
+
   add(value: unknown): void {
     if (!isObject(value) || this.#objects.has(value)) return
     const isCollection = Array.isArray(value) || value instanceof Set || value instanceof Map
-    if (!isCollection && !editableClassOf(value)) return
+    if (!isCollection && !editableClassOf(value, this.graph)) return
     this.#objects.add(value)
     for (const item of isCollection ? value.values() : Object.values(value)) this.add(item)
   }
 
   /** The value itself, or a copy if it is shared. */
   editable(value: unknown): unknown {
-    return isObject(value) && this.#objects.has(value) ? copyOf(value) : value
+    return isObject(value) && this.#objects.has(value) ? copyOf(value, this.graph) : value
   }
 }

@@ -1,118 +1,100 @@
-import { indexStep, keyStep, nameStep } from '../conversion/rejection.js'
-import { coreOf, isSameType } from '../conversion/shape.js'
+import type { Converters } from '../conversion/converters.js'
+import { indexStep, keyStep, nameStep } from '../conversion/issue.js'
 import { isIndex } from '../conversion/text-tree.js'
-import { t, type ValueType } from '../types/value-type.js'
-import { declaresFields, modelOf, type FieldModel } from './class-model.js'
-
-/** The steps of a name such as `pets[0].name`. */
-export interface ParsedPath {
-  readonly keys: readonly string[]
-  /** Whether it ends in `[]`. */
-  readonly appends: boolean
-}
-
-/** The index of the `]` that ends the bracket at `open`, or -1. A quoted key may hold brackets. */
-function closingBracket(name: string, open: number): number {
-  const mark = name[open + 1]
-  if (mark !== "'" && mark !== '"') return name.indexOf(']', open)
-  const end = name.indexOf(`${mark}]`, open + 2)
-  return end === -1 ? -1 : end + 1
-}
-
-/** Reads every spelling of a path. Undefined for a malformed one. */
-export function parsePath(name: string): ParsedPath | undefined {
-  const appends = name.endsWith('[]')
-  const path = appends ? name.slice(0, -2) : name
-  const keys: string[] = []
-  for (let position = 0; position < path.length;) {
-    if (path[position] === '[') {
-      const close = closingBracket(path, position)
-      if (close === -1) return undefined
-      const isQuoted = path[position + 1] === "'" || path[position + 1] === '"'
-      keys.push(isQuoted ? path.slice(position + 2, close - 1) : path.slice(position + 1, close))
-      position = close + 1
-    } else {
-      if (position > 0 && path[position++] !== '.') return undefined
-      const start = position
-      while (position < path.length && path[position] !== '.' && path[position] !== '[') position++
-      if (position === start) return undefined
-      keys.push(path.slice(start, position))
-    }
-  }
-  return keys.length > 0 ? { keys, appends } : undefined
-}
+import { scalarNode, UNKNOWN, type InputField, type ObjectNode, type TypeNode, type UnionNode } from '../types/node.js'
+import { STRING } from '../types/scalars.js'
+import { isSameType } from '../types/traits.js'
+import { withoutLeadingZeros } from './path-syntax.js'
 
 /** One step into a type. */
 export interface Step {
   /** The key in canonical form. */
   readonly key: string
-  /** The step as an error shows it: `.name`, `[0]` or `[key]`. */
-  readonly text: string
-  readonly type: ValueType
+  readonly type: TypeNode
+  /** How an error shows it: `.name`, `[0]` or `[key]`. */
+  readonly style: 'name' | 'index' | 'key'
+  /** Whether it goes into a list, or may. */
   readonly isIndex?: boolean
-  readonly field?: FieldModel
+  readonly field?: InputField
 }
 
-const withoutLeadingZeros = (index: string): string => index.replace(/^0+(?=\d)/, '')
-
-function fieldStep(field: FieldModel | undefined): Step | undefined {
-  return field && { key: field.name, text: `.${field.name}`, type: field.type, field }
-}
-
-/** Undefined where the type has nothing under the key. */
-export function stepInto(type: ValueType, key: string): Step | undefined {
-  const shape = coreOf(type)
-  switch (shape.is) {
-    case 'class':
-      return declaresFields(shape.type) ? fieldStep(modelOf(shape.type).fields.get(key)) : undefined
-    case 'map':
-      return { key, text: keyStep(key), type: shape.item }
-    case 'list': {
-      // A key that is no index is kept, for the list's reader to refuse.
-      if (!isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
-      return {
-        key: withoutLeadingZeros(key),
-        text: indexStep(Number(key)),
-        type: shape.item,
-        isIndex: true
-      }
-    }
-    case 'union': {
-      if (key === shape.property) return { key, text: `.${key}`, type: String }
-      const [field, ...others] = [...shape.variants.values()].flatMap(
-        (variant) => modelOf(variant).fields.get(key) ?? []
-      )
-      // Where the variants disagree, all paths pass, and the reader of the chosen one takes what it declares.
-      return (
-        field &&
-        fieldStep(
-          others.every((other) => isSameType(other.type, field.type))
-            ? field
-            : { ...field, type: t.unknown }
-        )
-      )
-    }
-    case 'schema':
-    case 'unknown':
-      if (isIndex(key)) return { key, text: keyStep(key), type: t.unknown, isIndex: true }
-      return key === '__proto__' ? undefined : { key, text: nameStep(key), type: t.unknown }
-    default:
-      return undefined
-  }
-}
-
-/** The steps for the keys, or undefined where they leave the declared fields. */
-export function stepsInto(type: ValueType, keys: readonly string[]): Step[] | undefined {
-  const steps: Step[] = []
-  for (const key of keys) {
-    const step = stepInto(steps.at(-1)?.type ?? type, key)
-    if (!step) return undefined
-    steps.push(step)
-  }
-  return steps
+export function stepText({ key, style, field }: Step): string {
+  if (style === 'name') return field ? `.${key}` : nameStep(key)
+  return style === 'index' ? indexStep(Number(key)) : keyStep(key)
 }
 
 /** The canonical spelling, with a leading dot for a field. */
 export function pathText(steps: readonly Step[]): string {
-  return steps.map(({ text }) => text).join('')
+  return steps.map(stepText).join('')
+}
+
+function itemStep(key: string, typeAt: (index: number) => TypeNode | undefined): Step {
+  // A key that is no index is kept, for the list's reader to refuse.
+  if (!isIndex(key)) return { key, style: 'key', type: UNKNOWN, isIndex: true }
+  return { key: withoutLeadingZeros(key), style: 'index', type: typeAt(Number(key)) ?? UNKNOWN, isIndex: true }
+}
+
+function untypedStep(key: string): Step | undefined {
+  if (isIndex(key)) return { key, style: 'key', type: UNKNOWN, isIndex: true }
+  return key === '__proto__' ? undefined : { key, style: 'name', type: UNKNOWN }
+}
+
+/** Follows keys into types. */
+export class Paths {
+  constructor(private readonly converters: Converters) {}
+
+  /** Undefined where the type has nothing under the key. */
+  stepInto(node: TypeNode, key: string): Step | undefined {
+    switch (node.kind) {
+      case 'object':
+        return this.#intoObject(node, key)
+      case 'map':
+        return { key, style: 'key', type: node.value }
+      case 'list':
+        return itemStep(key, () => node.item)
+      case 'tuple':
+        return itemStep(key, (index) => node.items[index] ?? node.rest)
+      case 'union':
+        return this.#intoUnion(node, key)
+      case 'schema':
+      case 'unknown':
+        return untypedStep(key)
+      case 'scalar':
+      case 'literal':
+      case 'opaque':
+        return undefined
+    }
+  }
+
+  /** The steps for the keys, or undefined where they leave the declared fields. */
+  stepsInto(node: TypeNode, keys: readonly string[]): Step[] | undefined {
+    const steps: Step[] = []
+    let type = node
+    for (const key of keys) {
+      const step = this.stepInto(type, key)
+      if (!step) return undefined
+      steps.push(step)
+      type = step.type
+    }
+    return steps
+  }
+
+  #intoObject(node: ObjectNode, key: string): Step | undefined {
+    if (!this.converters.readsFields(node)) return undefined
+    const { model } = node
+    const field = model.input().fields.get(key)
+    if (field) return { key, style: 'name', type: field.type, field }
+    return model.rest && model.bindsBy === 'signature' ? { key, style: 'key', type: model.rest } : undefined
+  }
+
+  #intoUnion({ members, discriminator }: UnionNode, key: string): Step | undefined {
+    if (key === discriminator?.name && !discriminator.isField) return { key, style: 'name', type: scalarNode(STRING) }
+    const all = members.flatMap((member) => this.stepInto(member, key) ?? [])
+    // A list takes any key, only to refuse it.
+    const keyed = all.filter((step) => !step.isIndex || isIndex(key))
+    const hasObjects = members.some(({ kind }) => kind === 'object')
+    const [step, ...others] = hasObjects || keyed.length > 0 ? keyed : all
+    // Where the members disagree, all paths pass, and the reader of the chosen one takes what it declares.
+    return step && others.some((other) => !isSameType(other.type, step.type)) ? { ...step, type: UNKNOWN } : step
+  }
 }

@@ -1,4 +1,4 @@
-import type { Converter } from '../conversion/conversion-service.js'
+import type { Converter } from '../conversion/converters.js'
 import type { MaybePromise } from '../eventually.js'
 import type { Unchecked } from '../values.js'
 import type { BindingResult } from './binding-result.js'
@@ -15,7 +15,10 @@ export interface BinderRules {
   readonly validators: Validator[]
 }
 
-/** What an `@InitBinder` method sets up. Fields go by their names in the request. */
+/**
+ * What an `@InitBinder` method sets up. Fields go by their names in the request.
+ * @example @InitBinder('owner') setUp(binder: WebDataBinder) { binder.setDisallowedFields('id') }
+ */
 export class WebDataBinder {
   /** @internal */
   readonly rules: BinderRules = {

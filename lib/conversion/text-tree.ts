@@ -1,4 +1,4 @@
-import { listOf, objectOf, setOwn, type Dictionary } from '../values.js'
+import { listOf, setOwn, type Dictionary } from '../values.js'
 import type { MultipartFile } from '../types/multipart-file.js'
 
 /** One value of a form. */
@@ -30,6 +30,11 @@ export function isIndex(key: string): boolean {
   return /^\d+$/.test(key)
 }
 
+export function hasOnlyIndexes(children: Dictionary<TextTree> | undefined): boolean {
+  for (const key in children) if (!isIndex(key)) return false
+  return true
+}
+
 function Children(): void {
   /* Inherits nothing, like Object.create(null), at a third of its size. */
 }
@@ -54,6 +59,11 @@ export class TextTree {
   children: Dictionary<TextTree> | undefined = undefined
   /** Set by a `_name` marker: the field was on the form, even if nothing came for it. */
   isMarked = false
+  /** Set where a name ended in `[]`, so that even one value is a list. */
+  isList = false
+  /** Set where the value is empty because the name had no equals sign. */
+  isBare = false
+  #hasPlainValue = false
   #gathered: TextValue[] | undefined = undefined
 
   constructor(value?: TextInput) {
@@ -67,14 +77,23 @@ export class TextTree {
     return child
   }
 
-  add(input: TextInput): void {
+  /** What was sent in the plain spelling of the path comes first, so that no other can take its place. */
+  add(input: TextInput, isPlain: boolean): void {
+    const comesFirst = isPlain && !this.#hasPlainValue
+    this.#hasPlainValue ||= isPlain
     if (this.value === undefined) {
       this.value = input
-      return
+    } else if (comesFirst) {
+      this.value = this.#gathered = [...listOf(input), ...listOf(this.value)]
+    } else {
+      // A list of its own, since the first input may be the request's.
+      this.value = this.#gathered ??= [...listOf(this.value)]
+      for (const item of listOf(input)) this.#gathered.push(item)
     }
-    // A list of its own, since the first input may be the request's.
-    this.value = this.#gathered ??= [...listOf(this.value)]
-    for (const item of listOf(input)) this.#gathered.push(item)
+  }
+
+  get isEmpty(): boolean {
+    return this.value === undefined && this.children === undefined
   }
 
   /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
@@ -109,14 +128,18 @@ export class TextTree {
 
   /** As plain data, for a reader that has no type to go by. */
   toPlain(): unknown {
-    if (this.children === undefined) return this.value
-    const entries = Object.entries(this.children)
-    if (entries.every(([key]) => isIndex(key)))
-      return this.mapItems(undefined, (slot) => slot.toPlain())
-    return objectOf(entries.map(([key, child]) => [key, child.toPlain()]))
+    const { children, value } = this
+    if (children === undefined) return this.isList ? listOf(value) : value
+    if (hasOnlyIndexes(children)) return this.mapItems(undefined, (slot) => slot.toPlain())
+    const object: Dictionary = {}
+    for (const key in children) setOwn(object, key, (children[key] as TextTree).toPlain())
+    return object
   }
 }
 
-export function asTree(input: TextValue | TextTree): TextTree {
+/** What a reader of text is given. Values are made into trees only where that is needed. */
+export type SentText = TextInput | TextTree
+
+export function asTree(input: SentText): TextTree {
   return input instanceof TextTree ? input : new TextTree(input)
 }

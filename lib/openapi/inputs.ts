@@ -1,26 +1,18 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
 import type { Input } from '../annotations/input.js'
-import type { ValueType } from '../types/value-type.js'
+import type { Binders } from '../binding/binders.js'
 import type { TypeGraph } from '../types/graph.js'
 import type { TypeNode } from '../types/node.js'
-import { classOfNode } from '../types/traits.js'
 import type { ConverterSources } from './type-schemas.js'
 
-export function nodeOf(parameter: MethodParameter, input: Input): TypeNode {
-  const node = input.type === parameter.type ? parameter.node : undefined
-  return node ?? parameter.handler.facts.graph.of(input.type)
+export function nodeOf(_parameter: MethodParameter, input: Input): TypeNode {
+  return input.node
 }
 
 export interface HasConverters {
-  readonly conversion: { convertersTo(type: ValueType): readonly { from?: ValueType }[] }
+  readonly binders: Binders
 }
 
-export function converterSources(
-  { conversion }: HasConverters,
-  graph: TypeGraph
-): ConverterSources {
-  return (node) => {
-    const type = classOfNode(node)
-    return type ? conversion.convertersTo(type).map(({ from }) => from && graph.of(from)) : []
-  }
+export function converterSources({ binders }: HasConverters, _graph: TypeGraph): ConverterSources {
+  return (node) => binders.converters.to(node).map(({ from }) => from)
 }

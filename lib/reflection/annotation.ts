@@ -75,6 +75,11 @@ export function builtIn<Signature, T>(
   return defineKind(Symbol.for(`fastify-web-mvc.${name}`), name, toValue) as Signature & Records<T>
 }
 
+/** The same for a decorator of the application's. */
+export function ownAnnotation<Signature, T>(name: string, toValue: (...args: Unchecked[]) => T): Signature & Records<T> {
+  return defineKind(Symbol(name), name, toValue) as Signature & Records<T>
+}
+
 export function isKind(recorded: Recorded, kind: object): boolean {
   return recorded.key === (kind as { [KEY]?: symbol })[KEY]
 }

@@ -1,15 +1,11 @@
-import type { FastifyRequest } from 'fastify'
-import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import type { Argument } from '../binding/generated.js'
-import type { Binders } from '../binding/object-binder.js'
-import type { WebDataBinder } from '../binding/web-data-binder.js'
-import type { ConversionService } from '../conversion/conversion-service.js'
+import type { MethodParameter } from '../annotations/handler-method.js'
+import type { ConversionService } from '../binding/conversion-service.js'
+import type { InputError } from '../conversion/input-errors.js'
 import type { Eventually } from '../eventually.js'
-import type { Limits } from '../limits.js'
-import type { MessageConverter } from '../request/message-converter.js'
-import type { JsonOptions } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
-import type { Sessions } from '../request/sessions.js'
+import { settingsOf, type ResolverSettings } from './settings.js'
+
+export type { BinderMethod } from './settings.js'
 
 /**
  * Gives a parameter its argument. The first resolver that supports a parameter is chosen, once.
@@ -25,49 +21,24 @@ export interface ArgumentResolver<Plan = MethodParameter> {
 }
 
 /** Gives one argument, or a native promise of it. */
-export type Supplier = Argument<RequestContext>
-
-/** An `@InitBinder` method. */
-export interface BinderMethod {
-  /** The objects and values that it is for; none for all. */
-  readonly names: readonly string[]
-  /** Whether it takes nothing from the request, so that it can run at start-up. */
-  readonly isFixed: boolean
-  apply(binder: WebDataBinder, context?: RequestContext): Eventually<unknown>
+export interface Supplier {
+  (context: RequestContext): unknown
+  /** For a request that has failed already: what is wrong with this value too. It runs no converter. */
+  readonly findFault?: (context: RequestContext) => Eventually<InputError | undefined>
 }
-
-/** What the built-in resolvers of one registration share. */
-export interface ResolverSettings {
-  readonly binders: Binders
-  readonly limits: Limits
-  readonly properties: object
-  readonly principal: (request: FastifyRequest) => unknown
-  readonly messageConverters: readonly MessageConverter[]
-  readonly jsonOptions: JsonOptions
-  readonly sessions: Sessions
-  /** Checks that had to wait for an async converter. Start-up awaits them. */
-  readonly pendingChecks: Promise<unknown>[]
-  binderMethodsFor(handler: HandlerMethod): readonly BinderMethod[]
-  /** Whether anything may put attributes in the handler's model before its arguments are resolved. */
-  hasModelSources(handler: HandlerMethod): boolean
-  /** Whether a model method with `binding: false` gives the handler this attribute. */
-  isUnbound(handler: HandlerMethod, name: string): boolean
-}
-
-export type BuiltInResolver = (settings: ResolverSettings) => ArgumentResolver<Supplier>
 
 export function callSupplier(supplier: Supplier, context: RequestContext): unknown {
   return supplier(context)
 }
 
-/** A built-in resolver's plan is the function that gives the argument. */
-export function builtInResolver(
+/** A resolver whose plan is the function that gives the argument. */
+export function supplyingResolver(
   supports: (parameter: MethodParameter, settings: ResolverSettings) => boolean,
   prepare: (parameter: MethodParameter, settings: ResolverSettings) => Supplier
-): BuiltInResolver {
-  return (settings) => ({
-    supportsParameter: (parameter) => supports(parameter, settings),
-    prepare: (parameter) => prepare(parameter, settings),
+): ArgumentResolver<Supplier> {
+  return {
+    supportsParameter: (parameter) => supports(parameter, settingsOf(parameter)),
+    prepare: (parameter) => prepare(parameter, settingsOf(parameter)),
     resolveArgument: callSupplier
-  })
+  }
 }

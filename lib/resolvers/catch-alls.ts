@@ -1,38 +1,35 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
-import type { ValueType } from '../types/value-type.js'
-import { builtInResolver } from './argument-resolver.js'
-import { conversionFor } from './binding-support.js'
-import { planFormObject } from './model-attribute.js'
-import { isObjectType, planNamedValue } from './named-value.js'
-import { hasKnownType } from './parameter-details.js'
+import type { TypeNode } from '../types/node.js'
+import { supplyingResolver } from './argument-resolver.js'
+import { convertersFor } from './binder-methods.js'
+import { planFormObject } from './form-object.js'
+import { planNamedValue } from './named-value.js'
+import { isObjectType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
 // A parameter with an application's annotation is not bare. If its resolver is missing, a client must not get to fill it.
-const bareTypeOf = (parameter: MethodParameter): ValueType | undefined =>
-  parameter.isBare && hasKnownType(parameter) ? parameter.type : undefined
+const bareNodeOf = (parameter: MethodParameter): TypeNode | undefined => (parameter.isBare ? parameter.node : undefined)
 
-/** A bare simple type is an optional request parameter. */
-export const bareValueResolver = builtInResolver(
+/** A bare simple type is a request parameter. It is optional unless the source has been read, which then tells. */
+export const bareValueResolver = supplyingResolver(
   (parameter, settings) => {
-    const type = bareTypeOf(parameter)
-    if (type === undefined || isObjectType(type)) return false
-    return (
-      (settings.binders.conversion.fromText(type) ??
-        conversionFor(parameter, settings).fromText(type)) !== undefined
-    )
+    const node = bareNodeOf(parameter)
+    if (node === undefined || parameter.type === Map) return false
+    if (!isObjectType(node, settings.binders.converters) && settings.binders.converters.readsFromText(node)) return true
+    const converters = convertersFor(parameter, settings)
+    return !isObjectType(node, converters) && converters.readsFromText(node)
   },
-  (parameter, settings) =>
-    planNamedValue(parameter, 'RequestParam', { required: false }, requestParameters, settings)
+  (parameter, settings) => {
+    const options = parameter.facts.signature ? {} : { required: false }
+    return planNamedValue(parameter, 'RequestParam', options, requestParameters, settings)
+  }
 )
 
-/** A bare class with declared fields is a form object, and a bare Map is the model. */
-export const bareObjectResolver = builtInResolver(
-  (parameter) => {
-    const type = bareTypeOf(parameter)
-    return type === Map || (type !== undefined && isObjectType(type))
+/** A bare object with fields is a form object, and a bare Map is the model. */
+export const bareObjectResolver = supplyingResolver(
+  (parameter, { binders }) => {
+    const node = bareNodeOf(parameter)
+    return node !== undefined && (parameter.type === Map || isObjectType(node, binders.converters))
   },
-  (parameter, settings) =>
-    parameter.type === Map
-      ? (context) => context.model.asMap()
-      : planFormObject(parameter, {}, settings)
+  (parameter, settings) => (parameter.type === Map ? (context) => context.model.asMap() : planFormObject(parameter, {}, settings))
 )

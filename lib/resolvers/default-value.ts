@@ -1,16 +1,13 @@
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { resolvePlaceholders } from '../annotations/placeholders.js'
-import type { BindingResult } from '../binding/binding-result.js'
-import type { Binders } from '../binding/object-binder.js'
-import { noConverter } from '../conversion/conversion-service.js'
-import { Rejection } from '../conversion/rejection.js'
-import { coreOf, shapeOf } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
+import type { Binders } from '../binding/binders.js'
+import { noConverter } from '../binding/conversion-service.js'
 import { locate, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
+import type { TypeNode } from '../types/node.js'
 import { describeValue, isObject } from '../values.js'
-import type { ResolverSettings } from './argument-resolver.js'
 import { copierOf } from './copier.js'
+import type { ResolverSettings } from './settings.js'
 
 /** Makes a value that no request has sent, or a promise of it. */
 export type Maker = () => unknown
@@ -32,27 +29,17 @@ function mayShareDefault(instance: object, canCopy: boolean): boolean {
 }
 
 /** Converts text, and binds anything else. `copy` gives the value. */
-export function converting(copy: Maker, type: ValueType, binders: Binders): Maker {
-  const value = copy()
-  if (typeof value === 'string') {
-    const convert = binders.conversion.fromText(type)
-    if (!convert) throw noConverter(type)
-    return () =>
-      then(convert(value), (result) => {
-        if (result instanceof Rejection)
-          throw unfit(result.issues.map(({ message }) => message).join('; '))
-        return result
-      })
-  }
-  const bind = binders.forValue(type)
+export function converting(copy: Maker, node: TypeNode, binders: Binders): Maker {
+  const { converters } = binders
+  const isText = typeof copy() === 'string'
+  if (isText && !converters.readsFromText(node)) throw noConverter(node, converters)
+  const bind = isText ? binders.forAnyValue(node) : binders.forValue(node)
   return () =>
-    then(bind(copy()), (result: BindingResult) => {
-      const problems = [
-        ...result.globalErrors.map(({ message }) => message),
-        ...result.fieldErrors.map(({ field, message }) => `${field}: ${message}`)
-      ]
+    then(bind(copy(), {}), ({ globalErrors, fieldErrors, target }) => {
+      const located = fieldErrors.map(({ field, message }) => (isText ? message : `${field}: ${message}`))
+      const problems = [...globalErrors.map(({ message }) => message), ...located]
       if (problems.length > 0) throw unfit(problems.join('; '))
-      return result.target
+      return target
     })
 }
 
@@ -94,7 +81,7 @@ export function configuredValue(value: unknown, properties: object): unknown {
 /** Plans a `defaultValue`. Without a type it is only copied. */
 export function defaultMaker(
   defaultValue: unknown,
-  type: ValueType | undefined,
+  node: TypeNode | undefined,
   parameter: MethodParameter,
   binders: Binders,
   settings: ResolverSettings
@@ -103,14 +90,14 @@ export function defaultMaker(
   const copy = copierOf(value, mayShareDefault)
   if (
     value === undefined ||
-    type === undefined ||
-    (value === null && shapeOf(type).is === 'nullable')
+    node === undefined ||
+    (value === null && node.isNullable)
   )
     return copy
   // A schema's default is its output, which need not be a valid input.
-  if (coreOf(type).is === 'schema' && typeof value !== 'string') return copy
-  const make = converting(copy, type, binders)
+  if (node.kind === 'schema' && typeof value !== 'string') return copy
+  const make = converting(copy, node, binders)
   const fixed = checked(make, parameter, settings)
   // An application's converter may give another answer later, as for "now".
-  return binders.conversion.callsOut(type) ? make : fixed
+  return binders.callsOut(node) ? make : fixed
 }

@@ -4,6 +4,7 @@ import { addValue } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
 import { dictionary, type Dictionary } from '../values.js'
 import { namedValueResolver } from './named-value.js'
+import type { ValueSource } from './value-source.js'
 
 type Values = Dictionary<string | string[]>
 
@@ -18,38 +19,30 @@ function addPairs(values: Values, text: string, splitsLists: boolean): Values {
   return values
 }
 
-/** `@MatrixVariable()`: one `;name=value` pair of the path, or all of them. */
-export const matrixVariableResolver = namedValueResolver(
-  MatrixVariable,
-  ({ pathVar }) => {
-    const textsOf = (context: RequestContext): string[] =>
-      (context.matrixText ?? [])
-        .filter(({ variables }) => pathVar === undefined || variables.includes(pathVar))
-        .map(({ text }) => text)
-    const all =
-      (splitsLists: boolean) =>
-      (context: RequestContext): Values =>
-        textsOf(context).reduce(
-          (values, text) => addPairs(values, text, splitsLists),
-          dictionary<string | string[]>()
-        )
-    return {
-      source: 'matrix',
-      values: all(false),
-      lists: all(true),
-      lookup: (name, wants) => (context) => {
-        const found = textsOf(context)
-          .map((text) => addPairs(dictionary(), text, wants.list && wants.split)[name])
-          .filter((value) => value !== undefined)
-        if (found.length > 1) {
-          const message = `expected in one path segment, found in ${found.length}`
-          throw new TypeMismatchError('matrix', name, [
-            { field: name, code: 'typeMismatch', message }
-          ])
-        }
-        return found[0]
-      }
+/** The pairs of one path variable's segment, or of all segments. */
+function pairsIn(pathVar: string | undefined): Omit<ValueSource, 'source'> {
+  const textsOf = ({ matrixText = [] }: RequestContext): string[] =>
+    matrixText.filter(({ variables }) => pathVar === undefined || variables.includes(pathVar)).map(({ text }) => text)
+  const all = (context: RequestContext, splitsLists: boolean): Values =>
+    textsOf(context).reduce((values, text) => addPairs(values, text, splitsLists), dictionary<string | string[]>())
+  return {
+    values: (context) => all(context, false),
+    lists: (context) => all(context, true),
+    finder: ({ name, isList, splits }) => (context) => {
+      const inSegments = textsOf(context).map((text) => addPairs(dictionary(), text, isList && splits)[name])
+      const found = inSegments.filter((value) => value !== undefined)
+      if (found.length < 2) return found[0]
+      const message = `expected in one path segment, found in ${found.length}`
+      throw new TypeMismatchError(name, [{ source: 'matrix', field: name, code: 'typeMismatch', message }])
     }
-  },
-  ['pathVar']
-)
+  }
+}
+
+/** `@MatrixVariable()`: one `;name=value` pair of the path, or all of them. */
+export const matrixVariableResolver = namedValueResolver({
+  annotation: MatrixVariable,
+  source: 'matrix',
+  ...pairsIn(undefined),
+  moreOptions: ['pathVar'],
+  adapt: ({ pathVar }) => pairsIn(pathVar)
+})

@@ -1,161 +1,65 @@
-import type { Records } from '../reflection/annotation.js'
-import type { NamedValue } from '../annotations/arguments.js'
+import { toNamedOptions, type NamedValue } from '../annotations/arguments.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
-import { declaresFields } from '../binding/class-model.js'
-import type { Binders } from '../binding/object-binder.js'
-import { mismatchError, noConverter } from '../conversion/conversion-service.js'
-import { Rejection, type Issue } from '../conversion/rejection.js'
-import { outlineOf } from '../conversion/schema-outline.js'
-import { coreOf, expectedOf } from '../conversion/shape.js'
-import { firstOf, type TextInput } from '../conversion/text-tree.js'
-import type { ValueType } from '../types/value-type.js'
 import { StartupError } from '../errors.js'
-import { MissingValueError } from '../conversion/input-errors.js'
-import { then } from '../eventually.js'
-import type { RequestContext } from '../request/request-context.js'
-import {
-  builtInResolver,
-  type BuiltInResolver,
-  type ResolverSettings,
-  type Supplier
-} from './argument-resolver.js'
-import { conversionFor, withBinders } from './binding-support.js'
-import { configuredValue, defaultMaker } from './default-value.js'
-import {
-  checkArgumentOptions,
-  isOptional,
-  NAMED_OPTIONS,
-  requireName,
-  requireType
-} from './parameter-details.js'
-import { lookupIn, shortcutIn, sourceOf, type NamedSource } from './named-source.js'
+import type { Records } from '../reflection/annotation.js'
+import type { TypeNode } from '../types/node.js'
+import type { Unchecked } from '../values.js'
+import { supplyingResolver, type ArgumentResolver, type Supplier } from './argument-resolver.js'
+import { convertersFor, withBinders } from './binder-methods.js'
+import { configuredValue } from './default-value.js'
+import { checkArgumentOptions, isObjectType, isOptional, NAMED_OPTIONS, requireName, requireNode } from './parameter-details.js'
+import type { ResolverSettings } from './settings.js'
+import { planSingleValue } from './single-value.js'
+import type { ValueSource } from './value-source.js'
 import { wholeAsMap, wholeAsObject } from './whole-source.js'
 
-/** Whether the type is bound field by field. */
-export function isObjectType(type: ValueType): boolean {
-  const shape = coreOf(type)
-  return shape.is === 'class'
-    ? declaresFields(shape.type)
-    : shape.is === 'schema' && outlineOf(shape.schema).isObject
+/** Whether a parameter that states no name takes all the values of its source. */
+function takesAll(node: TypeNode, parameter: MethodParameter, settings: ResolverSettings): boolean {
+  if (node.kind !== 'map' && !isObjectType(node, settings.binders.converters)) return false
+  return !convertersFor(parameter, settings).has(node)
 }
 
-/** Empty text reaches a schema as undefined, unless the schema takes text. */
-const wasGivenNoValue = ({ path, value }: Issue): boolean => path === '' && value === undefined
-
-/** One pipeline for every source: look up, default, required, convert, required again. */
-function singleValue(
-  parameter: MethodParameter,
-  name: string,
-  options: NamedValue,
-  source: NamedSource,
-  binders: Binders,
-  settings: ResolverSettings
-): Supplier {
-  const type = parameter.type as ValueType
-  const convert = binders.conversion.fromText(type, source.split)
-  if (!convert) throw noConverter(type)
-  const lookUp = lookupIn(source, name, type, binders, settings.limits)
-  const { is } = coreOf(type)
-  const isRequired = !isOptional(parameter, options)
-  const hasDefault =
-    options.defaultValue !== undefined || parameter.facts.source?.hasDefault === true
-  // For a default in the signature, undefined lets the language supply it.
-  const fallback = defaultMaker(options.defaultValue, type, parameter, binders, settings)
-
-  const missing = (context: RequestContext): Error =>
-    new MissingValueError(sourceOf(source, context, name), name, expectedOf(type))
-
-  function absent(context: RequestContext): unknown {
-    if (isRequired) throw missing(context)
-    return fallback()
-  }
-
-  function accept(value: unknown, context: RequestContext): unknown {
-    if (!(value instanceof Rejection))
-      return value === undefined && (is !== 'schema' || hasDefault) ? absent(context) : value
-    if (is === 'schema' && value.issues.every(wasGivenNoValue)) return absent(context)
-    throw mismatchError(sourceOf(source, context, name), name, value)
-  }
-
-  function askSchema(context: RequestContext): unknown {
-    return then(convert?.(undefined as never), (value) =>
-      value instanceof Rejection ? absent(context) : value
-    )
-  }
-
-  const isEmpty = (sent: TextInput): boolean =>
-    (is === 'list' || is === 'schema' ? sent : firstOf(sent)) === ''
-  const supply = (context: RequestContext): unknown => {
-    const sent = lookUp(context)
-    if (sent === undefined || (hasDefault && isEmpty(sent)))
-      return is === 'schema' && !hasDefault ? askSchema(context) : absent(context)
-    const value = convert(sent)
-    return value instanceof Promise
-      ? value.then((result) => accept(result, context))
-      : accept(value, context)
-  }
-  return Object.assign(supply, { shortcut: shortcutIn(source, name, type, binders) })
-}
-
-function isWhole(type: ValueType, parameter: MethodParameter, settings: ResolverSettings): boolean {
-  const shape = coreOf(type)
-  if (shape.is !== 'map' && !isObjectType(type)) return false
-  const conversion = conversionFor(parameter, settings)
-  return (
-    conversion.convertersTo(type).length === 0 &&
-    (shape.is !== 'class' || conversion.convertersTo(shape.type).length === 0)
-  )
-}
-
-/** Plans one value of a source, or, with no name and a map or class type, all of them. */
-export function planNamedValue(
-  parameter: MethodParameter,
-  decorator: string,
-  options: NamedValue,
-  source: NamedSource,
-  settings: ResolverSettings
-): Supplier {
-  const type = requireType(parameter, decorator)
-  if (!options.name && isWhole(type, parameter, settings)) {
+/** Plans one value of a source, or, with no name and a map or object type, all of them. */
+export function planNamedValue(parameter: MethodParameter, decorator: string, options: NamedValue, source: ValueSource, settings: ResolverSettings): Supplier {
+  const node = requireNode(parameter, decorator, options)
+  if (!options.name && takesAll(node, parameter, settings)) {
     if (options.defaultValue !== undefined) {
-      throw new StartupError(
-        'FST_MVC_INVALID_ANNOTATION',
-        'with no name it takes all the values, so its defaultValue would never be used. Remove that, or give the fields initial values'
-      )
+      throw new StartupError('FST_MVC_INVALID_ANNOTATION',
+        'with no name it takes all the values, so its defaultValue would never be used. Remove that, or give the fields initial values')
     }
-    return coreOf(type).is === 'map'
-      ? wholeAsMap(parameter, source, settings)
-      : wholeAsObject(parameter, source, settings)
+    return node.kind === 'map' ? wholeAsMap(parameter, node, source, settings) : wholeAsObject(parameter, node, source, settings)
   }
   const name = requireName(parameter, options.name, decorator, settings.properties)
   const required = !isOptional(parameter, options)
-  source.check?.(name)
-  const defaultValue =
-    configuredValue(options.defaultValue, settings.properties) ?? parameter.facts.source?.literal
-  parameter.input = { source: source.source, name, type, required, defaultValue }
-  return withBinders(parameter, name, settings, (binders) =>
-    singleValue(parameter, name, options, source, binders, settings)
-  )
+  const defaultValue = configuredValue(options.defaultValue, settings.properties) ?? parameter.facts.source?.literal
+  parameter.input = { source: source.source, name, node, required, defaultValue }
+  return withBinders(parameter, name, settings, (binders) => planSingleValue({ parameter, name, node, options, source }, binders, settings))
 }
 
-/** A resolver for an annotation whose values come from one source. */
-export function namedValueResolver<Options extends NamedValue>(
-  annotation: Records<Options>,
-  source: NamedSource | ((options: Options) => NamedSource),
-  moreOptions: readonly string[] = []
-): BuiltInResolver {
-  return builtInResolver(
+/** An annotation, and where its values come from. */
+export interface NamedValueSource<Options = NamedValue> extends ValueSource {
+  /** It holds the options of a named value, only a name or a type, or nothing. */
+  readonly annotation: Records<Options>
+  /** The names of any options that it has besides those of every named value. */
+  readonly moreOptions?: readonly string[]
+  /** Called at start-up, for a source that depends on one parameter's options. */
+  readonly adapt?: (options: Options, parameter: MethodParameter) => Partial<ValueSource> | undefined
+}
+
+/**
+ * A resolver for values that are looked up by name, made as those of `@RequestParam` and its kin are.
+ * It gives conversion, defaults, lists, whole objects, errors and an entry in OpenAPI.
+ * @example namedValueResolver({ annotation: Claim, source: 'attribute', values: ({ request }) => request.user })
+ */
+export function namedValueResolver<Options>(named: NamedValueSource<Options>): ArgumentResolver<Unchecked> {
+  const { annotation, moreOptions = [] } = named
+  return supplyingResolver(
     (parameter) => parameter.hasAnnotation(annotation),
     (parameter, settings) => {
-      const options = parameter.annotation<Options>(annotation) as Options
+      const options = toNamedOptions<NamedValue>(parameter.annotation(annotation) as NamedValue | undefined)
       checkArgumentOptions(annotation.name, options, [...NAMED_OPTIONS, ...moreOptions])
-      return planNamedValue(
-        parameter,
-        annotation.name,
-        options,
-        typeof source === 'function' ? source(options) : source,
-        settings
-      )
+      const source = { ...named, ...named.adapt?.(options as Options, parameter) }
+      return planNamedValue(parameter, annotation.name, options, source, settings)
     }
   )
 }

@@ -1,14 +1,16 @@
 import { find, isBuiltIn, isKind } from '../reflection/annotation.js'
-import { Field, OfType } from '../annotations/arguments.js'
+import { OfType } from '../annotations/arguments.js'
 import { RequestMapping } from '../annotations/controllers.js'
 import type { MethodParameter } from '../annotations/handler-method.js'
 import { WebDataBinder } from '../binding/web-data-binder.js'
-import { coreOf, holdsFiles } from '../conversion/shape.js'
-import type { ValueType } from '../types/value-type.js'
+import { unreadable } from '../binding/read/converted.js'
+import { Field } from '../types/field.js'
+import { holdsFiles } from '../types/traits.js'
 import { StartupError } from '../errors.js'
 import { HttpEntity } from '../annotations/http-entity.js'
 import { isObject, listOf } from '../values.js'
-import { hasKnownType, unknownTypeError } from './parameter-details.js'
+import { unknownTypeError } from './parameter-details.js'
+import type { ResolverSettings } from './settings.js'
 
 const MENDS = new Map<unknown, string>([
   [HttpEntity, 'Write @RequestEntity(TheBodyType)'],
@@ -30,7 +32,8 @@ export function noResolver(parameter: MethodParameter): StartupError {
       `no resolver supports @${annotation.name}. ${mend}`
     )
   }
-  if (!hasKnownType(parameter)) {
+  const { node } = parameter
+  if (!node) {
     const { code, message } = unknownTypeError(parameter, 'OfType')
     return new StartupError(
       code,
@@ -39,11 +42,11 @@ export function noResolver(parameter: MethodParameter): StartupError {
         : `${message}\nFor Fastify's request or reply, write @Req() or @Res()`
     )
   }
-  const shape = coreOf(parameter.type as ValueType)
+  if (node.kind === 'opaque' && node.reason) return unreadable(node)
   const mend =
     MENDS.get(parameter.type) ??
-    (shape.is === 'class'
-      ? `${shape.type.name} declares no fields. Put @Field() on those that a client may set, or add a converter or a resolver for it`
+    (node.kind === 'object'
+      ? `${node.model.name} declares no fields. Put @Field() on those that a client may set, or add a converter or a resolver for it`
       : 'Say where it comes from, as with @RequestBody() or @RequestParam()')
   return new StartupError('FST_MVC_NO_RESOLVER', `no resolver supports it. ${mend}`)
 }
@@ -63,19 +66,20 @@ export function checkAnnotations({ facts }: MethodParameter): void {
 }
 
 /** The plugin reads no body of a GET, so such a handler could only ever answer 400. */
-export function checkBodyCanCome({ input, handler }: MethodParameter): void {
+export function checkBodyCanCome({ input, handler }: MethodParameter, settings: ResolverSettings): void {
   if (
     !input?.required ||
-    !(input.source === 'body' || input.source === 'part' || holdsFiles(input.type))
+    !(input.source === 'body' || input.source === 'part' || holdsFiles(input.node))
   )
     return
+  const isBodyless = (method: string): boolean => /^(?:GET|HEAD)$/i.test(method) && !settings.hasBody(method.toUpperCase())
   const ofClass = find(handler.facts.classAnnotations, RequestMapping)?.method
   const methods = handler
     .declared(RequestMapping)
     .map(({ method }) => [...listOf(ofClass), ...listOf(method)])
   if (
     methods.length > 0 &&
-    methods.every((own) => own.length > 0 && own.every((method) => /^(?:GET|HEAD)$/i.test(method)))
+    methods.every((own) => own.length > 0 && own.every((method) => isBodyless(method)))
   ) {
     throw new StartupError(
       'FST_MVC_INVALID_ANNOTATION',

@@ -1,12 +1,12 @@
 import { MatrixVariable, PathVariable } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { modelOf } from '../binding/class-model.js'
-import { coreOf } from '../conversion/shape.js'
 import { StartupError } from '../errors.js'
+import { isBindable } from '../types/traits.js'
 import { namedValueResolver } from './named-value.js'
 
 /** `@PathVariable()`: one variable of the path, or all of them. */
-export const pathVariableResolver = namedValueResolver(PathVariable, {
+export const pathVariableResolver = namedValueResolver({
+  annotation: PathVariable,
   source: 'path',
   values: (context) => context.variables
 })
@@ -18,8 +18,7 @@ function neededVariables(parameter: MethodParameter): string[] {
   if (pathVar !== undefined) return [pathVar]
   if (input?.source !== 'path') return []
   if (input.name !== undefined) return input.required ? [input.name] : []
-  const shape = coreOf(input.type)
-  const fields = shape.is === 'class' ? [...modelOf(shape.type).fields.values()] : []
+  const fields = isBindable(input.node) ? [...input.node.model.input().fields.values()] : []
   return fields
     .filter(({ isRequired, initial }) => isRequired && initial === undefined)
     .map(({ name }) => name)

@@ -1,30 +1,34 @@
+import { Readable } from 'node:stream'
+import { Req, Res } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
-import { generateArguments } from '../binding/generated.js'
 import { at, StartupError } from '../errors.js'
-import { adopt, isThenable, mapInOrder, then, type Eventually } from '../eventually.js'
-import type { RequestContext } from '../request/request-context.js'
+import { adopt, isThenable, then } from '../eventually.js'
+import { isBuiltIn } from '../reflection/annotation.js'
+import { RequestContext } from '../request/request-context.js'
 import type { Unchecked } from '../values.js'
-import {
-  callSupplier,
-  type ArgumentResolver,
-  type ResolverSettings,
-  type Supplier
-} from './argument-resolver.js'
-import { requestAttributeResolver, sessionAttributeResolver } from './attributes.js'
+import { callSupplier, type ArgumentResolver, type Supplier } from './argument-resolver.js'
+import { argumentsSupplier, type ArgumentsSupplier } from './arguments.js'
 import { bareObjectResolver, bareValueResolver } from './catch-alls.js'
 import { cookieValueResolver } from './cookie-value.js'
 import { copierOf } from './copier.js'
 import { awaitAtStartup } from './default-value.js'
-import { principalResolver, replyResolver, requestResolver, resolversByType } from './framework.js'
+import { replyResolver, requestResolver, resolversByType } from './framework.js'
 import { matrixVariableResolver } from './matrix-variable.js'
 import { modelAttributeResolver } from './model-attribute.js'
+import { flagContradiction, flagRulesOnParameters } from './parameter-doubts.js'
 import { checkAnnotations, checkBodyCanCome, noResolver } from './parameter-mistakes.js'
 import { checkPathVariables, pathVariableResolver } from './path-variable.js'
+import { principalResolver } from './principal.js'
+import { requestAttributeResolver } from './request-attribute.js'
 import { requestBodyResolver, requestEntityResolver } from './request-body.js'
 import { requestHeaderResolver } from './request-header.js'
 import { requestParamResolver } from './request-param.js'
 import { requestPartResolver } from './request-part.js'
+import { sessionAttributeResolver } from './session-attribute.js'
+import { publishSettings, type ResolverSettings } from './settings.js'
 import { valueResolver } from './value.js'
+
+export type { ArgumentsSupplier }
 
 /** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
 export type ResolversOption =
@@ -50,9 +54,6 @@ const BUILT_IN = [
   ...resolversByType
 ]
 
-/** Gives all of a method's arguments, in order. */
-export type ArgumentsSupplier = (context: RequestContext) => Eventually<unknown[]>
-
 function supports(resolver: ArgumentResolver<unknown>, parameter: MethodParameter): boolean {
   const answer: unknown = resolver.supportsParameter(parameter)
   if (!isThenable(answer)) return Boolean(answer)
@@ -68,7 +69,8 @@ function supports(resolver: ArgumentResolver<unknown>, parameter: MethodParamete
 function withInheritedDefault(supply: Supplier, { facts }: MethodParameter): Supplier {
   if (!facts.inheritsDefault) return supply
   const copy = copierOf(facts.source?.literal, () => false)
-  return (context) => then(supply(context), (value) => (value === undefined ? copy() : value))
+  const withDefault: Supplier = (context) => then(supply(context), (value) => (value === undefined ? copy() : value))
+  return Object.assign(withDefault, { findFault: supply.findFault })
 }
 
 /** Chooses a resolver for each parameter, once. */
@@ -82,8 +84,10 @@ export class ResolverRegistry {
     option: ResolversOption,
     readonly settings: ResolverSettings
   ) {
-    const builtIn = BUILT_IN.map((make) => make(settings))
-    const catchAlls = [bareValueResolver(settings), bareObjectResolver(settings)]
+    publishSettings(settings)
+    // Copies, since the option may edit them, and other registrations share the originals.
+    const builtIn = BUILT_IN.map((resolver) => ({ ...resolver }))
+    const catchAlls = [{ ...bareValueResolver }, { ...bareObjectResolver }]
     this.#resolvers =
       typeof option === 'function'
         ? option([...builtIn, ...catchAlls])
@@ -101,6 +105,13 @@ export class ResolverRegistry {
     return this.#foreign.has(handler)
   }
 
+  /** Whether the method takes the body, or has the means to read it by itself. */
+  mayReadBody(method: HandlerMethod): boolean {
+    const reachesBody = (parameter: MethodParameter): boolean =>
+      parameter.input?.source === 'body' || [Req, Res].some((kind) => parameter.hasAnnotation(kind)) || parameter.type === Readable || parameter.type === RequestContext
+    return this.hasForeignResolver(method) || method.parameters.some(reachesBody)
+  }
+
   /** `isProvided` picks the parameters whose argument dispatch supplies. */
   plan(
     handler: HandlerMethod,
@@ -112,17 +123,8 @@ export class ResolverRegistry {
         ? (context) => context.answer.handledError
         : at(parameter.place, () => withInheritedDefault(this.#supplierFor(parameter), parameter))
     )
-    const resume = (
-      pending: Promise<unknown>,
-      earlier: unknown[],
-      context: RequestContext
-    ): Promise<unknown[]> =>
-      pending.then((settled) =>
-        mapInOrder(suppliers, (next) => next(context), [...earlier, settled])
-      )
-    // All is decided by now. Compiling waits for the first call, since it would add about 8% to the start-up of a large app.
-    let generated: ArgumentsSupplier | undefined
-    return (context) => (generated ??= generateArguments(suppliers, resume))(context)
+    flagRulesOnParameters(handler, this.settings.doubts)
+    return argumentsSupplier(suppliers)
   }
 
   #supplierFor(parameter: MethodParameter): Supplier {
@@ -130,11 +132,16 @@ export class ResolverRegistry {
     const resolver = this.#resolvers.find((candidate) => supports(candidate, parameter))
     if (!resolver) throw noResolver(parameter)
     const plan = resolver.prepare
-      ? resolver.prepare(parameter, this.settings.binders.conversion)
+      ? resolver.prepare(parameter, this.settings.conversion)
       : parameter
     checkPathVariables(parameter, parameter.handler)
-    checkBodyCanCome(parameter)
-    if (resolver.resolveArgument === callSupplier) return plan as Supplier
+    checkBodyCanCome(parameter, this.settings)
+    flagContradiction(parameter, this.settings.doubts)
+    if (resolver.resolveArgument === callSupplier) {
+      // An application's named values may be taken from anything in the request.
+      if (!parameter.facts.annotations.some(isBuiltIn) && !parameter.isBare) this.#foreign.add(parameter.handler)
+      return plan as Supplier
+    }
     if (plan instanceof Promise) awaitAtStartup(plan, parameter, this.settings)
     this.#foreign.add(parameter.handler)
     return (context) => {

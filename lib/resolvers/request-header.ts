@@ -26,8 +26,6 @@ function splitOutsideQuotes(text: string): string[] {
 const asText = (value: unknown): string =>
   typeof value === 'string' ? value : listOf(value).join(', ')
 
-const headersOf = ({ request }: RequestContext): Dictionary => request.headers
-
 function joinedHeaders({ request }: RequestContext): Dictionary<string> {
   const headers = dictionary<string>()
   for (const [name, value] of Object.entries(request.headers))
@@ -51,20 +49,16 @@ function headerLines(context: RequestContext): Dictionary<string | string[]> {
 }
 
 /** `@RequestHeader()`: one header, or all of them. */
-export const requestHeaderResolver = namedValueResolver(RequestHeader, {
+export const requestHeaderResolver = namedValueResolver({
+  annotation: RequestHeader,
   source: 'header',
   values: joinedHeaders,
   lists: headerLines,
   split: splitOutsideQuotes,
-  check(name) {
-    if (!HEADER_NAME.test(name))
-      throw new StartupError(
-        'FST_MVC_UNKNOWN_NAME',
-        `no header can be named "${name}". Write it like x-request-id`
-      )
-  },
-  place: (name, isList) => (isList ? undefined : { values: headersOf, key: name.toLowerCase() }),
-  lookup(name) {
+  finder({ name, isField }) {
+    if (!isField && !HEADER_NAME.test(name)) {
+      throw new StartupError('FST_MVC_UNKNOWN_NAME', `no header can be named "${name}". Write it like x-request-id`)
+    }
     const key = name.toLowerCase()
     return ({ request }) => {
       const value: unknown = request.headers[key]

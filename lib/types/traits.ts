@@ -57,7 +57,8 @@ export function partsOf(node: TypeNode): readonly TypeNode[] {
 export class InputSearch {
   readonly #answers = new WeakMap<object, boolean>()
 
-  constructor(private readonly test: (node: TypeNode) => boolean) {}
+  /** `readsFields` tells the objects whose fields are bound. */
+  constructor(private readonly test: (node: TypeNode) => boolean, private readonly readsFields: (node: TypeNode) => boolean = isBindable) {}
 
   finds(root: TypeNode): boolean {
     const visited = new Set<TypeNode>()
@@ -73,7 +74,7 @@ export class InputSearch {
     if (known !== undefined || visited.has(node)) return known === true
     visited.add(node)
     if (this.test(node) || partsOf(node).some((part) => this.#visit(part, visited))) return true
-    if (!isBindable(node)) return false
+    if (node.kind !== 'object' || !this.readsFields(node)) return false
     const { model } = node
     return [...model.input().fields.values()].some(({ property, type }) =>
       at(`${model.name}.${property}`, () => this.#visit(type, visited))

@@ -1,0 +1,29 @@
+import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
+import type { Doubts } from '../doubts.js'
+import { isBuiltIn } from '../reflection/annotation.js'
+import { contradicts, describeContradiction, statedFormOf } from '../types/contradiction.js'
+import { decoratorOf } from '../types/field-doubts.js'
+import { rulesOn } from '../types/from/class-validator.js'
+import type { ValueType } from '../types/value-type.js'
+import { lineStating } from './parameter-details.js'
+
+/** Flags a stated type whose values the parameter's declaration rules out. */
+export function flagContradiction(parameter: MethodParameter, doubts: Doubts): void {
+  const { facts, input, isTypeStated, place } = parameter
+  const stating = facts.annotations.find(({ value }) => (value as { type?: ValueType } | undefined)?.type !== undefined)
+  const node = stating && !isBuiltIn(stating) ? input?.node : isTypeStated ? parameter.node : undefined
+  if (!stating || !node || !contradicts(node, facts.emittedType)) return
+  const line = `${lineStating(parameter, stating.name, statedFormOf(facts.emittedType))} ${facts.source?.name ?? 'value'}`
+  doubts.flag({ code: 'FST_MVC_CONTRADICTORY_TYPE', place, message: describeContradiction(facts.emittedType, line) })
+}
+
+/** class-validator files a parameter's rule under the method's name, and does not say which parameter it was. */
+export function flagRulesOnParameters({ facts, name, place }: HandlerMethod, doubts: Doubts): void {
+  const [rule] = facts.owner ? rulesOn(facts.owner, name) : []
+  if (!rule) return
+  doubts.flag({
+    code: 'FST_MVC_IGNORED_RULE',
+    place,
+    message: `${decoratorOf(rule)} stands on a parameter, where it is never applied. With the option \`types\`, write a constraint such as page: Int & Min<1>. Or move the rule to a field of a class, and take that: query: TheQuery`
+  })
+}
