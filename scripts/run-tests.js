@@ -18,12 +18,17 @@ const TIMEOUT_SECONDS = 300
 /** For a process that hangs where tap's own timer cannot end it. */
 const KILL_AFTER_MS = 20 * 60_000
 
-/** The names of each suite's files. Those of `install` need the npm registry. */
+/** Generated cases and whole compilations, and any other file that takes long and says so. */
+const SLOW = /^(properties|stress|toolchains)\/|\.slow\.test\.js$/
+
+const isTest = (file) => file.endsWith('.test.js')
+
 const SUITES = {
-  quick: /(?<!\.slow)\.test\.js$/,
-  slow: /\.slow\.test\.js$/,
-  all: /\.test\.js$/,
-  install: /\.check\.js$/
+  quick: (file) => isTest(file) && !SLOW.test(file),
+  slow: (file) => isTest(file) && SLOW.test(file),
+  all: isTest,
+  // These need the npm registry.
+  install: (file) => file.endsWith('.check.js')
 }
 
 /** These spend their time in compilers, which run several times slower while coverage is taken. */
@@ -37,7 +42,7 @@ const { values: options, positionals: patterns } = parseArgs({
 const [suite = 'quick'] = Object.keys(options)
 
 function isChosen(file) {
-  if (!SUITES[suite].test(file)) return false
+  if (!SUITES[suite](file)) return false
   return patterns.length === 0 || patterns.some((pattern) => new RegExp(pattern).test(file))
 }
 
