@@ -2,7 +2,6 @@ import type { MethodParameter } from '../annotations/handler-method.js'
 import type { Input } from '../annotations/input.js'
 import type { Doc, TypeNode } from '../types/node.js'
 import { defaultOf } from './default-value.js'
-import { nodeOf } from './inputs.js'
 import type { Schema } from './model.js'
 import { docKeywords, type Property, type View } from './schema-parts.js'
 import { needsValue } from './standard-schemas.js'
@@ -29,7 +28,7 @@ export class DescribedInput {
   ) {
     this.source = input.source
     this.name = input.name
-    this.node = nodeOf(parameter, input)
+    this.node = input.node
     this.doc = parameter.facts.signature?.doc
     this.required = input.required && needsValue(this.node)
     this.#view = { side: 'input', groups: input.groups ?? [] }
@@ -45,8 +44,9 @@ export class DescribedInput {
   }
 
   textFields(): TextField[] {
-    // A part is read like a body.
-    if (this.source === 'part' && this.name !== undefined) return [textField(this.jsonProperty())]
+    if (this.source === 'part' && this.name !== undefined) {
+      return [{ ...textField(this.jsonProperty()), isPart: true }]
+    }
     const view = { ...this.#view, isText: true }
     return this.name === undefined
       ? textFieldsOf(this.schemas.ofWhole(this.node, view), READ_JSON.includes(this.source))

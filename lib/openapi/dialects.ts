@@ -66,7 +66,7 @@ function withOlderKeywords(schema: Schema): Schema {
     ...bounded,
     ...('const' in schema && { enum: [schema.const] }),
     ...(Array.isArray(schema.examples) && { example: schema.examples[0] as unknown }),
-    ...(listOf(schema.required).length === 0 && { required: undefined }),
+    ...(isDeepStrictEqual(schema.required, []) && { required: undefined }),
     ...(listOf(schema.type).includes('array') && {
       items: items.length > 1 ? { anyOf: items } : (items[0] ?? {})
     })

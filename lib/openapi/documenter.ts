@@ -4,7 +4,6 @@ import type { PlannedRoute } from '../dispatch/routes.js'
 import type { Endpoint } from '../mapping/endpoints.js'
 import { cached, type Dictionary } from '../values.js'
 import { completeDocument, MARK, tagsOf, type Described } from './document.js'
-import { converterSources, type HasConverters } from './inputs.js'
 import type { Document } from './model.js'
 import { swaggerPathOf } from './path-template.js'
 import type { RegistrationFacts } from './settings.js'
@@ -29,7 +28,7 @@ export class Documenter {
 
   constructor(
     private readonly app: FastifyInstance,
-    private readonly registration: RegistrationFacts & HasConverters
+    private readonly registration: RegistrationFacts
   ) {
     app.addHook('onRoute', (options) => {
       const described = Reflect.get(options.config ?? {}, DESCRIBED) as Described | undefined
@@ -76,14 +75,14 @@ export class Documenter {
     const last = [...this.#added.keys()].at(-1) as
       (RouteOptions & { routePath: string }) | undefined
     if (!last) return
-    const { graph } = [...this.#described.values()][0]!.endpoints[0]!.handler.facts
+    const { converters } = this.registration.binders
     const swaggerTransform = ({
       openapiObject,
       swaggerObject
     }: Dictionary<Document | undefined>): object => {
       const settings = {
         ...this.registration,
-        schemas: new TypeSchemas(converterSources(this.registration, graph))
+        schemas: new TypeSchemas((node) => converters.to(node).map(({ from }) => from))
       }
       completeDocument(
         (openapiObject ?? swaggerObject) as Document,

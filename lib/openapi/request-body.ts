@@ -6,6 +6,8 @@ import { objectSchema, plainMediaTypeOf } from './schema-parts.js'
 import { holdsBinary } from './schema-shapes.js'
 import type { TextField } from './text-fields.js'
 
+const AS_JSON = { contentType: JSON_TYPE }
+
 export const isForm = (mediaType: string): boolean => mediaType === FORM || mediaType === MULTIPART
 
 export function formSchema(fields: readonly TextField[]): Schema {
@@ -14,18 +16,22 @@ export function formSchema(fields: readonly TextField[]): Schema {
   return { ...others?.schema, ...objectSchema(named) }
 }
 
-function encodingOf({ spelling, schema }: TextField, mediaType: string): object | undefined {
+function encodingOf(
+  { spelling, schema, isPart }: TextField,
+  mediaType: string
+): object | undefined {
+  if (holdsBinary(schema)) return undefined
   switch (spelling) {
     case 'text':
     case 'spread':
       return undefined
     case 'repeated':
-      // This is the default, but unless it is stated, some clients join the items with commas.
-      return holdsBinary(schema) ? undefined : { style: 'form', explode: true }
+      // This style is the default, but unless it is stated, some clients join items with commas.
+      return isPart ? AS_JSON : { style: 'form', explode: true }
     case 'brackets':
     case 'json':
-      // In multipart it is the default, and to state it makes some clients send a file.
-      return mediaType === FORM ? { contentType: JSON_TYPE } : undefined
+      // In multipart it is the default, and to state it makes some clients send a field as a file.
+      return mediaType === FORM || isPart ? AS_JSON : undefined
   }
 }
 
@@ -93,7 +99,7 @@ export class FormBody {
     this.#isMultipart ||= input.source === 'part' || holdsBinary(field.schema)
   }
 
-  /** Where `consumes` names JSON too, that gives the form objects. */
+  /** Where `consumes` names JSON, that gives the form objects. */
   describe(consumes: readonly string[]): RequestBody {
     const usual = this.#isMultipart ? [MULTIPART] : [FORM, MULTIPART]
     const content = contentFor(consumes.length > 0 ? consumes : usual, (mediaType) =>

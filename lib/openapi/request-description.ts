@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream'
 import type { Endpoint } from '../mapping/endpoints.js'
-import { OCTET_STREAM } from '../request/media-types.js'
+import { isJson, OCTET_STREAM } from '../request/media-types.js'
 import { isScalar } from '../types/traits.js'
 import { DescribedInput } from './described-input.js'
 import { matrixParameters } from './matrix.js'
@@ -85,7 +85,7 @@ export class RequestDescription {
     const isPart = input.source === 'part' || holdsBinary(field.schema)
     if (isOfFormObject && this.template.variables.includes(field.name)) {
       this.#parameters.add('path', field)
-    } else if (isPart || (isOfFormObject && this.#takesForm())) {
+    } else if (isPart || (isOfFormObject && this.#hasFormObjectsInBody())) {
       this.#form.add(field, input)
     } else {
       const name = field.name || (input.parameter.name ?? 'parameters')
@@ -93,12 +93,13 @@ export class RequestDescription {
     }
   }
 
-  /** Otherwise a form object is read from the query. */
-  #takesForm(): boolean {
+  /** Otherwise they are read from the query. */
+  #hasFormObjectsInBody(): boolean {
     const { method, conditions } = this.endpoint
     const { consumes } = conditions
     if (this.#bodyInputs.length > 0 || this.#takesStream) return false
-    if (consumes.some(isForm)) return this.settings.mapping.router.hasBody(method)
+    if (consumes.some((type) => isForm(type) || isJson(type)))
+      return this.settings.mapping.router.hasBody(method)
     const allowsForm = consumes.length === 0 || consumes.some((type) => type.endsWith('/*'))
     return allowsForm && FORM_METHODS.includes(method)
   }

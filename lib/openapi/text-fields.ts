@@ -26,6 +26,8 @@ export type Spelling = 'text' | 'repeated' | 'brackets' | 'json' | 'spread'
 /** One name in a query, a form, the path, the headers or the cookies. */
 export interface TextField extends Property {
   readonly spelling: Spelling
+  /** Whether it is a part that is read like a body, by its own media type. */
+  readonly isPart?: boolean
 }
 
 function spellingOf(schema: Schema): Spelling {

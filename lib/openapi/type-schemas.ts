@@ -117,7 +117,9 @@ class ViewSchemas {
     const { model } = node
     if (this.view.side === 'output')
       return model.class && 'toJSON' in model.class.prototype ? {} : this.ofFields(model)
-    const isConverted = !isBindable(node) || (this.view.isText && this.sourcesOf(node).length > 0)
+    // A class without decorators that a converter makes is an entity, which a client only names.
+    const yieldsToConverter = this.view.isText || (model.class && model.bindsBy !== 'decorators')
+    const isConverted = !isBindable(node) || (yieldsToConverter && this.sourcesOf(node).length > 0)
     return isConverted ? this.#ofConverted(node) : this.ofFields(model)
   }
 

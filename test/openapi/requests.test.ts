@@ -3,11 +3,13 @@ import { Type } from 'class-transformer'
 import { IsInt, IsOptional, Max } from 'class-validator'
 import {
   CookieValue,
+  createNamedValueAnnotation,
   ExceptionHandler,
   Field,
   GetMapping,
   ModelAttribute,
   MultipartFile,
+  namedValueResolver,
   PathVariable,
   PostMapping,
   Principal,
@@ -379,15 +381,18 @@ tap.test('uploads are a multipart body', async (test) => {
       route.post('/any', [RequestParam(t.map(MultipartFile))], nothing)
     ]
   })
-  const multipart = (schema: object) => ({
-    'multipart/form-data': { schema: { type: 'object', ...schema } }
+  const multipart = (schema: object, more = {}) => ({
+    'multipart/form-data': { schema: { type: 'object', ...schema }, ...more }
   })
   test.strictSame(
     paths['/parts'].post.requestBody.content,
-    multipart({
-      properties: { photo: FILE, address: ref('Address'), more: { type: 'array', items: FILE } },
-      required: ['photo', 'address']
-    })
+    multipart(
+      {
+        properties: { photo: FILE, address: ref('Address'), more: { type: 'array', items: FILE } },
+        required: ['photo', 'address']
+      },
+      { encoding: { address: { contentType: 'application/json' } } }
+    )
   )
   test.strictSame(
     paths['/form'].post.requestBody.content,
@@ -490,4 +495,36 @@ tap.test('each method of a mapping is an operation, HEAD and added methods too',
     400: { description: 'Bad Request' }
   })
   test.strictSame(parametersOf(paths['/probe'].additionalOperations.PURGE), { 'query id': NUMBER })
+})
+
+tap.test('parameters that each take a key of the body are one object', async (test) => {
+  const keys = [
+    RequestBody('address', Address),
+    RequestBody('note', { type: String, required: false })
+  ]
+  const { paths } = await documented(test, { routes: [route.post('/', keys, nothing)] })
+  const schema = {
+    type: 'object',
+    properties: { address: ref('Address'), note: STRING },
+    required: ['address']
+  }
+  test.strictSame(paths['/'].post.requestBody, {
+    required: true,
+    content: { 'application/json': { schema } }
+  })
+})
+
+tap.test("an application's resolver of named values has its entry", async (test) => {
+  const Setting = createNamedValueAnnotation('Setting')
+  const { paths } = await documented(test, {
+    resolvers: [
+      namedValueResolver({
+        annotation: Setting,
+        source: 'header',
+        values: ({ request }) => request.headers
+      })
+    ],
+    routes: [route.get('/', [Setting('x-depth', { type: t.integer, defaultValue: '2' })], nothing)]
+  })
+  test.strictSame(parametersOf(paths['/'].get), { 'header x-depth?': { ...INTEGER, default: 2 } })
 })
