@@ -1,8 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { TypeGraph } from '../types/graph.js'
 import type { TypeNode } from '../types/node.js'
-import { isWholeType } from '../types/from/metadata.js'
-import type { ValueType } from '../types/value-type.js'
 import { requestError, StartupError } from '../errors.js'
 import type { Dictionary } from '../values.js'
 import { RedirectAttributes } from './model.js'
@@ -81,15 +79,6 @@ export class Sessions {
   expectTypes(graph: TypeGraph, types: () => readonly TypeNode[]): void {
     const makeClasses = (): SessionClasses => new SessionClasses(graph, types())
     this.#makeClasses = makeClasses
-  }
-
-  expect(types: () => readonly ValueType[]): void {
-    const graph = new TypeGraph()
-    this.expectTypes(graph, () =>
-      types()
-        .filter(isWholeType)
-        .map((type) => graph.of(type))
-    )
   }
 
   /** Notes a place that cannot work without a session. */

@@ -6,6 +6,7 @@ import { attributeNameOf, Model } from '../request/model.js'
 import type { RequestContext } from '../request/request-context.js'
 import { isPlainObject, quote } from '../values.js'
 import { chosenType } from './content-type.js'
+import { errorsForView, noteModelMethod } from './form-errors.js'
 import { forward } from './forward.js'
 import { ModelAndView, type View, type ViewResolver } from './model-and-view.js'
 import { redirectLocation } from './redirect.js'
@@ -48,6 +49,17 @@ export function addToModel(
   const key = name ?? (value === null ? undefined : attributeNameOf(value))
   if (key === undefined) return
   if (replaces || !model.containsAttribute(key)) model.addAttribute(key, value)
+}
+
+/** What a model method returns does not replace an attribute that the model has. */
+export function addModelMethodResult(
+  value: unknown,
+  name: string | undefined,
+  method: HandlerMethod,
+  context: RequestContext
+): void {
+  if (name !== undefined) noteModelMethod(value, method)
+  addToModel(value, name, context, false)
 }
 
 const defaultViewName = ({ mapping }: RequestContext): string =>
@@ -106,7 +118,7 @@ function findView(
 }
 
 function renderView(view: View, context: RequestContext): Eventually<void> {
-  const errors = Object.fromEntries(context.modelState.bindingResults ?? [])
+  const errors = errorsForView(context)
   const model = { ...context.variables, errors, ...Object.fromEntries(context.model.asMap()) }
   // Asked first, since @fastify/view sets text/html where no type is set.
   const type = view.contentType ?? chosenType(context)

@@ -16,6 +16,7 @@ import {
   Res,
   ResponseStatus,
   route,
+  t,
   type View,
   type ViewResolver
 } from 'fastify-web-mvc'
@@ -228,4 +229,35 @@ tap.test("@fastify/view's propertyName is followed, or else named", async (test)
   test.equal(await answer(one, '/pets/1?title=a'), '201 <p>1 a 0</p>')
   const two = await buildApp(test, { controllers: [Pages] }, under('mobile', 'desktop'))
   test.match(await answer(two, '/pets/1?title=a'), /^500 .*FST_MVC_VIEW.*propertyName/)
+})
+
+tap.test("one template serves a form's first GET and its failed POST", async (test) => {
+  class Loan {
+    @Field(t.date('dd/MM/yyyy')) due: Date = new Date('2027-05-09')
+  }
+  const page: View = {
+    render: ({ errors }) =>
+      Object.entries(errors as Record<string, BindingResult>)
+        .map(([name, result]) => `${name} ${result.getFieldText('due')} ${result.hasErrors()}`)
+        .join()
+  }
+  @Controller()
+  class Loans {
+    @ModelAttribute('loan') load() {
+      return Promise.resolve(new Loan())
+    }
+    @GetMapping() edit(model: Model) {
+      model
+        .addAttribute('copy', new Loan())
+        .addAttribute('others', [new Loan()])
+        .addAttribute('today', new Date())
+      return page
+    }
+    @PostMapping() save(_loan: Loan, _result: BindingResult) {
+      return page
+    }
+  }
+  const app = await buildApp(test, { controllers: [Loans] })
+  test.equal(await answer(app, '/'), '200 loan 09/05/2027 false,copy 09/05/2027 false')
+  test.equal(await answer(app, { ...form('due=soon'), url: '/' }), '200 loan soon true')
 })
