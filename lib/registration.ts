@@ -50,17 +50,26 @@ export interface Registration {
 /** A mapped method or function, with its class's part of the mapping. */
 type MappedHandler = readonly [handler: HandlerMethod, ofClass: Mapping]
 
-function handlersOf({ classes, graph }: LoadedControllers, { routes = [] }: MvcOptions): MappedHandler[] {
+function handlersOf(
+  { classes, graph }: LoadedControllers,
+  { routes = [] }: MvcOptions
+): MappedHandler[] {
   const handlers: MappedHandler[] = []
   for (const { role, methods, mapping } of classes) {
     for (const method of methods.filter((each) => each.declared(RequestMapping).length > 0)) {
       if (role === 'advice') {
-        throw new StartupError('FST_MVC_INVALID_ANNOTATION', `${method.place}: advice has no mappings. Move the method to a controller`)
+        throw new StartupError(
+          'FST_MVC_INVALID_ANNOTATION',
+          `${method.place}: advice has no mappings. Move the method to a controller`
+        )
       }
       handlers.push([method, mapping])
     }
   }
-  return [...handlers, ...routes.map((route): MappedHandler => [readFunctionalRoute(route, graph), {}])]
+  return [
+    ...handlers,
+    ...routes.map((route): MappedHandler => [readFunctionalRoute(route, graph), {}])
+  ]
 }
 
 /** Any class that a method takes or gives may come back from a session. */
@@ -85,13 +94,20 @@ function mappingSettingsOf(
 }
 
 /** Reads the controllers, and decides everything that does not depend on a request. */
-export async function planRegistration(app: FastifyInstance, options: MvcOptions, loaded: LoadedControllers, doubts: Doubts): Promise<Registration> {
+export async function planRegistration(
+  app: FastifyInstance,
+  options: MvcOptions,
+  loaded: LoadedControllers,
+  doubts: Doubts
+): Promise<Registration> {
   const { classes, graph } = loaded
   const limits = limitsOf(options.limits)
   const mapping = mappingSettingsOf(app, options, doubts)
   const results = resultSettingsOf(app, options, doubts)
   const { sessions, streams } = results
-  const interceptors = (options.interceptors ?? []).map((interceptor, index) => new MappedInterceptor(interceptor, index, mapping))
+  const interceptors = (options.interceptors ?? []).map(
+    (interceptor, index) => new MappedInterceptor(interceptor, index, mapping)
+  )
   const host = hostSettingsOf(app, options, { graph, limits, doubts })
   const { binders, conversion, properties, messageConverters, pendingChecks } = host
 
@@ -103,25 +119,59 @@ export async function planRegistration(app: FastifyInstance, options: MvcOptions
     isUnbound: (handler, name) => components.isUnbound(handler, name),
     mayReadBody: (handler) => methodsOf(handler).some((method) => registry.mayReadBody(method)),
     // A flash attribute may be in any model, once there are cookies.
-    hasModelSources: (handler) => interceptors.length > 0 || components.hasModelSources(handler) || app.hasReplyDecorator('setCookie')
+    hasModelSources: (handler) =>
+      interceptors.length > 0 ||
+      components.hasModelSources(handler) ||
+      app.hasReplyDecorator('setCookie')
   })
   const components = new Components(classes, registry, results)
   const methodsOf = (handler: HandlerMethod): HandlerMethod[] => components.methodsOf(handler)
-  const planner = new Planner({ registry, components, results, interceptors, mapping, conversion, limits })
+  const planner = new Planner({
+    registry,
+    components,
+    results,
+    interceptors,
+    mapping,
+    conversion,
+    limits
+  })
 
   const mapped = handlersOf(loaded, options)
   const handlers = mapped.map(([handler]) => handler)
-  const endpoints = mapped.flatMap(([handler, ofClass]) => at(handler.place, () => endpointsOf(handler, ofClass, mapping)))
+  const endpoints = mapped.flatMap(([handler, ofClass]) =>
+    at(handler.place, () => endpointsOf(handler, ofClass, mapping))
+  )
   for (const handler of handlers) planner.argumentsOf(handler)
   components.checkAll()
   for (const handler of handlers) {
-    const givers = methodsOf(handler).slice(1).map((method) => [expectedNameOf(method, properties), method] as const)
+    const givers = methodsOf(handler)
+      .slice(1)
+      .map((method) => [expectedNameOf(method, properties), method] as const)
     if (givers.length > 0) flagSharedNames(handler, new Map(givers), properties, doubts)
   }
-  const routes = toRouteGroups(endpoints).map((group) => ({ group, plans: group.endpoints.map((endpoint) => planner.plan(endpoint, group)) }))
-  sessions.expectTypes(graph, () => [...classes.flatMap(({ methods }) => methods), ...handlers].flatMap(typesOf))
+  const routes = toRouteGroups(endpoints).map((group) => ({
+    group,
+    plans: group.endpoints.map((endpoint) => planner.plan(endpoint, group))
+  }))
+  sessions.expectTypes(graph, () =>
+    [...classes.flatMap(({ methods }) => methods), ...handlers].flatMap(typesOf)
+  )
   await Promise.all(Object.freeze(pendingChecks))
 
-  const errors = { problemDetails: options.problemDetails === true, sharedHandlers: components.around(undefined).exceptionHandlers }
-  return { routes, mapping, errors, limits, sessions, streams, binders, conversion, messageConverters, methodsOf }
+  const errors = {
+    problemDetails: options.problemDetails === true,
+    sharedHandlers: components.around(undefined).exceptionHandlers
+  }
+  return {
+    routes,
+    mapping,
+    errors,
+    limits,
+    sessions,
+    streams,
+    binders,
+    conversion,
+    messageConverters,
+    methodsOf
+  }
 }

@@ -49,7 +49,6 @@ export interface ModelAttributeOptions extends Validation {
   binding?: boolean
 }
 
-
 type StatedValue<Options> = Options extends { type: infer Type extends ValueType }
   ? ValueOf<Type>
   : Unchecked
@@ -95,7 +94,9 @@ function namedValue<Options extends NamedValue = NamedValue>(
  * `namedValueResolver`.
  * @example const Claim = createNamedValueAnnotation('Claim')
  */
-export function createNamedValueAnnotation(name: string): NamedValueDecorator & Records<NamedValue> {
+export function createNamedValueAnnotation(
+  name: string
+): NamedValueDecorator & Records<NamedValue> {
   return ownAnnotation<NamedValueDecorator, NamedValue>(name, toNamedOptions)
 }
 
@@ -169,7 +170,10 @@ export const Value = namedValue('Value')
  * @example add(@RequestBody() pet: Pet)
  * @example signUp(@RequestBody('user') user: NewUser)
  */
-export const RequestBody = builtIn<NamedValueDecorator<BodyOptions>, BodyOptions>('RequestBody', toNamedOptions)
+export const RequestBody = builtIn<NamedValueDecorator<BodyOptions>, BodyOptions>(
+  'RequestBody',
+  toNamedOptions
+)
 
 /**
  * For an `HttpEntity` parameter: the request's headers and its body, which may be absent.

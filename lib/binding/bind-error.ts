@@ -1,12 +1,21 @@
 import { causeOf } from '../conversion/field-errors.js'
-import { InputError, TypeMismatchError, type InputProblem, type Source } from '../conversion/input-errors.js'
+import {
+  InputError,
+  TypeMismatchError,
+  type InputProblem,
+  type Source
+} from '../conversion/input-errors.js'
 import type { BindingResult } from './binding-result.js'
 
 /** One object may be bound from several sources, so the source is asked for each field. */
 type SourceOf = (field?: string) => Source
 
 /** `partName` goes in front of each path. */
-function problemsOf({ globalErrors, fieldErrors }: BindingResult, sourceOf: SourceOf, partName = ''): InputProblem[] {
+function problemsOf(
+  { globalErrors, fieldErrors }: BindingResult,
+  sourceOf: SourceOf,
+  partName = ''
+): InputProblem[] {
   const errors = [...globalErrors.map((error) => ({ ...error, field: '' })), ...fieldErrors]
   return errors.map(({ field, code, message }) => ({
     code,
@@ -35,9 +44,19 @@ export class BindError extends InputError {
 }
 
 /** The error for a single value whose result has errors. */
-export function mismatchError(source: Source, name: string, result: BindingResult, status?: number): TypeMismatchError {
+export function mismatchError(
+  source: Source,
+  name: string,
+  result: BindingResult,
+  status?: number
+): TypeMismatchError {
   const thrown = result.issues.find((issue) => issue.thrown)
   const options = thrown && { cause: causeOf(thrown, result.subject) }
   const problems = problemsOf(result, () => source, result.subject.name === '' ? name : '')
-  return new TypeMismatchError(name, problems.map((problem) => ({ ...problem, field: problem.field || name })), status, options)
+  return new TypeMismatchError(
+    name,
+    problems.map((problem) => ({ ...problem, field: problem.field || name })),
+    status,
+    options
+  )
 }

@@ -65,18 +65,28 @@ export interface TextBinder<Input> extends Pick<Reader<SentText>, 'readQuickly'>
   readonly bind: Binder<Input>
 }
 
-type Finish = (input: unknown, run: BindingRun, reported: number, read: unknown, occasion: Occasion) => Eventually<BindingResult>
+type Finish = (
+  input: unknown,
+  run: BindingRun,
+  reported: number,
+  read: unknown,
+  occasion: Occasion
+) => Eventually<BindingResult>
 
 const NO_RULES = new WebDataBinder().rules
 
-const isBlankItem = (value: unknown): boolean => value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
-const isBlank = (value: unknown): boolean => (Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value))
+const isBlankItem = (value: unknown): boolean =>
+  value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
+const isBlank = (value: unknown): boolean =>
+  Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value)
 
 /** A field that the binder has reported before reading has that one error. */
 function withoutEchoes(issues: readonly Issue[], reported: number): readonly Issue[] {
   if (reported === 0) return issues
   const paths = new Set(issues.slice(0, reported).map(({ path }) => path))
-  return issues.filter(({ path, thrown }, index) => index < reported || thrown?.isServerFault || !paths.has(path))
+  return issues.filter(
+    ({ path, thrown }, index) => index < reported || thrown?.isServerFault || !paths.has(path)
+  )
 }
 
 /** Makes binders. All that one factory makes share their plans, so each type is planned once. */
@@ -91,7 +101,10 @@ export class Binders {
     private readonly families = new Map<string, Family>()
   ) {
     this.#filter = new FieldFilter(rules, converters)
-    this.#uploads = new InputSearch((node) => this.#takesUploads(node), (node) => converters.readsFields(node))
+    this.#uploads = new InputSearch(
+      (node) => this.#takesUploads(node),
+      (node) => converters.readsFields(node)
+    )
   }
 
   /** Binders that follow what `@InitBinder` methods have set. */
@@ -142,20 +155,30 @@ export class Binders {
 
   /** For the text of one value, or the values of a repeated name. */
   forText(node: TypeNode, options: TextOptions = {}): TextBinder<SentText | undefined> {
-    const { bindTree, readQuickly } = this.#forNamed(node).#forTree(node, { style: PLAIN_STYLE, ...options })
-    return { readQuickly, bind: (sent, occasion) => bindTree(asTree(sent as SentText), this.#start(occasion), occasion) }
+    const { bindTree, readQuickly } = this.#forNamed(node).#forTree(node, {
+      style: PLAIN_STYLE,
+      ...options
+    })
+    return {
+      readQuickly,
+      bind: (sent, occasion) => bindTree(asTree(sent as SentText), this.#start(occasion), occasion)
+    }
   }
 
   /** For one value of any kind: text is converted as a parameter's is, and an instance passes as it is. */
   forAnyValue(node: TypeNode, subject?: Subject): Binder<unknown> {
     const options = { subject, groups: false } as const
-    const fromText = this.converters.readsFromText(node) ? this.forText(node, options).bind : undefined
+    const fromText = this.converters.readsFromText(node)
+      ? this.forText(node, options).bind
+      : undefined
     const { read } = this.#familyFor(false).values.for(node)
     const finish = this.#finisher(node, options)
     const isList = node.kind === 'list'
     return (value, occasion) => {
       const items: unknown = isList && value instanceof Set ? [...value] : value
-      const isText = typeof items === 'string' || (isList && Array.isArray(items) && items.every((item) => typeof item === 'string'))
+      const isText =
+        typeof items === 'string' ||
+        (isList && Array.isArray(items) && items.every((item) => typeof item === 'string'))
       if (isText && fromText) return fromText(items as SentText, occasion)
       const run = this.#start(occasion)
       const input = isList && !isObject(items) && !this.converters.has(node) ? [items] : items
@@ -165,12 +188,20 @@ export class Binders {
 
   /** A result for a value that needs no binding. */
   resultOf(node: TypeNode, target: unknown, { requester }: Occasion): BindingResult {
-    return BindingResult.of({ node, paths: this.#filter.paths, subject: UNNAMED }, undefined, target, [], this.#audienceFor(requester))
+    return BindingResult.of(
+      { node, paths: this.#filter.paths, subject: UNNAMED },
+      undefined,
+      target,
+      [],
+      this.#audienceFor(requester)
+    )
   }
 
   /** The rules about fields are for objects. Any other value has only the converters. */
   #forNamed(node: TypeNode): Binders {
-    const hasFields = this.rules === NO_RULES || (this.converters.readsFields(node) && !this.converters.makesFromText(node))
+    const hasFields =
+      this.rules === NO_RULES ||
+      (this.converters.readsFields(node) && !this.converters.makesFromText(node))
     return hasFields ? this : new Binders(this.converters, this.settings, NO_RULES, this.families)
   }
 
@@ -180,11 +211,18 @@ export class Binders {
     return run
   }
 
-  #forTree(node: TypeNode, options: TextOptions & { style: TextStyle }): Pick<Reader<SentText>, 'readQuickly'> & { bindTree: (tree: TextTree, run: BindingRun, occasion: Occasion) => Eventually<BindingResult> } {
+  #forTree(
+    node: TypeNode,
+    options: TextOptions & { style: TextStyle }
+  ): Pick<Reader<SentText>, 'readQuickly'> & {
+    bindTree: (tree: TextTree, run: BindingRun, occasion: Occasion) => Eventually<BindingResult>
+  } {
     const { style, isOptional = false, hasDefault = false } = options
     const planner = this.#familyFor(options.groups).textIn(style)
     const own = planner.for(node)
-    const asField = style.readsJson ? withBlankAsAbsent({ type: node, rules: [], isOptional, initial: undefined }, own) : own
+    const asField = style.readsJson
+      ? withBlankAsAbsent({ type: node, rules: [], isOptional, initial: undefined }, own)
+      : own
     const { read, readQuickly } = planner.syntax.inSlot(node, asField)
     const required = this.#requiredFields(node)
     const finish = this.#finisher(node, options)
@@ -197,11 +235,20 @@ export class Binders {
       readQuickly,
       bindTree(tree, run, occasion) {
         for (const keys of (tree.isEmpty ? undefined : required?.(tree, run)) ?? []) {
-          const blank = keys.reduce<TextTree | undefined>((parent, key) => parent?.children?.[key], tree)
+          const blank = keys.reduce<TextTree | undefined>(
+            (parent, key) => parent?.children?.[key],
+            tree
+          )
           if (blank) blank.value = undefined
         }
         const reported = run.issues.length
-        return finish(tree, run, reported, isLeftToDefault(tree) ? undefined : read(tree, run, 0, occasion.existing), occasion)
+        return finish(
+          tree,
+          run,
+          reported,
+          isLeftToDefault(tree) ? undefined : read(tree, run, 0, occasion.existing),
+          occasion
+        )
       }
     }
   }
@@ -214,45 +261,78 @@ export class Binders {
     const finish = this.#finisher(node, options)
     return (parsed, occasion) => {
       const run = this.#start(occasion)
-      const sent = key === undefined ? parsed : isObject(parsed) && Object.hasOwn(parsed, key) ? parsed[key] : undefined
+      const sent =
+        key === undefined
+          ? parsed
+          : isObject(parsed) && Object.hasOwn(parsed, key)
+            ? parsed[key]
+            : undefined
       const input = filter.restricts ? filter.prune(sent, node, run) : sent
       const parent: Dictionary | undefined = key === undefined ? undefined : { [key]: input }
       run.parsed = parent ?? input
       run.readText = occasion.readText
       required?.(input, run)
       const reported = run.issues.length
-      return finish(input, run, reported, read(input, run, parent ? 1 : 0, occasion.existing, parent, key), occasion)
+      return finish(
+        input,
+        run,
+        reported,
+        read(input, run, parent ? 1 : 0, occasion.existing, parent, key),
+        occasion
+      )
     }
   }
 
   #familyFor(groups: Groups = []): Family {
-    return cached(this.families, JSON.stringify(groups), () => new Family(this.converters, groups, this.settings.doubts))
+    return cached(
+      this.families,
+      JSON.stringify(groups),
+      () => new Family(this.converters, groups, this.settings.doubts)
+    )
   }
 
   #takesUploads(node: TypeNode): boolean {
     if (node.kind === 'schema') return this.#uploads.finds(node.outline)
     if (node.kind === 'unknown' || isScalar(node, 'file')) return true
-    if (this.converters.to(node).some(({ from }) => from && (from.kind === 'unknown' || isScalar(from, 'file')))) return true
+    if (
+      this.converters
+        .to(node)
+        .some(({ from }) => from && (from.kind === 'unknown' || isScalar(from, 'file')))
+    )
+      return true
     // A @Transform gets whatever was sent.
-    return node.kind === 'object' && this.converters.readsFields(node) &&
-      [...node.model.input().fields.values()].some(({ transforms, type }) => transforms.length > 0 && (type.kind === 'object' || type.kind === 'opaque'))
+    return (
+      node.kind === 'object' &&
+      this.converters.readsFields(node) &&
+      [...node.model.input().fields.values()].some(
+        ({ transforms, type }) =>
+          transforms.length > 0 && (type.kind === 'object' || type.kind === 'opaque')
+      )
+    )
   }
 
   /** Reports the binder's required fields that are blank, and gives their keys. */
-  #requiredFields(node: TypeNode): ((input: unknown, run: BindingRun) => (readonly string[])[]) | undefined {
+  #requiredFields(
+    node: TypeNode
+  ): ((input: unknown, run: BindingRun) => (readonly string[])[]) | undefined {
     if (this.rules.required.length === 0) return undefined
     const fields = this.rules.required.map((field) => {
       const steps = this.#filter.paths.stepsInto(node, keysOfField(field))
       if (!steps) {
-        throw new StartupError('FST_MVC_INVALID_PATTERN', `the binder requires "${field}", which is not a declared field. Declare it, or name the object in @InitBinder('name')`)
+        throw new StartupError(
+          'FST_MVC_INVALID_PATTERN',
+          `the binder requires "${field}", which is not a declared field. Declare it, or name the object in @InitBinder('name')`
+        )
       }
       return { keys: steps.map(({ key }) => key), path: pathText(steps) }
     })
     return (input, run) =>
-      fields.filter(({ keys }) => isBlank(sentValue(input, keys))).map(({ keys, path }) => {
-        run.report({ path, code: 'required', params: {}, value: sentValue(input, keys) })
-        return keys
-      })
+      fields
+        .filter(({ keys }) => isBlank(sentValue(input, keys)))
+        .map(({ keys, path }) => {
+          run.report({ path, code: 'required', params: {}, value: sentValue(input, keys) })
+          return keys
+        })
   }
 
   #audienceFor(requester: Requester | undefined): (() => Audience | undefined) | undefined {
@@ -268,18 +348,30 @@ export class Binders {
     const conclude: Finish = (input, run, reported, target, occasion) => {
       const { requester } = occasion
       const bound = occasion.subject ? { ...type, subject: occasion.subject } : type
-      const result = BindingResult.of(bound, input, target, withoutEchoes(run.issues, reported), this.#audienceFor(requester))
+      const result = BindingResult.of(
+        bound,
+        input,
+        target,
+        withoutEchoes(run.issues, reported),
+        this.#audienceFor(requester)
+      )
       if (validators.length === 0 || target === undefined || run.skipsConverters) return result
-      return then(mapInOrder(validators, (validate) => adopt(validate(target, result))), () => result)
+      return then(
+        mapInOrder(validators, (validate) => adopt(validate(target, result))),
+        () => result
+      )
     }
 
     return function finish(input, run, reported, read, occasion): Eventually<BindingResult> {
-      if (read instanceof Promise) return read.then((value) => finish(input, run, reported, value, occasion))
+      if (read instanceof Promise)
+        return read.then((value) => finish(input, run, reported, value, occasion))
       const settled = run.settle(read, run.issues.length, '')
       const target = settled === REJECTED ? undefined : settled
-      if (occasion.skipsConverters && settled === REJECTED && run.issues.length === 0) return BindingResult.skipped()
+      if (occasion.skipsConverters && settled === REJECTED && run.issues.length === 0)
+        return BindingResult.skipped()
       const checked = target === undefined || run.skipsConverters ? undefined : check?.(target, run)
-      if (checked instanceof Promise) return checked.then(() => conclude(input, run, reported, target, occasion))
+      if (checked instanceof Promise)
+        return checked.then(() => conclude(input, run, reported, target, occasion))
       return conclude(input, run, reported, target, occasion)
     }
   }

@@ -1,5 +1,12 @@
 import { Converters } from '../conversion/converters.js'
-import { toFieldErrors, UNNAMED, withOwnWords, type Audience, type FieldError, type Subject } from '../conversion/field-errors.js'
+import {
+  toFieldErrors,
+  UNNAMED,
+  withOwnWords,
+  type Audience,
+  type FieldError,
+  type Subject
+} from '../conversion/field-errors.js'
 import type { Issue } from '../conversion/issue.js'
 import { TextTree } from '../conversion/text-tree.js'
 import { MAX_ERRORS } from '../limits.js'
@@ -29,7 +36,9 @@ function childOf(parent: unknown, key: string): unknown {
   if (parent instanceof TextTree) return parent.children?.[key] ?? parent.slots().get(Number(key))
   if (parent instanceof Map) return parent.get(key)
   if (parent instanceof Set) return [...parent][Number(key)]
-  return isObject(parent) && (Object.hasOwn(parent, key) || !(key in Object.prototype)) ? parent[key] : undefined
+  return isObject(parent) && (Object.hasOwn(parent, key) || !(key in Object.prototype))
+    ? parent[key]
+    : undefined
 }
 
 /** What was sent under the keys, in JSON or in a form. */
@@ -39,7 +48,8 @@ export function sentValue(input: unknown, keys: readonly string[]): unknown {
 }
 
 /** The codes of errors that keep a value from being bound. Rules judge one that has been. */
-const isRefusal = ({ code, words }: Issue): boolean => code === 'typeMismatch' || (words === undefined && code !== 'required')
+const isRefusal = ({ code, words }: Issue): boolean =>
+  code === 'typeMismatch' || (words === undefined && code !== 'required')
 
 const NO_ISSUES: readonly Issue[] = []
 
@@ -59,7 +69,13 @@ export class BindingResult {
   #audience: (() => Audience | undefined) | undefined
 
   /** @internal Throws where an issue is the server's fault. `audience` is asked only if there are errors. */
-  static of(type: BoundType, input: unknown, target: unknown, issues: readonly Issue[], audience?: () => Audience | undefined): BindingResult {
+  static of(
+    type: BoundType,
+    input: unknown,
+    target: unknown,
+    issues: readonly Issue[],
+    audience?: () => Audience | undefined
+  ): BindingResult {
     const result = new BindingResult()
     result.#type = type
     result.#input = input
@@ -119,10 +135,17 @@ export class BindingResult {
     const path = steps && pathText(steps)
     const refusals = this.#issues.filter(isRefusal)
     const own = refusals.find((issue) => issue.path === path)
-    if (own) return own.code === 'typeMismatch' ? own.value : (sentValue(this.#input, keys) ?? own.value)
+    if (own)
+      return own.code === 'typeMismatch' ? own.value : (sentValue(this.#input, keys) ?? own.value)
 
-    const bound = (steps?.map((step) => step.field?.property ?? step.key) ?? keys).reduce(childOf, this.#target)
-    const isOfItem = (issue: Issue): boolean => path !== undefined && issue.path.startsWith(path) && /^\[\d+]$/.test(issue.path.slice(path.length))
+    const bound = (steps?.map((step) => step.field?.property ?? step.key) ?? keys).reduce(
+      childOf,
+      this.#target
+    )
+    const isOfItem = (issue: Issue): boolean =>
+      path !== undefined &&
+      issue.path.startsWith(path) &&
+      /^\[\d+]$/.test(issue.path.slice(path.length))
     return bound === undefined || refusals.some(isOfItem) ? sentValue(this.#input, keys) : bound
   }
 
@@ -135,7 +158,13 @@ export class BindingResult {
   rejectValue(field: string, code: string, message: string = code): void {
     const isGlobal = field === ''
     const rejectedValue = isGlobal ? this.#target : this.getFieldValue(field)
-    const error = { field: isGlobal ? '' : this.#canonical(field), code, message, params: {}, rejectedValue }
+    const error = {
+      field: isGlobal ? '' : this.#canonical(field),
+      code,
+      message,
+      params: {},
+      rejectedValue
+    }
     this.#add(withOwnWords(error, this.#audience?.()))
   }
 
@@ -158,7 +187,9 @@ export class BindingResult {
     const { node, paths, subject } = this.#type
     const below = subject.name !== '' && keys[0] === subject.name ? keys.slice(1) : undefined
     const stepsBelow = below && paths.stepsInto(node, below)
-    return stepsBelow ? { keys: below, steps: stepsBelow } : { keys, steps: paths.stepsInto(node, keys) }
+    return stepsBelow
+      ? { keys: below, steps: stepsBelow }
+      : { keys, steps: paths.stepsInto(node, keys) }
   }
 
   #canonical(field: string): string {

@@ -14,19 +14,27 @@ import type { JsonTools } from './json-sources.js'
 
 /** For a type that one piece of text cannot give. */
 export function noConverter(node: TypeNode, converters: Converters): StartupError {
-  const culprit = node.kind === 'map' ? undefined : partsOf(node).find((part) => part !== node && !converters.readsFromText(part))
+  const culprit =
+    node.kind === 'map'
+      ? undefined
+      : partsOf(node).find((part) => part !== node && !converters.readsFromText(part))
   if (culprit && node.kind !== 'object') return noConverter(culprit, converters)
   const name = node.kind === 'object' ? node.model.name : node.name
-  const message = node.kind === 'map' || name === undefined
-    ? 'one value cannot be a map. State no name to get all the values, or bind a class that has the map as a field'
-    : `nothing converts text to ${name}. Add a converter ({ to: ${name}, convert }), or bind it as an object: declare its fields with @Field, and state no name`
+  const message =
+    node.kind === 'map' || name === undefined
+      ? 'one value cannot be a map. State no name to get all the values, or bind a class that has the map as a field'
+      : `nothing converts text to ${name}. Add a converter ({ to: ${name}, convert }), or bind it as an object: declare its fields with @Field, and state no name`
   return new StartupError('FST_MVC_NO_CONVERTER', message)
 }
 
 /** Whether every `from` is a `to` as it is. */
 function isAssignable(from: TypeNode, to: TypeNode): boolean {
   const type = classOfNode(to)
-  return isSameType(from, to) || to.kind === 'unknown' || (type !== undefined && isSubclass(classOfNode(from), type))
+  return (
+    isSameType(from, to) ||
+    to.kind === 'unknown' ||
+    (type !== undefined && isSubclass(classOfNode(from), type))
+  )
 }
 
 function takesNumbers(node: TypeNode): boolean {
@@ -35,7 +43,10 @@ function takesNumbers(node: TypeNode): boolean {
 }
 
 /** A service of its own reads no JSON. */
-const NO_JSON: JsonTools = { parse: (text) => JSON.parse(text) as unknown, withExactIntegers: (parsed) => parsed }
+const NO_JSON: JsonTools = {
+  parse: (text) => JSON.parse(text) as unknown,
+  withExactIntegers: (parsed) => parsed
+}
 
 /**
  * Converts text to types: with the application's converters first, then the built-in ones.
@@ -71,7 +82,8 @@ export class ConversionService {
     const node = converters.graph.of(to)
     if (value === undefined || value === null) return node.isNullable ? value : undefined
     // Text that nothing could convert is the programmer's mistake, and not the client's.
-    if (typeof value === 'string' && !converters.readsFromText(node) && !converters.has(node)) throw noConverter(node, converters)
+    if (typeof value === 'string' && !converters.readsFromText(node) && !converters.has(node))
+      throw noConverter(node, converters)
     const bind = cached(this.#conversions, node, () => binders.forAnyValue(node))
     return then(bind(value, {}), (result) => {
       if (result.hasErrors()) throw mismatchError('value', '', result)
@@ -82,9 +94,16 @@ export class ConversionService {
   #canConvert(from: TypeNode, to: TypeNode): boolean {
     const { converters } = this.#binders
     const text: TypeNode = { kind: 'scalar', scalar: STRING }
-    if (isAssignable(from, to) || converters.to(to).some((converter) => isAssignable(from, converter.from ?? text))) return true
+    if (
+      isAssignable(from, to) ||
+      converters.to(to).some((converter) => isAssignable(from, converter.from ?? text))
+    )
+      return true
     if (from.kind === 'list' && to.kind === 'list') return this.#canConvert(from.item, to.item)
     if (isScalar(from, 'string')) return !isScalar(to, 'file') && converters.readsFromText(to)
-    return takesNumbers(from) && (takesNumbers(to) || (to.kind === 'scalar' && to.scalar.class === BigInt))
+    return (
+      takesNumbers(from) &&
+      (takesNumbers(to) || (to.kind === 'scalar' && to.scalar.class === BigInt))
+    )
   }
 }

@@ -29,30 +29,49 @@ export class FieldFilter {
   readonly #disallowed: FieldPatterns
   readonly #start: FilterProgress
 
-  constructor(private readonly rules: BinderRules, private readonly converters: Converters) {
+  constructor(
+    private readonly rules: BinderRules,
+    private readonly converters: Converters
+  ) {
     const { allowed, disallowed, ignoresUnknown } = rules
     this.restricts = allowed.length > 0 || disallowed.length > 0 || !ignoresUnknown
     this.paths = new Paths(converters)
     this.#allowed = new FieldPatterns(allowed, false)
     this.#disallowed = new FieldPatterns(disallowed, true)
-    this.#start = { allowed: allowed.length === 0 || this.#allowed.start, disallowed: this.#disallowed.start }
+    this.#start = {
+      allowed: allowed.length === 0 || this.#allowed.start,
+      disallowed: this.#disallowed.start
+    }
   }
 
   progressAfter(steps: readonly Step[]): FilterProgress {
-    return this.restricts ? steps.reduce((progress, step) => this.#after(progress, step), this.#start) : this.#start
+    return this.restricts
+      ? steps.reduce((progress, step) => this.#after(progress, step), this.#start)
+      : this.#start
   }
 
   reportUnknown(run: BindingRun, name: string, value: unknown): void {
-    if (!this.rules.ignoresUnknown) run.report({ path: nameStep(name), code: 'unknownField', params: {}, value })
+    if (!this.rules.ignoresUnknown)
+      run.report({ path: nameStep(name), code: 'unknownField', params: {}, value })
   }
 
   /** Parsed JSON with only what may bind. The input is not changed. */
-  prune(value: unknown, node: TypeNode, run: BindingRun, progress = this.#start, depth = 0): unknown {
+  prune(
+    value: unknown,
+    node: TypeNode,
+    run: BindingRun,
+    progress = this.#start,
+    depth = 0
+  ): unknown {
     const { allowed, disallowed } = progress
     if (disallowed === true) return undefined
     const isWhole = depth === 0 || allowed === true
-    const isSettled = allowed === true && disallowed.length === 0 && (this.rules.ignoresUnknown || node.kind === 'unknown')
-    if (isSettled || !isObject(value) || !this.#hasParts(value, node)) return isWhole ? value : undefined
+    const isSettled =
+      allowed === true &&
+      disallowed.length === 0 &&
+      (this.rules.ignoresUnknown || node.kind === 'unknown')
+    if (isSettled || !isObject(value) || !this.#hasParts(value, node))
+      return isWhole ? value : undefined
 
     const inner = run.descend(depth)
     const prunePart = (key: string, part: unknown): unknown => {
@@ -67,9 +86,13 @@ export class FieldFilter {
     if (Array.isArray(value)) {
       const items = value.map((item, index) => prunePart(String(index), item))
       if (!isWhole && items.every((item) => item === undefined)) return undefined
-      return items.map((item, index) => (item === undefined ? emptied(value[index]) : item)).filter((item) => item !== undefined)
+      return items
+        .map((item, index) => (item === undefined ? emptied(value[index]) : item))
+        .filter((item) => item !== undefined)
     }
-    const kept = Object.entries(value).map(([key, part]) => [key, prunePart(key, part)] as const).filter(([, part]) => part !== undefined)
+    const kept = Object.entries(value)
+      .map(([key, part]) => [key, prunePart(key, part)] as const)
+      .filter(([, part]) => part !== undefined)
     return kept.length === 0 && !isWhole ? undefined : objectOf(kept)
   }
 
@@ -83,6 +106,9 @@ export class FieldFilter {
   }
 
   #after({ allowed, disallowed }: FilterProgress, step: Step): FilterProgress {
-    return { allowed: this.#allowed.after(allowed, step), disallowed: this.#disallowed.after(disallowed, step) }
+    return {
+      allowed: this.#allowed.after(allowed, step),
+      disallowed: this.#disallowed.after(disallowed, step)
+    }
   }
 }

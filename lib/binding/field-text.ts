@@ -11,10 +11,16 @@ export function fieldText(value: unknown, type: TypeNode | undefined): string {
     const item = type && itemOf(type)
     return [...(value as Iterable<unknown>)].map((each) => fieldText(each, item)).join(',')
   }
-  const scalars = (type ? alternativesOf(type) : []).flatMap((member) => (member.kind === 'scalar' ? [member.scalar] : []))
+  const scalars = (type ? alternativesOf(type) : []).flatMap((member) =>
+    member.kind === 'scalar' ? [member.scalar] : []
+  )
   const scalar = [...scalars, DATE].find(({ accepts }) => accepts(value))
   if (scalar) return scalar.write(value)
   // An object has no text unless its class gives it one.
-  const hasNoText = isObject(value) && (value instanceof Date || typeof value.toString !== 'function' || value.toString === Object.prototype.toString)
+  const hasNoText =
+    isObject(value) &&
+    (value instanceof Date ||
+      typeof value.toString !== 'function' ||
+      value.toString === Object.prototype.toString)
   return hasNoText ? '' : (value as { toString(): string }).toString()
 }

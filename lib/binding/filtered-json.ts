@@ -29,12 +29,19 @@ function parsed(text: TextValue, run: BindingRun): object | undefined {
 /** JSON.stringify writes no bigint, so each goes as a marked string that then loses its quotes. */
 function toText(value: unknown): string {
   const mark = randomUUID()
-  const text = JSON.stringify(value, (_key, each: unknown) => (typeof each === 'bigint' ? `${mark}${each}` : each))
+  const text = JSON.stringify(value, (_key, each: unknown) =>
+    typeof each === 'bigint' ? `${mark}${each}` : each
+  )
   return text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')
 }
 
 /** A binder's patterns hold for JSON in a form's value too. Gives the value with only what may bind. */
-export function filterEmbedded(input: TextInput, place: FilteredPlace, filter: FieldFilter, run: BindingRun): TextInput | undefined {
+export function filterEmbedded(
+  input: TextInput,
+  place: FilteredPlace,
+  filter: FieldFilter,
+  run: BindingRun
+): TextInput | undefined {
   const { type, progress, path, depth } = place
   const members = alternativesOf(type.kind === 'schema' ? type.outline : type)
   const takesList = members.some(({ kind }) => kind === 'list')

@@ -42,7 +42,9 @@ function nodeAt(root: TextTree, { keys }: Entry): TextTree {
 }
 
 const hasParts = (type: TypeNode): boolean =>
-  alternativesOf(type.kind === 'schema' ? type.outline : type).some(({ kind }) => ['object', 'map', 'list', 'tuple'].includes(kind))
+  alternativesOf(type.kind === 'schema' ? type.outline : type).some(({ kind }) =>
+    ['object', 'map', 'list', 'tuple'].includes(kind)
+  )
 
 /** Sorts a form's names into a tree, keeping only those that lead to declared fields. */
 export class FormPaths {
@@ -92,24 +94,38 @@ export class FormPaths {
   #override(root: TextTree, name: string, value: TextInput): void {
     const entry = this.#entryOf(name)
     const isAllowed = entry.role === 'value' && (entry.filtered?.progress.allowed ?? true) === true
-    if (isAllowed && this.#isDeclared(entry.keys[0] as string)) Object.assign(nodeAt(root, entry), { value, children: undefined, isBare: false, isList: false })
+    if (isAllowed && this.#isDeclared(entry.keys[0] as string))
+      Object.assign(nodeAt(root, entry), {
+        value,
+        children: undefined,
+        isBare: false,
+        isList: false
+      })
   }
 
   /** A schema is given every name, but only its own properties count as fields. */
   #isDeclared(key: string): boolean {
     const { type } = this
     if (type.kind === 'map') return true
-    return alternativesOf(type.kind === 'schema' ? type.outline : type).some(
-      (member) => member.kind === 'object' && this.filter.paths.stepInto(member, key)?.field !== undefined
-    ) || (type.kind === 'union' && key === type.discriminator?.name)
+    return (
+      alternativesOf(type.kind === 'schema' ? type.outline : type).some(
+        (member) =>
+          member.kind === 'object' && this.filter.paths.stepInto(member, key)?.field !== undefined
+      ) ||
+      (type.kind === 'union' && key === type.discriminator?.name)
+    )
   }
 
   #classify(name: string): Entry {
     if (this.name !== undefined) return this.#classifyBelowName(name)
     const marker = MARKERS[name.charAt(0)]
-    const isMarker = marker !== undefined && !this.#isDeclared(parsePath(name)?.keys[0] ?? name) && !this.#isDeclared(name)
+    const isMarker =
+      marker !== undefined &&
+      !this.#isDeclared(parsePath(name)?.keys[0] ?? name) &&
+      !this.#isDeclared(name)
     const marked = isMarker ? this.#stepsOf(this.#keysOf(name.slice(1))) : undefined
-    if (marker && marked && this.#isDeclared(marked[0]?.key as string)) return this.#entry(marker, marked, name, [])
+    if (marker && marked && this.#isDeclared(marked[0]?.key as string))
+      return this.#entry(marker, marked, name, [])
     const keys = this.#keysOf(name)
     const steps = this.#stepsOf(keys)
     if (!steps) return isMarker ? IGNORED : UNKNOWN
@@ -119,7 +135,8 @@ export class FormPaths {
   #classifyBelowName(name: string): Entry {
     const prefix = this.#prefix
     const marker = name === this.name ? undefined : MARKERS[name.charAt(0)]
-    const isBelow = (keys: readonly string[] | undefined): boolean => prefix.every((key, index) => keys?.[index] === key)
+    const isBelow = (keys: readonly string[] | undefined): boolean =>
+      prefix.every((key, index) => keys?.[index] === key)
     const own = name === this.name ? prefix : parsePath(name)?.keys
     const isMarker = marker !== undefined && !isBelow(own)
     const keys = isMarker ? parsePath(name.slice(1))?.keys : own
@@ -130,17 +147,25 @@ export class FormPaths {
     return this.#entry(isMarker ? marker : 'value', steps, name, keys)
   }
 
-  #entry(role: Entry['role'], steps: readonly Step[], name: string, sentKeys: readonly string[]): Entry {
+  #entry(
+    role: Entry['role'],
+    steps: readonly Step[],
+    name: string,
+    sentKeys: readonly string[]
+  ): Entry {
     const progress = this.filter.progressAfter(steps)
     const type = steps.at(-1)?.type ?? this.type
-    const mayHoldJson = this.filter.restricts && role !== 'marker' && (hasParts(type) || type.kind === 'unknown')
+    const mayHoldJson =
+      this.filter.restricts && role !== 'marker' && (hasParts(type) || type.kind === 'unknown')
     if (progress.disallowed === true || (progress.allowed !== true && !mayHoldJson)) return IGNORED
     return {
       role,
       keys: steps.map(({ key }) => key),
       isPlain: isPlainSpelling(name, sentKeys),
       appends: name.endsWith('[]'),
-      filtered: mayHoldJson ? { type, progress, path: pathText(steps), depth: steps.length } : undefined
+      filtered: mayHoldJson
+        ? { type, progress, path: pathText(steps), depth: steps.length }
+        : undefined
     }
   }
 
@@ -152,7 +177,8 @@ export class FormPaths {
   #stepsOf(keys: readonly string[] | undefined): Step[] | undefined {
     if (!keys) return undefined
     const { paths } = this.filter
-    if (keys.length > this.limits.depth && paths.stepInto(this.type, keys[0] as string)) throw limitError('depth', this.limits)
+    if (keys.length > this.limits.depth && paths.stepInto(this.type, keys[0] as string))
+      throw limitError('depth', this.limits)
     return paths.stepsInto(this.type, keys)
   }
 }

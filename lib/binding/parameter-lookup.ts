@@ -6,13 +6,16 @@ import { isPlainSpelling, parsePath, withoutLeadingZeros } from './path-syntax.j
 const normalized = (key: string): string => (isIndex(key) ? withoutLeadingZeros(key) : key)
 
 const startsWith = (keys: readonly string[], start: readonly string[]): boolean =>
-  start.every((key, index) => index < keys.length && normalized(keys[index] as string) === normalized(key))
+  start.every(
+    (key, index) => index < keys.length && normalized(keys[index] as string) === normalized(key)
+  )
 
 /** What JSON in the text of a value has under the keys, if that is a simple value. */
 function insideJson(text: unknown, keys: readonly string[]): string | undefined {
   if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) return undefined
   try {
-    const childOf = (parent: unknown, key: string): unknown => (isObject(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined)
+    const childOf = (parent: unknown, key: string): unknown =>
+      isObject(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined
     const value = keys.reduce(childOf, JSON.parse(text) as unknown)
     return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined
   } catch {
@@ -37,19 +40,28 @@ export function parameterAt(values: Dictionary<TextInput>, name: string): string
     if (defaultKeys?.length === wanted.length && startsWith(defaultKeys, wanted)) fallback ??= value
     if (!keys) continue
     if (keys.length < wanted.length) {
-      if (startsWith(wanted, keys)) others.add(insideJson(firstOf(value), wanted.slice(keys.length)))
+      if (startsWith(wanted, keys))
+        others.add(insideJson(firstOf(value), wanted.slice(keys.length)))
     } else if (startsWith(keys, wanted)) {
       const [index, ...deeper] = keys.slice(wanted.length)
       if (index === undefined) tree.add(value, isPlainSpelling(sentName, keys))
-      else if (deeper.length === 0 && isIndex(index)) tree.child(normalized(index)).add(value, isPlainSpelling(sentName, keys))
+      else if (deeper.length === 0 && isIndex(index))
+        tree.child(normalized(index)).add(value, isPlainSpelling(sentName, keys))
     }
   }
 
   const single = firstOf(tree.value ?? [])
-  const firstItem = tree.children && tree.mapItems(undefined, (item) => firstOf(item.value ?? []))[0]
+  const firstItem =
+    tree.children && tree.mapItems(undefined, (item) => firstOf(item.value ?? []))[0]
   // A field may have the very name, dots and all.
   const exact = wanted.length > 1 ? firstOf(values[name] ?? []) : undefined
-  const [first, ...rivals] = new Set([single, firstItem, exact, ...others].filter((value) => value !== undefined))
-  if (rivals.length > 0) throw new ResponseStatusError(400, `the parameter ${quote(name)} has different values in different spellings`)
+  const [first, ...rivals] = new Set(
+    [single, firstItem, exact, ...others].filter((value) => value !== undefined)
+  )
+  if (rivals.length > 0)
+    throw new ResponseStatusError(
+      400,
+      `the parameter ${quote(name)} has different values in different spellings`
+    )
   return (first ?? firstOf(fallback ?? [])) as string | undefined
 }

@@ -43,5 +43,8 @@ export const withoutLeadingZeros = (index: string): string => index.replace(/^0+
 /** Whether a name is the plain spelling of its keys, as `pets[0].name` is. It comes before any other. */
 export function isPlainSpelling(name: string, keys: readonly string[]): boolean {
   if (keys.length === 1) return name === keys[0]
-  return name === keys.map((key, index) => (index === 0 ? key : isIndex(key) ? `[${key}]` : `.${key}`)).join('')
+  return (
+    name ===
+    keys.map((key, index) => (index === 0 ? key : isIndex(key) ? `[${key}]` : `.${key}`)).join('')
+  )
 }

@@ -1,7 +1,14 @@
 import type { Converters } from '../conversion/converters.js'
 import { indexStep, keyStep, nameStep } from '../conversion/issue.js'
 import { isIndex } from '../conversion/text-tree.js'
-import { scalarNode, UNKNOWN, type InputField, type ObjectNode, type TypeNode, type UnionNode } from '../types/node.js'
+import {
+  scalarNode,
+  UNKNOWN,
+  type InputField,
+  type ObjectNode,
+  type TypeNode,
+  type UnionNode
+} from '../types/node.js'
 import { STRING } from '../types/scalars.js'
 import { isSameType } from '../types/traits.js'
 import { withoutLeadingZeros } from './path-syntax.js'
@@ -31,7 +38,12 @@ export function pathText(steps: readonly Step[]): string {
 function itemStep(key: string, typeAt: (index: number) => TypeNode | undefined): Step {
   // A key that is no index is kept, for the list's reader to refuse.
   if (!isIndex(key)) return { key, style: 'key', type: UNKNOWN, isIndex: true }
-  return { key: withoutLeadingZeros(key), style: 'index', type: typeAt(Number(key)) ?? UNKNOWN, isIndex: true }
+  return {
+    key: withoutLeadingZeros(key),
+    style: 'index',
+    type: typeAt(Number(key)) ?? UNKNOWN,
+    isIndex: true
+  }
 }
 
 function untypedStep(key: string): Step | undefined {
@@ -84,17 +96,22 @@ export class Paths {
     const { model } = node
     const field = model.input().fields.get(key)
     if (field) return { key, style: 'name', type: field.type, field }
-    return model.rest && model.bindsBy === 'signature' ? { key, style: 'key', type: model.rest } : undefined
+    return model.rest && model.bindsBy === 'signature'
+      ? { key, style: 'key', type: model.rest }
+      : undefined
   }
 
   #intoUnion({ members, discriminator }: UnionNode, key: string): Step | undefined {
-    if (key === discriminator?.name && !discriminator.isField) return { key, style: 'name', type: scalarNode(STRING) }
+    if (key === discriminator?.name && !discriminator.isField)
+      return { key, style: 'name', type: scalarNode(STRING) }
     const all = members.flatMap((member) => this.stepInto(member, key) ?? [])
     // A list takes any key, only to refuse it.
     const keyed = all.filter((step) => !step.isIndex || isIndex(key))
     const hasObjects = members.some(({ kind }) => kind === 'object')
     const [step, ...others] = hasObjects || keyed.length > 0 ? keyed : all
     // Where the members disagree, all paths pass, and the reader of the chosen one takes what it declares.
-    return step && others.some((other) => !isSameType(other.type, step.type)) ? { ...step, type: UNKNOWN } : step
+    return step && others.some((other) => !isSameType(other.type, step.type))
+      ? { ...step, type: UNKNOWN }
+      : step
   }
 }

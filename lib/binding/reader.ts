@@ -4,7 +4,14 @@ import type { BindingRun } from './binding-run.js'
  * Gives a value, undefined for no value, or a Rejection. `current` is what the field holds now. `parent`
  * is the input of the object or list that has this input under `key`.
  */
-export type Read<Input> = (input: Input, run: BindingRun, depth: number, current?: unknown, parent?: object, key?: string | number) => unknown
+export type Read<Input> = (
+  input: Input,
+  run: BindingRun,
+  depth: number,
+  current?: unknown,
+  parent?: object,
+  key?: string | number
+) => unknown
 
 /** Makes a type from one part of the input. */
 export interface Reader<Input = unknown> {

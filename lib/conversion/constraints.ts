@@ -37,7 +37,10 @@ export function compilePattern(pattern: string): RegExp {
   try {
     return new RegExp(pattern)
   } catch (cause) {
-    throw new StartupError('FST_MVC_INVALID_PATTERN', `Pattern<'${pattern}'> is malformed: ${messageOf(cause)}`)
+    throw new StartupError(
+      'FST_MVC_INVALID_PATTERN',
+      `Pattern<'${pattern}'> is malformed: ${messageOf(cause)}`
+    )
   }
 }
 
@@ -47,8 +50,10 @@ function bounds<Value>(
   measure: (value: Value) => number | bigint
 ): Test<Value>[] {
   const tests: Test<Value>[] = []
-  if (min !== undefined) tests.push({ code: lowCode, params: { min }, holds: (value) => measure(value) >= min })
-  if (max !== undefined) tests.push({ code: highCode, params: { max }, holds: (value) => measure(value) <= max })
+  if (min !== undefined)
+    tests.push({ code: lowCode, params: { min }, holds: (value) => measure(value) >= min })
+  if (max !== undefined)
+    tests.push({ code: highCode, params: { max }, holds: (value) => measure(value) <= max })
   return tests
 }
 
@@ -58,11 +63,18 @@ function textTests({ minLength, maxLength, format, pattern }: Constraints): Test
   if (isFormatted) tests.push({ code: 'format', params: { format }, holds: isFormatted })
   if (pattern === undefined) return tests
   const expression = compilePattern(pattern)
-  return [...tests, { code: 'pattern', params: { pattern }, holds: (text) => expression.test(text) }]
+  return [
+    ...tests,
+    { code: 'pattern', params: { pattern }, holds: (text) => expression.test(text) }
+  ]
 }
 
 /** The first failure alone, so that a pattern never sees text that is too long. */
-function firstFailure<Value>(tests: readonly Test<Value>[], measured: Value, value: unknown): Rejection | undefined {
+function firstFailure<Value>(
+  tests: readonly Test<Value>[],
+  measured: Value,
+  value: unknown
+): Rejection | undefined {
   for (const test of tests) {
     if (test.holds(measured)) continue
     const issue: Issue = { path: '', code: test.code, params: { ...test.params }, value }
@@ -72,23 +84,34 @@ function firstFailure<Value>(tests: readonly Test<Value>[], measured: Value, val
 }
 
 /** Checks a number or a string. Undefined where the constraints are about neither. */
-export function valueCheck(constraints: Constraints = {}): ((value: unknown) => Rejection | undefined) | undefined {
-  const ofNumbers = bounds<number | bigint>(['min', constraints.min], ['max', constraints.max], (number) => number)
+export function valueCheck(
+  constraints: Constraints = {}
+): ((value: unknown) => Rejection | undefined) | undefined {
+  const ofNumbers = bounds<number | bigint>(
+    ['min', constraints.min],
+    ['max', constraints.max],
+    (number) => number
+  )
   const ofText = textTests(constraints)
   if (ofNumbers.length + ofText.length === 0) return undefined
   return (value) => {
     if (typeof value === 'string') return firstFailure(ofText, value, value)
-    return typeof value === 'number' || typeof value === 'bigint' ? firstFailure(ofNumbers, value, value) : undefined
+    return typeof value === 'number' || typeof value === 'bigint'
+      ? firstFailure(ofNumbers, value, value)
+      : undefined
   }
 }
 
 /** Checks the number of items. Undefined where the constraints do not bound it. */
-export function sizeCheck({ minItems, maxItems }: Constraints = {}): ((size: number, value: unknown) => Rejection | undefined) | undefined {
+export function sizeCheck({ minItems, maxItems }: Constraints = {}):
+  ((size: number, value: unknown) => Rejection | undefined) | undefined {
   const tests = bounds<number>(['minItems', minItems], ['maxItems', maxItems], (size) => size)
   return tests.length === 0 ? undefined : (size, value) => firstFailure(tests, size, value)
 }
 
 /** Whether blank text fails the form that a string must have. No format takes it. */
 export function refusesBlank({ format, pattern }: Constraints = {}, blank: string): boolean {
-  return pattern === undefined ? format !== undefined : !compilePattern(pattern).test(blank) || (format !== undefined && format in FORMATS)
+  return pattern === undefined
+    ? format !== undefined
+    : !compilePattern(pattern).test(blank) || (format !== undefined && format in FORMATS)
 }

@@ -2,7 +2,14 @@ import { at } from '../errors.js'
 import { attempt, then } from '../eventually.js'
 import type { TypeGraph } from '../types/graph.js'
 import type { TypeNode } from '../types/node.js'
-import { alternativesOf, classOfNode, isBindable, isSameType, isScalar, partsOf } from '../types/traits.js'
+import {
+  alternativesOf,
+  classOfNode,
+  isBindable,
+  isSameType,
+  isScalar,
+  partsOf
+} from '../types/traits.js'
 import type { ValueType } from '../types/value-type.js'
 import { cached, isObject, isPlainObject, lineage, type Unchecked } from '../values.js'
 import { mismatch, Rejection } from './issue.js'
@@ -36,7 +43,8 @@ export interface PlannedConverter {
 /** Whether the value is already of a converter's `from` type. */
 export function isOfType(value: unknown, node: TypeNode): boolean {
   if (isLeaf(node)) return leafOf(node).accepts(value)
-  if (node.kind === 'list') return Array.isArray(value) && value.every((item) => isOfType(item, node.item))
+  if (node.kind === 'list')
+    return Array.isArray(value) && value.every((item) => isOfType(item, node.item))
   if (node.kind === 'map') {
     const isRecord = node.isRecord && isObject(value) && !Array.isArray(value)
     return isRecord && Object.values(value).every((item) => isOfType(item, node.value))
@@ -46,17 +54,28 @@ export function isOfType(value: unknown, node: TypeNode): boolean {
 }
 
 function isWanted(result: unknown, wanted: TypeNode, { to }: PlannedConverter): boolean {
-  if (isLeaf(wanted)) return leafOf(wanted).accepts(result) || (isScalar(wanted, 'number') && Number.isFinite(result))
+  if (isLeaf(wanted))
+    return leafOf(wanted).accepts(result) || (isScalar(wanted, 'number') && Number.isFinite(result))
   if (wanted.kind === 'list') return wanted.isSet ? result instanceof Set : Array.isArray(result)
   const type = classOfNode(wanted)
   // A database gives plain rows, which TypeScript takes for the class that the converter names.
-  return type === undefined || result instanceof type || (isPlainObject(result) && classOfNode(to) === type)
+  return (
+    type === undefined ||
+    result instanceof type ||
+    (isPlainObject(result) && classOfNode(to) === type)
+  )
 }
 
 /** Whether text gives the type with no converter: one value, or the values of a repeated name. */
-export function isMadeOfText(node: TypeNode, hasConverter: (part: TypeNode) => boolean = () => false, depth = 0): boolean {
-  if (hasConverter(node) || isLeaf(node) || node.kind === 'unknown' || node.kind === 'schema') return true
-  if (depth > 8 || node.kind === 'object' || node.kind === 'opaque' || node.kind === 'map') return false
+export function isMadeOfText(
+  node: TypeNode,
+  hasConverter: (part: TypeNode) => boolean = () => false,
+  depth = 0
+): boolean {
+  if (hasConverter(node) || isLeaf(node) || node.kind === 'unknown' || node.kind === 'schema')
+    return true
+  if (depth > 8 || node.kind === 'object' || node.kind === 'opaque' || node.kind === 'map')
+    return false
   return partsOf(node).every((part) => isMadeOfText(part, hasConverter, depth + 1))
 }
 
@@ -74,7 +93,9 @@ export class Converters {
   /** Converters that ask these first. */
   extendedBy(converters: readonly Converter[] = []): Converters {
     if (converters.length === 0) return this
-    const tier = converters.map((converter, index) => at(`converter ${index + 1}`, () => this.#plan(converter)))
+    const tier = converters.map((converter, index) =>
+      at(`converter ${index + 1}`, () => this.#plan(converter))
+    )
     return new Converters(this.graph, this.isStrict, [tier, ...this.tiers])
   }
 
@@ -84,8 +105,14 @@ export class Converters {
     return cached(this.#found, node, () => {
       const type = classOfNode(node)
       const serving = (tier: readonly PlannedConverter[]): PlannedConverter[] =>
-        type ? lineage(type).flatMap((ancestor) => tier.filter(({ to }) => classOfNode(to) === ancestor)) : tier.filter(({ to }) => isSameType(to, node))
-      return this.tiers.flatMap(serving).filter(({ to }) => node.isNullable === true || !to.isNullable)
+        type
+          ? lineage(type).flatMap((ancestor) =>
+              tier.filter(({ to }) => classOfNode(to) === ancestor)
+            )
+          : tier.filter(({ to }) => isSameType(to, node))
+      return this.tiers
+        .flatMap(serving)
+        .filter(({ to }) => node.isNullable === true || !to.isNullable)
     })
   }
 
@@ -119,15 +146,23 @@ export class Converters {
   call(planned: PlannedConverter, source: unknown, wanted: TypeNode, sent: unknown): unknown {
     const { converter } = planned
     const target = classOfNode(wanted) ?? converter.to
-    const converted = attempt(() => converter.convert(source, target), (error) => rejectThrown(sent, error, this.isStrict))
+    const converted = attempt(
+      () => converter.convert(source, target),
+      (error) => rejectThrown(sent, error, this.isStrict)
+    )
     return then(converted, (result) => {
-      if (result === undefined || result === null || result instanceof Rejection) return result ?? undefined
+      if (result === undefined || result === null || result instanceof Rejection)
+        return result ?? undefined
       return isWanted(result, wanted, planned) ? result : mismatch(sent, wanted)
     })
   }
 
   #plan(converter: Converter): PlannedConverter {
     const from = this.graph.of(converter.from ?? String)
-    return { converter, from: isScalar(from, 'string') ? undefined : from, to: this.graph.of(converter.to) }
+    return {
+      converter,
+      from: isScalar(from, 'string') ? undefined : from,
+      to: this.graph.of(converter.to)
+    }
   }
 }

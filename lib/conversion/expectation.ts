@@ -4,7 +4,16 @@ import { cached } from '../values.js'
 
 /** What was expected in the place of a value, as data. It is an input error's `params`. */
 export type Expectation = {
-  readonly expected: ScalarName | 'literal' | 'list' | 'tuple' | 'object' | 'union' | 'bytes' | 'value' | FormExpectation
+  readonly expected:
+    | ScalarName
+    | 'literal'
+    | 'list'
+    | 'tuple'
+    | 'object'
+    | 'union'
+    | 'bytes'
+    | 'value'
+    | FormExpectation
   /** For a day or a moment that has one. */
   readonly pattern?: string
   /** For a literal. */
@@ -25,7 +34,8 @@ const MAX_DEPTH = 4
 
 function describe(node: TypeNode, depth: number): Expectation {
   if (depth > MAX_DEPTH) return { expected: 'value' }
-  const inner = (parts: readonly TypeNode[]): Expectation[] => parts.map((part) => describe(part, depth + 1))
+  const inner = (parts: readonly TypeNode[]): Expectation[] =>
+    parts.map((part) => describe(part, depth + 1))
   switch (node.kind) {
     case 'scalar': {
       const { name, pattern } = node.scalar
@@ -38,7 +48,9 @@ function describe(node: TypeNode, depth: number): Expectation {
     case 'tuple':
       return { expected: 'tuple', of: inner(node.items) }
     case 'union':
-      return node.members.every(({ kind }) => kind === 'object') ? ANY_OBJECT : { expected: 'union', of: inner(node.members) }
+      return node.members.every(({ kind }) => kind === 'object')
+        ? ANY_OBJECT
+        : { expected: 'union', of: inner(node.members) }
     case 'object':
       return node.model.class ? { expected: 'object', name: node.model.name } : ANY_OBJECT
     case 'map':

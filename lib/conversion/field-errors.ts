@@ -43,7 +43,9 @@ const MAX_LOGGED = 5
 const fieldOf = ({ name }: Subject, { path }: Issue): string => (name + path).replace(/^\./, '')
 
 function isSecret(subject: Subject, issue: Issue): boolean {
-  return subject.isSecret === true || isSecretName(fieldOf(subject, issue)) || holdsSecret(issue.value)
+  return (
+    subject.isSecret === true || isSecretName(fieldOf(subject, issue)) || holdsSecret(issue.value)
+  )
 }
 
 /** What the application's code threw, fit for a log. */
@@ -58,19 +60,29 @@ export function withOwnWords(error: FieldError, audience: Audience | undefined):
 }
 
 /** Puts issues into words. Where one is the server's fault, it throws a 500 that says nothing of it. */
-export function toFieldErrors(issues: readonly Issue[], subject: Subject, audience: Audience | undefined): FieldError[] {
+export function toFieldErrors(
+  issues: readonly Issue[],
+  subject: Subject,
+  audience: Audience | undefined
+): FieldError[] {
   const fault = issues.find(({ thrown }) => thrown?.isServerFault)
   if (fault) {
     const message = 'the server failed while it was reading the request'
     throw requestError('FST_MVC_CONVERSION_FAILED', message, { cause: causeOf(fault, subject) })
   }
-  const unforeseen = issues.filter(({ thrown }) => thrown && !(thrown.error instanceof InvalidValueError))
-  for (const issue of unforeseen.slice(0, MAX_LOGGED)) audience?.logThrown(causeOf(issue, subject), fieldOf(subject, issue))
+  const unforeseen = issues.filter(
+    ({ thrown }) => thrown && !(thrown.error instanceof InvalidValueError)
+  )
+  for (const issue of unforeseen.slice(0, MAX_LOGGED))
+    audience?.logThrown(causeOf(issue, subject), fieldOf(subject, issue))
 
   return issues.map((issue) => {
     const field = fieldOf(subject, issue)
     const message = wordIssue(issue, field, isSecret(subject, issue))
     const params: Dictionary = { ...issue.params }
-    return withOwnWords({ field, code: issue.code, message, params, rejectedValue: issue.value }, audience)
+    return withOwnWords(
+      { field, code: issue.code, message, params, rejectedValue: issue.value },
+      audience
+    )
   })
 }

@@ -63,7 +63,8 @@ function toValidationEntry({ field, code, message }: InputProblem): ValidationEn
   }
 }
 
-const describeProblems = (problems: readonly InputProblem[]): string => problems.map(describeProblem).join('; ')
+const describeProblems = (problems: readonly InputProblem[]): string =>
+  problems.map(describeProblem).join('; ')
 
 /** What the errors about a request's input share. */
 export class InputError extends ResponseStatusError {
@@ -88,7 +89,8 @@ export class InputError extends ResponseStatusError {
 
   /** @internal Adds what is wrong with another value of the same request. */
   include(other: InputError): void {
-    const isKnown = (problem: InputProblem): boolean => this.#problems.some((known) => describeProblem(known) === describeProblem(problem))
+    const isKnown = (problem: InputProblem): boolean =>
+      this.#problems.some((known) => describeProblem(known) === describeProblem(problem))
     const room = Math.max(0, MAX_ERRORS - this.#problems.length)
     const added = other.#problems.filter((problem) => !isKnown(problem)).slice(0, room)
     this.#problems.push(...added)
@@ -125,7 +127,12 @@ export class TypeMismatchError extends InputError {
   readonly parameterName: string
 
   /** @internal */
-  constructor(parameterName: string, problems: readonly InputProblem[], status = 400, options?: ErrorOptions) {
+  constructor(
+    parameterName: string,
+    problems: readonly InputProblem[],
+    status = 400,
+    options?: ErrorOptions
+  ) {
     super(problems, status, options)
     this.parameterName = parameterName
   }

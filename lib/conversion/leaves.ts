@@ -6,7 +6,8 @@ import { mismatch } from './issue.js'
 /** A type whose value is one piece of text, or one simple JSON value. */
 export type LeafNode = ScalarNode | LiteralNode
 
-export const isLeaf = (node: TypeNode): node is LeafNode => node.kind === 'scalar' || node.kind === 'literal'
+export const isLeaf = (node: TypeNode): node is LeafNode =>
+  node.kind === 'scalar' || node.kind === 'literal'
 
 type Leaf = Pick<Scalar, 'parse' | 'accepts' | 'fromNumber'>
 

@@ -8,7 +8,10 @@ import { rejectThrown } from './thrown.js'
 
 /** The bounds that zod puts on an issue, under the names that our own have. */
 function paramsOf({ minimum, maximum }: Dictionary): Dictionary {
-  return { ...(minimum !== undefined && { min: minimum }), ...(maximum !== undefined && { max: maximum }) }
+  return {
+    ...(minimum !== undefined && { min: minimum }),
+    ...(maximum !== undefined && { max: maximum })
+  }
 }
 
 function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
@@ -21,18 +24,26 @@ function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
   }
   // The standard has no codes: zod and arktype call theirs `code`, valibot `type`.
   const details = issue as unknown as Dictionary
-  const name = [details.code, details.type].find((candidate) => typeof candidate === 'string') ?? 'invalid'
+  const name =
+    [details.code, details.type].find((candidate) => typeof candidate === 'string') ?? 'invalid'
   const code = value === undefined && name !== 'custom' ? 'required' : name
   return { path, code, value, params: paramsOf(details), words: issue.message }
 }
 
 /** The schema's output, or a Rejection with its issues. A schema reports bad input, so a throw is a fault. */
 export function applySchema(schema: StandardSchemaV1, input: unknown): Eventually<unknown> {
-  const judged = attempt(() => validatorOf(schema)(input), (error) => rejectThrown(input, error, true))
+  const judged = attempt(
+    () => validatorOf(schema)(input),
+    (error) => rejectThrown(input, error, true)
+  )
   return then(judged, (result) => {
     if (result instanceof Rejection) return result
     if (!result.issues) return result.value
-    return new Rejection(Array.from(result.issues).slice(0, MAX_ERRORS).map((issue) => toIssue(issue, input)))
+    return new Rejection(
+      Array.from(result.issues)
+        .slice(0, MAX_ERRORS)
+        .map((issue) => toIssue(issue, input))
+    )
   })
 }
 

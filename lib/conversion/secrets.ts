@@ -2,10 +2,12 @@ import { escapeRegExp } from '../values.js'
 
 // A credential that a client has sent goes neither into an answer nor into a log.
 
-const SECRET_WORD = /passw(?:or)?d|passphrase|secret|token|credential|authorization|cookie|(?:api|access|private|auth|session|license)key/i
+const SECRET_WORD =
+  /passw(?:or)?d|passphrase|secret|token|credential|authorization|cookie|(?:api|access|private|auth|session|license)key/i
 
 /** `key` and `pwd` count only as words of their own, as in `x-api-key` or `signingKey`: not in `keyword`. */
-const SHORT_SECRET_WORD = /(?:(?<![A-Za-z])(?:key|pwd)|Key|Pwd|(?<![A-Z])(?:KEY|PWD))(?:s|S)?(?![a-z])(?!(?<=[A-Z])[A-Z])/
+const SHORT_SECRET_WORD =
+  /(?:(?<![A-Za-z])(?:key|pwd)|Key|Pwd|(?<![A-Z])(?:KEY|PWD))(?:s|S)?(?![a-z])(?!(?<=[A-Z])[A-Z])/
 
 export const HIDDEN = '[hidden]'
 
@@ -24,7 +26,8 @@ export function holdsSecret(value: unknown): boolean {
 const MIN_UNQUOTED_LENGTH = 4
 
 function spellingsOf(value: unknown): string[] {
-  if (Array.isArray(value)) return value.slice(0, 100).flatMap((item) => (Array.isArray(item) ? [] : spellingsOf(item)))
+  if (Array.isArray(value))
+    return value.slice(0, 100).flatMap((item) => (Array.isArray(item) ? [] : spellingsOf(item)))
   if (!['string', 'number', 'bigint'].includes(typeof value)) return []
   const text = String(value)
   return [...new Set([JSON.stringify(text).slice(1, -1), text, text.trim()])].filter(Boolean)
@@ -43,6 +46,12 @@ export function withoutValue(words: string, value: unknown, name = ''): string {
 /** An error's name and stack without its message, which may quote any part of the value. */
 export function withoutMessage(error: unknown): Error {
   const { name = 'Error', stack = '', message = '' } = error instanceof Error ? error : {}
-  const frames = stack.replace(message, '').split('\n').filter((line) => /^\s+at /.test(line))
-  return Object.assign(new Error(HIDDEN), { name, stack: [`${name}: ${HIDDEN}`, ...frames].join('\n') })
+  const frames = stack
+    .replace(message, '')
+    .split('\n')
+    .filter((line) => /^\s+at /.test(line))
+  return Object.assign(new Error(HIDDEN), {
+    name,
+    stack: [`${name}: ${HIDDEN}`, ...frames].join('\n')
+  })
 }

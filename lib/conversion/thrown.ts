@@ -18,7 +18,9 @@ const NETWORK_CODE = /^(?:EAI_|UND_ERR_|ENOTFOUND$)/
 
 function isSystemError({ syscall, code, name }: Dictionary): boolean {
   if (typeof syscall === 'string' || name === 'TimeoutError') return true
-  return typeof code === 'string' && (Object.hasOwn(constants.errno, code) || NETWORK_CODE.test(code))
+  return (
+    typeof code === 'string' && (Object.hasOwn(constants.errno, code) || NETWORK_CODE.test(code))
+  )
 }
 
 /** Whether it is, or comes from, a failure of the network, the disk or the like. */
@@ -29,7 +31,9 @@ export function isCausedBySystem(error: unknown): boolean {
     if (isSystemError(each)) return true
     // Database libraries name the driver's error in ways of their own.
     const causes = [each.cause, each.parent, each.original, each.driverError]
-    for (const cause of each instanceof AggregateError ? [...causes, ...(each.errors as unknown[])] : causes) {
+    for (const cause of each instanceof AggregateError
+      ? [...causes, ...(each.errors as unknown[])]
+      : causes) {
       if (cause instanceof Error || cause === each.cause) reached.add(cause)
     }
     if (reached.size > 100) break
@@ -41,7 +45,12 @@ const RESPONSE_STATUS = Symbol.for('fastify-web-mvc.ResponseStatus')
 
 function hasStatusClass(error: object): boolean {
   const type = classOf(error)
-  return type !== undefined && lineage(type).some((ancestor) => recordOf(ancestor)?.annotations.some(({ key }) => key === RESPONSE_STATUS))
+  return (
+    type !== undefined &&
+    lineage(type).some((ancestor) =>
+      recordOf(ancestor)?.annotations.some(({ key }) => key === RESPONSE_STATUS)
+    )
+  )
 }
 
 /**
@@ -49,8 +58,14 @@ function hasStatusClass(error: object): boolean {
  * With `failsClosed`, any other is the server's fault; without, only a system error is.
  */
 export function rejectThrown(value: unknown, error: unknown, failsClosed: boolean): Rejection {
-  const hasStatus = isObject(error) && (('statusCode' in error && ownStatusOf(error) !== undefined) || (failsClosed && hasStatusClass(error)))
+  const hasStatus =
+    isObject(error) &&
+    (('statusCode' in error && ownStatusOf(error) !== undefined) ||
+      (failsClosed && hasStatusClass(error)))
   if (hasStatus) throw error as unknown as Error
-  const isServerFault = !(error instanceof InvalidValueError) && (failsClosed || isCausedBySystem(error))
-  return new Rejection([{ path: '', code: 'typeMismatch', params: {}, value, thrown: { error, isServerFault } }])
+  const isServerFault =
+    !(error instanceof InvalidValueError) && (failsClosed || isCausedBySystem(error))
+  return new Rejection([
+    { path: '', code: 'typeMismatch', params: {}, value, thrown: { error, isServerFault } }
+  ])
 }

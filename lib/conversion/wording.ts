@@ -22,7 +22,10 @@ const EXPECTED: Record<Expectation['expected'], (expectation: Expectation) => st
   boolean: () => 'true or false (also on/off, yes/no, 1/0 as text)',
   date: () => 'a date such as 2024-01-15 or 2024-01-15T10:30:00Z',
   day: ({ pattern = 'yyyy-MM-dd' }) => `a day as ${pattern}`,
-  moment: ({ pattern }) => (pattern === undefined ? 'a date and time with an offset, such as 2024-01-15T10:30:00Z' : `a date and time as ${pattern}`),
+  moment: ({ pattern }) =>
+    pattern === undefined
+      ? 'a date and time with an offset, such as 2024-01-15T10:30:00Z'
+      : `a date and time as ${pattern}`,
   uuid: () => 'a UUID',
   url: () => 'an absolute URL',
   locale: () => 'a language tag such as en-US',
@@ -51,13 +54,22 @@ const BIGINTS: readonly string[] = ['int64', 'bigint']
 /** More help for a value that was refused. */
 function hintFor({ expected }: Expectation, value: unknown): string | undefined {
   if (typeof value === 'number') {
-    const isRounded = Math.abs(value) > Number.MAX_SAFE_INTEGER && [...NUMBERS, ...BIGINTS].includes(expected)
-    return isRounded ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint' : undefined
+    const isRounded =
+      Math.abs(value) > Number.MAX_SAFE_INTEGER && [...NUMBERS, ...BIGINTS].includes(expected)
+    return isRounded
+      ? 'a JSON number beyond 2^53 loses digits, so send a string to a bigint'
+      : undefined
   }
   if (typeof value !== 'string') return undefined
-  if (NUMBERS.includes(expected) && WHOLE.test(value.trim()) && !Number.isSafeInteger(Number(value))) return 'beyond 2^53 it needs a bigint'
+  if (
+    NUMBERS.includes(expected) &&
+    WHOLE.test(value.trim()) &&
+    !Number.isSafeInteger(Number(value))
+  )
+    return 'beyond 2^53 it needs a bigint'
   // A query turns an offset's + into a space.
-  const lostPlus = (expected === 'date' || expected === 'moment') && /T[\d:.]{5,20} \d\d/.test(value)
+  const lostPlus =
+    (expected === 'date' || expected === 'moment') && /T[\d:.]{5,20} \d\d/.test(value)
   return lostPlus ? 'in a URL, write + as %2B' : undefined
 }
 
@@ -67,13 +79,19 @@ function wordMismatch(expectation: Expectation, got: string, value: unknown): st
   return `expected ${wordExpectation(expectation)}${shown}${hint ? ` (${hint})` : ''}`
 }
 
-const FORMATS: Dictionary<string> = { email: 'an email address', uuid: 'a UUID', uri: 'an absolute URI' }
+const FORMATS: Dictionary<string> = {
+  email: 'an email address',
+  uuid: 'a UUID',
+  uri: 'an absolute URI'
+}
 
-const count = (number: unknown, thing: string): string => `${String(number)} ${thing}${number === 1 ? '' : 's'}`
+const count = (number: unknown, thing: string): string =>
+  `${String(number)} ${thing}${number === 1 ? '' : 's'}`
 
 /** By code. `got` is such as `, got "abc"`, and empty for a credential. */
 const WORDS: Dictionary<(params: Dictionary, got: string, value: unknown) => string> = {
-  required: (params) => `is required but missing${params.expected ? `; expected ${wordExpectation(params as Expectation)}` : ''}`,
+  required: (params) =>
+    `is required but missing${params.expected ? `; expected ${wordExpectation(params as Expectation)}` : ''}`,
   typeMismatch: (params, got, value) => wordMismatch(params as Expectation, got, value),
   unknownField: () => 'is not a known field',
   min: ({ min }, got) => `must be at least ${String(min)}${got}`,
@@ -87,7 +105,11 @@ const WORDS: Dictionary<(params: Dictionary, got: string, value: unknown) => str
 }
 
 /** The issue in English. With `isSecret`, nothing of its value shows. `field` is its whole path. */
-export function wordIssue({ code, params, value, words, thrown }: Issue, field: string, isSecret: boolean): string {
+export function wordIssue(
+  { code, params, value, words, thrown }: Issue,
+  field: string,
+  isSecret: boolean
+): string {
   const got = isSecret ? '' : `, got ${describeValue(value)}`
   if (thrown) {
     // Only a message that was written for the client can be trusted to quote the value whole.

@@ -120,6 +120,18 @@ export class Components {
     return [handler, ...this.around(handler.controller).methods]
   }
 
+  /** The model and binder methods that no request to the handler goes without. */
+  alwaysRunWith(handler: HandlerMethod): HandlerMethod[] {
+    const { methods, sessionAttributes } = this.around(handler.controller)
+    return methods.filter((method) => {
+      const binder = this.#binderMethods.get(method)
+      if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
+      if (!this.#modelStages.has(method)) return false
+      const statedName = statedNameOf(method, this.registry.settings.properties)
+      return !sessionAttributes.some((name) => name === statedName)
+    })
+  }
+
   binderMethodsFor(handler: HandlerMethod): BinderMethod[] {
     const { binderMethods } = this.#declaredFor(handler.controller)
     // A binder method's own arguments are resolved without binders.
@@ -157,15 +169,7 @@ export class Components {
 
   /** The model and binder methods that run for a handler get its path variables. */
   #checkPathVariablesAround(handler: HandlerMethod): void {
-    const { methods, sessionAttributes } = this.around(handler.controller)
-    const alwaysRuns = (method: HandlerMethod): boolean => {
-      const binder = this.#binderMethods.get(method)
-      if (binder) return handler.parameters.some((parameter) => isServedBy(binder, parameter))
-      if (!this.#modelStages.has(method)) return false
-      const statedName = statedNameOf(method, this.registry.settings.properties)
-      return !sessionAttributes.some((name) => name === statedName)
-    }
-    for (const { parameters } of methods.filter(alwaysRuns)) {
+    for (const { parameters } of this.alwaysRunWith(handler)) {
       for (const parameter of parameters) {
         at(parameter.place, () => checkPathVariables(parameter, handler))
       }

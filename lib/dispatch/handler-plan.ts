@@ -7,8 +7,10 @@ import type { Endpoint, MappingSettings } from '../mapping/endpoints.js'
 import { pathMatcher } from '../mapping/path-match.js'
 import type { RouteGroup } from '../mapping/route-table.js'
 import { Model } from '../request/model.js'
+import type { ParameterUse } from '../request/context/bound-parameter.js'
 import type { MappingFacts } from '../request/context/mapping-facts.js'
 import { RequestContext } from '../request/request-context.js'
+import { principalCheckFor } from '../resolvers/principal.js'
 import type { ArgumentsSupplier, ResolverRegistry } from '../resolvers/registry.js'
 import { cached } from '../values.js'
 import { bodyNeedsOf, type BodyNeeds } from './body-needs.js'
@@ -67,6 +69,16 @@ function readsModel(method: HandlerMethod): boolean {
   return !method.writesBody || method.parameters.some(takesFromModel)
 }
 
+function parameterUseOf(methods: readonly HandlerMethod[]): ParameterUse {
+  const inputs = methods.flatMap(({ parameters }) => parameters.map(({ input }) => input))
+  return {
+    bindsFormObject: inputs.some((input) => input?.source === 'form'),
+    takesAsSent: (name) =>
+      inputs.some((input) => input?.source === 'query' && (input.name ?? name) === name),
+    takesByName: (name) => inputs.some((input) => input?.source === 'query' && input.name === name)
+  }
+}
+
 /** Makes plans. A handler's arguments are planned once, however many endpoints it has. */
 export class Planner {
   readonly #arguments = new Map<HandlerMethod, Stage>()
@@ -102,7 +114,9 @@ export class Planner {
           session.store(context)
           return chain?.postHandle?.(context, modelAndView)
         }
-    const guards = [chain?.preHandle].filter((guard) => guard !== undefined)
+    const alwaysRun = [handler, ...components.alwaysRunWith(handler)]
+    const principalCheck = principalCheckFor(alwaysRun, registry.settings)
+    const guards = [chain?.preHandle, principalCheck].filter((guard) => guard !== undefined)
     const bodyStage = bodyStageFor(endpoint, needs, mapping)
     const stages = [
       ...guards,
@@ -127,6 +141,7 @@ export class Planner {
       pattern: endpoint.path,
       produces: endpoint.conditions.produces,
       inputSettings: inputSettingsFor(endpoint, limits, mapping),
+      parameterUse: parameterUseOf(methods),
       matchPath: pathMatcher(endpoint, group, mapping),
       filterSent: results.filterSent,
       guards,

@@ -1,3 +1,4 @@
+import { parameterAt } from '../binding/parameter-lookup.js'
 import { requestError } from '../errors.js'
 import { varyByAccept } from '../request/header-text.js'
 import { asksFor, negotiation, notAcceptable } from '../request/media-types.js'
@@ -86,7 +87,7 @@ function conditionalChooser<C extends Candidate>(all: readonly C[]): Chooser<C> 
     if (producing.length === 0) throw notAcceptable(unique(consuming.map(producesOf)))
     const withParams = producing.filter(({ endpoint }) =>
       endpoint.conditions.params.every((condition) =>
-        holds(condition, context.parameter(condition.name))
+        holds(condition, parameterAt(context.input.parameters, condition.name))
       )
     )
     if (withParams.length === 0) throw unsatisfied(producing)

@@ -76,7 +76,10 @@ export function builtIn<Signature, T>(
 }
 
 /** The same for a decorator of the application's. */
-export function ownAnnotation<Signature, T>(name: string, toValue: (...args: Unchecked[]) => T): Signature & Records<T> {
+export function ownAnnotation<Signature, T>(
+  name: string,
+  toValue: (...args: Unchecked[]) => T
+): Signature & Records<T> {
   return defineKind(Symbol(name), name, toValue) as Signature & Records<T>
 }
 

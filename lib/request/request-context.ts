@@ -2,11 +2,11 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { ConversionService } from '../conversion/conversion-service.js'
-import { firstOf } from '../conversion/text-tree.js'
 import type { MaybePromise } from '../eventually.js'
 import type { Dictionary } from '../values.js'
 import { Completion } from './completion.js'
 import { AnswerState } from './context/answer-state.js'
+import { boundParameter } from './context/bound-parameter.js'
 import { cancellationOf } from './context/cancellation.js'
 import { forwardedOf, type Forwarded } from './context/forwarded.js'
 import type { MappingFacts, MatrixText } from './context/mapping-facts.js'
@@ -111,10 +111,14 @@ export class RequestContext {
     return Object.hasOwn(this.variables, name) ? this.variables[name] : undefined
   }
 
-  /** The first value of a query or form parameter. */
+  /**
+   * The first value of a query or form parameter as binding finds it, whichever way the client has
+   * spelt its name. Where the handler would get two values under the name, it throws a 400.
+   */
   parameter(name: string): string | undefined {
-    const text = firstOf(this.input.parameters[name] ?? []) as string | undefined
-    if (this.input.hasUnreadMultipart) (this.earlyParameters ??= []).push([name, text])
+    const { input, variables, mapping } = this
+    const text = boundParameter(name, input.parameters, variables, mapping.parameterUse)
+    if (input.hasUnreadMultipart) (this.earlyParameters ??= []).push([name, text])
     return text
   }
 

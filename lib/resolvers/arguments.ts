@@ -6,7 +6,8 @@ import type { Supplier } from './argument-resolver.js'
 /** Gives all of a method's arguments, in order. */
 export type ArgumentsSupplier = (context: RequestContext) => Eventually<unknown[]>
 
-const isClients = (error: unknown): error is InputError => error instanceof InputError && error.statusCode === 400
+const isClients = (error: unknown): error is InputError =>
+  error instanceof InputError && error.statusCode === 400
 
 function keepClients(error: unknown): InputError {
   if (isClients(error)) return error
@@ -14,16 +15,27 @@ function keepClients(error: unknown): InputError {
 }
 
 /** Throws the error, once it also says what is wrong with the named values that come after it. */
-function fail(error: unknown, later: readonly Supplier[], context: RequestContext): Eventually<never> {
+function fail(
+  error: unknown,
+  later: readonly Supplier[],
+  context: RequestContext
+): Eventually<never> {
   if (!isClients(error)) throw error
-  const faults = mapInOrder(later, ({ findFault }) => attempt(() => findFault?.(context), keepClients))
+  const faults = mapInOrder(later, ({ findFault }) =>
+    attempt(() => findFault?.(context), keepClients)
+  )
   return then(faults, (found): never => {
     for (const fault of found) if (fault) error.include(fault)
     throw error
   })
 }
 
-function supplyFrom(suppliers: readonly Supplier[], args: unknown[], start: number, context: RequestContext): Eventually<unknown[]> {
+function supplyFrom(
+  suppliers: readonly Supplier[],
+  args: unknown[],
+  start: number,
+  context: RequestContext
+): Eventually<unknown[]> {
   for (let index = start; index < suppliers.length; index++) {
     let value: unknown
     try {
@@ -37,7 +49,13 @@ function supplyFrom(suppliers: readonly Supplier[], args: unknown[], start: numb
   return args
 }
 
-function resume(pending: Promise<unknown>, suppliers: readonly Supplier[], args: unknown[], index: number, context: RequestContext): Promise<unknown[]> {
+function resume(
+  pending: Promise<unknown>,
+  suppliers: readonly Supplier[],
+  args: unknown[],
+  index: number,
+  context: RequestContext
+): Promise<unknown[]> {
   const goOn = (value: unknown): Eventually<unknown[]> => {
     args[index] = value
     return supplyFrom(suppliers, args, index + 1, context)

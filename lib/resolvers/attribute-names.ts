@@ -10,8 +10,11 @@ import { hasObjects, objectNameOf, requireName } from './parameter-details.js'
 export function attributeNameFor(parameter: MethodParameter, properties: object): string {
   const stated = parameter.annotation(ModelAttribute)?.name
   const { node } = parameter
-  const isNamedByType = !stated && node !== undefined && (classOfNode(node) !== undefined || hasObjects(node))
-  return isNamedByType ? objectNameOf(parameter, node) : requireName(parameter, stated, 'ModelAttribute', properties)
+  const isNamedByType =
+    !stated && node !== undefined && (classOfNode(node) !== undefined || hasObjects(node))
+  return isNamedByType
+    ? objectNameOf(parameter, node)
+    : requireName(parameter, stated, 'ModelAttribute', properties)
 }
 
 function resultClassOf(method: HandlerMethod): Class | undefined {
@@ -22,7 +25,12 @@ function resultClassOf(method: HandlerMethod): Class | undefined {
 }
 
 /** Flags each form object of a handler whose name a model method gives to a value of another class. */
-export function flagSharedNames(handler: HandlerMethod, givers: ReadonlyMap<string | undefined, HandlerMethod>, properties: object, doubts: Doubts): void {
+export function flagSharedNames(
+  handler: HandlerMethod,
+  givers: ReadonlyMap<string | undefined, HandlerMethod>,
+  properties: object,
+  doubts: Doubts
+): void {
   for (const parameter of handler.parameters) {
     const type = parameter.input?.source === 'form' ? classOfNode(parameter.input.node) : undefined
     const name = type && attributeNameFor(parameter, properties)

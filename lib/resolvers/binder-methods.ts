@@ -17,22 +17,43 @@ function applyFixed(methods: readonly BinderMethod[]): WebDataBinder | undefined
   return undefined
 }
 
-function binderMethodsOf({ handler }: MethodParameter, name: string, settings: ResolverSettings): BinderMethod[] {
-  return settings.binderMethodsFor(handler).filter(({ names }) => names.length === 0 || names.includes(name))
+function binderMethodsOf(
+  { handler }: MethodParameter,
+  name: string,
+  settings: ResolverSettings
+): BinderMethod[] {
+  return settings
+    .binderMethodsFor(handler)
+    .filter(({ names }) => names.length === 0 || names.includes(name))
 }
 
 /** The converters that are known at start-up for a parameter that goes by its own name. */
 export function convertersFor(parameter: MethodParameter, settings: ResolverSettings): Converters {
-  const methods = binderMethodsOf(parameter, parameter.name ?? '', settings).filter(({ isFixed }) => isFixed)
-  return settings.binders.converters.extendedBy(methods.length === 0 ? [] : applyFixed(methods)?.rules.converters)
+  const methods = binderMethodsOf(parameter, parameter.name ?? '', settings).filter(
+    ({ isFixed }) => isFixed
+  )
+  return settings.binders.converters.extendedBy(
+    methods.length === 0 ? [] : applyFixed(methods)?.rules.converters
+  )
 }
 
 /** Plans an argument under the `@InitBinder` methods for its name: at start-up, unless one of them looks at the request. */
-export function withBinders(parameter: MethodParameter, name: string, settings: ResolverSettings, plan: (binders: Binders) => Supplier): Supplier {
+export function withBinders(
+  parameter: MethodParameter,
+  name: string,
+  settings: ResolverSettings,
+  plan: (binders: Binders) => Supplier
+): Supplier {
   parameter.binderName = name
   const methods = binderMethodsOf(parameter, name, settings)
-  const fixed = methods.length > 0 && methods.every(({ isFixed }) => isFixed) ? applyFixed(methods) : undefined
-  if (methods.length === 0 || fixed) return planAtStartup(parameter, fixed ? settings.binders.following(fixed.rules) : settings.binders, plan)
+  const fixed =
+    methods.length > 0 && methods.every(({ isFixed }) => isFixed) ? applyFixed(methods) : undefined
+  if (methods.length === 0 || fixed)
+    return planAtStartup(
+      parameter,
+      fixed ? settings.binders.following(fixed.rules) : settings.binders,
+      plan
+    )
 
   let findFault: Supplier['findFault']
   try {
@@ -49,11 +70,18 @@ export function withBinders(parameter: MethodParameter, name: string, settings: 
     return then(applied, () => plan(settings.binders.following(binder.rules))(context))
   }
   // Without the binder's converters, only that a value is missing can be told.
-  const findMissing: Supplier['findFault'] = (context) => then(findFault?.(context), (fault) => (fault?.code === 'FST_MVC_MISSING_VALUE' ? fault : undefined))
+  const findMissing: Supplier['findFault'] = (context) =>
+    then(findFault?.(context), (fault) =>
+      fault?.code === 'FST_MVC_MISSING_VALUE' ? fault : undefined
+    )
   return Object.assign(supply, { findFault: findMissing })
 }
 
-function planAtStartup({ input }: MethodParameter, binders: Binders, plan: (binders: Binders) => Supplier): Supplier {
+function planAtStartup(
+  { input }: MethodParameter,
+  binders: Binders,
+  plan: (binders: Binders) => Supplier
+): Supplier {
   const supplier = plan(binders)
   if (input) input.takesFiles = binders.takesFiles(input.node)
   return supplier

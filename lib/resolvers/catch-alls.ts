@@ -8,14 +8,19 @@ import { isObjectType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
 // A parameter with an application's annotation is not bare. If its resolver is missing, a client must not get to fill it.
-const bareNodeOf = (parameter: MethodParameter): TypeNode | undefined => (parameter.isBare ? parameter.node : undefined)
+const bareNodeOf = (parameter: MethodParameter): TypeNode | undefined =>
+  parameter.isBare ? parameter.node : undefined
 
 /** A bare simple type is a request parameter. It is optional unless the source has been read, which then tells. */
 export const bareValueResolver = supplyingResolver(
   (parameter, settings) => {
     const node = bareNodeOf(parameter)
     if (node === undefined || parameter.type === Map) return false
-    if (!isObjectType(node, settings.binders.converters) && settings.binders.converters.readsFromText(node)) return true
+    if (
+      !isObjectType(node, settings.binders.converters) &&
+      settings.binders.converters.readsFromText(node)
+    )
+      return true
     const converters = convertersFor(parameter, settings)
     return !isObjectType(node, converters) && converters.readsFromText(node)
   },
@@ -31,5 +36,8 @@ export const bareObjectResolver = supplyingResolver(
     const node = bareNodeOf(parameter)
     return node !== undefined && (parameter.type === Map || isObjectType(node, binders.converters))
   },
-  (parameter, settings) => (parameter.type === Map ? (context) => context.model.asMap() : planFormObject(parameter, {}, settings))
+  (parameter, settings) =>
+    parameter.type === Map
+      ? (context) => context.model.asMap()
+      : planFormObject(parameter, {}, settings)
 )

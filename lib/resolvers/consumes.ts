@@ -8,14 +8,17 @@ import { listOf } from '../values.js'
 function consumedBy(handler: HandlerMethod): string[] {
   const typesOf = (mapping: Mapping | undefined): readonly string[] => listOf(mapping?.consumes)
   const ofClass = typesOf(find(handler.facts.classAnnotations, RequestMapping))
-  return handler.declared(RequestMapping)
+  return handler
+    .declared(RequestMapping)
     .flatMap((mapping) => (typesOf(mapping).length > 0 ? typesOf(mapping) : ofClass))
     .filter((type) => !type.startsWith('!'))
     .map(mediaTypeOf)
 }
 
-export const isFormType = (mediaType: string): boolean => mediaType === FORM || mediaType === MULTIPART
+export const isFormType = (mediaType: string): boolean =>
+  mediaType === FORM || mediaType === MULTIPART
 
 export const consumesJson = (handler: HandlerMethod): boolean => consumedBy(handler).some(isJson)
 
-export const consumesForm = (handler: HandlerMethod): boolean => consumedBy(handler).some(isFormType)
+export const consumesForm = (handler: HandlerMethod): boolean =>
+  consumedBy(handler).some(isFormType)

@@ -14,7 +14,8 @@ type Cookies = Dictionary<string | string[]>
 function everyCookie({ input, request }: RequestContext): Cookies {
   const sent: Cookies = dictionary()
   for (const pair of request.headers.cookie?.split(';') ?? []) {
-    for (const [name, value] of Object.entries(parseCookies(pair, request))) addValue(sent, name, value)
+    for (const [name, value] of Object.entries(parseCookies(pair, request)))
+      addValue(sent, name, value)
   }
   // A cookie that a hook has set or removed counts as the hook left it.
   const cookies: Cookies = dictionary()
@@ -32,7 +33,9 @@ function findCookie({ name, isList }: WantedValue, context: RequestContext): unk
 
 /** Undefined where the signature is not the app's. */
 function unsign(cookie: string, { request }: RequestContext): string | undefined {
-  const signer = request.server as unknown as { unsignCookie(cookie: string): { valid: boolean; value: string } }
+  const signer = request.server as unknown as {
+    unsignCookie(cookie: string): { valid: boolean; value: string }
+  }
   const { valid, value } = signer.unsignCookie(cookie)
   return valid ? value : undefined
 }
@@ -55,7 +58,12 @@ const SIGNED: Partial<ValueSource> = {
     const verify = (cookie: string): string => {
       const value = unsign(cookie, context)
       if (value !== undefined) return value
-      const problem = { source: 'cookie', field: name, code: 'invalidSignature', message: 'has no valid signature' } as const
+      const problem = {
+        source: 'cookie',
+        field: name,
+        code: 'invalidSignature',
+        message: 'has no valid signature'
+      } as const
       throw new TypeMismatchError(name, [problem])
     }
     const sent = findCookie(wanted, context) as string | string[] | undefined

@@ -36,7 +36,9 @@ export function converting(copy: Maker, node: TypeNode, binders: Binders): Maker
   const bind = isText ? binders.forAnyValue(node) : binders.forValue(node)
   return () =>
     then(bind(copy(), {}), ({ globalErrors, fieldErrors, target }) => {
-      const located = fieldErrors.map(({ field, message }) => (isText ? message : `${field}: ${message}`))
+      const located = fieldErrors.map(({ field, message }) =>
+        isText ? message : `${field}: ${message}`
+      )
       const problems = [...globalErrors.map(({ message }) => message), ...located]
       if (problems.length > 0) throw unfit(problems.join('; '))
       return target
@@ -88,12 +90,7 @@ export function defaultMaker(
 ): Maker {
   const value = configuredValue(defaultValue, settings.properties)
   const copy = copierOf(value, mayShareDefault)
-  if (
-    value === undefined ||
-    node === undefined ||
-    (value === null && node.isNullable)
-  )
-    return copy
+  if (value === undefined || node === undefined || (value === null && node.isNullable)) return copy
   // A schema's default is its output, which need not be a valid input.
   if (node.kind === 'schema' && typeof value !== 'string') return copy
   const make = converting(copy, node, binders)

@@ -24,9 +24,14 @@ function sourceOfField(context: RequestContext, name?: string): Source {
 }
 
 /** What a converter makes of the path variable or parameter that has the attribute's name. */
-export function converterOfName(name: string, node: TypeNode, binders: Binders): Supplier | undefined {
+export function converterOfName(
+  name: string,
+  node: TypeNode,
+  binders: Binders
+): Supplier | undefined {
   const { converters } = binders
-  if (hasObjects(node) ? !converters.makesFromText(node) : !converters.readsFromText(node)) return undefined
+  if (hasObjects(node) ? !converters.makesFromText(node) : !converters.readsFromText(node))
+    return undefined
   const { bind } = binders.forText(node, { subject: { name }, groups: false })
   return (context) => {
     const sent = context.variables[name] ?? context.input.parameters[name]
@@ -48,18 +53,26 @@ function without<T>(values: Record<string, T>, name: string): Record<string, T> 
 function isOwnKind(attribute: unknown, node: TypeNode): boolean {
   if (isPlainObject(attribute)) return true
   const classes = alternativesOf(node).map(classOfNode)
-  return isObject(attribute) && classes.some((type) => type !== undefined && attribute instanceof type)
+  return (
+    isObject(attribute) && classes.some((type) => type !== undefined && attribute instanceof type)
+  )
 }
 
 /** A form object: bound from path variables, parameters and files, onto the model's attribute of its name if there is one. */
-export function planFormObject(parameter: MethodParameter, options: ModelAttributeOptions, settings: ResolverSettings): Supplier {
+export function planFormObject(
+  parameter: MethodParameter,
+  options: ModelAttributeOptions,
+  settings: ResolverSettings
+): Supplier {
   const node = parameter.node as TypeNode
   const type = classOfNode(node) as (new () => object) | undefined
   const name = attributeNameFor(parameter, settings.properties)
   const isBound = options.binding !== false && !settings.isUnbound(parameter.handler, name)
   const groups = groupsOf(options)
   const take = resultTaker(parameter, sourceOfField)
-  const takeFromJson = resultTaker(parameter, (context, field) => (field !== undefined && field in context.variables ? 'path' : 'body'))
+  const takeFromJson = resultTaker(parameter, (context, field) =>
+    field !== undefined && field in context.variables ? 'path' : 'body'
+  )
   const keepsResult = !parameter.handler.writesBody
 
   function finish(result: BindingResult, context: RequestContext, isJson = false): unknown {
@@ -98,15 +111,25 @@ export function planFormObject(parameter: MethodParameter, options: ModelAttribu
         const occasion = { requester: context, existing, readText: input.payload?.readText }
         return then(jsonBinder()(json, occasion), (result) => finish(result, context, true))
       }
-      const parameters = [isConverted ? without(input.parameters, name) : input.parameters, input.files]
-      const result = bind({ parameters, overrides: variables, origin: input }, { requester: context, existing })
-      return result instanceof Promise ? result.then((settled) => finish(settled, context)) : finish(result, context)
+      const parameters = [
+        isConverted ? without(input.parameters, name) : input.parameters,
+        input.files
+      ]
+      const result = bind(
+        { parameters, overrides: variables, origin: input },
+        { requester: context, existing }
+      )
+      return result instanceof Promise
+        ? result.then((settled) => finish(settled, context))
+        : finish(result, context)
     }
 
     return (context) => {
       const existing = existingIn(context)
       if (existing !== undefined || !convertNamed) return bindOnto(existing, context, false)
-      return then(convertNamed(context), (converted) => bindOnto(converted, context, converted !== undefined))
+      return then(convertNamed(context), (converted) =>
+        bindOnto(converted, context, converted !== undefined)
+      )
     }
   })
 }

@@ -11,34 +11,48 @@ import { supplyingResolver, type ArgumentResolver, type Supplier } from './argum
 import type { ResolverSettings } from './settings.js'
 
 /** `@Req()`. */
-export const requestResolver = supplyingResolver((parameter) => parameter.hasAnnotation(Req), () => (context) => context.request)
+export const requestResolver = supplyingResolver(
+  (parameter) => parameter.hasAnnotation(Req),
+  () => (context) => context.request
+)
 
 /** `@Res()`. */
-export const replyResolver = supplyingResolver((parameter) => parameter.hasAnnotation(Res), () => (context) => context.reply)
+export const replyResolver = supplyingResolver(
+  (parameter) => parameter.hasAnnotation(Res),
+  () => (context) => context.reply
+)
 
-function byType(type: Class, prepare: (parameter: MethodParameter, settings: ResolverSettings) => Supplier): ArgumentResolver<Supplier> {
+function byType(
+  type: Class,
+  prepare: (parameter: MethodParameter, settings: ResolverSettings) => Supplier
+): ArgumentResolver<Supplier> {
   return supplyingResolver((parameter) => parameter.type === type, prepare)
 }
 
 function lastBindingResult({ handler, index }: MethodParameter): Supplier {
   if (!handler.parameters[index - 1]?.hasResult) {
-    throw new StartupError('FST_MVC_NO_RESOLVER',
-      'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart')
+    throw new StartupError(
+      'FST_MVC_NO_RESOLVER',
+      'a BindingResult holds the errors of the argument before it. Put it directly after a form object, a @RequestBody or a @RequestPart'
+    )
   }
   return (context) => context.lastResult
 }
 
 function redirectAttributes(_parameter: MethodParameter, { sessions }: ResolverSettings): Supplier {
-  return ({ modelState, request }) => (modelState.redirectAttributes ??= sessions.redirectAttributesFor(request))
+  return ({ modelState, request }) =>
+    (modelState.redirectAttributes ??= sessions.redirectAttributesFor(request))
 }
 
 function locale(_parameter: MethodParameter, { localeOf }: ResolverSettings): Supplier {
   return (context) => localeOf(context.request)
 }
 
-const sessionStatus: Supplier = ({ modelState }) => (modelState.sessionStatus ??= new SessionStatus())
+const sessionStatus: Supplier = ({ modelState }) =>
+  (modelState.sessionStatus ??= new SessionStatus())
 
-const bodyStream: Supplier = ({ input }) => input.payload?.stream() ?? Readable.from([], { objectMode: false })
+const bodyStream: Supplier = ({ input }) =>
+  input.payload?.stream() ?? Readable.from([], { objectMode: false })
 
 /** By its name first: touching the global loads all of Node's fetch. */
 function takesHeaders({ type }: MethodParameter): boolean {

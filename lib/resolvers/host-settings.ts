@@ -25,7 +25,10 @@ interface ResolverOptions {
   readonly locale?: LocaleOption
 }
 
-type HostSettings = Omit<ResolverSettings, 'sessions' | 'hasBody' | 'binderMethodsFor' | 'hasModelSources' | 'isUnbound' | 'mayReadBody'>
+type HostSettings = Omit<
+  ResolverSettings,
+  'sessions' | 'hasBody' | 'binderMethodsFor' | 'hasModelSources' | 'isUnbound' | 'mayReadBody'
+>
 
 /** @fastify/cookie may be registered later than this plugin, so the check waits until the app is ready. */
 function cookieSecretCheck(app: FastifyInstance): (place: string) => void {
@@ -35,13 +38,22 @@ function cookieSecretCheck(app: FastifyInstance): (place: string) => void {
     isWatching = true
     app.addHook('onReady', (done) => {
       if (typeof Reflect.get(app, 'unsignCookie') === 'function') return done()
-      done(new StartupError('FST_MVC_HOST_SETUP', `${place}: a signed cookie cannot be verified. Register @fastify/cookie with its option \`secret\``))
+      done(
+        new StartupError(
+          'FST_MVC_HOST_SETUP',
+          `${place}: a signed cookie cannot be verified. Register @fastify/cookie with its option \`secret\``
+        )
+      )
     })
   }
 }
 
 /** The resolvers' settings that come from the app and from the plugin's options. */
-export function hostSettingsOf(app: FastifyInstance, options: ResolverOptions, { graph, limits, doubts }: { graph: TypeGraph; limits: Limits; doubts: Doubts }): HostSettings {
+export function hostSettingsOf(
+  app: FastifyInstance,
+  options: ResolverOptions,
+  { graph, limits, doubts }: { graph: TypeGraph; limits: Limits; doubts: Doubts }
+): HostSettings {
   const { properties = {}, messageConverters = [], principal, messages } = options
   const jsonOptions = jsonOptionsOf(app)
   const localeOf = localeReader(options.locale)
@@ -51,9 +63,18 @@ export function hostSettingsOf(app: FastifyInstance, options: ResolverOptions, {
     json: { parse: (text) => parseJson(text, jsonOptions, 'the value'), withExactIntegers },
     audienceOf: (context) => audienceOf((context as RequestContext).request, messages, localeOf)
   }
-  const binders = new Binders(new Converters(graph, doubts.isStrict).extendedBy(options.converters), settings)
+  const binders = new Binders(
+    new Converters(graph, doubts.isStrict).extendedBy(options.converters),
+    settings
+  )
   return {
-    binders, doubts, properties, principal, localeOf, messageConverters, jsonOptions,
+    binders,
+    doubts,
+    properties,
+    principal,
+    localeOf,
+    messageConverters,
+    jsonOptions,
     conversion: ConversionService.over(binders),
     pendingChecks: [],
     requireCookieSecret: cookieSecretCheck(app)

@@ -34,17 +34,24 @@ function fieldTypeOf(node: TypeNode, name: string): TypeNode | undefined {
 }
 
 function refuseLost(body: unknown, node: TypeNode, { input, variables }: RequestContext): void {
-  const isLost = (key: string): boolean => fieldTypeOf(node, key) !== undefined && !(key in variables) && !(key in input.parameters)
+  const isLost = (key: string): boolean =>
+    fieldTypeOf(node, key) !== undefined && !(key in variables) && !(key in input.parameters)
   const lost = isPlainObject(body) ? Object.keys(body).find(isLost) : undefined
   if (lost === undefined) return
   const accept = `${FORM}, ${MULTIPART}`
-  throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+  throw requestError(
+    'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
     `the body is JSON, but ${quote(lost)} is read from a form or the query. Send ${FORM}; or, on the server, put @RequestBody() on the parameter, or name both media types in \`consumes\``,
-    { headers: { accept } })
+    { headers: { accept } }
+  )
 }
 
 /** As with a form, the path's variables win over the query, and that over the body. */
-function withParameters(body: Dictionary, node: TypeNode, { input, variables }: RequestContext): Dictionary {
+function withParameters(
+  body: Dictionary,
+  node: TypeNode,
+  { input, variables }: RequestContext
+): Dictionary {
   const sent: [string, TextInput][] = [...Object.entries(input.query), ...Object.entries(variables)]
   const overrides = sent.flatMap(([name, text]): [string, unknown][] => {
     const type = fieldTypeOf(node, name)
@@ -54,7 +61,11 @@ function withParameters(body: Dictionary, node: TypeNode, { input, variables }: 
 }
 
 /** The JSON to bind the form object from, if there is any. Throws a 415 for JSON that would be lost. */
-export function jsonForForm(node: TypeNode, context: RequestContext, settings: ResolverSettings): unknown {
+export function jsonForForm(
+  node: TypeNode,
+  context: RequestContext,
+  settings: ResolverSettings
+): unknown {
   const { input, request } = context
   const { body } = request
   if (body === undefined || body === null || !isJson(input.mediaType)) return undefined

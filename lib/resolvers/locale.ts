@@ -10,7 +10,9 @@ export type LocaleOption = (request: FastifyRequest) => Intl.Locale | string | u
 const MAX_TRIED = 20
 
 /** The request's locale: the option's, else the best of Accept-Language, else the process's. */
-export function localeReader(option: LocaleOption | undefined): (request: FastifyRequest) => Intl.Locale {
+export function localeReader(
+  option: LocaleOption | undefined
+): (request: FastifyRequest) => Intl.Locale {
   const preferredIn = memoize((header): unknown => {
     const tags = new Negotiator({ headers: { 'accept-language': header } }).languages()
     const preferred = tags.slice(0, MAX_TRIED).map(LOCALE.parse).find(Boolean)
@@ -20,6 +22,8 @@ export function localeReader(option: LocaleOption | undefined): (request: Fastif
     const chosen = option?.(request)
     // The option may well hand on a client's text, which need not be a language tag.
     const locale = typeof chosen === 'string' ? LOCALE.parse(chosen) : chosen
-    return (locale instanceof Intl.Locale ? locale : preferredIn(request.headers['accept-language'] ?? '')) as Intl.Locale
+    return (
+      locale instanceof Intl.Locale ? locale : preferredIn(request.headers['accept-language'] ?? '')
+    ) as Intl.Locale
   }
 }

@@ -22,19 +22,30 @@ function addPairs(values: Values, text: string, splitsLists: boolean): Values {
 /** The pairs of one path variable's segment, or of all segments. */
 function pairsIn(pathVar: string | undefined): Omit<ValueSource, 'source'> {
   const textsOf = ({ matrixText = [] }: RequestContext): string[] =>
-    matrixText.filter(({ variables }) => pathVar === undefined || variables.includes(pathVar)).map(({ text }) => text)
+    matrixText
+      .filter(({ variables }) => pathVar === undefined || variables.includes(pathVar))
+      .map(({ text }) => text)
   const all = (context: RequestContext, splitsLists: boolean): Values =>
-    textsOf(context).reduce((values, text) => addPairs(values, text, splitsLists), dictionary<string | string[]>())
+    textsOf(context).reduce(
+      (values, text) => addPairs(values, text, splitsLists),
+      dictionary<string | string[]>()
+    )
   return {
     values: (context) => all(context, false),
     lists: (context) => all(context, true),
-    finder: ({ name, isList, splits }) => (context) => {
-      const inSegments = textsOf(context).map((text) => addPairs(dictionary(), text, isList && splits)[name])
-      const found = inSegments.filter((value) => value !== undefined)
-      if (found.length < 2) return found[0]
-      const message = `expected in one path segment, found in ${found.length}`
-      throw new TypeMismatchError(name, [{ source: 'matrix', field: name, code: 'typeMismatch', message }])
-    }
+    finder:
+      ({ name, isList, splits }) =>
+      (context) => {
+        const inSegments = textsOf(context).map(
+          (text) => addPairs(dictionary(), text, isList && splits)[name]
+        )
+        const found = inSegments.filter((value) => value !== undefined)
+        if (found.length < 2) return found[0]
+        const message = `expected in one path segment, found in ${found.length}`
+        throw new TypeMismatchError(name, [
+          { source: 'matrix', field: name, code: 'typeMismatch', message }
+        ])
+      }
   }
 }
 

@@ -34,7 +34,10 @@ export interface Message {
 }
 
 /** Gives undefined where the message holds no value. */
-export type MessageReader = (message: Message, context: RequestContext) => Eventually<BindingResult | undefined>
+export type MessageReader = (
+  message: Message,
+  context: RequestContext
+) => Eventually<BindingResult | undefined>
 
 export const isRawType = (type: ValueType | undefined): boolean => type === Buffer
 
@@ -45,53 +48,102 @@ export function isRaw(node: TypeNode): boolean {
 
 /** Whether one piece of text can be a value of the type. */
 export function isTextual(node: TypeNode, { converters }: Binders): boolean {
-  return !isObjectType(node, converters) && node.kind !== 'list' && node.kind !== 'tuple' && converters.readsFromText(node)
+  return (
+    !isObjectType(node, converters) &&
+    node.kind !== 'list' &&
+    node.kind !== 'tuple' &&
+    converters.readsFromText(node)
+  )
 }
 
 /** A parser's message may quote the body, so it is shown only where the body names no credential. */
 function unreadable(cause: unknown, message: Message, bytes: Buffer, mediaType: string): never {
   if (ownStatusOf(cause) !== undefined) throw cause
   if (!(cause instanceof InvalidValueError) && isCausedBySystem(cause)) {
-    throw requestError('FST_MVC_CONVERSION_FAILED', 'the server failed while it was reading the request', { cause })
+    throw requestError(
+      'FST_MVC_CONVERSION_FAILED',
+      'the server failed while it was reading the request',
+      { cause }
+    )
   }
   const problem = `${message.subject} is not valid ${mediaType}`
   if (isSecretName(bytes.toString('latin1'))) throw requestError('FST_MVC_UNREADABLE_BODY', problem)
-  throw requestError('FST_MVC_UNREADABLE_BODY', `${problem}: ${shorten(messageOf(cause), 200)}`, { cause })
+  throw requestError('FST_MVC_UNREADABLE_BODY', `${problem}: ${shorten(messageOf(cause), 200)}`, {
+    cause
+  })
 }
 
-function readWith(converter: MessageConverter, message: Message, mediaType: string): Eventually<unknown> {
+function readWith(
+  converter: MessageConverter,
+  message: Message,
+  mediaType: string
+): Eventually<unknown> {
   return then(message.bytes(), (bytes) =>
-    attempt(() => converter.read?.(bytes, message.contentType ?? mediaType), (cause) => unreadable(cause, message, bytes, mediaType)))
+    attempt(
+      () => converter.read?.(bytes, message.contentType ?? mediaType),
+      (cause) => unreadable(cause, message, bytes, mediaType)
+    )
+  )
 }
 
 /** Reads a message by its media type: raw, through a message converter, as JSON, or as plain text for a simple type. */
-export function messageReader(node: TypeNode, options: BinderOptions, binders: Binders, settings: ResolverSettings): MessageReader {
+export function messageReader(
+  node: TypeNode,
+  options: BinderOptions,
+  binders: Binders,
+  settings: ResolverSettings
+): MessageReader {
   const isWhole = !options.subject?.name
   if (isWhole && classOfNode(node) === Buffer) {
-    return (message, requester) => then(message.bytes(), (bytes) => binders.resultOf(node, bytes, { requester }))
+    return (message, requester) =>
+      then(message.bytes(), (bytes) => binders.resultOf(node, bytes, { requester }))
   }
-  const bindText = isWhole && isTextual(node, binders) ? binders.forText(node, options).bind : undefined
+  const bindText =
+    isWhole && isTextual(node, binders) ? binders.forText(node, options).bind : undefined
   const readText: MessageReader = (message, requester) =>
-    then(message.bytes(), (bytes) => bindText?.(decodeText(bytes, message.charset, message.subject), { requester }))
+    then(message.bytes(), (bytes) =>
+      bindText?.(decodeText(bytes, message.charset, message.subject), { requester })
+    )
   if (isWhole && isRaw(node)) return readText
 
   const bind = binders.forJson(node, options)
   const converters = settings.messageConverters.filter((converter) => converter.read !== undefined)
-  const supported = [...converters.flatMap(({ mediaTypes }) => mediaTypes), 'application/json', 'application/*+json'].join(', ')
+  const supported = [
+    ...converters.flatMap(({ mediaTypes }) => mediaTypes),
+    'application/json',
+    'application/*+json'
+  ].join(', ')
 
   function bindParsed(value: unknown, occasion: Occasion): Eventually<BindingResult | undefined> {
     const { name } = options.subject ?? {}
-    const own = name ? (isObject(value) && Object.hasOwn(value, name) ? value[name] : undefined) : value
-    return own === undefined || (own === null && !node.isNullable) ? undefined : bind(value, occasion)
+    const own = name
+      ? isObject(value) && Object.hasOwn(value, name)
+        ? value[name]
+        : undefined
+      : value
+    return own === undefined || (own === null && !node.isNullable)
+      ? undefined
+      : bind(value, occasion)
   }
 
   return (message, requester) => {
     const mediaType = mediaTypeOf(message.contentType)
     const converter = converters.length === 0 ? undefined : converterFor(converters, mediaType)
-    if (converter) return then(readWith(converter, message, mediaType), (value) => bindParsed(value, { requester }))
-    if (isJson(mediaType) || message.isHostData) return then(message.json(), (json) => bindParsed(json.value, { requester, readText: json.readText }))
+    if (converter)
+      return then(readWith(converter, message, mediaType), (value) =>
+        bindParsed(value, { requester })
+      )
+    if (isJson(mediaType) || message.isHostData)
+      return then(message.json(), (json) =>
+        bindParsed(json.value, { requester, readText: json.readText })
+      )
     if (bindText && mediaType === 'text/plain') return readText(message, requester)
-    const sent = message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
-    throw requestError('FST_MVC_UNSUPPORTED_MEDIA_TYPE', `${message.subject} has ${sent}; expected one of ${supported}`, { headers: { accept: supported } })
+    const sent =
+      message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
+    throw requestError(
+      'FST_MVC_UNSUPPORTED_MEDIA_TYPE',
+      `${message.subject} has ${sent}; expected one of ${supported}`,
+      { headers: { accept: supported } }
+    )
   }
 }

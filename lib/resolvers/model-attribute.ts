@@ -10,26 +10,47 @@ import { attributeNameFor } from './attribute-names.js'
 import { convertersFor, withBinders } from './binder-methods.js'
 import { converterOfName, planFormObject } from './form-object.js'
 import { isFollowedByResult, missingError } from './outcomes.js'
-import { checkArgumentOptions, isObjectType, isOptional, unknownTypeError } from './parameter-details.js'
+import {
+  checkArgumentOptions,
+  isObjectType,
+  isOptional,
+  unknownTypeError
+} from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
 export { attributeNameFor }
 
 /** For a value that is not bound field by field: the model's attribute, else what a converter makes. */
-function planLookup(parameter: MethodParameter, options: ModelAttributeOptions, settings: ResolverSettings): Supplier {
+function planLookup(
+  parameter: MethodParameter,
+  options: ModelAttributeOptions,
+  settings: ResolverSettings
+): Supplier {
   const { node } = parameter
   const isSupplied = options.binding === false || settings.hasModelSources(parameter.handler)
-  if (node === undefined && !(isSupplied && options.name)) throw unknownTypeError(parameter, 'ModelAttribute')
+  if (node === undefined && !(isSupplied && options.name))
+    throw unknownTypeError(parameter, 'ModelAttribute')
   const name = attributeNameFor(parameter, settings.properties)
   const isRequired = !isOptional(parameter, {})
   // Reading the source opens nothing: a type that was erased before is still the server's alone.
-  const wasErased = !parameter.isTypeStated && !isWholeType(typeOfEmitted(parameter.facts.emittedType))
-  const isServers = options.binding === false || (isSupplied && wasErased && parameter.facts.signature !== undefined && !(node && settings.binders.converters.has(node)))
+  const wasErased =
+    !parameter.isTypeStated && !isWholeType(typeOfEmitted(parameter.facts.emittedType))
+  const isServers =
+    options.binding === false ||
+    (isSupplied &&
+      wasErased &&
+      parameter.facts.signature !== undefined &&
+      !(node && settings.binders.converters.has(node)))
 
   return withBinders(parameter, name, settings, (binders) => {
     const convertNamed = node && !isServers ? converterOfName(name, node, binders) : undefined
-    if (node && !convertNamed && !isSupplied) throw node.kind === 'object' || node.kind === 'opaque' ? unreadable(node) : noConverter(node, binders.converters)
-    const missing = convertNamed ? ({ source: 'query', name, node } as const) : ({ source: 'attribute', name, node, status: 500 } as const)
+    if (node && !convertNamed && !isSupplied)
+      throw node.kind === 'object' || node.kind === 'opaque'
+        ? unreadable(node)
+        : noConverter(node, binders.converters)
+    const missing = convertNamed
+      ? ({ source: 'query', name, node } as const)
+      : ({ source: 'attribute', name, node, status: 500 } as const)
     return (context) =>
       then(context.model.getAttribute(name) ?? convertNamed?.(context), (value) => {
         if (value !== undefined) context.model.addAttribute(name, value)
@@ -43,12 +64,28 @@ function planLookup(parameter: MethodParameter, options: ModelAttributeOptions, 
  * A type that no decorator opens may be the server's own, such as the signed-in user. Where the model
  * can have it, it is bound only if the handler asks for that.
  */
-function isFormObject(parameter: MethodParameter, options: ModelAttributeOptions, settings: ResolverSettings): boolean {
+function isFormObject(
+  parameter: MethodParameter,
+  options: ModelAttributeOptions,
+  settings: ResolverSettings
+): boolean {
   const { node } = parameter
   if (!node || !isObjectType(node, settings.binders.converters)) return false
-  const isDecorated = alternativesOf(node).every((member) => member.kind !== 'object' || member.model.bindsBy === 'decorators')
-  if (isDecorated || options.binding === true || options.validate !== undefined || isFollowedByResult(parameter)) return true
-  return options.binding !== false && !settings.hasModelSources(parameter.handler) && !convertersFor(parameter, settings).has(node)
+  const isDecorated = alternativesOf(node).every(
+    (member) => member.kind !== 'object' || member.model.bindsBy === 'decorators'
+  )
+  if (
+    isDecorated ||
+    options.binding === true ||
+    options.validate !== undefined ||
+    isFollowedByResult(parameter)
+  )
+    return true
+  return (
+    options.binding !== false &&
+    !settings.hasModelSources(parameter.handler) &&
+    !convertersFor(parameter, settings).has(node)
+  )
 }
 
 /** `@ModelAttribute()` on a parameter. */

@@ -17,12 +17,17 @@ export function isFollowedByResult({ handler, index }: MethodParameter): boolean
 }
 
 /** Gives the bound object. Its errors go to a BindingResult directly after the parameter, or else become one BindError. */
-export function resultTaker(parameter: MethodParameter, sourceOf: SourceOf, partName?: string): (result: BindingResult, context: RequestContext) => unknown {
+export function resultTaker(
+  parameter: MethodParameter,
+  sourceOf: SourceOf,
+  partName?: string
+): (result: BindingResult, context: RequestContext) => unknown {
   const isTaken = isFollowedByResult(parameter)
   parameter.hasResult = true
   return (result, context) => {
     context.lastResult = result
-    if (!isTaken && result.hasErrors()) throw new BindError((field) => sourceOf(context, field), result, partName)
+    if (!isTaken && result.hasErrors())
+      throw new BindError((field) => sourceOf(context, field), result, partName)
     return result.target
   }
 }
@@ -34,7 +39,13 @@ export interface MissingValue {
   readonly status?: number
 }
 
-export function missingError({ source, name, node = UNKNOWN, status }: MissingValue, context: RequestContext, { settings }: Binders): MissingValueError {
-  const [error] = toFieldErrors([missing('', node)], { name }, settings.audienceOf?.(context)) as [FieldError]
+export function missingError(
+  { source, name, node = UNKNOWN, status }: MissingValue,
+  context: RequestContext,
+  { settings }: Binders
+): MissingValueError {
+  const [error] = toFieldErrors([missing('', node)], { name }, settings.audienceOf?.(context)) as [
+    FieldError
+  ]
   return new MissingValueError({ ...error, field: name, source }, status)
 }

@@ -21,7 +21,9 @@ const FLAG: Form = ['true or false', (value) => typeof value === 'boolean']
 
 function isValidation(value: unknown): boolean {
   if (!isObject(value)) return value === false
-  return Object.keys(value).length === 1 && Array.isArray(value.groups) && value.groups.every(isText)
+  return (
+    Object.keys(value).length === 1 && Array.isArray(value.groups) && value.groups.every(isText)
+  )
 }
 
 const OPTION_FORMS: Partial<Record<string, Form>> = {
@@ -34,12 +36,19 @@ const OPTION_FORMS: Partial<Record<string, Form>> = {
 }
 
 /** Refuses an option that the decorator does not have, or one in the wrong form. */
-export function checkArgumentOptions(decorator: string, options: object, known: readonly string[]): void {
+export function checkArgumentOptions(
+  decorator: string,
+  options: object,
+  known: readonly string[]
+): void {
   checkOptions(`@${decorator}`, options, known)
   for (const [name, value] of Object.entries(options)) {
     const form = value === undefined ? undefined : OPTION_FORMS[name]
     if (form && !form[1](value)) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', `the option \`${name}\` of @${decorator} is ${describeValue(value)}. Write ${form[0]}, or leave it out`)
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        `the option \`${name}\` of @${decorator} is ${describeValue(value)}. Write ${form[0]}, or leave it out`
+      )
     }
   }
 }
@@ -47,9 +56,16 @@ export function checkArgumentOptions(decorator: string, options: object, known: 
 /** The decorators that need no name. */
 const UNNAMED = ['RequestBody', 'ModelAttribute', 'OfType']
 
-function exampleType(type: ValueType | undefined, decorator: string): [stated: string, declared: string] {
+function exampleType(
+  type: ValueType | undefined,
+  decorator: string
+): [stated: string, declared: string] {
   const takesObject = decorator === 'RequestBody' || decorator === 'ModelAttribute'
-  const [item, declared] = takesObject ? ['TheClass', 'TheClass'] : type ? ['Number', 'number'] : ['String', 'string']
+  const [item, declared] = takesObject
+    ? ['TheClass', 'TheClass']
+    : type
+      ? ['Number', 'number']
+      : ['String', 'string']
   if (type === Array) return [`[${item}]`, `${declared}[]`]
   return type === Set ? [`t.set(${item})`, `Set<${declared}>`] : [item, declared]
 }
@@ -57,11 +73,13 @@ function exampleType(type: ValueType | undefined, decorator: string): [stated: s
 /** The decorator as it would be written with this type, and with a name if it needs one. */
 export function lineStating(parameter: MethodParameter, decorator: string, stated: string): string {
   const { annotations, source } = parameter.facts
-  const options = annotations.find((recorded) => recorded.name === decorator)?.value as NamedValue | undefined
+  const options = annotations.find((recorded) => recorded.name === decorator)?.value as
+    NamedValue | undefined
   const needsName = parameter.name === undefined && !UNNAMED.includes(decorator)
   const name = options?.name || (needsName ? (source?.name ?? 'name') : undefined)
   const others = options?.required === false ? ', required: false' : ''
-  if (decorator === 'ModelAttribute' && name) return `@${decorator}({ name: '${name}', type: ${stated} })`
+  if (decorator === 'ModelAttribute' && name)
+    return `@${decorator}({ name: '${name}', type: ${stated} })`
   return `@${decorator}(${name ? `'${name}', ` : ''}${others ? `{ type: ${stated}${others} }` : stated})`
 }
 
@@ -77,18 +95,33 @@ export function unknownTypeError(parameter: MethodParameter, decorator: string):
 }
 
 /** An application's own annotation may state the type too, in `options`. */
-export function requireNode(parameter: MethodParameter, decorator: string, { type }: NamedValue = {}): TypeNode {
-  const node = parameter.isTypeStated || type === undefined || type === null ? parameter.node : parameter.handler.facts.graph.of(type)
+export function requireNode(
+  parameter: MethodParameter,
+  decorator: string,
+  { type }: NamedValue = {}
+): TypeNode {
+  const node =
+    parameter.isTypeStated || type === undefined || type === null
+      ? parameter.node
+      : parameter.handler.facts.graph.of(type)
   if (!node) throw unknownTypeError(parameter, decorator)
   return node
 }
 
 /** The stated name with its placeholders filled, else the parameter's own. */
-export function requireName(parameter: MethodParameter, stated: string | undefined, decorator: string, properties: object): string {
+export function requireName(
+  parameter: MethodParameter,
+  stated: string | undefined,
+  decorator: string,
+  properties: object
+): string {
   if (stated) {
     const name = resolveText(stated, properties)
     if (name !== '') return name
-    throw new StartupError('FST_MVC_UNKNOWN_NAME', `its name "${stated}" comes out empty. Give the property a value, or the placeholder a fallback`)
+    throw new StartupError(
+      'FST_MVC_UNKNOWN_NAME',
+      `its name "${stated}" comes out empty. Give the property a value, or the placeholder a fallback`
+    )
   }
   if (parameter.name !== undefined) return parameter.name
   const { hasMetadata, isNamed, source, signature } = parameter.facts
@@ -97,8 +130,12 @@ export function requireName(parameter: MethodParameter, stated: string | undefin
   let cause = 'no metadata was emitted, and such compilers may rename parameters'
   if (isDestructured) cause = 'the parameter is destructured, or a decorator has wrapped the method'
   else if (hasMetadata) cause = 'the option parameterNames is false'
-  const mend = isDestructured || !parameter.handler.facts.owner ? `\nState it: ${line}` : offerMends(line)
-  throw new StartupError('FST_MVC_UNKNOWN_NAME', `its name is not known at run time: ${cause}.${mend}`)
+  const mend =
+    isDestructured || !parameter.handler.facts.owner ? `\nState it: ${line}` : offerMends(line)
+  throw new StartupError(
+    'FST_MVC_UNKNOWN_NAME',
+    `its name is not known at run time: ${cause}.${mend}`
+  )
 }
 
 /** A stated type as it was probably written. */
@@ -107,36 +144,50 @@ function statedFormOf(type: ValueType | undefined): string {
   if (typeof type === 'function' && !('~standard' in type)) return type.name
   const kind = isObject(type) && 'resolve' in type && 'kind' in type ? String(type.kind) : undefined
   if (kind === undefined) return 'theSchema'
-  return ['integer', 'int32', 'int64', 'uuid', 'unknown'].includes(kind) ? `t.${kind}` : `t.${kind}(…)`
+  return ['integer', 'int32', 'int64', 'uuid', 'unknown'].includes(kind)
+    ? `t.${kind}`
+    : `t.${kind}(…)`
 }
 
 export function groupsOf({ validate }: Validation): Groups {
   return validate === false ? false : (validate?.groups ?? [])
 }
 
-export function hasDefault({ facts }: MethodParameter, options: { defaultValue?: unknown }): boolean {
+export function hasDefault(
+  { facts }: MethodParameter,
+  options: { defaultValue?: unknown }
+): boolean {
   return options.defaultValue !== undefined || facts.source?.hasDefault === true
 }
 
 /** Whether a missing value is no error. */
-export function isOptional(parameter: MethodParameter, options: { required?: boolean; defaultValue?: unknown }): boolean {
-  return hasDefault(parameter, options) || !(options.required ?? !parameter.facts.signature?.isOptional)
+export function isOptional(
+  parameter: MethodParameter,
+  options: { required?: boolean; defaultValue?: unknown }
+): boolean {
+  return (
+    hasDefault(parameter, options) || !(options.required ?? !parameter.facts.signature?.isOptional)
+  )
 }
 
 /** Whether its values are objects with fields, whether or not a converter makes them. */
 export function hasObjects(node: TypeNode): boolean {
-  if (node.kind === 'schema') return alternativesOf(node.outline).some(({ kind }) => kind === 'object')
+  if (node.kind === 'schema')
+    return alternativesOf(node.outline).some(({ kind }) => kind === 'object')
   return alternativesOf(node).every(isBindable)
 }
 
 /** Whether the type is bound field by field. */
 export function isObjectType(node: TypeNode, converters: Converters): boolean {
-  return node.kind === 'schema' ? hasObjects(node) : alternativesOf(node).every((member) => converters.readsFields(member))
+  return node.kind === 'schema'
+    ? hasObjects(node)
+    : alternativesOf(node).every((member) => converters.readsFields(member))
 }
 
 /** The name by which binder methods and the model know an object. */
 export function objectNameOf(parameter: MethodParameter, node: TypeNode): string {
-  if (node.kind === 'list' && typeNameOf(node.item)) return `${objectNameOf(parameter, node.item)}List`
+  if (node.kind === 'list' && typeNameOf(node.item))
+    return `${objectNameOf(parameter, node.item)}List`
   const name = typeNameOf(node)
   return name ? defaultNameOf({ name } as Class) : (parameter.name ?? 'form')
 }

@@ -10,11 +10,18 @@ import { lineStating } from './parameter-details.js'
 /** Flags a stated type whose values the parameter's declaration rules out. */
 export function flagContradiction(parameter: MethodParameter, doubts: Doubts): void {
   const { facts, input, isTypeStated, place } = parameter
-  const stating = facts.annotations.find(({ value }) => (value as { type?: ValueType } | undefined)?.type !== undefined)
-  const node = stating && !isBuiltIn(stating) ? input?.node : isTypeStated ? parameter.node : undefined
+  const stating = facts.annotations.find(
+    ({ value }) => (value as { type?: ValueType } | undefined)?.type !== undefined
+  )
+  const node =
+    stating && !isBuiltIn(stating) ? input?.node : isTypeStated ? parameter.node : undefined
   if (!stating || !node || !contradicts(node, facts.emittedType)) return
   const line = `${lineStating(parameter, stating.name, statedFormOf(facts.emittedType))} ${facts.source?.name ?? 'value'}`
-  doubts.flag({ code: 'FST_MVC_CONTRADICTORY_TYPE', place, message: describeContradiction(facts.emittedType, line) })
+  doubts.flag({
+    code: 'FST_MVC_CONTRADICTORY_TYPE',
+    place,
+    message: describeContradiction(facts.emittedType, line)
+  })
 }
 
 /** class-validator files a parameter's rule under the method's name, and does not say which parameter it was. */

@@ -66,13 +66,17 @@ export function checkAnnotations({ facts }: MethodParameter): void {
 }
 
 /** The plugin reads no body of a GET, so such a handler could only ever answer 400. */
-export function checkBodyCanCome({ input, handler }: MethodParameter, settings: ResolverSettings): void {
+export function checkBodyCanCome(
+  { input, handler }: MethodParameter,
+  settings: ResolverSettings
+): void {
   if (
     !input?.required ||
     !(input.source === 'body' || input.source === 'part' || holdsFiles(input.node))
   )
     return
-  const isBodyless = (method: string): boolean => /^(?:GET|HEAD)$/i.test(method) && !settings.hasBody(method.toUpperCase())
+  const isBodyless = (method: string): boolean =>
+    /^(?:GET|HEAD)$/i.test(method) && !settings.hasBody(method.toUpperCase())
   const ofClass = find(handler.facts.classAnnotations, RequestMapping)?.method
   const methods = handler
     .declared(RequestMapping)

@@ -10,9 +10,13 @@ import type { ResolverSettings } from './settings.js'
 /** What the option `principal` gave for each request, since it is asked once. */
 const found = new WeakMap<RequestContext, unknown>()
 
-const asPrincipal = (value: unknown): unknown => (value === null || value === false ? undefined : value)
+const asPrincipal = (value: unknown): unknown =>
+  value === null || value === false ? undefined : value
 
-function principalOf(context: RequestContext, { principal }: ResolverSettings): Eventually<unknown> {
+function principalOf(
+  context: RequestContext,
+  { principal }: ResolverSettings
+): Eventually<unknown> {
   const { request } = context
   if (!principal) return then(adopt((request as { user?: unknown }).user), asPrincipal)
   if (!found.has(context)) found.set(context, then(adopt(principal(request)), asPrincipal))
@@ -21,10 +25,14 @@ function principalOf(context: RequestContext, { principal }: ResolverSettings): 
 
 function requirePrincipal(principal: unknown): unknown {
   if (principal !== undefined) return principal
-  throw requestError('FST_MVC_UNAUTHENTICATED', 'this needs a signed-in user, and nobody is signed in')
+  throw requestError(
+    'FST_MVC_UNAUTHENTICATED',
+    'this needs a signed-in user, and nobody is signed in'
+  )
 }
 
-const isRequired = (parameter: MethodParameter): boolean => !isOptional(parameter, parameter.annotation(Principal) ?? {})
+const isRequired = (parameter: MethodParameter): boolean =>
+  !isOptional(parameter, parameter.annotation(Principal) ?? {})
 
 /** The parameters that this resolver has planned. The application may have put its own in its place. */
 const planned = new WeakSet<MethodParameter>()
@@ -41,8 +49,13 @@ export const principalResolver = supplyingResolver(
 )
 
 /** A step that answers 401 at once, where one of these planned methods requires a principal. */
-export function principalCheckFor(methods: readonly HandlerMethod[], settings: ResolverSettings): ((context: RequestContext) => Eventually<true>) | undefined {
-  const requires = ({ parameters }: HandlerMethod): boolean => parameters.some((parameter) => planned.has(parameter) && isRequired(parameter))
+export function principalCheckFor(
+  methods: readonly HandlerMethod[],
+  settings: ResolverSettings
+): ((context: RequestContext) => Eventually<true>) | undefined {
+  const requires = ({ parameters }: HandlerMethod): boolean =>
+    parameters.some((parameter) => planned.has(parameter) && isRequired(parameter))
   if (!methods.some(requires)) return undefined
-  return (context) => then(then(principalOf(context, settings), requirePrincipal), () => true as const)
+  return (context) =>
+    then(then(principalOf(context, settings), requirePrincipal), () => true as const)
 }

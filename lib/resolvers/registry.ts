@@ -69,7 +69,8 @@ function supports(resolver: ArgumentResolver<unknown>, parameter: MethodParamete
 function withInheritedDefault(supply: Supplier, { facts }: MethodParameter): Supplier {
   if (!facts.inheritsDefault) return supply
   const copy = copierOf(facts.source?.literal, () => false)
-  const withDefault: Supplier = (context) => then(supply(context), (value) => (value === undefined ? copy() : value))
+  const withDefault: Supplier = (context) =>
+    then(supply(context), (value) => (value === undefined ? copy() : value))
   return Object.assign(withDefault, { findFault: supply.findFault })
 }
 
@@ -108,7 +109,10 @@ export class ResolverRegistry {
   /** Whether the method takes the body, or has the means to read it by itself. */
   mayReadBody(method: HandlerMethod): boolean {
     const reachesBody = (parameter: MethodParameter): boolean =>
-      parameter.input?.source === 'body' || [Req, Res].some((kind) => parameter.hasAnnotation(kind)) || parameter.type === Readable || parameter.type === RequestContext
+      parameter.input?.source === 'body' ||
+      [Req, Res].some((kind) => parameter.hasAnnotation(kind)) ||
+      parameter.type === Readable ||
+      parameter.type === RequestContext
     return this.hasForeignResolver(method) || method.parameters.some(reachesBody)
   }
 
@@ -139,7 +143,8 @@ export class ResolverRegistry {
     flagContradiction(parameter, this.settings.doubts)
     if (resolver.resolveArgument === callSupplier) {
       // An application's named values may be taken from anything in the request.
-      if (!parameter.facts.annotations.some(isBuiltIn) && !parameter.isBare) this.#foreign.add(parameter.handler)
+      if (!parameter.facts.annotations.some(isBuiltIn) && !parameter.isBare)
+        this.#foreign.add(parameter.handler)
       return plan as Supplier
     }
     if (plan instanceof Promise) awaitAtStartup(plan, parameter, this.settings)

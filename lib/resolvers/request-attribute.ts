@@ -18,7 +18,10 @@ function requestAttribute({ attributes, request }: RequestContext, name: string)
 const ATTRIBUTES: ServerSource = { source: 'attribute', missingStatus: 500, find: requestAttribute }
 
 /** Binds attributes to a map or a class. */
-function attributeBinder(node: TypeNode, binders: Binders): (entries: Iterable<readonly [string, unknown]>, context: RequestContext) => unknown {
+function attributeBinder(
+  node: TypeNode,
+  binders: Binders
+): (entries: Iterable<readonly [string, unknown]>, context: RequestContext) => unknown {
   const bind = binders.forValue(node)
   return (entries, requester) =>
     then(bind(Object.fromEntries(entries), { requester }), (result) => {
@@ -45,9 +48,13 @@ function planAttributeObject(node: ObjectNode, binders: Binders): Supplier | und
 }
 
 /** All the attributes, as a Map, a stated map or a class with decorated fields. */
-function planAllAttributes({ type, node, isTypeStated }: MethodParameter, binders: Binders): Supplier | undefined {
+function planAllAttributes(
+  { type, node, isTypeStated }: MethodParameter,
+  binders: Binders
+): Supplier | undefined {
   if (type === Map) return ({ attributes }) => new Map(attributes)
-  if (node?.kind === 'object') return node.model.bindsBy === 'decorators' ? planAttributeObject(node, binders) : undefined
+  if (node?.kind === 'object')
+    return node.model.bindsBy === 'decorators' ? planAttributeObject(node, binders) : undefined
   if (node?.kind !== 'map' || (node.isRecord && !isTypeStated)) return undefined
   const bind = attributeBinder(node, binders)
   return (context) => bind(context.attributes, context)
@@ -64,6 +71,8 @@ export const requestAttributeResolver = supplyingResolver(
     const named = planServerValue(parameter, RequestAttribute, ATTRIBUTES, settings)
     if (!all) return named
     // One with the parameter's own name comes first, even a null one: `user` is never made up from others.
-    return (context) => (requestAttribute(context, name as string) === undefined ? all(context) : undefined) ?? named(context)
+    return (context) =>
+      (requestAttribute(context, name as string) === undefined ? all(context) : undefined) ??
+      named(context)
   }
 )

@@ -16,7 +16,14 @@ import { withBinders } from './binder-methods.js'
 import { consumesForm, isFormType } from './consumes.js'
 import { isRaw, messageReader, type Message, type ParsedJson } from './message-reader.js'
 import { missingError, resultTaker } from './outcomes.js'
-import { checkArgumentOptions, groupsOf, isObjectType, isOptional, objectNameOf, requireNode } from './parameter-details.js'
+import {
+  checkArgumentOptions,
+  groupsOf,
+  isObjectType,
+  isOptional,
+  objectNameOf,
+  requireNode
+} from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 import { flatMapReader } from './whole-source.js'
 
@@ -70,45 +77,67 @@ function formReader(node: TypeNode, options: BinderOptions, binders: Binders): F
 
 /** A map of simple values may always come as a urlencoded form. */
 function flatFormReader({ node, name }: Body, binders: Binders): FormReader | undefined {
-  if (name !== undefined || node.kind !== 'map' || !binders.converters.readsFromText(node.value)) return undefined
+  if (name !== undefined || node.kind !== 'map' || !binders.converters.readsFromText(node.value))
+    return undefined
   const read = flatMapReader(node, binders)
   return (context) => {
     if (context.input.mediaType !== FORM) return undefined
-    return then(read(context.input.form, context, () => 'form'), (map) => binders.resultOf(node, map, { requester: context }))
+    return then(
+      read(context.input.form, context, () => 'form'),
+      (map) => binders.resultOf(node, map, { requester: context })
+    )
   }
 }
 
 function planBody(parameter: MethodParameter, body: Body, settings: ResolverSettings): Supplier {
   const { node, name, required, groups } = body
-  const take = resultTaker(parameter, ({ input }) => (isFormType(input.mediaType) ? 'form' : 'body'))
-  const takesForm = consumesForm(parameter.handler) && (name !== undefined || isObjectType(node, settings.binders.converters))
+  const take = resultTaker(parameter, ({ input }) =>
+    isFormType(input.mediaType) ? 'form' : 'body'
+  )
+  const takesForm =
+    consumesForm(parameter.handler) &&
+    (name !== undefined || isObjectType(node, settings.binders.converters))
   const raw = name === undefined && isRaw(node)
-  parameter.input = { source: 'body', name, node, required, groups, takesForm, isRaw: raw, type: raw ? Buffer : undefined }
+  parameter.input = {
+    source: 'body',
+    name,
+    node,
+    required,
+    groups,
+    takesForm,
+    isRaw: raw,
+    type: raw ? Buffer : undefined
+  }
   const options = { groups, subject: { name: name ?? '' } }
 
   return withBinders(parameter, name ?? objectNameOf(parameter, node), settings, (binders) => {
     const read = messageReader(node, options, binders, settings)
     const readForm = takesForm ? formReader(node, options, binders) : flatFormReader(body, binders)
-    const asksSchema = node.kind === 'schema' && !node.isNullable && !parameter.facts.source?.hasDefault
+    const asksSchema =
+      node.kind === 'schema' && !node.isNullable && !parameter.facts.source?.hasDefault
     const askSchema = asksSchema ? binders.forJson(node, options) : undefined
 
     function absent(context: RequestContext): unknown {
       return then(askSchema?.(undefined, { requester: context }), (result) => {
         if (result && !result.hasErrors()) return take(result, context)
-        if (required) throw missingError({ source: 'body', name: name ?? '', node }, context, binders)
+        if (required)
+          throw missingError({ source: 'body', name: name ?? '', node }, context, binders)
         return take(binders.resultOf(node, undefined, { requester: context }), context)
       })
     }
 
     function accept(result: BindingResult | undefined, context: RequestContext): unknown {
-      const isEmpty = result === undefined || (result.target === undefined && !result.hasErrors() && !askSchema)
+      const isEmpty =
+        result === undefined || (result.target === undefined && !result.hasErrors() && !askSchema)
       return isEmpty ? absent(context) : take(result, context)
     }
 
     return (context) => {
       if (!context.input.hasBody) return absent(context)
       const result = readForm?.(context) ?? read(new BodyMessage(context), context)
-      return result instanceof Promise ? result.then((settled) => accept(settled, context)) : accept(result, context)
+      return result instanceof Promise
+        ? result.then((settled) => accept(settled, context))
+        : accept(result, context)
     }
   })
 }
@@ -134,10 +163,19 @@ export const requestEntityResolver = supplyingResolver(
   (parameter) => parameter.hasAnnotation(RequestEntity),
   (parameter, settings) => {
     if (parameter.type !== undefined && parameter.type !== HttpEntity) {
-      throw new StartupError('FST_MVC_INVALID_ANNOTATION', '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()')
+      throw new StartupError(
+        'FST_MVC_INVALID_ANNOTATION',
+        '@RequestEntity gives an HttpEntity. Declare the parameter as HttpEntity<TheBody>, or write @RequestBody()'
+      )
     }
-    const node = parameter.handler.facts.graph.of(parameter.annotation(RequestEntity)?.bodyType as ValueType)
+    const node = parameter.handler.facts.graph.of(
+      parameter.annotation(RequestEntity)?.bodyType as ValueType
+    )
     const supplyBody = planBody(parameter, { node, required: false, groups: [] }, settings)
-    return (context) => then(supplyBody(context), (body) => new HttpEntity(toWebHeaders(context.request.headers), body))
+    return (context) =>
+      then(
+        supplyBody(context),
+        (body) => new HttpEntity(toWebHeaders(context.request.headers), body)
+      )
   }
 )

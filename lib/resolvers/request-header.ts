@@ -57,7 +57,10 @@ export const requestHeaderResolver = namedValueResolver({
   split: splitOutsideQuotes,
   finder({ name, isField }) {
     if (!isField && !HEADER_NAME.test(name)) {
-      throw new StartupError('FST_MVC_UNKNOWN_NAME', `no header can be named "${name}". Write it like x-request-id`)
+      throw new StartupError(
+        'FST_MVC_UNKNOWN_NAME',
+        `no header can be named "${name}". Write it like x-request-id`
+      )
     }
     const key = name.toLowerCase()
     return ({ request }) => {

@@ -11,4 +11,7 @@ export const requestParameters: ValueSource = {
 }
 
 /** `@RequestParam()`: one request parameter, or all of them. */
-export const requestParamResolver = namedValueResolver({ annotation: RequestParam, ...requestParameters })
+export const requestParamResolver = namedValueResolver({
+  annotation: RequestParam,
+  ...requestParameters
+})

@@ -12,7 +12,12 @@ import { isObject, isPlainObject, type Dictionary } from '../values.js'
 import type { Supplier } from './argument-resolver.js'
 import { defaultMaker } from './default-value.js'
 import { missingError } from './outcomes.js'
-import { checkArgumentOptions, isOptional, NAMED_OPTIONS, requireName } from './parameter-details.js'
+import {
+  checkArgumentOptions,
+  isOptional,
+  NAMED_OPTIONS,
+  requireName
+} from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
 /** Values that the server supplies. They need no type, and an object passes unchanged. */
@@ -25,7 +30,12 @@ export interface ServerSource {
   revive?(node: TypeNode, name: string): ((value: Dictionary) => unknown) | undefined
 }
 
-export function planServerValue(parameter: MethodParameter, annotation: Records<NamedValue>, from: ServerSource, settings: ResolverSettings): Supplier {
+export function planServerValue(
+  parameter: MethodParameter,
+  annotation: Records<NamedValue>,
+  from: ServerSource,
+  settings: ResolverSettings
+): Supplier {
   const { binders } = settings
   const { source } = from
   const options = parameter.annotation<NamedValue>(annotation) as NamedValue
@@ -38,13 +48,17 @@ export function planServerValue(parameter: MethodParameter, annotation: Records<
   const checksObjects = node !== undefined && (isLeaf(node) || node.kind === 'schema')
   // Only a simple value is converted, so a class's own fields are of no concern.
   const type = node && classOfNode(node)
-  const wanted: TypeNode | undefined = type ? { kind: 'opaque', name: type.name, class: type } : node
-  const isConverted = wanted !== undefined && (type !== undefined || binders.converters.readsFromText(wanted))
+  const wanted: TypeNode | undefined = type
+    ? { kind: 'opaque', name: type.name, class: type }
+    : node
+  const isConverted =
+    wanted !== undefined && (type !== undefined || binders.converters.readsFromText(wanted))
   const convert = isConverted ? binders.forAnyValue(wanted, { name }) : undefined
 
   function accept(value: unknown, context: RequestContext): unknown {
     if (value !== undefined) return value
-    if (isRequired) throw missingError({ source, name, node, status: from.missingStatus }, context, binders)
+    if (isRequired)
+      throw missingError({ source, name, node, status: from.missingStatus }, context, binders)
     return makeDefault()
   }
 
@@ -52,7 +66,8 @@ export function planServerValue(parameter: MethodParameter, annotation: Records<
     then(adopt(from.find(context, name)), (value) => {
       if (value === null) return node?.isNullable ? null : accept(undefined, context)
       if (revive && isPlainObject(value)) return revive(value)
-      if (value === undefined || !convert || (isObject(value) && !checksObjects)) return accept(value, context)
+      if (value === undefined || !convert || (isObject(value) && !checksObjects))
+        return accept(value, context)
       return then(convert(value, { requester: context }), (result) => {
         if (result.hasErrors()) throw mismatchError(source, name, result, 500)
         return accept(result.target, context)

@@ -9,7 +9,11 @@ import { supplyingResolver } from './argument-resolver.js'
 import { planServerValue, type ServerSource } from './server-values.js'
 
 /** A session store gives plain JSON back. Declared fields are converted, and the rest is kept as it is. */
-function reviverOf(node: TypeNode, name: string, binders: Binders): ((value: Dictionary) => unknown) | undefined {
+function reviverOf(
+  node: TypeNode,
+  name: string,
+  binders: Binders
+): ((value: Dictionary) => unknown) | undefined {
   if (node.kind === 'map' && !node.isRecord) return (value) => new Map(Object.entries(value))
   const prototype = classOfNode(node)?.prototype as object | undefined
   if (!prototype) return undefined
@@ -18,7 +22,8 @@ function reviverOf(node: TypeNode, name: string, binders: Binders): ((value: Dic
   }
   const bind = binders.forValue(node)
   const fields = [...node.model.input().fields.values()].filter(({ groups }) => groups.length === 0)
-  const isDeclared = (key: string): boolean => key in prototype || fields.some(({ property }) => property === key)
+  const isDeclared = (key: string): boolean =>
+    key in prototype || fields.some(({ property }) => property === key)
   return (value) => {
     const declared = Object.fromEntries(fields.map((field) => [field.name, value[field.property]]))
     return then(bind(declared, {}), (result) => {
@@ -38,7 +43,8 @@ export const sessionAttributeResolver = supplyingResolver(
     const source: ServerSource = {
       source: 'session',
       missingStatus: 400,
-      find: ({ request }, name) => sessions.attribute(request, name) ?? sessions.hostValue(request, name),
+      find: ({ request }, name) =>
+        sessions.attribute(request, name) ?? sessions.hostValue(request, name),
       revive: (node, name) => reviverOf(node, name, binders)
     }
     return planServerValue(parameter, SessionAttribute, source, settings)

@@ -43,13 +43,18 @@ function hasOtherSpellings(values: Dictionary, name: string): boolean {
 }
 
 /** In a form, the parameter is one field: every spelling of its name counts, and so do the paths below it. */
-function readingOfPaths({ name, node, source }: NamedParameter, options: TextOptions, binders: Binders): Reading {
+function readingOfPaths(
+  { name, node, source }: NamedParameter,
+  options: TextOptions,
+  binders: Binders
+): Reading {
   const { bind, readQuickly } = binders.forForm(node, options)
   const valuesOf = source.values as (context: RequestContext) => Dictionary<TextInput> | undefined
   const wantsFiles = holdsFiles(node)
   const isList = isListType(node)
   // The plain spelling comes first. That of a longer path may be another than the name.
-  const isQuick = readQuickly !== undefined && !wantsFiles && !/[.[]/.test(name) && !(name in Object.prototype)
+  const isQuick =
+    readQuickly !== undefined && !wantsFiles && !/[.[]/.test(name) && !(name in Object.prototype)
 
   /** The other kind is looked at too, so that text sent for a file, or the reverse, is refused and not overlooked. */
   function formValuesOf(context: RequestContext): FormValues {
@@ -62,14 +67,19 @@ function readingOfPaths({ name, node, source }: NamedParameter, options: TextOpt
     readQuickly(context) {
       const values = isQuick ? valuesOf(context) : undefined
       const sent = values?.[name]
-      if (sent === undefined || (isList && hasOtherSpellings(values as Dictionary, name))) return undefined
+      if (sent === undefined || (isList && hasOtherSpellings(values as Dictionary, name)))
+        return undefined
       return readQuickly?.(sent)
     },
     bind: (context, occasion) => bind(formValuesOf(context), occasion)
   }
 }
 
-function readingOfName({ name, node, source }: NamedParameter, options: TextOptions, binders: Binders): Reading {
+function readingOfName(
+  { name, node, source }: NamedParameter,
+  options: TextOptions,
+  binders: Binders
+): Reading {
   const { converters } = binders
   if (!converters.readsFromText(node)) throw noConverter(node, converters)
   const { bind, readQuickly } = binders.forText(node, options)
@@ -88,25 +98,46 @@ function readingOfName({ name, node, source }: NamedParameter, options: TextOpti
 function checkReadable(node: TypeNode, { converters }: Binders): void {
   const item = node.kind === 'list' ? node.item : node.kind === 'map' ? node.value : node
   const isClass = item.kind === 'object' || item.kind === 'opaque'
-  if (isClass && !converters.readsFields(item) && !converters.readsFromText(node) && !converters.readsFromText(item)) throw noConverter(item, converters)
+  if (
+    isClass &&
+    !converters.readsFields(item) &&
+    !converters.readsFromText(node) &&
+    !converters.readsFromText(item)
+  )
+    throw noConverter(item, converters)
 }
 
 /** A schema is asked about an absent value, and may refuse it. */
-const isAboutAbsence = ({ path, value, thrown }: Issue): boolean => path === '' && value === undefined && !thrown
+const isAboutAbsence = ({ path, value, thrown }: Issue): boolean =>
+  path === '' && value === undefined && !thrown
 
 /** One pipeline for every source: look up, convert, then the default or an error where there is no value. */
-export function planSingleValue(named: NamedParameter, binders: Binders, settings: ResolverSettings): Supplier {
+export function planSingleValue(
+  named: NamedParameter,
+  binders: Binders,
+  settings: ResolverSettings
+): Supplier {
   const { parameter, name, node, options, source } = named
   const isRequired = !isOptional(parameter, options)
   const isDefaulted = hasDefault(parameter, options)
   const subject = { name, isSecret: source.source === 'cookie' }
-  const textOptions = { subject, style: styleOf(source), isOptional: !isRequired, hasDefault: isDefaulted }
+  const textOptions = {
+    subject,
+    style: styleOf(source),
+    isOptional: !isRequired,
+    hasDefault: isDefaulted
+  }
   checkReadable(node, binders)
   const reading = (source.hasPaths ? readingOfPaths : readingOfName)(named, textOptions, binders)
   // For a default in the signature, undefined lets the language supply it.
   const fallback = defaultMaker(options.defaultValue, node, parameter, binders, settings)
-  const takesResult = source.hasPaths === true && isObjectType(node, binders.converters) && isFollowedByResult(parameter)
-  const take = takesResult ? resultTaker(parameter, (context) => sourceOf(source.source, context, name)) : undefined
+  const takesResult =
+    source.hasPaths === true &&
+    isObjectType(node, binders.converters) &&
+    isFollowedByResult(parameter)
+  const take = takesResult
+    ? resultTaker(parameter, (context) => sourceOf(source.source, context, name))
+    : undefined
 
   /** A schema may take an absent value, and make undefined of it. */
   function isAbsent({ target, issues }: BindingResult): boolean {
@@ -117,7 +148,9 @@ export function planSingleValue(named: NamedParameter, binders: Binders, setting
   function faultIn(result: BindingResult, context: RequestContext): InputError | undefined {
     if (isAbsent(result) ? !isRequired : !result.hasErrors() || take) return undefined
     const from = sourceOf(source.source, context, name)
-    return isAbsent(result) ? missingError({ source: from, name, node }, context, binders) : mismatchError(from, name, result)
+    return isAbsent(result)
+      ? missingError({ source: from, name, node }, context, binders)
+      : mismatchError(from, name, result)
   }
 
   function accept(result: BindingResult, context: RequestContext): unknown {
@@ -131,9 +164,13 @@ export function planSingleValue(named: NamedParameter, binders: Binders, setting
     const value = reading.readQuickly(context)
     if (value !== undefined) return value
     const result = reading.bind(context, { requester: context })
-    return result instanceof Promise ? result.then((settled) => accept(settled, context)) : accept(result, context)
+    return result instanceof Promise
+      ? result.then((settled) => accept(settled, context))
+      : accept(result, context)
   }
   const findFault: Supplier['findFault'] = (context) =>
-    then(reading.bind(context, { requester: context, skipsConverters: true }), (result) => (result.wasSkipped ? undefined : faultIn(result, context)))
+    then(reading.bind(context, { requester: context, skipsConverters: true }), (result) =>
+      result.wasSkipped ? undefined : faultIn(result, context)
+    )
   return Object.assign(supply, { findFault })
 }

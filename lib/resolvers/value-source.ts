@@ -37,10 +37,13 @@ export interface ValueSource {
 }
 
 export function isListType(node: TypeNode): boolean {
-  return alternativesOf(node.kind === 'schema' ? node.outline : node).some(({ kind }) => kind === 'list' || kind === 'tuple')
+  return alternativesOf(node.kind === 'schema' ? node.outline : node).some(
+    ({ kind }) => kind === 'list' || kind === 'tuple'
+  )
 }
 
-const asText = (value: unknown): unknown => (isObject(value) || typeof value === 'string' ? value : String(value))
+const asText = (value: unknown): unknown =>
+  isObject(value) || typeof value === 'string' ? value : String(value)
 
 /** What a source has given, as binding takes it. */
 export function toTextInput(value: unknown): TextInput | undefined {
@@ -49,7 +52,10 @@ export function toTextInput(value: unknown): TextInput | undefined {
   return (Array.isArray(value) ? listOf<unknown>(value).map(asText) : asText(value)) as TextInput
 }
 
-export function finderIn(source: ValueSource, wanted: WantedValue): (context: RequestContext) => TextInput | undefined {
+export function finderIn(
+  source: ValueSource,
+  wanted: WantedValue
+): (context: RequestContext) => TextInput | undefined {
   const { name } = wanted
   const isInherited = name in Object.prototype
   const findKey = (context: RequestContext): unknown => {
@@ -62,6 +68,7 @@ export function finderIn(source: ValueSource, wanted: WantedValue): (context: Re
 
 /** For a message: request parameters are called after where they were sent. */
 export function sourceOf(source: Source, { input }: RequestContext, name?: string): Source {
-  const isInForm = source === 'query' && input.form !== NOTHING && (name === undefined || !(name in input.query))
+  const isInForm =
+    source === 'query' && input.form !== NOTHING && (name === undefined || !(name in input.query))
   return isInForm ? 'form' : source
 }

@@ -8,12 +8,20 @@ import { describeValue, type Class } from '../values.js'
 import { supplyingResolver } from './argument-resolver.js'
 import { copierOf } from './copier.js'
 import { asInput, checked, converting, defaultMaker, unfit } from './default-value.js'
-import { checkArgumentOptions, isOptional, NAMED_OPTIONS, requireName, unknownTypeError } from './parameter-details.js'
+import {
+  checkArgumentOptions,
+  isOptional,
+  NAMED_OPTIONS,
+  requireName,
+  unknownTypeError
+} from './parameter-details.js'
 
 /** Throws for a key that `properties` lacks, unless the value may be absent. */
 function configured(key: string, properties: object, isRequired: boolean): unknown {
   if (key.includes('${')) return resolvePlaceholders(key, properties)
-  return isRequired || key.includes(':') ? resolvePlaceholders(`\${${key}}`, properties) : readProperty(properties, key)
+  return isRequired || key.includes(':')
+    ? resolvePlaceholders(`\${${key}}`, properties)
+    : readProperty(properties, key)
 }
 
 /** `@Value()`: an entry of `properties`, read and checked at start-up. */
@@ -33,7 +41,8 @@ export const valueResolver = supplyingResolver(
     // An instance, such as a client for a service, is meant to be shared. Only data is copied.
     const copy = copierOf(node && node.kind !== 'unknown' ? asInput(value) : value, () => true)
     if (node === undefined) {
-      if (parameter.type && !(value instanceof (parameter.type as Class))) throw unknownTypeError(parameter, 'Value')
+      if (parameter.type && !(value instanceof (parameter.type as Class)))
+        throw unknownTypeError(parameter, 'Value')
       return copy
     }
     const type = classOfNode(node)

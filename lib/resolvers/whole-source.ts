@@ -20,7 +20,11 @@ import type { ResolverSettings } from './settings.js'
 import { styleOf } from './text-styles.js'
 import { finderIn, isListType, sourceOf, toTextInput, type ValueSource } from './value-source.js'
 
-type FlatMapReader = (values: Readonly<Dictionary>, context: RequestContext, sourceOfName: (name: string) => Source) => Eventually<object>
+type FlatMapReader = (
+  values: Readonly<Dictionary>,
+  context: RequestContext,
+  sourceOfName: (name: string) => Source
+) => Eventually<object>
 
 /** Converts flat values to a map, keeping their names as they are: the first value of each, or every one for a map of lists. */
 export function flatMapReader(node: MapNode, binders: Binders, isSecret = false): FlatMapReader {
@@ -47,7 +51,8 @@ export function flatMapReader(node: MapNode, binders: Binders, isSecret = false)
         then(bind(tree, occasion), (result) => {
           const value = valueOf(result, name)
           if (value !== undefined) entries.set(key ? valueOf(key, name) : name, value)
-        }))
+        })
+      )
     }
 
     const readFrom = (start: number): Eventually<object> => {
@@ -67,21 +72,31 @@ export function flatMapReader(node: MapNode, binders: Binders, isSecret = false)
 
 const FORM_SOURCES = { query: true, form: true }
 
-export function wholeAsMap(parameter: MethodParameter, node: MapNode, source: ValueSource, settings: ResolverSettings): Supplier {
+export function wholeAsMap(
+  parameter: MethodParameter,
+  node: MapNode,
+  source: ValueSource,
+  settings: ResolverSettings
+): Supplier {
   const picked = holdsFiles(node) ? source.files : isListType(node.value) ? source.lists : undefined
   const valuesOf = picked ?? source.values
   parameter.input = { source: source.source, name: undefined, node, required: false }
   return withBinders(parameter, parameter.name ?? '', settings, (binders) => {
     const read = flatMapReader(node, binders, source.source === 'cookie')
-    return (context) => read(valuesOf(context) ?? NOTHING, context, (name) => sourceOf(source.source, context, name))
+    return (context) =>
+      read(valuesOf(context) ?? NOTHING, context, (name) => sourceOf(source.source, context, name))
   })
 }
 
 /** Each field's type by its name in the request, or undefined where the type takes names that it does not list. */
 function declaredFields(node: TypeNode): Map<string, TypeNode> | undefined {
-  const models = alternativesOf(node.kind === 'schema' ? node.outline : node).flatMap((member) => (member.kind === 'object' ? [member.model] : []))
+  const models = alternativesOf(node.kind === 'schema' ? node.outline : node).flatMap((member) =>
+    member.kind === 'object' ? [member.model] : []
+  )
   if (models.length === 0 || models.some(({ rest }) => rest)) return undefined
-  return new Map(models.flatMap((model) => [...model.input().fields].map(([name, { type }]) => [name, type])))
+  return new Map(
+    models.flatMap((model) => [...model.input().fields].map(([name, { type }]) => [name, type]))
+  )
 }
 
 function textValuesOf(values: Readonly<Dictionary> = NOTHING): Dictionary<TextInput> {
@@ -93,26 +108,50 @@ function textValuesOf(values: Readonly<Dictionary> = NOTHING): Dictionary<TextIn
   return text
 }
 
-function formValuesOf(source: ValueSource, node: TypeNode, { converters }: Binders): (context: RequestContext) => FormValues {
+function formValuesOf(
+  source: ValueSource,
+  node: TypeNode,
+  { converters }: Binders
+): (context: RequestContext) => FormValues {
   if (source.hasPaths) {
-    return (context) => ({ parameters: [source.values(context) ?? NOTHING, source.files?.(context) ?? NOTHING] as Dictionary<TextInput>[], origin: context.input })
+    return (context) => ({
+      parameters: [
+        source.values(context) ?? NOTHING,
+        source.files?.(context) ?? NOTHING
+      ] as Dictionary<TextInput>[],
+      origin: context.input
+    })
   }
   const fields = declaredFields(node)
   if (!fields) return (context) => ({ parameters: [textValuesOf(source.values(context))] })
   const finders = [...fields].map(([name, type]) => {
     const splits = type.kind !== 'list' || (type.splits && !converters.makesItemsOf(type.item))
-    return [name, finderIn(source, { name, splits, isList: isListType(type), isField: true })] as const
+    return [
+      name,
+      finderIn(source, { name, splits, isList: isListType(type), isField: true })
+    ] as const
   })
-  return (context) => ({ parameters: [textValuesOf(objectOf(finders.map(([name, find]) => [name, find(context)])))] })
+  return (context) => ({
+    parameters: [textValuesOf(objectOf(finders.map(([name, find]) => [name, find(context)])))]
+  })
 }
 
-export function wholeAsObject(parameter: MethodParameter, node: TypeNode, source: ValueSource, settings: ResolverSettings): Supplier {
+export function wholeAsObject(
+  parameter: MethodParameter,
+  node: TypeNode,
+  source: ValueSource,
+  settings: ResolverSettings
+): Supplier {
   const valuesOf = formValuesOf(source, node, settings.binders)
   const take = resultTaker(parameter, (context, field) => sourceOf(source.source, context, field))
-  const options = { style: styleOf(source), subject: { name: '', isSecret: source.source === 'cookie' } }
+  const options = {
+    style: styleOf(source),
+    subject: { name: '', isSecret: source.source === 'cookie' }
+  }
   parameter.input = { source: source.source, name: undefined, node, required: false, groups: [] }
   return withBinders(parameter, objectNameOf(parameter, node), settings, (binders) => {
     const { bind } = binders.forForm(node, options)
-    return (context) => then(bind(valuesOf(context), { requester: context }), (result) => take(result, context))
+    return (context) =>
+      then(bind(valuesOf(context), { requester: context }), (result) => take(result, context))
   })
 }

@@ -58,7 +58,10 @@ export class InputSearch {
   readonly #answers = new WeakMap<object, boolean>()
 
   /** `readsFields` tells the objects whose fields are bound. */
-  constructor(private readonly test: (node: TypeNode) => boolean, private readonly readsFields: (node: TypeNode) => boolean = isBindable) {}
+  constructor(
+    private readonly test: (node: TypeNode) => boolean,
+    private readonly readsFields: (node: TypeNode) => boolean = isBindable
+  ) {}
 
   finds(root: TypeNode): boolean {
     const visited = new Set<TypeNode>()

@@ -35,7 +35,10 @@ function checkNested(code: Code, { check, suspends }: Check, name: string): stri
   }`
 }
 
-function checkProperty(code: Code, { property, name, conditions, rules, nested }: PropertyPlan): string {
+function checkProperty(
+  code: Code,
+  { property, name, conditions, rules, nested }: PropertyPlan
+): string {
   const guards = conditions.map((condition) => `${code.constant(condition)}(target, value)`)
   return `
     value = ${access('target', property)}
@@ -48,9 +51,12 @@ function checkProperty(code: Code, { property, name, conditions, rules, nested }
 
 export function generateCheck(plans: readonly PropertyPlan[]): Check['check'] {
   const code = new Code()
-  return code.compile('target, run', `
+  return code.compile(
+    'target, run',
+    `
     if (typeof target !== 'object' || target === null || target === REJECTED) return
     const notes = run.knownScratch?.notes?.get(target)
     let value, noted, mark, result
-    ${plans.map((plan) => checkProperty(code, plan)).join('\n')}`)
+    ${plans.map((plan) => checkProperty(code, plan)).join('\n')}`
+  )
 }

@@ -12,7 +12,11 @@ let functionCount = 0
 
 /** One function that is being generated. */
 export class Code {
-  readonly #constants = new Map<string, unknown>([['REJECTED', REJECTED], ['CLEARED', CLEARED], ['Rejection', Rejection]])
+  readonly #constants = new Map<string, unknown>([
+    ['REJECTED', REJECTED],
+    ['CLEARED', CLEARED],
+    ['Rejection', Rejection]
+  ])
   suspends = false
 
   /** The name by which the generated code reaches a value. */
@@ -43,7 +47,9 @@ export class Code {
     const source = `'use strict'; return ${head} {\n${body}\n}`
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see the top of this file
     const factory = new Function(...this.#constants.keys(), source)
-    const generated = (factory as (...constants: unknown[]) => (...args: unknown[]) => never)(...this.#constants.values())
+    const generated = (factory as (...constants: unknown[]) => (...args: unknown[]) => never)(
+      ...this.#constants.values()
+    )
     return (this.suspends ? (...args: unknown[]) => drive(generated(...args)) : generated) as F
   }
 }
@@ -53,5 +59,7 @@ export const literal = JSON.stringify
 /** A property's value, but not one that every object inherits, such as `valueOf`. */
 export function access(object: string, key: string): string {
   const value = `${object}[${literal(key)}]`
-  return key in Object.prototype ? `(Object.hasOwn(${object}, ${literal(key)}) ? ${value} : undefined)` : value
+  return key in Object.prototype
+    ? `(Object.hasOwn(${object}, ${literal(key)}) ? ${value} : undefined)`
+    : value
 }

@@ -26,13 +26,16 @@ export interface FillPlan {
   readonly input: InputModel
   readonly fields: readonly FieldPlan[]
   /** Judges the nulls that the readers have left to the rules, and gives the target. */
-  readonly judgeNulls: { apply(target: object, input: object, run: BindingRun): unknown; suspends: boolean } | undefined
+  readonly judgeNulls:
+    | { apply(target: object, input: object, run: BindingRun): unknown; suspends: boolean }
+    | undefined
 }
 
 /** Fills `target`, or a new object, from an object of inputs. */
 export type Fill = (input: Dictionary, run: BindingRun, depth: number, target?: object) => unknown
 
-const note = (property: string, value: string): string => `;(notes ??= new Map()).set(${literal(property)}, ${value})`
+const note = (property: string, value: string): string =>
+  `;(notes ??= new Map()).set(${literal(property)}, ${value})`
 
 const argumentOf = ({ position }: InputField): string => `argument${position}`
 
@@ -46,13 +49,19 @@ function requireField(code: Code, field: InputField, current: string): string {
   }`
 }
 
-function fillField(code: Code, { field, reader, readsAbsent, textOf, callSetter, reset }: FieldPlan): string {
+function fillField(
+  code: Code,
+  { field, reader, readsAbsent, textOf, callSetter, reset }: FieldPlan
+): string {
   const { property, name } = field
   const isParameter = field.position !== undefined
   const slot = isParameter ? argumentOf(field) : `target[${literal(property)}]`
   const current = isParameter ? slot : access('target', property)
-  const clear = isParameter ? `${slot} = isNew ? undefined : ${code.constant(field.initial)}` : `isNew || ${code.constant(reset)}(target)`
-  const start = field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current
+  const clear = isParameter
+    ? `${slot} = isNew ? undefined : ${code.constant(field.initial)}`
+    : `isNew || ${code.constant(reset)}(target)`
+  const start =
+    field.initial === undefined && !isParameter ? `isNew ? undefined : ${current}` : current
   const read = `${code.constant(reader.read)}(sent, run, depth, ${start}, input, ${literal(name)})`
   return `
     sent = ${access('input', name)}
@@ -79,8 +88,12 @@ function deleteEmptyKeys(target: Dictionary): void {
 }
 
 /** A field that was not sent is no own key. `delete` makes an object slow, so where it can, this copies the rest. */
-function dropEmptyKeys(code: Code, { type, input: { hasEmptyKeys, copyableKeys } }: FillPlan): string {
-  if (!copyableKeys || !type) return hasEmptyKeys ? `if (isNew) ${code.constant(deleteEmptyKeys)}(target)` : ''
+function dropEmptyKeys(
+  code: Code,
+  { type, input: { hasEmptyKeys, copyableKeys } }: FillPlan
+): string {
+  if (!copyableKeys || !type)
+    return hasEmptyKeys ? `if (isNew) ${code.constant(deleteEmptyKeys)}(target)` : ''
   function Blank(): void {
     // An instance without its initializers.
   }
@@ -105,7 +118,8 @@ function construct(code: Code, plan: FillPlan): string {
   const fields = plans.map(({ field }) => field)
   const args: string[] = []
   for (const field of fields) args[field.position as number] = argumentOf(field)
-  const declare = (field: InputField): string => `let ${argumentOf(field)} = isNew ? undefined : ${access('target', field.property)}`
+  const declare = (field: InputField): string =>
+    `let ${argumentOf(field)} = isNew ? undefined : ${access('target', field.property)}`
   const update = (field: InputField): string =>
     `if (${argumentOf(field)} !== ${access('target', field.property)}) target[${literal(field.property)}] = ${argumentOf(field)}`
   return `
@@ -132,7 +146,9 @@ function judgeNulls(code: Code, { judgeNulls: judge }: FillPlan): string {
 export function generateFill(plan: FillPlan): Fill {
   const code = new Code()
   const properties = plan.fields.filter(({ field }) => field.position === undefined)
-  return code.compile('input, run, depth, target', `
+  return code.compile(
+    'input, run, depth, target',
+    `
     const isNew = target === undefined
     let sent, value, mark, notes
     ${construct(code, plan)}
@@ -140,5 +156,6 @@ export function generateFill(plan: FillPlan): Fill {
     ${dropEmptyKeys(code, plan)}
     if (notes !== undefined) (run.scratch.notes ??= new Map()).set(target, notes)
     ${judgeNulls(code, plan)}
-    return target`)
+    return target`
+  )
 }

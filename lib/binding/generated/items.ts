@@ -12,12 +12,18 @@ export function stepAt({ keyAt }: Pick<Items<unknown>, 'keyAt'>, position: numbe
 }
 
 /** Reads items in order. Each result is a value, undefined or REJECTED. The last is REJECTED where the run gives up. */
-export type ReadItems<Input> = (items: Items<Input>, run: BindingRun, depth: number) => Eventually<unknown[]>
+export type ReadItems<Input> = (
+  items: Items<Input>,
+  run: BindingRun,
+  depth: number
+) => Eventually<unknown[]>
 
 export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Input> {
   const code = new Code()
   const read = `${code.constant(reader.read)}(sent, run, depth, current?.[index], parent, keyAt ? keyAt(index) : index)`
-  return code.compile('items, run, depth', `
+  return code.compile(
+    'items, run, depth',
+    `
     const { inputs, current, parent, keyAt } = items
     const results = [...inputs]
     for (let index = 0, value; index < results.length; index++) {
@@ -30,17 +36,25 @@ export function generateItemsReader<Input>(reader: Reader<Input>): ReadItems<Inp
         results[index] = hasIssues ? run.settle(value, mark, ${code.constant(stepAt)}(items, index)) : value
       }
     }
-    return results`)
+    return results`
+  )
 }
 
-export type CheckItems = (values: readonly unknown[], stepOf: (index: number) => string, run: BindingRun) => unknown
+export type CheckItems = (
+  values: readonly unknown[],
+  stepOf: (index: number) => string,
+  run: BindingRun
+) => unknown
 
 export function generateItemsCheck({ check, suspends }: Check): CheckItems {
   const code = new Code()
-  return code.compile('values, stepOf, run', `
+  return code.compile(
+    'values, stepOf, run',
+    `
     for (let index = 0, result; index < values.length && run.issues.length < ${MAX_ERRORS}; index++) {
       const mark = run.issues.length
       ${code.assign('result', `${code.constant(check)}(values[index], run)`, suspends)}
       if (run.issues.length !== mark) run.nest(mark, stepOf(index))
-    }`)
+    }`
+  )
 }

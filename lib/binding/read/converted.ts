@@ -12,15 +12,22 @@ import type { Planner } from './syntax.js'
 
 /** For a class, or the like, that neither fields nor a converter can make. */
 export function unreadable(node: TypeNode): StartupError {
-  const refuse = (message: string): StartupError => new StartupError('FST_MVC_NO_CONVERTER', message)
+  const refuse = (message: string): StartupError =>
+    new StartupError('FST_MVC_NO_CONVERTER', message)
   if (classOfNode(node) === Buffer) {
-    return refuse('only a whole body or part can be a Buffer. For an upload, declare a MultipartFile; for bytes in text, add a converter')
+    return refuse(
+      'only a whole body or part can be a Buffer. For an upload, declare a MultipartFile; for bytes in text, add a converter'
+    )
   }
   if (node.kind === 'opaque') {
-    return refuse(`no request can carry ${node.name}${node.reason ? `: ${node.reason}` : ''}. Change the type, or add a converter or a resolver`)
+    return refuse(
+      `no request can carry ${node.name}${node.reason ? `: ${node.reason}` : ''}. Change the type, or add a converter or a resolver`
+    )
   }
   const name = node.kind === 'object' ? node.model.name : 'the type'
-  return refuse(`${name} declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter`)
+  return refuse(
+    `${name} declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter`
+  )
 }
 
 /** Reads a type that converters of the application's make. They are asked before the built-in way. */
@@ -32,14 +39,27 @@ class ConvertedReader<Input> {
   /** The one that an object or a list reaches by way of its `from`. */
   readonly #byWayOfData: readonly [PlannedConverter, Reader<Input>] | undefined
 
-  constructor(private readonly node: TypeNode, private readonly builtIn: Reader<Input> | undefined, private readonly planner: Planner<Input>) {
+  constructor(
+    private readonly node: TypeNode,
+    private readonly builtIn: Reader<Input> | undefined,
+    private readonly planner: Planner<Input>
+  ) {
     const { family, syntax } = planner
     const converters = (this.#converters = family.converters.to(node))
     this.#fromText = converters.find(({ from }) => from === undefined)
     // Text is a string already.
-    const indirect = this.#fromText || isScalar(node, 'string') ? [] : converters.filter(({ from }) => from && isMadeOfText(from))
-    this.#byWayOfText = indirect.map((converter) => [converter, family.plainText.for(converter.from as TypeNode)])
-    const ofData = converters.find(({ from }) => from && !isLeaf(from) && (classOfNode(from) === undefined || planner.readsFields(from)))
+    const indirect =
+      this.#fromText || isScalar(node, 'string')
+        ? []
+        : converters.filter(({ from }) => from && isMadeOfText(from))
+    this.#byWayOfText = indirect.map((converter) => [
+      converter,
+      family.plainText.for(converter.from as TypeNode)
+    ])
+    const ofData = converters.find(
+      ({ from }) =>
+        from && !isLeaf(from) && (classOfNode(from) === undefined || planner.readsFields(from))
+    )
     const takesData = ofData && !syntax.isText && (!builtIn || isLeaf(node))
     this.#byWayOfData = takesData ? [ofData, planner.builtIn(ofData.from as TypeNode)] : undefined
   }
@@ -47,17 +67,27 @@ class ConvertedReader<Input> {
   readonly read: Read<Input> = (input, run, depth, current, parent, key) => {
     const { node, builtIn } = this
     const { syntax } = this.planner
-    const readBuiltIn = (): unknown => (builtIn ? builtIn.read(input, run, depth, current, parent, key) : this.#refuse(input))
+    const readBuiltIn = (): unknown =>
+      builtIn ? builtIn.read(input, run, depth, current, parent, key) : this.#refuse(input)
     if (this.#isForBuiltIn(input)) return readBuiltIn()
-    if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input))) return this.#readData(input, run, depth)
+    if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input)))
+      return this.#readData(input, run, depth)
 
     const value = syntax.isText ? syntax.valueOf(input) : input
-    if (typeof value !== 'string') return this.#readValue(value, input, run, [parent, key], readBuiltIn)
+    if (typeof value !== 'string')
+      return this.#readValue(value, input, run, [parent, key], readBuiltIn)
     if (!this.#fromText) return this.#readByWayOfText(input, value, run, readBuiltIn)
     const text = isScalar(node, 'string') ? value : value.trim()
-    const converted = text === '' && !isScalar(node, 'string') ? undefined : this.#call(this.#fromText, text, value, run)
+    const converted =
+      text === '' && !isScalar(node, 'string')
+        ? undefined
+        : this.#call(this.#fromText, text, value, run)
     // What a converter has found is the server's, and the form's other names do not edit it.
-    return then(converted, (found) => (found === undefined && builtIn && syntax.entriesOf(input) ? this.#readFields(input, run, depth, current) : found))
+    return then(converted, (found) =>
+      found === undefined && builtIn && syntax.entriesOf(input)
+        ? this.#readFields(input, run, depth, current)
+        : found
+    )
   }
 
   #isForBuiltIn(input: Input): boolean {
@@ -65,7 +95,8 @@ class ConvertedReader<Input> {
     const { syntax } = this.planner
     if (!builtIn || isLeaf(node)) return false
     if (!syntax.isText) return typeof input === 'object'
-    if (syntax.entriesOf(input)) return node.kind !== 'object' || syntax.valueOf(input) === undefined
+    if (syntax.entriesOf(input))
+      return node.kind !== 'object' || syntax.valueOf(input) === undefined
     // A converter to a list parses one value. A repeated name is a list already.
     const sent = syntax.toPlain(input)
     return node.kind === 'list' && Array.isArray(sent) && sent.length > 1
@@ -79,33 +110,54 @@ class ConvertedReader<Input> {
     const { syntax } = this.planner
     const value = syntax.isText ? syntax.valueOf(input) : input
     const type = classOfNode(this.node)
-    return value === undefined || (type && value instanceof type) ? value : mismatch(value, this.node)
+    return value === undefined || (type && value instanceof type)
+      ? value
+      : mismatch(value, this.node)
   }
 
   #call(converter: PlannedConverter, source: unknown, sent: unknown, run: BindingRun): unknown {
-    return run.skipsConverters ? REJECTED : this.planner.family.converters.call(converter, source, this.node, sent)
+    return run.skipsConverters
+      ? REJECTED
+      : this.planner.family.converters.call(converter, source, this.node, sent)
   }
 
-  #readValue(value: unknown, input: Input, run: BindingRun, [parent, key]: readonly [object?, (string | number)?], otherwise: () => unknown): unknown {
+  #readValue(
+    value: unknown,
+    input: Input,
+    run: BindingRun,
+    [parent, key]: readonly [object?, (string | number)?],
+    otherwise: () => unknown
+  ): unknown {
     if (value === undefined) return otherwise()
     const converter = this.#converters.find(({ from }) => from && isOfType(value, from))
     if (converter) return this.#call(converter, value, value, run)
     // A JSON number may be a bigint.
     for (const each of typeof value === 'number' ? this.#converters : []) {
-      const source = each.from && isLeaf(each.from) ? this.planner.builtIn(each.from).read(input, run, 0, undefined, parent, key) : REJECTED
+      const source =
+        each.from && isLeaf(each.from)
+          ? this.planner.builtIn(each.from).read(input, run, 0, undefined, parent, key)
+          : REJECTED
       if (!(source instanceof Rejection)) return this.#call(each, source, value, run)
     }
     return otherwise()
   }
 
   /** Text that is no `from` is left to the built-in way, where there is one. */
-  #readByWayOfText(input: Input, text: string, run: BindingRun, otherwise: () => unknown, start = 0, first?: Rejection): unknown {
+  #readByWayOfText(
+    input: Input,
+    text: string,
+    run: BindingRun,
+    otherwise: () => unknown,
+    start = 0,
+    first?: Rejection
+  ): unknown {
     const [converter, reader] = this.#byWayOfText[start] ?? []
     if (!converter || !reader) return first && !this.builtIn ? first : otherwise()
     const trial = run.trial()
     return then(reader.read(input, trial, 0), (read) => {
       const source = trial.settle(read, 0, '')
-      if (source !== REJECTED) return source === undefined ? undefined : this.#call(converter, source, text, run)
+      if (source !== REJECTED)
+        return source === undefined ? undefined : this.#call(converter, source, text, run)
       const rejection = new Rejection(trial.issues)
       if (trial.skipsConverters && !run.skipsConverters) return rejection
       return this.#readByWayOfText(input, text, run, otherwise, start + 1, first ?? rejection)
@@ -119,12 +171,18 @@ class ConvertedReader<Input> {
     return then(read(input, run, depth), (source) => {
       if (source instanceof Rejection) return source
       const isValid = (): boolean => run.reports === before && !run.hasGivenUp && !run.isFull
-      return then(check?.(source, run), () => (isValid() ? this.#call(converter, source, input, run) : REJECTED))
+      return then(check?.(source, run), () =>
+        isValid() ? this.#call(converter, source, input, run) : REJECTED
+      )
     })
   }
 }
 
-export function convertedReader<Input>(node: TypeNode, builtIn: Reader<Input> | undefined, planner: Planner<Input>): Reader<Input> {
+export function convertedReader<Input>(
+  node: TypeNode,
+  builtIn: Reader<Input> | undefined,
+  planner: Planner<Input>
+): Reader<Input> {
   const { syntax, family } = planner
   if (syntax.isText && !builtIn && !family.converters.makesFromText(node)) throw unreadable(node)
   return { read: new ConvertedReader(node, builtIn, planner).read, suspends: true }

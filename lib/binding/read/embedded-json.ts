@@ -17,11 +17,14 @@ export interface JsonWanted {
 /** Undefined where the type takes any text as it is, or no object, map or list. */
 export function jsonWantedBy(node: TypeNode, converters?: Converters): JsonWanted | undefined {
   const members = alternativesOf(node.kind === 'schema' ? node.outline : node)
-  const takesText = (member: TypeNode): boolean => isScalar(member, 'string') || converters?.makesFromText(member) === true
+  const takesText = (member: TypeNode): boolean =>
+    isScalar(member, 'string') || converters?.makesFromText(member) === true
   if (converters?.makesFromText(node) || members.some(takesText)) return undefined
   const list = members.some(({ kind }) => kind === 'list' || kind === 'tuple')
   const object = members.some(({ kind }) => kind === 'object' || kind === 'map')
-  const convertsItems = members.some((member) => member.kind === 'list' && converters?.makesItemsOf(member.item))
+  const convertsItems = members.some(
+    (member) => member.kind === 'list' && converters?.makesItemsOf(member.item)
+  )
   return list || object ? { list, object, convertsItems } : undefined
 }
 
@@ -29,23 +32,36 @@ export function jsonWantedBy(node: TypeNode, converters?: Converters): JsonWante
 const SURELY_JSON = /^\s*(?:\{\s*"|\[\s*["{])/
 
 /** The parsed object or list; a Rejection for malformed JSON; undefined for text that is no JSON. */
-export function parseEmbedded(text: string, wanted: JsonWanted, run: BindingRun): object | Rejection | undefined {
+export function parseEmbedded(
+  text: string,
+  wanted: JsonWanted,
+  run: BindingRun
+): object | Rejection | undefined {
   const start = text.trimStart()[0]
   if (!((start === '[' && wanted.list) || (start === '{' && wanted.object))) return undefined
   let parsed: object
   try {
     parsed = run.settings.json.parse(text) as object
   } catch {
-    return SURELY_JSON.test(text) && !wanted.convertsItems ? mismatch(text, { expected: 'json' }) : undefined
+    return SURELY_JSON.test(text) && !wanted.convertsItems
+      ? mismatch(text, { expected: 'json' })
+      : undefined
   }
-  const isConvertersOwn = wanted.convertsItems && Array.isArray(parsed) && !parsed.every((item) => typeof item === 'string' || isObject(item))
+  const isConvertersOwn =
+    wanted.convertsItems &&
+    Array.isArray(parsed) &&
+    !parsed.every((item) => typeof item === 'string' || isObject(item))
   if (isConvertersOwn) return undefined
   run.addJson(parsed, () => text)
   return parsed
 }
 
 /** The same for all that was sent under one name. The values of a repeated name are a list's items. */
-export function embeddedIn(input: SentText, wanted: JsonWanted, run: BindingRun): object | Rejection | undefined {
+export function embeddedIn(
+  input: SentText,
+  wanted: JsonWanted,
+  run: BindingRun
+): object | Rejection | undefined {
   const isTree = input instanceof TextTree
   const value = isTree ? input.value : input
   if (value === undefined || (isTree && input.children !== undefined)) return undefined

@@ -23,9 +23,16 @@ export class Family implements ReaderFamily {
   readonly values: Planner<unknown> = new Readers(VALUE_SYNTAX, this)
   readonly embedded: Planner<unknown> = new Readers(EMBEDDED_SYNTAX, this)
   readonly #texts = new Map<TextStyle, Planner<SentText>>()
-  readonly #plain = once(() => new Family(new Converters(this.converters.graph, this.converters.isStrict), false, undefined))
+  readonly #plain = once(
+    () =>
+      new Family(new Converters(this.converters.graph, this.converters.isStrict), false, undefined)
+  )
 
-  constructor(readonly converters: Converters, readonly groups: Groups, readonly doubts: Doubts | undefined) {
+  constructor(
+    readonly converters: Converters,
+    readonly groups: Groups,
+    readonly doubts: Doubts | undefined
+  ) {
     this.checks = new Checks(groups, converters)
   }
 

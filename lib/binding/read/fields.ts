@@ -17,11 +17,22 @@ import { transformingReader } from './transforms.js'
 /** The rule that bounds a list's length, if it holds whatever the other fields say. */
 function sizeRuleOf(rules: readonly Rule[]): Rule | undefined {
   if (rules.some((rule) => isCondition(rule) && !isOptionalMark(rule))) return undefined
-  return rules.find((rule) => rule.code === 'arrayMaxSize' && !rule.isForItems && !rule.isConditional && typeof rule.arguments[0] === 'number')
+  return rules.find(
+    (rule) =>
+      rule.code === 'arrayMaxSize' &&
+      !rule.isForItems &&
+      !rule.isConditional &&
+      typeof rule.arguments[0] === 'number'
+  )
 }
 
 /** Refuses a list that is too long before any work is spent on its items. */
-function withSizeRule<Input>(field: InputField, model: ObjectModel, reader: Reader<Input>, planner: Planner<Input>): Reader<Input> {
+function withSizeRule<Input>(
+  field: InputField,
+  model: ObjectModel,
+  reader: Reader<Input>,
+  planner: Planner<Input>
+): Reader<Input> {
   const { syntax, family } = planner
   const rule = sizeRuleOf(rulesIn(field.rules, family.groups))
   const list = field.type
@@ -35,9 +46,11 @@ function withSizeRule<Input>(field: InputField, model: ObjectModel, reader: Read
     read(input, run, depth, current, parent, key) {
       const items = syntax.itemsAsSent(input, list, layout, run)
       // Items that need no converting cost nothing, and then all the field's rules have their say.
-      if (!items || items.length <= most || (isReady && items.every(isReady))) return reader.read(input, run, depth, current, parent, key)
+      if (!items || items.length <= most || (isReady && items.every(isReady)))
+        return reader.read(input, run, depth, current, parent, key)
       run.checkDepth(items, 0)
-      const toRejection = (issue: Issue | undefined): unknown => (issue ? new Rejection([issue]) : reader.read(input, run, depth, current, parent, key))
+      const toRejection = (issue: Issue | undefined): unknown =>
+        issue ? new Rejection([issue]) : reader.read(input, run, depth, current, parent, key)
       return then(issueOf(rule, holder, items, ''), toRejection)
     }
   }
@@ -45,7 +58,9 @@ function withSizeRule<Input>(field: InputField, model: ObjectModel, reader: Read
 
 function reportMissing(node: TypeNode, object: unknown, run: BindingRun): undefined {
   if (!isObject(object) || node.kind !== 'object' || node.model.bindsBy !== 'decorators') return
-  for (const { property, name, type, isRequired, hasSetter, position, initial } of node.model.input().fields.values()) {
+  for (const { property, name, type, isRequired, hasSetter, position, initial } of node.model
+    .input()
+    .fields.values()) {
     if (!isRequired || hasSetter || position !== undefined) continue
     const mark = run.issues.length
     if (object[property] === undefined) {
@@ -59,12 +74,18 @@ function reportMissing(node: TypeNode, object: unknown, run: BindingRun): undefi
 }
 
 /** What still has to be done for a field that was not sent, if anything. */
-function absentReader<Input>(field: InputField, reader: Reader<Input>, isTransformed: boolean, planner: Planner<Input>): Read<undefined> | undefined {
+function absentReader<Input>(
+  field: InputField,
+  reader: Reader<Input>,
+  isTransformed: boolean,
+  planner: Planner<Input>
+): Read<undefined> | undefined {
   const { type } = field
   // A schema decides about an absent value, and class-transformer runs an exposed field's @Transform.
   if (isTransformed ? field.isExposed : type.kind === 'schema' && !field.isOptional) {
     const absent = (isTransformed ? undefined : planner.syntax.absent) as Input
-    return (_input, run, depth, current, parent) => (current === undefined ? reader.read(absent, run, depth, current, parent) : undefined)
+    return (_input, run, depth, current, parent) =>
+      current === undefined ? reader.read(absent, run, depth, current, parent) : undefined
   }
   if (!isObject(field.initial) || field.isOptional || !planner.readsFields(type)) return undefined
   // An initial object stays as it is, but it must have its own required fields.
@@ -72,8 +93,12 @@ function absentReader<Input>(field: InputField, reader: Reader<Input>, isTransfo
 }
 
 /** The field gets what a new instance has. */
-function resetter({ property, initial, hasSetter }: InputField, model: ObjectModel): FieldPlan['reset'] {
-  const create = (): Dictionary | undefined => (model.class ? new (model.class as new () => Dictionary)() : model.input().create?.())
+function resetter(
+  { property, initial, hasSetter }: InputField,
+  model: ObjectModel
+): FieldPlan['reset'] {
+  const create = (): Dictionary | undefined =>
+    model.class ? new (model.class as new () => Dictionary)() : model.input().create?.()
   return (target) => {
     if (initial !== undefined) target[property] = create()?.[property]
     else if (hasSetter) target[property] = undefined
@@ -84,31 +109,50 @@ function resetter({ property, initial, hasSetter }: InputField, model: ObjectMod
 function setterCaller({ property }: InputField, isStrict: boolean): FieldPlan['callSetter'] {
   return (target, value) => {
     if (value === undefined || value === CLEARED || value instanceof Rejection) return value
-    return attempt(() => (target[property] = value), (error) => rejectThrown(value, error, isStrict))
+    return attempt(
+      () => (target[property] = value),
+      (error) => rejectThrown(value, error, isStrict)
+    )
   }
 }
 
-function ownReader<Input>(field: InputField, model: ObjectModel, planner: Planner<Input>): Reader<Input> {
+function ownReader<Input>(
+  field: InputField,
+  model: ObjectModel,
+  planner: Planner<Input>
+): Reader<Input> {
   const reader = withSizeRule(field, model, planner.for(field.type), planner)
-  return planner.syntax.isText ? reader : withNullRule(field, reader as Reader, planner.family.groups)
+  return planner.syntax.isText
+    ? reader
+    : withNullRule(field, reader as Reader, planner.family.groups)
 }
 
-export function planField<Input>(field: InputField, model: ObjectModel, planner: Planner<Input>): FieldPlan {
+export function planField<Input>(
+  field: InputField,
+  model: ObjectModel,
+  planner: Planner<Input>
+): FieldPlan {
   const { syntax, family } = planner
   const { type } = field
   const transforms = field.transforms.filter((transform) => isChosen(transform, family.groups))
   const isTransformed = transforms.length > 0
-  const inner = isTransformed ? transformingReader(field, transforms, planner) : ownReader(field, model, planner)
+  const inner = isTransformed
+    ? transformingReader(field, transforms, planner)
+    : ownReader(field, model, planner)
   const reader = syntax.inField(field, inner, isTransformed)
   const readAbsent = absentReader(field, reader, isTransformed, planner)
-  const read: Read<Input | undefined> = (input, ...rest) => (input === undefined ? readAbsent?.(undefined, ...rest) : reader.read(input, ...rest))
+  const read: Read<Input | undefined> = (input, ...rest) =>
+    input === undefined ? readAbsent?.(undefined, ...rest) : reader.read(input, ...rest)
   const layout = layoutOf(type, planner)
-  const textOf = (input: Input | undefined, run: BindingRun): unknown => (input === undefined ? undefined : syntax.textOf(input, type, layout, run))
+  const textOf = (input: Input | undefined, run: BindingRun): unknown =>
+    input === undefined ? undefined : syntax.textOf(input, type, layout, run)
   return {
     field,
     reader: readAbsent ? { read, suspends: reader.suspends } : reader,
     readsAbsent: readAbsent !== undefined,
-    textOf: rulesIn(field.rules, family.groups).some((rule) => judgesSentText(rule, type)) ? textOf : undefined,
+    textOf: rulesIn(field.rules, family.groups).some((rule) => judgesSentText(rule, type))
+      ? textOf
+      : undefined,
     callSetter: field.hasSetter ? setterCaller(field, family.converters.isStrict) : undefined,
     reset: resetter(field, model)
   }

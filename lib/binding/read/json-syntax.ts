@@ -6,7 +6,8 @@ import { isObject, type Dictionary } from '../../values.js'
 import type { Read } from '../reader.js'
 import type { Syntax } from './syntax.js'
 
-const isLong = (input: unknown): input is number => typeof input === 'number' && Math.abs(input) > Number.MAX_SAFE_INTEGER
+const isLong = (input: unknown): input is number =>
+  typeof input === 'number' && Math.abs(input) > Number.MAX_SAFE_INTEGER
 
 /** A JSON number beyond 2^53 has lost digits, which the text still has. */
 function longNumberReader(node: LeafNode): Read<number> {
@@ -17,11 +18,14 @@ function longNumberReader(node: LeafNode): Read<number> {
       return wasRounded ? mismatch(input, node) : convertLeaf(node, input)
     }
   }
-  const takesDigits = node.kind === 'literal' || node.scalar.class === BigInt || node.scalar.fromNumber === String
+  const takesDigits =
+    node.kind === 'literal' || node.scalar.class === BigInt || node.scalar.fromNumber === String
   if (!takesDigits) return (input) => convertLeaf(node, input)
   return (input, run, _depth, _current, parent, key) => {
     const exact = run.jsonSources()?.exactAt(parent, key)
-    return exact === undefined || Number(exact) !== input ? mismatch(input, node) : convertLeaf(node, String(exact))
+    return exact === undefined || Number(exact) !== input
+      ? mismatch(input, node)
+      : convertLeaf(node, String(exact))
   }
 }
 
@@ -30,7 +34,8 @@ function asText(value: unknown): unknown {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value
 }
 
-const isList = (input: unknown): input is unknown[] | Set<unknown> => Array.isArray(input) || input instanceof Set
+const isList = (input: unknown): input is unknown[] | Set<unknown> =>
+  Array.isArray(input) || input instanceof Set
 
 /** Parsed JSON. A value must already be of the declared kind, except that a string is converted as text. */
 export const JSON_SYNTAX: Syntax<unknown> = {
@@ -40,9 +45,13 @@ export const JSON_SYNTAX: Syntax<unknown> = {
   absent: undefined,
 
   shapeOf: (input) => (isList(input) ? 'list' : isObject(input) ? 'object' : 'value'),
-  valueOf: (input) => (typeof input === 'object' && input !== null && !Array.isArray(input) ? undefined : input),
+  valueOf: (input) =>
+    typeof input === 'object' && input !== null && !Array.isArray(input) ? undefined : input,
   withoutValue: (input) => input,
-  entriesOf: (input) => (typeof input === 'object' && input !== null && !Array.isArray(input) ? (input as Dictionary) : undefined),
+  entriesOf: (input) =>
+    typeof input === 'object' && input !== null && !Array.isArray(input)
+      ? (input as Dictionary)
+      : undefined,
   itemsOf(input) {
     if (Array.isArray(input)) return { inputs: input, parent: input }
     return input instanceof Set ? { inputs: [...(input as Set<unknown>)] } : undefined
@@ -60,13 +69,15 @@ export const JSON_SYNTAX: Syntax<unknown> = {
     return {
       suspends: false,
       isReady: leafOf(node).accepts,
-      read: (input, run, depth, current, parent, key) => (isLong(input) ? readLong(input, run, depth, current, parent, key) : convertLeaf(node, input))
+      read: (input, run, depth, current, parent, key) =>
+        isLong(input) ? readLong(input, run, depth, current, parent, key) : convertLeaf(node, input)
     }
   },
   schemaInput: () => (input, run, depth) => run.checkDepth(input, depth),
   orNull: (_node, reader) => ({
     ...reader,
-    read: (input, ...rest) => (input === null ? null : then(reader.read(input, ...rest), (value) => value ?? null))
+    read: (input, ...rest) =>
+      input === null ? null : then(reader.read(input, ...rest), (value) => value ?? null)
   }),
   orOtherwiseWritten: (_node, reader) => reader,
   inSlot: (_node, reader) => reader,

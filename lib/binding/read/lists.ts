@@ -10,13 +10,23 @@ import type { ListLayout, Planner } from './syntax.js'
 
 export function layoutOf<Input>(node: TypeNode, planner: Planner<Input>): ListLayout {
   if (node.kind !== 'list') return { splits: true, editsItems: false }
-  const hasParts = (item: TypeNode): boolean => item.kind === 'list' || item.kind === 'tuple' || item.kind === 'map' || planner.readsFields(item)
+  const hasParts = (item: TypeNode): boolean =>
+    item.kind === 'list' ||
+    item.kind === 'tuple' ||
+    item.kind === 'map' ||
+    planner.readsFields(item)
   const editsItems = alternativesOf(node.item).every(hasParts)
-  return { editsItems, splits: node.splits && !editsItems && !planner.family.converters.makesItemsOf(node.item) }
+  return {
+    editsItems,
+    splits: node.splits && !editsItems && !planner.family.converters.makesItemsOf(node.item)
+  }
 }
 
 /** The short way for the values of a repeated name. */
-function quickReader<Input>(node: ListNode, { readQuickly }: Reader<Input>): Reader<Input>['readQuickly'] {
+function quickReader<Input>(
+  node: ListNode,
+  { readQuickly }: Reader<Input>
+): Reader<Input>['readQuickly'] {
   if (!readQuickly || node.isSet || node.constraints || node.item.kind === 'list') return undefined
   return (input) => {
     if (!Array.isArray(input)) return undefined
@@ -57,9 +67,12 @@ export function listReader<Input>(node: ListNode, planner: Planner<Input>): Read
       if (items instanceof Rejection) return items
       const inner = syntax.descend(depth, run)
       const wrongSize = checkSize?.(items.inputs.length, undefined)
-      if (wrongSize) return checkSize?.(items.inputs.length, run.checkDepth(syntax.toPlain(input), 0))
+      if (wrongSize)
+        return checkSize?.(items.inputs.length, run.checkDepth(syntax.toPlain(input), 0))
       const values = readItems(items, run, inner)
-      return values instanceof Promise ? values.then((all) => finish(all, items, run)) : finish(values, items, run)
+      return values instanceof Promise
+        ? values.then((all) => finish(all, items, run))
+        : finish(values, items, run)
     }
   }
 }
@@ -74,7 +87,11 @@ export function tupleReader<Input>(node: TupleNode, planner: Planner<Input>): Re
   function fits({ inputs, keyAt }: Items<Input>): boolean {
     const last = inputs.length - 1
     const hasGaps = last >= 0 && keyAt !== undefined && keyAt(last) !== last
-    return !hasGaps && inputs.length >= node.required && (node.rest !== undefined || inputs.length <= node.items.length)
+    return (
+      !hasGaps &&
+      inputs.length >= node.required &&
+      (node.rest !== undefined || inputs.length <= node.items.length)
+    )
   }
 
   return {
@@ -90,8 +107,16 @@ export function tupleReader<Input>(node: TupleNode, planner: Planner<Input>): Re
         if (run.hasGivenUp) return REJECTED
         const slot = Math.min(index, node.items.length)
         const mark = run.issues.length
-        const read = (readers[slot] as Reader<Input>).read(sent, run, inner, undefined, items.parent, index)
-        const orBlank = (value: unknown): unknown => (value === undefined ? mismatch(syntax.toPlain(sent), types[slot] as TypeNode) : value)
+        const read = (readers[slot] as Reader<Input>).read(
+          sent,
+          run,
+          inner,
+          undefined,
+          items.parent,
+          index
+        )
+        const orBlank = (value: unknown): unknown =>
+          value === undefined ? mismatch(syntax.toPlain(sent), types[slot] as TypeNode) : value
         return then(read, (value) => run.settle(orBlank(value), mark, indexStep(index)))
       })
       return then(values, (all) => (all.includes(REJECTED) ? REJECTED : all))

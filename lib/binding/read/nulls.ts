@@ -11,8 +11,15 @@ import { conditionsAmong, constraintsAmong, issueOf, maySuspend } from '../valid
 // A null for a field whose type has none. Whether it passes, and what is said if it does not, is up to
 // the field's rules. They may look at the other fields, so they are asked once the object is filled.
 
-function isJudgedByRules({ type, takesNull, position, hasSetter, rules }: InputField, groups: Groups): boolean {
-  const decidesItself = type.isNullable === true || type.kind === 'unknown' || type.kind === 'schema' || takesNull === 'always'
+function isJudgedByRules(
+  { type, takesNull, position, hasSetter, rules }: InputField,
+  groups: Groups
+): boolean {
+  const decidesItself =
+    type.isNullable === true ||
+    type.kind === 'unknown' ||
+    type.kind === 'schema' ||
+    takesNull === 'always'
   return !decidesItself && position === undefined && !hasSetter && rulesIn(rules, groups).length > 0
 }
 
@@ -34,14 +41,24 @@ export function withNullRule(field: InputField, reader: Reader, groups: Groups):
 
 /** A rule of the application's may never have been given a null, and then has nothing to say. */
 const issueWithNull = (rule: Rule, target: object, path: string): Eventually<Issue | undefined> =>
-  attempt(() => issueOf(rule, target, null, path), () => undefined)
+  attempt(
+    () => issueOf(rule, target, null, path),
+    () => undefined
+  )
 
-function judge({ field, previous }: PendingNull, target: Dictionary, run: BindingRun, groups: Groups): Eventually<void> {
+function judge(
+  { field, previous }: PendingNull,
+  target: Dictionary,
+  run: BindingRun,
+  groups: Groups
+): Eventually<void> {
   const { property, name, type } = field
   const rules = rulesIn(field.rules, groups)
   const isValidated = conditionsAmong(rules).every((holds) => holds(target, null))
   if (!isValidated && field.takesNull !== 'never') return undefined
-  const judged = mapInOrder(isValidated ? constraintsAmong(rules) : [], (rule) => issueWithNull(rule, target, `.${name}`))
+  const judged = mapInOrder(isValidated ? constraintsAmong(rules) : [], (rule) =>
+    issueWithNull(rule, target, `.${name}`)
+  )
   return then(judged, (found) => {
     const issues = found.filter((issue) => issue !== undefined)
     for (const issue of issues) run.report(issue)

@@ -17,7 +17,8 @@ function withRest<Input>(fill: Fill, model: ObjectModel, planner: Planner<Input>
   const readEntries = entriesReader({ value: model.rest, isRecord: true }, planner)
   const { fields, hidden } = model.output()
   const named = new Set([...model.input().fields.keys(), ...fields.keys(), ...hidden])
-  const isMember = (key: string): boolean => named.has(key) || (model.class !== undefined && key in model.class.prototype)
+  const isMember = (key: string): boolean =>
+    named.has(key) || (model.class !== undefined && key in model.class.prototype)
   return (input, run, depth, current) =>
     then(fill(input, run, depth, current), (target) => {
       if (target instanceof Rejection) return target
@@ -35,12 +36,23 @@ export function planFill<Input>(model: ObjectModel, planner: Planner<Input>): Fi
   const input = model.input()
   for (const doubt of input.doubts) doubts?.flag(doubt)
   const chosen = [...input.fields.values()].filter((field) => isChosen(field, groups))
-  const fields = chosen.map((field) => at(`${model.name}.${field.property}`, () => planField(field, model, planner)))
-  const fill = generateFill({ type: model.class, input, fields, judgeNulls: nullJudge(chosen, groups) })
+  const fields = chosen.map((field) =>
+    at(`${model.name}.${field.property}`, () => planField(field, model, planner))
+  )
+  const fill = generateFill({
+    type: model.class,
+    input,
+    fields,
+    judgeNulls: nullJudge(chosen, groups)
+  })
   return withRest(fill, model, planner)
 }
 
-export function objectReader<Input>(node: ObjectNode, fill: Fill, planner: Planner<Input>): Reader<Input> {
+export function objectReader<Input>(
+  node: ObjectNode,
+  fill: Fill,
+  planner: Planner<Input>
+): Reader<Input> {
   const { syntax } = planner
   const { edits, isText } = syntax
   const expected = isText ? ({ expected: 'fields' } as const) : ANY_OBJECT
@@ -50,7 +62,15 @@ export function objectReader<Input>(node: ObjectNode, fill: Fill, planner: Plann
       const value = syntax.valueOf(input)
       if (value !== undefined && value !== '') return mismatch(value, expected)
       const entries = syntax.entriesOf(input)
-      return entries && fill(entries, run, syntax.descend(depth, run), edits && isObject(current) ? current : undefined)
+      return (
+        entries &&
+        fill(
+          entries,
+          run,
+          syntax.descend(depth, run),
+          edits && isObject(current) ? current : undefined
+        )
+      )
     }
   }
 }

@@ -23,7 +23,10 @@ function constrained<Input>(node: TypeNode, reader: Reader<Input>): Reader<Input
     suspends: reader.suspends,
     isReady: isReady && ((input) => isReady(input) && !check(input)),
     readQuickly: readQuickly && ((input) => ifValid(readQuickly(input))),
-    read: (...args) => then(reader.read(...args), (value) => (value instanceof Rejection ? value : (check(value) ?? value)))
+    read: (...args) =>
+      then(reader.read(...args), (value) =>
+        value instanceof Rejection ? value : (check(value) ?? value)
+      )
   }
 }
 
@@ -31,15 +34,24 @@ function constrained<Input>(node: TypeNode, reader: Reader<Input>): Reader<Input
 export class Readers<Input> implements Planner<Input> {
   readonly #readers = new Plans<Reader<Input>>(
     (node) => this.#plan(node),
-    (node, finished) => ({ read: (...args) => finished().read(...args), suspends: this.suspends(node) })
+    (node, finished) => ({
+      read: (...args) => finished().read(...args),
+      suspends: this.suspends(node)
+    })
   )
   readonly #fills = new Plans<Fill, ObjectModel>(
     (model) => planFill(model, this),
     (_model, finished) => (input, run, depth, target) => finished()(input, run, depth, target)
   )
-  readonly #callouts = new InputSearch((node) => this.#callsOut(node), (node) => this.readsFields(node))
+  readonly #callouts = new InputSearch(
+    (node) => this.#callsOut(node),
+    (node) => this.readsFields(node)
+  )
 
-  constructor(readonly syntax: Syntax<Input>, readonly family: ReaderFamily) {}
+  constructor(
+    readonly syntax: Syntax<Input>,
+    readonly family: ReaderFamily
+  ) {}
 
   for(node: TypeNode): Reader<Input> {
     return this.#readers.for(node)
@@ -75,31 +87,47 @@ export class Readers<Input> implements Planner<Input> {
         return this.#instanceReader(node)
       case 'schema': {
         const prepare = syntax.schemaInput(node)
-        return { suspends: true, read: (input, run, depth) => then(prepare(input, run, depth), (data) => applySchema(node.schema, data)) }
+        return {
+          suspends: true,
+          read: (input, run, depth) =>
+            then(prepare(input, run, depth), (data) => applySchema(node.schema, data))
+        }
       }
       case 'unknown':
-        return { suspends: false, read: (input, run, depth) => (syntax.isText ? syntax.toPlain(input) : run.checkDepth(input, depth)) }
+        return {
+          suspends: false,
+          read: (input, run, depth) =>
+            syntax.isText ? syntax.toPlain(input) : run.checkDepth(input, depth)
+        }
     }
   }
 
   #plan(node: TypeNode): Reader<Input> {
     const isConverted = this.family.converters.has(node)
     const hasBuiltIn = (node.kind !== 'object' && node.kind !== 'opaque') || this.readsFields(node)
-    const own = isConverted ? convertedReader(node, hasBuiltIn ? this.builtIn(node) : undefined, this) : this.builtIn(node)
+    const own = isConverted
+      ? convertedReader(node, hasBuiltIn ? this.builtIn(node) : undefined, this)
+      : this.builtIn(node)
     const reader = constrained(node, own)
     return node.isNullable ? this.syntax.orNull(node, reader) : reader
   }
 
   #instanceReader(node: ObjectNode | OpaqueNode): Reader<Input> {
     const { syntax } = this
-    const byFields = node.kind === 'object' && this.readsFields(node) ? objectReader(node, this.#fills.for(node.model), this) : undefined
+    const byFields =
+      node.kind === 'object' && this.readsFields(node)
+        ? objectReader(node, this.#fills.for(node.model), this)
+        : undefined
     const type = classOfNode(node)
     if (!syntax.takesInstances || !type) {
       if (!byFields) throw unreadable(node)
       return syntax.orOtherwiseWritten(node, byFields)
     }
     const { read } = byFields ?? { read: (input: Input) => mismatch(input, node) }
-    return { suspends: byFields?.suspends === true, read: (input, run, depth) => (input instanceof type ? input : read(input, run, depth)) }
+    return {
+      suspends: byFields?.suspends === true,
+      read: (input, run, depth) => (input instanceof type ? input : read(input, run, depth))
+    }
   }
 
   #callsOut(node: TypeNode): boolean {

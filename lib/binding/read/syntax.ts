@@ -36,9 +36,19 @@ export interface Syntax<Input> {
   /** Undefined where the input has no keys. */
   entriesOf(input: Input): Dictionary<Input> | undefined
   /** Undefined where the input is no list. */
-  itemsOf(input: Input, layout: ListLayout, run: BindingRun, current?: unknown): Items<Input> | Rejection | undefined
+  itemsOf(
+    input: Input,
+    layout: ListLayout,
+    run: BindingRun,
+    current?: unknown
+  ): Items<Input> | Rejection | undefined
   /** A list's items as plain data, with no effect on the run. Undefined where the input is no list. */
-  itemsAsSent(input: Input, node: TypeNode, layout: ListLayout, run: BindingRun): readonly unknown[] | undefined
+  itemsAsSent(
+    input: Input,
+    node: TypeNode,
+    layout: ListLayout,
+    run: BindingRun
+  ): readonly unknown[] | undefined
   /** The input as plain data. */
   toPlain(input: Input): unknown
   /** The input as the rules about text see it. */

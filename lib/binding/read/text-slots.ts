@@ -19,13 +19,19 @@ function untickedValue(node: TypeNode): unknown {
 }
 
 /** A marker alone empties the slot, or gives `cleared`. A shared initial value is never edited. */
-export function withMarker(node: TypeNode, reader: Reader<SentText>, initialValues: InitialValues, cleared?: typeof CLEARED): Reader<SentText> {
+export function withMarker(
+  node: TypeNode,
+  reader: Reader<SentText>,
+  initialValues: InitialValues,
+  cleared?: typeof CLEARED
+): Reader<SentText> {
   // A schema's own input tells what a marker means.
   if (node.kind === 'schema') return reader
   return {
     ...reader,
     read(input, run, depth, current, parent, key) {
-      if (!(input instanceof TextTree) || !input.isEmpty) return reader.read(input, run, depth, initialValues.editable(current), parent, key)
+      if (!(input instanceof TextTree) || !input.isEmpty)
+        return reader.read(input, run, depth, initialValues.editable(current), parent, key)
       const value = input.isMarked ? untickedValue(node) : undefined
       return input.isMarked && value === undefined ? cleared : value
     }
@@ -39,27 +45,41 @@ export function blankTextIn(input: SentText): string | undefined {
 }
 
 /** Whether blank text cannot meet the string's format, by its constraints or by these rules. */
-function blankTest(node: TypeNode, rules: readonly Rule[]): ((blank: string) => boolean) | undefined {
+function blankTest(
+  node: TypeNode,
+  rules: readonly Rule[]
+): ((blank: string) => boolean) | undefined {
   const text = alternativesOf(node).find((member) => isScalar(member, 'string'))
-  const formats = rules.filter((rule) => isConstraint(rule) && isFormatRule(rule) && !rule.isConditional)
+  const formats = rules.filter(
+    (rule) => isConstraint(rule) && isFormatRule(rule) && !rule.isConditional
+  )
   const { format, pattern } = text?.constraints ?? {}
   if (!text || (formats.length === 0 && (format ?? pattern) === undefined)) return undefined
-  const takesEmpty = alternativesOf(node).some((member) => member.kind === 'literal' && member.values.includes(''))
+  const takesEmpty = alternativesOf(node).some(
+    (member) => member.kind === 'literal' && member.values.includes('')
+  )
   const breaks = (rule: Rule, blank: string): boolean => {
     const verdict = rule.judge({}, blank)
     if (verdict instanceof Promise) verdict.catch(() => undefined)
     return typeof verdict === 'string'
   }
-  return (blank) => !takesEmpty && (refusesBlank(text.constraints, blank) || formats.some((rule) => breaks(rule, blank)))
+  return (blank) =>
+    !takesEmpty &&
+    (refusesBlank(text.constraints, blank) || formats.some((rule) => breaks(rule, blank)))
 }
 
 /** Browsers send the inputs that were left blank. For a string with a format, that is no value. */
-export function withBlankAsAbsent(field: Pick<InputField, 'type' | 'rules' | 'isOptional' | 'initial'>, reader: Reader<SentText>): Reader<SentText> {
+export function withBlankAsAbsent(
+  field: Pick<InputField, 'type' | 'rules' | 'isOptional' | 'initial'>,
+  reader: Reader<SentText>
+): Reader<SentText> {
   const { type, rules, isOptional, initial } = field
-  const isRefused = isOptional || initial !== undefined || type.isNullable ? blankTest(type, rules) : undefined
+  const isRefused =
+    isOptional || initial !== undefined || type.isNullable ? blankTest(type, rules) : undefined
   if (!isRefused) return reader
   const { readQuickly } = reader
-  const filled = (value: unknown): unknown => (typeof value === 'string' && value.trim() === '' ? undefined : value)
+  const filled = (value: unknown): unknown =>
+    typeof value === 'string' && value.trim() === '' ? undefined : value
   return {
     suspends: reader.suspends,
     readQuickly: readQuickly && ((input) => filled(readQuickly(input))),

@@ -1,6 +1,14 @@
 import { mismatch, Rejection } from '../../conversion/issue.js'
 import { convertLeaf, leafOf, type LeafNode } from '../../conversion/leaves.js'
-import { asTree, firstOf, hasOnlyIndexes, isIndex, noChildren, TextTree, type SentText } from '../../conversion/text-tree.js'
+import {
+  asTree,
+  firstOf,
+  hasOnlyIndexes,
+  isIndex,
+  noChildren,
+  TextTree,
+  type SentText
+} from '../../conversion/text-tree.js'
 import { then } from '../../eventually.js'
 import type { InputField, SchemaNode, TypeNode } from '../../types/node.js'
 import { rulesIn } from '../../types/rule.js'
@@ -18,9 +26,11 @@ import { blankTextIn, withBlankAsAbsent, withMarker } from './text-slots.js'
 const isVisibleAscii = (code: number): boolean => code > 0x20 && code < 0x7f
 
 /** Such text is neither empty nor in need of trimming. */
-const hasVisibleEnds = (text: string): boolean => isVisibleAscii(text.charCodeAt(0)) && isVisibleAscii(text.charCodeAt(text.length - 1))
+const hasVisibleEnds = (text: string): boolean =>
+  isVisibleAscii(text.charCodeAt(0)) && isVisibleAscii(text.charCodeAt(text.length - 1))
 
-const ownOf = (input: SentText): unknown => (typeof input === 'string' ? input : (input as TextTree).value)
+const ownOf = (input: SentText): unknown =>
+  typeof input === 'string' ? input : (input as TextTree).value
 
 /** Stands for the input of a slot that indexes have left empty. */
 export const GAP: TextTree = Object.assign(new TextTree(), { children: noChildren() })
@@ -46,7 +56,10 @@ export class TextSyntax implements Syntax<SentText> {
   readonly absent = new TextTree()
   readonly #initialValues: InitialValues
 
-  constructor(private readonly style: TextStyle, private readonly family: ReaderFamily) {
+  constructor(
+    private readonly style: TextStyle,
+    private readonly family: ReaderFamily
+  ) {
     this.#initialValues = new InitialValues(family.converters.graph)
   }
 
@@ -69,7 +82,12 @@ export class TextSyntax implements Syntax<SentText> {
     return input instanceof TextTree ? input.children : undefined
   }
 
-  itemsOf(input: SentText, { splits, editsItems }: ListLayout, run: BindingRun, current?: unknown): Items<SentText> | Rejection {
+  itemsOf(
+    input: SentText,
+    { splits, editsItems }: ListLayout,
+    run: BindingRun,
+    current?: unknown
+  ): Items<SentText> | Rejection {
     const tree = asTree(input)
     const key = tree.children && Object.keys(tree.children).find((name) => !isIndex(name))
     if (key !== undefined) return mismatch(key, { expected: 'index' })
@@ -79,10 +97,17 @@ export class TextSyntax implements Syntax<SentText> {
     return { inputs, keyAt: indexAt }
   }
 
-  itemsAsSent(input: SentText, node: TypeNode, { splits }: ListLayout, run: BindingRun): readonly unknown[] | undefined {
+  itemsAsSent(
+    input: SentText,
+    node: TypeNode,
+    { splits }: ListLayout,
+    run: BindingRun
+  ): readonly unknown[] | undefined {
     const parsed = this.#embeddedIn(input, node, run)
     if (parsed) return Array.isArray(parsed) ? parsed : undefined
-    return asTree(input).asList(splits ? this.style.split : undefined).inputs.map((item) => this.toPlain(item))
+    return asTree(input)
+      .asList(splits ? this.style.split : undefined)
+      .inputs.map((item) => this.toPlain(item))
   }
 
   toPlain(input: SentText): unknown {
@@ -95,7 +120,8 @@ export class TextSyntax implements Syntax<SentText> {
     const tree = asTree(input)
     const valueOf = (item: SentText): unknown => this.valueOf(item)
     if (node.kind === 'map') return Object.values(tree.children ?? {}).map(valueOf)
-    if (node.kind === 'list') return tree.mapItems(layout.splits ? this.style.split : undefined, valueOf)
+    if (node.kind === 'list')
+      return tree.mapItems(layout.splits ? this.style.split : undefined, valueOf)
     return tree.isBare && isScalar(node, 'boolean') ? 'true' : valueOf(tree)
   }
 
@@ -115,22 +141,29 @@ export class TextSyntax implements Syntax<SentText> {
       const text = ownOf(input)
       return typeof text === 'string' && hasVisibleEnds(text) ? parse(text) : undefined
     }
-    const hasTwins = node.kind === 'literal' && new Set(node.values.map(String)).size < node.values.length
+    const hasTwins =
+      node.kind === 'literal' && new Set(node.values.map(String)).size < node.values.length
     return {
       suspends: false,
       readQuickly: isScalar(node, 'string') ? readText : hasTwins ? undefined : readOther,
-      read: (input) => (takesBare && input instanceof TextTree && input.isBare ? true : convertLeaf(node, this.valueOf(input)))
+      read: (input) =>
+        takesBare && input instanceof TextTree && input.isBare
+          ? true
+          : convertLeaf(node, this.valueOf(input))
     }
   }
 
-  schemaInput({ outline }: SchemaNode): (input: SentText, run: BindingRun, depth: number) => unknown {
+  schemaInput({
+    outline
+  }: SchemaNode): (input: SentText, run: BindingRun, depth: number) => unknown {
     const takesFiles = fileOutlines.finds(outline)
     return (input, run, depth) => {
       const tree = asTree(input)
       const uploads = takesFiles ? uploadsIn(tree) : []
       if (uploads.length === 0) return new SchemaInput(this.style, run).of(outline, tree, depth)
-      return Promise.all(uploads.map(async (upload) => [upload, await upload.toWebFile()] as const))
-        .then((files) => new SchemaInput(this.style, run, new Map(files)).of(outline, tree, depth))
+      return Promise.all(
+        uploads.map(async (upload) => [upload, await upload.toWebFile()] as const)
+      ).then((files) => new SchemaInput(this.style, run, new Map(files)).of(outline, tree, depth))
     }
   }
 
@@ -143,7 +176,8 @@ export class TextSyntax implements Syntax<SentText> {
     }
     return {
       ...reader,
-      read: (input, run, ...rest) => (isNull(input, run) ? null : then(reader.read(input, run, ...rest), (value) => value ?? null))
+      read: (input, run, ...rest) =>
+        isNull(input, run) ? null : then(reader.read(input, run, ...rest), (value) => value ?? null)
     }
   }
 
@@ -156,14 +190,18 @@ export class TextSyntax implements Syntax<SentText> {
         const parsed = embeddedIn(input, wanted, run)
         if (parsed === undefined) return reader.read(input, run, depth, current)
         // JSON can give whatever text can, so this plan has nothing to refuse, and waits until it is needed.
-        return parsed instanceof Rejection ? parsed : this.family.embedded.for(node).read(parsed, run, depth, current)
+        return parsed instanceof Rejection
+          ? parsed
+          : this.family.embedded.for(node).read(parsed, run, depth, current)
       }
     }
   }
 
   inSlot(node: TypeNode, reader: Reader<SentText>): Reader<SentText> {
     const read: Reader<SentText>['read'] = (input, run, depth, current, parent, key) =>
-      input === GAP && current !== undefined ? current : reader.read(input, run, depth, current, parent, key)
+      input === GAP && current !== undefined
+        ? current
+        : reader.read(input, run, depth, current, parent, key)
     return withMarker(node, { ...reader, read }, this.#initialValues)
   }
 
@@ -172,7 +210,9 @@ export class TextSyntax implements Syntax<SentText> {
     this.#initialValues.add(initial)
     if (type.kind !== 'schema') {
       const rules = rulesIn(field.rules, this.family.groups)
-      const ownReader = this.style.readsJson ? withBlankAsAbsent({ ...field, rules }, reader) : reader
+      const ownReader = this.style.readsJson
+        ? withBlankAsAbsent({ ...field, rules }, reader)
+        : reader
       return withMarker(type, ownReader, this.#initialValues, CLEARED)
     }
     if (type.isNullable || isTransformed) return reader
@@ -180,7 +220,8 @@ export class TextSyntax implements Syntax<SentText> {
       ...reader,
       // Blank text leaves the field alone. Only for a required one without a value is the schema asked.
       read: (input, run, depth, current) => {
-        const isLeftAlone = (isOptional || current !== undefined) && this.#isNoValueFor(type, input, run, true)
+        const isLeftAlone =
+          (isOptional || current !== undefined) && this.#isNoValueFor(type, input, run, true)
         return isLeftAlone ? undefined : reader.read(input, run, depth, current)
       }
     }
@@ -191,7 +232,12 @@ export class TextSyntax implements Syntax<SentText> {
     return wanted && embeddedIn(input, wanted, run)
   }
 
-  #isNoValueFor({ outline }: SchemaNode, input: SentText, run: BindingRun, orEmpty = false): boolean {
+  #isNoValueFor(
+    { outline }: SchemaNode,
+    input: SentText,
+    run: BindingRun,
+    orEmpty = false
+  ): boolean {
     const tree = asTree(input)
     if (blankTextIn(tree) === undefined && !(orEmpty && tree.isEmpty)) return false
     return new SchemaInput(this.style, run).of(outline, tree, 0) === undefined

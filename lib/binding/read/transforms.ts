@@ -10,33 +10,50 @@ import { withNullRule } from './nulls.js'
 import type { Planner } from './syntax.js'
 
 /** Runs the functions, each on the result of the one before. */
-function applyAll(transforms: readonly Transform[], first: unknown, holder: object): Eventually<unknown> {
-  return transforms.reduce((previous: unknown, transform) => then(previous, (value) => transform.apply(value, holder)), first)
+function applyAll(
+  transforms: readonly Transform[],
+  first: unknown,
+  holder: object
+): Eventually<unknown> {
+  return transforms.reduce(
+    (previous: unknown, transform) => then(previous, (value) => transform.apply(value, holder)),
+    first
+  )
 }
 
 /** The rejected value is what the client sent, and not the NaN that a `@Transform` made of it. */
 function blame(arrived: unknown, result: unknown): unknown {
   if (!(result instanceof Rejection) || result === REJECTED) return result
-  return new Rejection(result.issues.map((issue) => (issue.path === '' ? { ...issue, value: arrived } : issue)))
+  return new Rejection(
+    result.issues.map((issue) => (issue.path === '' ? { ...issue, value: arrived } : issue))
+  )
 }
 
 /** Converts what the functions returned to the field's type. */
 function resultReader<Input>(field: InputField, { syntax, family }: Planner<Input>): Read<unknown> {
   const { type } = field
   const { read } = withNullRule(field, family.values.for(type), family.groups)
-  const fromText = syntax.isText && family.converters.readsFromText(type) ? family.text.for(type) : undefined
-  return (result, ...rest) => (typeof result === 'string' && fromText ? fromText.read : read)(result, ...rest)
+  const fromText =
+    syntax.isText && family.converters.readsFromText(type) ? family.text.for(type) : undefined
+  return (result, ...rest) =>
+    (typeof result === 'string' && fromText ? fromText.read : read)(result, ...rest)
 }
 
 /** What `@Type` makes of the input. Text that it cannot make out is left for the functions. */
-function hintReader<Input>(hint: TypeNode, field: InputField, planner: Planner<Input>): (input: Input, arrived: unknown, run: BindingRun, depth: number) => unknown {
+function hintReader<Input>(
+  hint: TypeNode,
+  field: InputField,
+  planner: Planner<Input>
+): (input: Input, arrived: unknown, run: BindingRun, depth: number) => unknown {
   const one = planner.for(hint)
   const many = planner.for(listNode(hint, false, false))
   const whole = field.type.kind === 'map' ? planner.for(field.type) : undefined
   const takesText = isLeaf(hint) || planner.family.converters.makesFromText(hint)
   return (input, arrived, run, depth) => {
     const { read } = whole ?? (Array.isArray(arrived) ? many : one)
-    const isText = typeof arrived === 'string' || (Array.isArray(arrived) && arrived.some((item) => typeof item === 'string'))
+    const isText =
+      typeof arrived === 'string' ||
+      (Array.isArray(arrived) && arrived.some((item) => typeof item === 'string'))
     if (!isText) return read(input, run, depth)
     if (!takesText || whole) return arrived === '' ? undefined : arrived
     const trial = run.trial()
@@ -51,15 +68,25 @@ function hintReader<Input>(hint: TypeNode, field: InputField, planner: Planner<I
 /** The input as a `@Transform` gets it. Of a repeated name, a single value takes the first. */
 function asArrived<Input>(input: Input, { type }: InputField, { syntax }: Planner<Input>): unknown {
   const takesOne = isLeaf(type) || type.kind === 'object' || type.kind === 'opaque'
-  return syntax.isText && takesOne && !syntax.entriesOf(input) ? syntax.valueOf(input) : syntax.toPlain(input)
+  return syntax.isText && takesOne && !syntax.entriesOf(input)
+    ? syntax.valueOf(input)
+    : syntax.toPlain(input)
 }
 
-export function transformingReader<Input>(field: InputField, transforms: readonly Transform[], planner: Planner<Input>): Reader<Input | undefined> {
+export function transformingReader<Input>(
+  field: InputField,
+  transforms: readonly Transform[],
+  planner: Planner<Input>
+): Reader<Input | undefined> {
   const { syntax, family } = planner
   const readHinted = field.hint && hintReader(field.hint, field, planner)
   const readResult = resultReader(field, planner)
   const plainOf = (parent: object): object =>
-    syntax.isText ? objectOf(Object.entries(parent).map(([name, input]) => [name, syntax.toPlain(input as Input)])) : parent
+    syntax.isText
+      ? objectOf(
+          Object.entries(parent).map(([name, input]) => [name, syntax.toPlain(input as Input)])
+        )
+      : parent
 
   const read: Read<Input | undefined> = (input, run, depth, current, parent = {}) => {
     const earlier = run.knownScratch?.results?.get(field)
@@ -84,7 +111,8 @@ export function transformingReader<Input>(field: InputField, transforms: readonl
 
     return then(isHinted ? readHinted(input as Input, arrived, run, depth) : arrived, (first) => {
       if (first instanceof Rejection || (isHinted && first === undefined)) return first
-      const rejectInput = (error: unknown): Rejection => rejectThrown(arrived, error, family.converters.isStrict)
+      const rejectInput = (error: unknown): Rejection =>
+        rejectThrown(arrived, error, family.converters.isStrict)
       const transformed = attempt(() => applyAll(transforms, first, plainOf(parent)), rejectInput)
       return then(transformed, (result) => convert(result, first))
     })

@@ -2,7 +2,14 @@ import type { Converters } from '../../conversion/converters.js'
 import { indexStep, keyStep } from '../../conversion/issue.js'
 import { at } from '../../errors.js'
 import { mapInOrder, then } from '../../eventually.js'
-import { isChosen, type InputField, type ObjectModel, type TupleNode, type TypeNode, type UnionNode } from '../../types/node.js'
+import {
+  isChosen,
+  type InputField,
+  type ObjectModel,
+  type TupleNode,
+  type TypeNode,
+  type UnionNode
+} from '../../types/node.js'
 import { isConstraint, isNesting, rulesIn, type Groups, type Rule } from '../../types/rule.js'
 import { classOfNode, InputSearch } from '../../types/traits.js'
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../../values.js'
@@ -16,26 +23,40 @@ type CheckValue = Check['check']
 
 function checkList(item: Check): CheckValue {
   const checkItems = generateItemsCheck(item)
-  return (list, run) => checkItems(Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
+  return (list, run) =>
+    checkItems(Array.isArray(list) ? list : list instanceof Set ? [...list] : [], indexStep, run)
 }
 
 /** Leaves out the keys in `named`. */
 function checkMap(item: Check, named: ReadonlySet<string> = new Set()): CheckValue {
   const checkItems = generateItemsCheck(item)
   return (map, run) => {
-    const all = map instanceof Map ? [...(map as Map<string, unknown>)] : Object.entries(isObject(map) ? map : {})
+    const all =
+      map instanceof Map
+        ? [...(map as Map<string, unknown>)]
+        : Object.entries(isObject(map) ? map : {})
     const entries = all.filter(([key]) => !named.has(key))
-    return checkItems(entries.map(([, value]) => value), (index) => keyStep(String(entries[index]?.[0])), run)
+    return checkItems(
+      entries.map(([, value]) => value),
+      (index) => keyStep(String(entries[index]?.[0])),
+      run
+    )
   }
 }
 
 /** Plans validation for one choice of groups. It always goes into nested objects, lists and maps. */
 export class Checks {
-  readonly #plans = new Plans<CheckValue, TypeNode | ObjectModel>((key) => this.#planOnce(key), (_key, finished) => (value, run) => finished()(value, run))
+  readonly #plans = new Plans<CheckValue, TypeNode | ObjectModel>(
+    (key) => this.#planOnce(key),
+    (_key, finished) => (value, run) => finished()(value, run)
+  )
   readonly #anyRule = this.#search(isConstraint)
   readonly #asyncRule = this.#search(maySuspend)
 
-  constructor(private readonly groups: Groups, private readonly converters: Converters) {}
+  constructor(
+    private readonly groups: Groups,
+    private readonly converters: Converters
+  ) {}
 
   /** Undefined where the type has nothing to validate. */
   for(node: TypeNode): Check | undefined {
@@ -49,12 +70,16 @@ export class Checks {
   }
 
   #search(isWanted: (rule: Rule) => boolean): InputSearch {
-    const hasWanted = (rules: readonly Rule[]): boolean => rulesIn(rules, this.groups).some(isWanted)
+    const hasWanted = (rules: readonly Rule[]): boolean =>
+      rulesIn(rules, this.groups).some(isWanted)
     const readsFields = (node: TypeNode): boolean => this.converters.readsFields(node)
     return new InputSearch((node) => {
       if (node.kind !== 'object' || !readsFields(node)) return false
       const { fields, derived } = node.model.input()
-      return [...fields.values()].some((field) => hasWanted(field.rules) || picksClass(field)) || [...derived.values()].some(hasWanted)
+      return (
+        [...fields.values()].some((field) => hasWanted(field.rules) || picksClass(field)) ||
+        [...derived.values()].some(hasWanted)
+      )
     }, readsFields)
   }
 
@@ -101,7 +126,9 @@ export class Checks {
     const checks = new Map(members.map((member) => [member, this.for(member)]))
     // An initial or stored value has not been read, so it has to tell for itself.
     const memberOf = (value: object): TypeNode | undefined =>
-      members.find((member) => (Array.isArray(value) ? member.kind === 'list' : classOfNode(member) === classOf(value)))
+      members.find((member) =>
+        Array.isArray(value) ? member.kind === 'list' : classOfNode(member) === classOf(value)
+      )
     return (value, run) => {
       if (!isObject(value)) return undefined
       const read = run.knownScratch?.members?.get(value)
@@ -117,10 +144,13 @@ export class Checks {
       check: (value, run) => {
         if (!isObject(value)) return undefined
         if (Array.isArray(value) || value instanceof Set) return inList(value, run)
-        if (value instanceof Map || isPlainObject(value)) return run.visit(value) ? inMap(value, run) : undefined
+        if (value instanceof Map || isPlainObject(value))
+          return run.visit(value) ? inMap(value, run) : undefined
         const { graph } = this.converters
         const type = classOf(value) as Class
-        return graph.modelOf(type).bindsBy === 'decorators' ? this.for(graph.of(type))?.check(value, run) : undefined
+        return graph.modelOf(type).bindsBy === 'decorators'
+          ? this.for(graph.of(type))?.check(value, run)
+          : undefined
       }
     }
     const inList = checkList(byOwnClass)
@@ -132,8 +162,11 @@ export class Checks {
     const { fields } = model.input()
     const checkFields = generateCheck(this.#planProperties(model))
     const ofRest = model.rest && this.for(model.rest)
-    const checkRest = ofRest && checkMap(ofRest, new Set([...fields.values()].map(({ property }) => property)))
-    return checkRest ? (value, run) => then(checkFields(value, run), () => checkRest(value as Dictionary, run)) : checkFields
+    const checkRest =
+      ofRest && checkMap(ofRest, new Set([...fields.values()].map(({ property }) => property)))
+    return checkRest
+      ? (value, run) => then(checkFields(value, run), () => checkRest(value as Dictionary, run))
+      : checkFields
   }
 
   #planProperties(model: ObjectModel): PropertyPlan[] {
@@ -142,14 +175,21 @@ export class Checks {
       const name = field?.name ?? property
       const chosen = rulesIn(rules, this.groups)
       return {
-        property, name,
+        property,
+        name,
         conditions: conditionsAmong(chosen),
         rules: constraintsAmong(chosen).map((rule) => planRule(rule, name, field?.type)),
-        nested: field && at(`${model.name}.${property}`, () => (picksClass(field) ? this.#byOwnClass() : this.for(field.type)))
+        nested:
+          field &&
+          at(`${model.name}.${property}`, () =>
+            picksClass(field) ? this.#byOwnClass() : this.for(field.type)
+          )
       }
     }
     return [
-      ...[...fields.values()].filter((field) => isChosen(field, this.groups)).map((field) => plan(field.property, field.rules, field)),
+      ...[...fields.values()]
+        .filter((field) => isChosen(field, this.groups))
+        .map((field) => plan(field.property, field.rules, field)),
       ...[...derived].map(([property, rules]) => plan(property, rules))
     ].filter(({ rules, nested }) => rules.length > 0 || nested)
   }
@@ -157,5 +197,8 @@ export class Checks {
 
 /** Whether a `@Transform` gives the field instances, of classes that only they can tell. */
 function picksClass({ transforms, rules, hint }: InputField): boolean {
-  return transforms.length > 0 && (rules.some(isNesting) || hint?.kind === 'object' || hint?.kind === 'union')
+  return (
+    transforms.length > 0 &&
+    (rules.some(isNesting) || hint?.kind === 'object' || hint?.kind === 'union')
+  )
 }

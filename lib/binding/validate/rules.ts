@@ -7,7 +7,8 @@ import type { PropertyPlan, RulePlan } from '../generated/check.js'
 import { shortcutFor } from './shortcuts.js'
 
 /** Only a rule that is known to be its library's own is known to be synchronous. */
-export const maySuspend = (rule: Rule): boolean => isConstraint(rule) && (rule.isConditional || !rule.isStandard)
+export const maySuspend = (rule: Rule): boolean =>
+  isConstraint(rule) && (rule.isConditional || !rule.isStandard)
 
 /** In the order of class-validator's own messages. */
 export function constraintsAmong(rules: readonly Rule[]): Rule[] {
@@ -31,9 +32,16 @@ export function conditionsAmong(rules: readonly Rule[]): PropertyPlan['condition
 }
 
 /** The issue, if the value breaks the rule. */
-export function issueOf(rule: Rule, object: object, value: unknown, path: string): Eventually<Issue | undefined> {
+export function issueOf(
+  rule: Rule,
+  object: object,
+  value: unknown,
+  path: string
+): Eventually<Issue | undefined> {
   const { code, params } = rule
-  return then(rule.judge(object, value), (words) => (words === undefined ? undefined : { path, code, params, value, words }))
+  return then(rule.judge(object, value), (words) =>
+    words === undefined ? undefined : { path, code, params, value, words }
+  )
 }
 
 /** `type` is absent for a property that does not bind. */
@@ -46,7 +54,10 @@ export function planRule(rule: Rule, name: string, type: TypeNode | undefined): 
     apply(value, object, run, text) {
       // An initial value never was text.
       if (run.isFull || (seesText && text === undefined && value !== undefined)) return undefined
-      return then(issueOf(rule, object, seesText ? text : value, path), (issue) => issue && run.report(issue))
+      return then(
+        issueOf(rule, object, seesText ? text : value, path),
+        (issue) => issue && run.report(issue)
+      )
     }
   }
 }

@@ -2,6 +2,7 @@ import type { HandlerMethod } from '../../annotations/handler-method.js'
 import type { ConversionService } from '../../conversion/conversion-service.js'
 import type { Limits } from '../../limits.js'
 import type { InputSettings } from '../request-input.js'
+import type { ParameterUse } from './bound-parameter.js'
 
 /** What is fixed for all requests to one mapping. `Context` is the request's context. */
 export interface MappingFacts<Context> {
@@ -13,6 +14,7 @@ export interface MappingFacts<Context> {
   readonly conversion: ConversionService
   readonly limits: Limits
   readonly inputSettings: InputSettings
+  readonly parameterUse: ParameterUse
   /** Gives what is sent in place of a payload that the application hands to `reply.send`. */
   readonly filterSent?: (payload: unknown, context: Context) => unknown
 }

@@ -133,7 +133,9 @@ export function rulesOf(type: Class): Map<string, DeclaredRule[]> {
 /** The rules that a class and its ancestors have under one name. */
 export function rulesOn(type: Class, name: string): Rule[] {
   const all = lineage(type).flatMap((ancestor) => metadataOf(ancestor))
-  return all.filter(({ propertyName }) => propertyName === name).map((metadata) => toRule(metadata, 0))
+  return all
+    .filter(({ propertyName }) => propertyName === name)
+    .map((metadata) => toRule(metadata, 0))
 }
 
 /** The rules on constructors' parameters. class-validator files them under no class and no property. */
