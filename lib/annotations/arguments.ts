@@ -72,7 +72,9 @@ export interface NamedValueDecorator<Options = NamedValue> {
     name: string | undefined,
     typeOrOptions: Stated | undefined
   ): Annotation<Resolved<Stated>>
-  <const Stated extends ValueType | Options>(typeOrOptions: Stated): Annotation<Resolved<Stated>>
+  <const Stated extends ValueType | Options>(
+    typeOrOptions: Stated
+  ): Annotation<Resolved<Stated>>
 }
 
 export function toNamedOptions<Options extends { name?: string; type?: ValueType }>(
@@ -170,7 +172,7 @@ export const Value = namedValue('Value')
  * @example add(@RequestBody() pet: Pet)
  * @example signUp(@RequestBody('user') user: NewUser)
  */
-export const RequestBody = builtIn<NamedValueDecorator<BodyOptions>, BodyOptions>(
+export const RequestBody = builtIn<NamedValueDecorator<BodyOptions> & (<const Stated extends ValueType | BodyOptions>(stated: Stated | undefined) => Annotation<Resolved<Stated>>), BodyOptions>(
   'RequestBody',
   toNamedOptions
 )

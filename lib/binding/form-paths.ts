@@ -1,9 +1,9 @@
-import { noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
+import { isIndex, noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { TypeNode } from '../types/node.js'
 import { alternativesOf } from '../types/traits.js'
-import { memoize, type Dictionary } from '../values.js'
+import { listOf, memoize, type Dictionary } from '../values.js'
 import type { BindingRun } from './binding-run.js'
 import type { FieldFilter } from './field-filter.js'
 import { filterEmbedded, type FilteredPlace } from './filtered-json.js'
@@ -27,6 +27,8 @@ interface Entry {
   readonly isPlain?: boolean
   /** Whether the name ends in `[]`. */
   readonly appends?: boolean
+  /** Set for `id[0]` where `id` is one value, whose reader is then given a list to refuse. */
+  readonly isItem?: boolean
   /** Set where a binder's patterns have a say in what the value holds. */
   readonly filtered?: FilteredPlace
 }
@@ -40,6 +42,8 @@ function nodeAt(root: TextTree, { keys }: Entry): TextTree {
   for (const key of keys) node = node.child(key)
   return node
 }
+
+const asOneList = (value: TextInput): TextInput => [listOf(value)] as unknown as TextInput
 
 const hasParts = (type: TypeNode): boolean =>
   alternativesOf(type.kind === 'schema' ? type.outline : type).some(({ kind }) =>
@@ -77,7 +81,7 @@ export class FormPaths {
           const node = nodeAt(root, entry)
           node.isBare = node.value === undefined && value === '' && origin?.isBare(name) === true
           node.isList ||= entry.appends === true
-          node.add(value, entry.isPlain === true)
+          node.add(entry.isItem ? asOneList(value) : value, entry.isPlain === true)
         } else if (entry.role === 'marker') nodeAt(root, entry).isMarked = true
         else if (entry.role === 'default') (defaults ??= []).push([entry, value])
         else if (entry.role === 'unknown') this.filter.reportUnknown(run, name, value)
@@ -128,7 +132,7 @@ export class FormPaths {
       return this.#entry(marker, marked, name, [])
     const keys = this.#keysOf(name)
     const steps = this.#stepsOf(keys)
-    if (!steps) return isMarker ? IGNORED : UNKNOWN
+    if (!steps) return isMarker ? IGNORED : (this.#itemOfOneValue(keys) ?? UNKNOWN)
     return this.#entry('value', steps, name, keys as string[])
   }
 
@@ -143,8 +147,21 @@ export class FormPaths {
     // A marker is for a field. The value itself has its default.
     if (!keys || !isBelow(keys) || (isMarker && keys.length === prefix.length)) return IGNORED
     const steps = this.#stepsOf(keys.slice(prefix.length))
-    if (!steps) return isMarker || !hasParts(this.type) ? IGNORED : UNKNOWN
+    if (!steps && isMarker) return IGNORED
+    if (!steps) {
+      const item = this.#itemOfOneValue(keys.slice(prefix.length))
+      return item ?? (hasParts(this.type) ? UNKNOWN : IGNORED)
+    }
     return this.#entry(isMarker ? marker : 'value', steps, name, keys)
+  }
+
+  /** If `id[0]` were passed over, a guard would see a value that the handler does not get. */
+  #itemOfOneValue(keys: readonly string[] | undefined): Entry | undefined {
+    const steps = isIndex(keys?.at(-1) ?? '') ? this.#stepsOf(keys?.slice(0, -1)) : undefined
+    if (!steps || (steps.length === 0 && this.name === undefined)) return undefined
+    const type = steps.at(-1)?.type ?? this.type
+    if (alternativesOf(type).some((member) => this.filter.paths.hasFields(member))) return undefined
+    return { ...this.#entry('value', steps, '', []), isPlain: false, isItem: true }
   }
 
   #entry(
@@ -161,7 +178,8 @@ export class FormPaths {
     return {
       role,
       keys: steps.map(({ key }) => key),
-      isPlain: isPlainSpelling(name, sentKeys),
+      // A list keeps the order in which its items came.
+      isPlain: type.kind !== 'list' && isPlainSpelling(name, sentKeys),
       appends: name.endsWith('[]'),
       filtered: mayHoldJson
         ? { type, progress, path: pathText(steps), depth: steps.length }

@@ -91,6 +91,10 @@ export class Paths {
     return steps
   }
 
+  hasFields(node: TypeNode): boolean {
+    return this.converters.readsFields(node)
+  }
+
   #intoObject(node: ObjectNode, key: string): Step | undefined {
     if (!this.converters.readsFields(node)) return undefined
     const { model } = node

@@ -2,9 +2,8 @@ import { Readable } from 'node:stream'
 import { Req } from '../annotations/arguments.js'
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
 import { RequestContext } from '../request/request-context.js'
-import { isRawType } from '../resolvers/message-reader.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
-import { canHoldFiles, holdsFiles } from '../types/traits.js'
+import { holdsFiles } from '../types/traits.js'
 import { cached } from '../values.js'
 import { callsMultipartPlugin, forwardingBy } from './body-source.js'
 
@@ -27,17 +26,13 @@ export interface BodyNeeds {
 }
 
 function readsParameters({ input }: MethodParameter): boolean {
+  if (input?.takesForm) return true
   return input?.source === 'query' || input?.source === 'form' || input?.source === 'part'
 }
 
 const isFile = ({ node }: MethodParameter): boolean => node !== undefined && holdsFiles(node)
 
-function takesFile(parameter: MethodParameter): boolean {
-  const { input, node } = parameter
-  if (input === undefined || node === undefined) return isFile(parameter)
-  const { takesFiles } = input as { takesFiles?: boolean }
-  return takesFiles ?? (readsParameters(parameter) && canHoldFiles(node))
-}
+const takesFile = (parameter: MethodParameter): boolean => parameter.input?.takesFiles ?? isFile(parameter)
 
 const hasUploadHandlers = new WeakMap<ResolverRegistry, boolean>()
 
@@ -62,7 +57,7 @@ export function bodyNeedsOf(
   const inputs = parameters.map(({ input }) => input).filter((input) => input !== undefined)
   const body = inputs.some(({ source }) => source === 'body')
   const stream = parameters.some(({ type }) => type === Readable)
-  const raw = inputs.some(({ source, type }) => source === 'body' && isRawType(type))
+  const raw = inputs.some(({ isRaw }) => isRaw === true)
 
   const hasRequest = parameters.some(isRequest)
   const hasContext =

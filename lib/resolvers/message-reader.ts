@@ -10,7 +10,6 @@ import { converterFor, type MessageConverter } from '../request/message-converte
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
 import { classOfNode, isScalar } from '../types/traits.js'
-import type { ValueType } from '../types/value-type.js'
 import { isObject, quote, shorten } from '../values.js'
 import { isObjectType } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
@@ -38,8 +37,6 @@ export type MessageReader = (
   message: Message,
   context: RequestContext
 ) => Eventually<BindingResult | undefined>
-
-export const isRawType = (type: ValueType | undefined): boolean => type === Buffer
 
 /** Whether the type takes a message as it is, whatever its media type. */
 export function isRaw(node: TypeNode): boolean {
@@ -121,7 +118,7 @@ export function messageReader(
         ? value[name]
         : undefined
       : value
-    return own === undefined || (own === null && !node.isNullable)
+    return own === undefined || (own === null && !node.isNullable && !(name && node.kind === 'schema'))
       ? undefined
       : bind(value, occasion)
   }
@@ -133,11 +130,11 @@ export function messageReader(
       return then(readWith(converter, message, mediaType), (value) =>
         bindParsed(value, { requester })
       )
+    if (bindText && mediaType === 'text/plain') return readText(message, requester)
     if (isJson(mediaType) || message.isHostData)
       return then(message.json(), (json) =>
         bindParsed(json.value, { requester, readText: json.readText })
       )
-    if (bindText && mediaType === 'text/plain') return readText(message, requester)
     const sent =
       message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
     throw requestError(

@@ -323,7 +323,9 @@ tap.test('JSON numbers are never rounded', async (test) => {
   const rounded = await bind.jsonText(
     '{"number":9007199254740993,"big":9007199254740993,"whole":9007199254740993}'
   )
-  test.match(rounded.messages, [/send a string/, /send a string/, /send a string/])
+  test.strictSame(rounded.errors, ['number:typeMismatch', 'whole:typeMismatch'])
+  test.match(rounded.messages, [/send a string/, /send a string/])
+  test.strictSame(rounded.own, { big: 9007199254740993n })
   test.strictSame((await bind.jsonText('{"number":1e20,"big":12,"whole":3.0}')).own, {
     number: 1e20,
     big: 12n,

@@ -112,7 +112,7 @@ tap.test('rules decide presence, and @IsOptional allows null', async (test) => {
   const nulls = await bind.json({ title: null, body: null, rank: 1, free: null })
   test.strictSame(
     [nulls.errors, nulls.own],
-    [['title:typeMismatch', 'free:typeMismatch'], { body: null, rank: 1 }]
+    [['title:isString', 'free:typeMismatch'], { body: null, rank: 1 }]
   )
   test.strictSame(
     (await bind.form('title=&body=&rank=1')).errors,

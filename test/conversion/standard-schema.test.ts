@@ -308,7 +308,7 @@ tap.test('async schemas, and issues about the whole object', async (test) => {
 })
 
 tap.test(
-  'a schema with no JSON Schema, or one that fails, gets the text; a throw rejects the value',
+  'a schema with no JSON Schema, or one that fails, gets the text; a throw is the server\'s',
   async (test) => {
     const validate = (value: unknown) => ({ value: JSON.parse(value as string) as unknown })
     const fail = () => {
@@ -319,7 +319,7 @@ tap.test(
         '~standard': { version: 1, vendor: 'own', validate, ...more }
       })
       test.strictSame(await ask('n=[1]'), { value: [1] })
-      test.match(await ask('n=['), { code: 'FST_MVC_TYPE_MISMATCH' })
+      test.match(await ask('n=['), { code: 'FST_MVC_CONVERSION_FAILED' })
     }
   }
 )

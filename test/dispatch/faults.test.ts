@@ -143,7 +143,8 @@ for (const thrown of [
           await completed.opened.then(settle)
           test.same(
             { statusCode, lines: lines.length, completions },
-            { statusCode: status, lines: 1, completions: 1 },
+            // A converter's throw is logged with its stack, beside the 400 that it leads to.
+            { statusCode: status, lines: place === 'converter' ? 2 : 1, completions: 1 },
             `a ${place} that ${how}`
           )
         }

@@ -5,7 +5,7 @@ import { StartupError } from '../../errors.js'
 import { then } from '../../eventually.js'
 import type { TypeNode } from '../../types/node.js'
 import { classOfNode, isScalar } from '../../types/traits.js'
-import { isPlainObject } from '../../values.js'
+import { isObject, isPlainObject } from '../../values.js'
 import { REJECTED, type BindingRun } from '../binding-run.js'
 import type { Read, Reader } from '../reader.js'
 import type { Planner } from './syntax.js'
@@ -28,6 +28,19 @@ export function unreadable(node: TypeNode): StartupError {
   return refuse(
     `${name} declares no fields, so nothing would bind. Put @Field() or a class-validator rule on each field that a client may set, or add a converter`
   )
+}
+
+/**
+ * Whether a converter has built the object from the client's own text, and has not found it in a store.
+ * One that comes late, has an id, or shares an object with a second call's result is taken as found.
+ */
+function isMadeAfresh(value: unknown, convertAgain: () => unknown): boolean {
+  if (!isObject(value) || value instanceof Promise || value instanceof Rejection) return false
+  if ((value.id ?? value._id ?? value.uuid) !== undefined) return false
+  const again = convertAgain()
+  if (again instanceof Promise) again.catch(() => undefined)
+  if (!isObject(again) || again === value) return false
+  return Object.keys(value).every((key) => !isObject(value[key]) || value[key] !== again[key])
 }
 
 /** Reads a type that converters of the application's make. They are asked before the built-in way. */
@@ -78,15 +91,15 @@ class ConvertedReader<Input> {
       return this.#readValue(value, input, run, [parent, key], readBuiltIn)
     if (!this.#fromText) return this.#readByWayOfText(input, value, run, readBuiltIn)
     const text = isScalar(node, 'string') ? value : value.trim()
-    const converted =
-      text === '' && !isScalar(node, 'string')
-        ? undefined
-        : this.#call(this.#fromText, text, value, run)
+    const converter = this.#fromText
+    const isBlank = text === '' && !isScalar(node, 'string')
+    const convert = (): unknown => (isBlank ? undefined : this.#call(converter, text, value, run))
+    const converted = convert()
+    if (!builtIn || !syntax.entriesOf(input)) return converted
+    if (isMadeAfresh(converted, convert)) return this.#readFields(input, run, depth, converted)
     // What a converter has found is the server's, and the form's other names do not edit it.
     return then(converted, (found) =>
-      found === undefined && builtIn && syntax.entriesOf(input)
-        ? this.#readFields(input, run, depth, current)
-        : found
+      found === undefined ? this.#readFields(input, run, depth, current) : found
     )
   }
 
@@ -152,7 +165,9 @@ class ConvertedReader<Input> {
     first?: Rejection
   ): unknown {
     const [converter, reader] = this.#byWayOfText[start] ?? []
-    if (!converter || !reader) return first && !this.builtIn ? first : otherwise()
+    // A class's fields cannot say what is wrong with one piece of text.
+    const hasFallback = this.builtIn !== undefined && this.node.kind !== 'object'
+    if (!converter || !reader) return first && !hasFallback ? first : otherwise()
     const trial = run.trial()
     return then(reader.read(input, trial, 0), (read) => {
       const source = trial.settle(read, 0, '')

@@ -81,5 +81,5 @@ export function explainErasure(emittedType: unknown, hasMetadata: boolean): stri
 
 /** Ends a message about something that the source says and the compiler has dropped. */
 export function offerMends(line: string): string {
-  return `\nEither run \`npx fastify-web-mvc types\` and pass its module as the option \`types\`, or:\nState it: ${line}`
+  return ` Either run \`npx fastify-web-mvc types\` and pass its module as the option \`types\`, or:\nState it: ${line}`
 }
