@@ -1,8 +1,14 @@
-import { isIndex, noChildren, TextTree, type TextInput } from '../conversion/text-tree.js'
+import {
+  isIndex,
+  noChildren,
+  TextTree,
+  withJsonFilesAsText,
+  type TextInput
+} from '../conversion/text-tree.js'
 import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { TypeNode } from '../types/node.js'
-import { alternativesOf } from '../types/traits.js'
+import { alternativesOf, holdsFiles } from '../types/traits.js'
 import { listOf, memoize, type Dictionary } from '../values.js'
 import type { BindingRun } from './binding-run.js'
 import type { FieldFilter } from './field-filter.js'
@@ -29,6 +35,8 @@ interface Entry {
   readonly appends?: boolean
   /** Set for `id[0]` where `id` is one value, whose reader is then given a list to refuse. */
   readonly isItem?: boolean
+  /** Whether an upload that holds JSON stands for its text. */
+  readonly readsJsonFiles?: boolean
   /** Set where a binder's patterns have a say in what the value holds. */
   readonly filtered?: FilteredPlace
 }
@@ -74,7 +82,8 @@ export class FormPaths {
       for (const name in values) {
         if (first !== undefined && !name.includes(first)) continue
         const entry = this.#entryOf(name)
-        const sent = values[name] as TextInput
+        const own = values[name] as TextInput
+        const sent = entry.readsJsonFiles ? withJsonFilesAsText(own) : own
         const value = entry.filtered ? filterEmbedded(sent, entry.filtered, this.filter, run) : sent
         if (value === undefined) continue
         if (entry.role === 'value') {
@@ -180,6 +189,7 @@ export class FormPaths {
       keys: steps.map(({ key }) => key),
       // A list keeps the order in which its items came.
       isPlain: type.kind !== 'list' && isPlainSpelling(name, sentKeys),
+      readsJsonFiles: hasParts(type) && !holdsFiles(type.kind === 'schema' ? type.outline : type),
       appends: name.endsWith('[]'),
       filtered: mayHoldJson
         ? { type, progress, path: pathText(steps), depth: steps.length }

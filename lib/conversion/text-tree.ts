@@ -26,6 +26,13 @@ export function itemsOf(input: TextInput, split: Splitter | undefined): readonly
   return input.trim() === '' ? [] : split(input)
 }
 
+/** An upload that holds JSON becomes its text. */
+export function withJsonFilesAsText(input: TextInput): TextInput {
+  const textOf = (value: TextValue): TextValue =>
+    typeof value === 'string' ? value : (value.jsonText ?? value)
+  return Array.isArray(input) ? (input as TextValue[]).map(textOf) : textOf(input as TextValue)
+}
+
 export function isIndex(key: string): boolean {
   return /^\d+$/.test(key)
 }
@@ -97,8 +104,11 @@ export class TextTree {
   }
 
   /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
-  asList(split: Splitter | undefined): TextList {
-    const own = itemsOf(this.value ?? [], split)
+  asList(split: Splitter | undefined, hasBlankItems = false): TextList {
+    const { value = [] } = this
+    // `tags[]=` is how a list of one blank item is sent.
+    const isBlankItem = hasBlankItems && this.isList && !this.isBare && value === ''
+    const own = isBlankItem ? [value] : itemsOf(value, split)
     if (this.children === undefined)
       return { inputs: own, indexAt: (position) => position, gaps: 0 }
     const inputs: (TextValue | TextTree)[] = [...own]
@@ -117,7 +127,7 @@ export class TextTree {
 
   /** The items by their indexes. No value is cut at its commas. */
   slots(): Map<number, TextTree> {
-    const { inputs, indexAt } = this.asList(undefined)
+    const { inputs, indexAt } = this.asList(undefined, true)
     return new Map(inputs.map((input, position) => [indexAt(position), asTree(input)]))
   }
 

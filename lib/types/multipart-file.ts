@@ -72,6 +72,13 @@ export class MultipartFile {
     await pipeline(this.stream(), createWriteStream(path))
   }
 
+  /** @internal The text of a JSON upload that is in memory, which is how a browser sends a Blob. */
+  get jsonText(): string | undefined {
+    const isJson = /^application\/(?:[^;]+\+)?json\s*(?:;|$)/i.test(this.contentType)
+    if (!isJson || !Buffer.isBuffer(this.#content)) return undefined
+    return decodeText(this.#content, charsetOf(this.contentType), 'the uploaded file')
+  }
+
   /** @internal The same upload as the platform's File. One on disk stays there. */
   async toWebFile(): Promise<File> {
     const content = this.#content

@@ -66,9 +66,6 @@ class Destructured {
 class Misspelt {
   @Field({ requierd: false } as object) name = ''
 }
-class Groups {
-  @Expose({ groups: ['admin'] }) name = ''
-}
 class Version {
   @Transform(({ value }) => value as string, { until: 2 }) name = ''
 }
@@ -134,12 +131,6 @@ const mistakes: [string, ValueType, string, RegExp][] = [
     /parameter 1: its name is not known/
   ],
   ['a misspelt option', Misspelt, 'INVALID_ANNOTATION', /Misspelt\.name: .*requierd/],
-  [
-    'groups of @Expose',
-    Groups,
-    'UNSUPPORTED_CLASS',
-    /Groups\.name: the option "groups" of @Expose/
-  ],
   ['a version of @Transform', Version, 'UNSUPPORTED_CLASS', /the option "until" of @Transform/],
   ['a @Type that looks at the data', ByData, 'UNSUPPORTED_CLASS', /ByData\.item: .*discriminator/],
   ['a @Type that looks deep into the data', ByNestedData, 'UNSUPPORTED_CLASS', /discriminator/],

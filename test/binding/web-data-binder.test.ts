@@ -199,6 +199,7 @@ tap.test('a BindingResult finds errors and values in any spelling', async (test)
     field: 'pets[0].id',
     code: 'typeMismatch',
     message: 'expected a number, got "x"',
+    params: { expected: 'number' },
     rejectedValue: 'x'
   })
   test.equal(result.getFieldError('name'), undefined)
@@ -232,6 +233,7 @@ tap.test('a BindingResult finds errors and values in any spelling', async (test)
     field: 'pets[0].name',
     code: 'taken',
     message: 'taken',
+    params: {},
     rejectedValue: 'Rex'
   })
   test.strictSame(result.globalErrors, [{ code: 'whole', message: 'whole' }])

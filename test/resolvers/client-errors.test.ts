@@ -44,7 +44,7 @@ await tap.test('an error names the source, the field and the expected form', asy
         routes: [route.get('/{n}', parameters, got), route.post('/{n}', parameters, got)]
       })
     ).error(request)
-    const message = 'expected a whole number, got "abc"'
+    const message = `expected a whole number${source === 'cookie' ? '' : ', got "abc"'}`
     test.ok(error instanceof TypeMismatchError && error instanceof ResponseStatusError, source)
     test.equal(error.message, `${called} "n": ${message}`)
     test.strictSame(

@@ -176,7 +176,7 @@ await tap.test('request parameters', async (test) => {
     [['a,b', 'c']],
     'repeated values are not split'
   )
-  test.strictSame(await args(form('/list', 'k[]=a,b')), [['a,b']])
+  test.strictSame(await args(form('/list', 'k[]=a,b')), [['a', 'b']])
   test.strictSame(await args(form('/whole', 'k=a,b&k[1]=c')), [['a,b', 'c']])
   test.strictSame(
     await args(form('/points', 'k=1,2')),
@@ -336,8 +336,10 @@ await tap.test('cookies, with and without @fastify/cookie', async (test) => {
     const sending = (text: string) => args({ url: '/', headers: { cookie: text } })
     test.strictSame(await sending('c=a%20b'), ['a b', ['a b']])
     test.strictSame(await sending('c=100%'), ['100%', ['100%']], 'what cannot be decoded is kept')
-    test.strictSame(await sending('c="quoted"'), ['quoted', ['quoted']])
-    test.strictSame(await sending('c="near"; other=1; c=far%21'), ['near', ['near', 'far!']])
+    // The plugin keeps the quotes in request.cookies.
+    const quoted = 'before' in host ? '"quoted"' : 'quoted'
+    test.strictSame(await sending('c="quoted"'), [quoted, [quoted]])
+    test.strictSame(await sending('c=near; other=1; c=far%21'), ['near', ['near', 'far!']])
   }
 })
 

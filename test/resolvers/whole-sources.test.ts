@@ -127,7 +127,7 @@ await tap.test(
       test.match(await error(everywhere('x')), {
         statusCode: 400,
         code: 'FST_MVC_BIND',
-        message: `${source} "size": expected a whole number, got "x${size}"`
+        message: `${source} "size": expected a whole number${source === 'cookie' ? '' : `, got "x${size}"`}`
       })
     }
   }

@@ -341,7 +341,7 @@ await tap.test('binder methods', async (test) => {
     test,
     listing(Varying),
     'UNKNOWN_TYPE',
-    "Varying.add, parameter 1 (form): Erased.tags: the list's item type is not known at run time.\nState it: @Field([TheItem]) tags"
+    "Varying.add, parameter 1 (form): Erased.tags: the list's item type is not known at run time. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @Field([TheItem]) tags"
   )
 
   class NewUser {

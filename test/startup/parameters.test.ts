@@ -48,7 +48,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Lists),
     'UNKNOWN_TYPE',
-    "Lists.list, parameter 2 (ids): the list's item type is not known at run time.\nState it: @RequestParam([Number]) ids: number[]"
+    "Lists.list, parameter 2 (ids): the list's item type is not known at run time. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam([Number]) ids: number[]"
   )
 
   @RestController()
@@ -61,7 +61,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Sets),
     'UNKNOWN_TYPE',
-    "Sets.list, parameter 1 (ids): the set's item type is not known at run time.\nState it: @RequestHeader('x-ids', t.set(Number)) ids: Set<number>"
+    "Sets.list, parameter 1 (ids): the set's item type is not known at run time. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestHeader('x-ids', t.set(Number)) ids: Set<number>"
   )
 
   @RestController()
@@ -74,7 +74,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Unions),
     'UNKNOWN_TYPE',
-    'Unions.list, parameter 1 (size): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @RequestParam(String) size: string'
+    'Unions.list, parameter 1 (size): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam(String) size: string'
   )
 
   @RestController()
@@ -87,7 +87,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Interfaces),
     'UNKNOWN_TYPE',
-    'Interfaces.find, parameter 1 (filter): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @RequestBody(TheClass) filter: TheClass'
+    'Interfaces.find, parameter 1 (filter): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestBody(TheClass) filter: TheClass'
   )
 
   @RestController()
@@ -100,7 +100,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Forms),
     'UNKNOWN_TYPE',
-    "Forms.find, parameter 1 (filter): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @ModelAttribute({ name: 'search', type: TheClass }) filter: TheClass"
+    "Forms.find, parameter 1 (filter): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @ModelAttribute({ name: 'search', type: TheClass }) filter: TheClass"
   )
 
   @RestController()
@@ -113,7 +113,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Bare),
     'UNKNOWN_TYPE',
-    "Bare.show, parameter 1 (request): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @OfType(String) request: string\nFor Fastify's request or reply, write @Req() or @Res()"
+    "Bare.show, parameter 1 (request): its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @OfType(String) request: string\nFor Fastify's request or reply, write @Req() or @Res()"
   )
 
   @RestController()
@@ -126,14 +126,14 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     { ...listing(Settings), properties: { tags: 'a,b' } },
     'UNKNOWN_TYPE',
-    "Settings.show, parameter 1 (tags): the list's item type is not known at run time.\nState it: @Value([Number]) tags: number[]"
+    "Settings.show, parameter 1 (tags): the list's item type is not known at run time. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @Value([Number]) tags: number[]"
   )
 
   await refuses(
     test,
     taking(RequestParam('q')),
     'UNKNOWN_TYPE',
-    "route.post('/x'), parameter 1: its type is not known at run time: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function).\nState it: @RequestParam('q', String) value: string"
+    "route.post('/x'), parameter 1: its type is not known at run time: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function). Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('q', String) value: string"
   )
 
   // What the compiler emits for a class under `import type`, and for one that a circular import has not defined.
@@ -142,14 +142,14 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     listing(Interfaces),
     'UNKNOWN_TYPE',
-    'Interfaces.find, parameter 1 (filter): its type is not known at run time: its class is probably imported with `import type`.\nState it: @RequestBody(TheClass) filter: TheClass'
+    'Interfaces.find, parameter 1 (filter): its type is not known at run time: its class is probably imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestBody(TheClass) filter: TheClass'
   )
   Reflect.defineMetadata('design:paramtypes', [undefined], Interfaces.prototype, 'find')
   await refuses(
     test,
     listing(Interfaces),
     'UNKNOWN_TYPE',
-    'Interfaces.find, parameter 1 (filter): its type is not known at run time: its class is probably not defined yet, through a circular import; t.lazy(() => TheClass) waits for it.\nState it: @RequestBody(TheClass) filter: TheClass'
+    'Interfaces.find, parameter 1 (filter): its type is not known at run time: its class is probably not defined yet, through a circular import; t.lazy(() => TheClass) waits for it. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestBody(TheClass) filter: TheClass'
   )
 })
 
@@ -164,7 +164,7 @@ await tap.test('a name that is not known, or that no request can have', async (t
     test,
     { ...listing(Named), parameterNames: false },
     'UNKNOWN_NAME',
-    "Named.list, parameter 1 (page): its name is not known at run time: the option parameterNames is false.\nState it: @RequestParam('page')"
+    "Named.list, parameter 1 (page): its name is not known at run time: the option parameterNames is false. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('page')"
   )
 
   @RestController()
@@ -177,14 +177,14 @@ await tap.test('a name that is not known, or that no request can have', async (t
     test,
     listing(Destructured),
     'UNKNOWN_NAME',
-    "Destructured.list, parameter 1: its name is not known at run time: the parameter is destructured, or a decorator has wrapped the method.\nState it: @RequestParam('name')"
+    "Destructured.list, parameter 1: its name is not known at run time: the parameter is destructured, or a decorator has wrapped the method. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('name')"
   )
 
   await refuses(
     test,
     taking(RequestParam(String)),
     'UNKNOWN_NAME',
-    "route.post('/x'), parameter 1: its name is not known at run time: no metadata was emitted, and such compilers may rename parameters.\nState it: @RequestParam('name')"
+    "route.post('/x'), parameter 1: its name is not known at run time: no metadata was emitted, and such compilers may rename parameters. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('name')"
   )
   await refuses(
     test,

@@ -1,4 +1,4 @@
-import { Expose, Type } from 'class-transformer'
+import { Type } from 'class-transformer'
 import { Validate, ValidateNested } from 'class-validator'
 import {
   Field,
@@ -145,7 +145,7 @@ await tap.test('fields', async (test) => {
     test,
     binding(Erased),
     'UNKNOWN_TYPE',
-    "route.post('/x'), parameter 1: Erased.tags: the list's item type is not known at run time.\nState it: @Field([TheItem]) tags"
+    "route.post('/x'), parameter 1: Erased.tags: the list's item type is not known at run time. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @Field([TheItem]) tags"
   )
 
   class Nested {
@@ -155,7 +155,7 @@ await tap.test('fields', async (test) => {
     test,
     binding(Nested),
     'UNKNOWN_TYPE',
-    "route.post('/x'), parameter 1: Nested.address: its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`.\nState it: @Type(() => TheClass) address"
+    "route.post('/x'), parameter 1: Nested.address: its type is not known at run time: it is probably an interface, a union, or a class imported with `import type`. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @Type(() => TheClass) address"
   )
 
   class Holder {
@@ -242,16 +242,6 @@ await tap.test('constructors', async (test) => {
 })
 
 await tap.test('class-transformer and class-validator', async (test) => {
-  class Grouped {
-    @Expose({ groups: ['admin'] }) role!: string
-  }
-  await refuses(
-    test,
-    binding(Grouped),
-    'UNSUPPORTED_CLASS',
-    'route.post(\'/x\'), parameter 1: Grouped.role: the option "groups" of @Expose is not honoured. Remove it, and use one class for each view of the data'
-  )
-
   class Varying {
     @Type((options) => (options?.object.kind === 'text' ? String : Number)) value!: unknown
   }

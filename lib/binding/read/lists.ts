@@ -2,7 +2,7 @@ import { sizeCheck } from '../../conversion/constraints.js'
 import { indexStep, mismatch, Rejection } from '../../conversion/issue.js'
 import { mapInOrder, then } from '../../eventually.js'
 import type { ListNode, TupleNode, TypeNode } from '../../types/node.js'
-import { alternativesOf } from '../../types/traits.js'
+import { alternativesOf, isScalar } from '../../types/traits.js'
 import { REJECTED, type BindingRun } from '../binding-run.js'
 import { generateItemsReader, stepAt } from '../generated/items.js'
 import type { Items, Reader } from '../reader.js'
@@ -18,6 +18,7 @@ export function layoutOf<Input>(node: TypeNode, planner: Planner<Input>): ListLa
   const editsItems = alternativesOf(node.item).every(hasParts)
   return {
     editsItems,
+    hasBlankItems: node.item.isNullable === true || isScalar(node.item, 'string'),
     splits: node.splits && !editsItems && !planner.family.converters.makesItemsOf(node.item)
   }
 }

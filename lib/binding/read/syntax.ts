@@ -11,6 +11,8 @@ import type { Checks } from '../validate/checks.js'
 
 /** How a list's items are taken from the input. */
 export interface ListLayout {
+  /** Whether empty text is a value of the item's type. */
+  readonly hasBlankItems?: boolean
   /** Whether one piece of text is cut at its commas. */
   readonly splits: boolean
   /** Whether an index edits the item that is there. Otherwise the list is replaced. */

@@ -84,7 +84,7 @@ export class TextSyntax implements Syntax<SentText> {
 
   itemsOf(
     input: SentText,
-    { splits, editsItems }: ListLayout,
+    { splits, editsItems, hasBlankItems }: ListLayout,
     run: BindingRun,
     current?: unknown
   ): Items<SentText> | Rejection {
@@ -92,7 +92,10 @@ export class TextSyntax implements Syntax<SentText> {
     const key = tree.children && Object.keys(tree.children).find((name) => !isIndex(name))
     if (key !== undefined) return mismatch(key, { expected: 'index' })
     if (editsItems) return slotsOf(tree, current, run)
-    const { inputs, indexAt, gaps } = tree.asList(splits ? this.style.split : undefined)
+    const { inputs, indexAt, gaps } = tree.asList(
+      splits ? this.style.split : undefined,
+      hasBlankItems
+    )
     run.leaveGaps(gaps)
     return { inputs, keyAt: indexAt }
   }
