@@ -96,11 +96,8 @@ export class MethodParameter {
     this.handler = handler
     this.index = index
     this.facts = facts
-    this.name = facts.signature
-      ? facts.signature.name
-      : facts.isNamed
-        ? facts.source?.name
-        : undefined
+    const compiledName = facts.isNamed ? facts.source?.name : undefined
+    this.name = facts.signature ? facts.signature.name : compiledName
     const stated = statedTypeOf(facts)
     this.isTypeStated = stated !== undefined
     this.type = stated ?? declaredTypeOf(facts)
