@@ -146,6 +146,25 @@ export class ResponseStatusError extends Error {
   }
 }
 
+/** A member that a subclass or a caller may still set for itself. */
+function derived(name: string, get: (error: ResponseStatusError) => unknown): PropertyDescriptor {
+  return {
+    configurable: true,
+    get(this: ResponseStatusError) {
+      return get(this)
+    },
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
+    }
+  }
+}
+
+// By these two, NestJS and others that follow http-errors know an error that has a status.
+Object.defineProperties(ResponseStatusError.prototype, {
+  status: derived('status', ({ statusCode }) => statusCode),
+  expose: derived('expose', ({ statusCode }) => statusCode < 500)
+})
+
 interface RequestErrorOptions extends ErrorOptions {
   status?: number
   headers?: Record<string, string>

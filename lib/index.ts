@@ -1,6 +1,6 @@
 export { fastifyWebMvc, fastifyWebMvc as default } from './plugin.js'
 export type { MvcOptions } from './options.js'
-export type { Limits } from './limits.js'
+export type { HandlerLimits, Limits } from './limits.js'
 
 export {
   Controller,
@@ -20,7 +20,9 @@ export {
   Returns,
   RouteOptions,
   SessionAttributes,
-  type Mapping
+  type Mapping,
+  type MvcRouteOptions,
+  type ReturnsOptions
 } from './annotations/controllers.js'
 export {
   Args,
@@ -73,7 +75,18 @@ export type { HandlerInterceptor } from './dispatch/interceptors.js'
 export { ResponseStatusError } from './errors.js'
 export { BindError } from './binding/bind-error.js'
 export { MissingValueError, TypeMismatchError } from './conversion/input-errors.js'
-export * from './dispatch/public.js'
-export * from './request/public.js'
-export * from './results/public.js'
-export * from './source-types/public.js'
+export { ProblemDetail, type ProblemMembers } from './results/problem-detail.js'
+
+export type { SourceTypes } from './source-types/module-format.js'
+export type {
+  Day,
+  Format,
+  Int,
+  Max,
+  MaxItems,
+  MaxLength,
+  Min,
+  MinItems,
+  MinLength,
+  Pattern
+} from './types/constraint-types.js'

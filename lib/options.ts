@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
-import type { FieldError } from './binding/binding-result.js'
-import type { Converter } from './conversion/conversion-service.js'
+import type { FieldError } from './conversion/field-errors.js'
+import type { Converter } from './conversion/converters.js'
 import type { HandlerInterceptor } from './dispatch/interceptors.js'
 import { flagMisspeltMembers } from './dispatch/misspelt-members.js'
 import type { Doubts } from './doubts.js'

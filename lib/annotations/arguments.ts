@@ -268,5 +268,3 @@ export const Args = builtIn<
   ) => ArgsAnnotation<ArgumentsOf<List>>,
   readonly ParameterEntry[]
 >('Args', (...parameters: ParameterEntry[]) => parameters)
-
-export { Field } from '../types/field.js'

@@ -1,7 +1,6 @@
 import type { Source } from '../conversion/input-errors.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
-import type { ValueType } from '../types/value-type.js'
 
 /** What a resolver reads for a parameter. It decides how the body is read, and what OpenAPI shows. */
 export interface Input {
@@ -15,7 +14,6 @@ export interface Input {
   readonly groups?: Groups
   /** Whether it is the body's own text or bytes. */
   readonly isRaw?: boolean
-  readonly type?: ValueType
   /** Whether it is a body that may come as a form, urlencoded or multipart. */
   readonly takesForm?: boolean
   /** Whether an upload could end up in its value. */

@@ -200,4 +200,3 @@ export class BindingResult {
 
 const SKIPPED = new BindingResult()
 
-export type { FieldError }

@@ -15,7 +15,7 @@ export interface FieldError {
   message: string
   /** The details that the words are made from, such as `{ min: 3 }`. */
   params: Record<string, unknown>
-  /** The value, as it was sent or as it was converted. */
+  /** The value, as it was sent or as it was converted. A credential is not enumerable. */
   rejectedValue: unknown
 }
 
@@ -80,9 +80,12 @@ export function toFieldErrors(
     const field = fieldOf(subject, issue)
     const message = wordIssue(issue, field, isSecret(subject, issue))
     const params: Dictionary = { ...issue.params }
-    return withOwnWords(
+    const error = withOwnWords(
       { field, code: issue.code, message, params, rejectedValue: issue.value },
       audience
     )
+    // A handler may well return or log its field errors.
+    if (isSecret(subject, issue)) Object.defineProperty(error, 'rejectedValue', { enumerable: false })
+    return error
   })
 }

@@ -3,7 +3,7 @@ import type { HandlerMethod, MethodParameter } from '../annotations/handler-meth
 import { WebDataBinder } from '../binding/web-data-binder.js'
 import { StartupError } from '../errors.js'
 import { then } from '../eventually.js'
-import type { BinderMethod } from '../resolvers/argument-resolver.js'
+import type { BinderMethod } from '../resolvers/settings.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { invoke } from './stages.js'
 

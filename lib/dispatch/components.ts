@@ -12,7 +12,7 @@ import {
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at } from '../errors.js'
 import type { ControllerClass } from '../mapping/controller-class.js'
-import type { BinderMethod } from '../resolvers/argument-resolver.js'
+import type { BinderMethod } from '../resolvers/settings.js'
 import { checkPathVariables } from '../resolvers/path-variable.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
 import { cached, isSubclass } from '../values.js'

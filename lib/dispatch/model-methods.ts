@@ -4,10 +4,10 @@ import { resolveText } from '../annotations/placeholders.js'
 import { at, StartupError } from '../errors.js'
 import { then } from '../eventually.js'
 import { defaultNameOf } from '../request/model.js'
-import { attributeNameFor } from '../resolvers/model-attribute.js'
+import { attributeNameFor } from '../resolvers/attribute-names.js'
 import { checkArgumentOptions } from '../resolvers/parameter-details.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
-import { addToModel } from '../results/views.js'
+import { addModelMethodResult } from '../results/views.js'
 import { typeOfEmitted } from '../types/from/metadata.js'
 import type { Class } from '../values.js'
 import { invoke, type Stage } from './stages.js'
@@ -98,7 +98,7 @@ export function modelMethodStage(method: HandlerMethod, registry: ResolverRegist
     const result = then(resolve(context), (args) => invoke(method, args, context))
     return then(result, (value) => {
       if (value === response) return false
-      if (value !== model && value !== model.asMap()) addToModel(value, name, context, false)
+      if (value !== model && value !== model.asMap()) addModelMethodResult(value, name, method, context)
       return true
     })
   }

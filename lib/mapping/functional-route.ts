@@ -73,7 +73,7 @@ function recordedOptions(options: RouteOptionsSource | undefined, place: string)
 
 export function readFunctionalRoute(
   functionalRoute: FunctionalRoute,
-  graph?: TypeGraph
+  graph: TypeGraph
 ): HandlerMethod {
   const { mapping, parameters, handler, options } = Object(functionalRoute) as Definition
   if (!Array.isArray(parameters) || typeof handler !== 'function') {
@@ -91,7 +91,7 @@ export function readFunctionalRoute(
   }
   const source = sourceParameters(handler as Method)
   return new HandlerMethod({
-    ...(graph && { graph }),
+    graph,
     controller: undefined,
     owner: undefined,
     name,

@@ -1,12 +1,12 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { BindingResult } from '../binding/binding-result.js'
-import type { ConversionService } from '../conversion/conversion-service.js'
+import type { ConversionService } from '../binding/conversion-service.js'
 import type { MaybePromise } from '../eventually.js'
 import type { Dictionary } from '../values.js'
 import { Completion } from './completion.js'
 import { AnswerState } from './context/answer-state.js'
-import { boundParameter } from './context/bound-parameter.js'
+import { boundParameter, withJsonUploads } from './context/bound-parameter.js'
 import { cancellationOf } from './context/cancellation.js'
 import { forwardedOf, type Forwarded } from './context/forwarded.js'
 import type { MappingFacts, MatrixText } from './context/mapping-facts.js'
@@ -117,7 +117,8 @@ export class RequestContext {
    */
   parameter(name: string): string | undefined {
     const { input, variables, mapping } = this
-    const text = boundParameter(name, input.parameters, variables, mapping.parameterUse)
+    const parameters = withJsonUploads(input.parameters, input.files)
+    const text = boundParameter(name, parameters, variables, mapping.parameterUse)
     if (input.hasUnreadMultipart) (this.earlyParameters ??= []).push([name, text])
     return text
   }

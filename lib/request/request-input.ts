@@ -22,7 +22,6 @@ import {
   type QuerySettings
 } from './query.js'
 
-export { NOTHING }
 
 /** How the input of one mapping's requests is read. */
 export type InputSettings = QuerySettings
@@ -140,11 +139,6 @@ export class RequestInput {
   isBare(name: string): boolean {
     this.#bareNames ??= new Set([...bareNamesInQuery(this.#queryText()), ...this.#bareFields()])
     return this.#bareNames.has(name)
-  }
-
-  /** The keys of any source's values. */
-  namesIn(values: Dictionary): readonly string[] {
-    return Object.keys(values)
   }
 
   /** The body as it came, or the text or bytes that a hook has put in its place. */

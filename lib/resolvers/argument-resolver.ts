@@ -5,7 +5,6 @@ import type { Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { settingsOf, type ResolverSettings } from './settings.js'
 
-export type { BinderMethod } from './settings.js'
 
 /**
  * Gives a parameter its argument. The first resolver that supports a parameter is chosen, once.

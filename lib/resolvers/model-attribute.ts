@@ -18,7 +18,6 @@ import {
 } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
-export { attributeNameFor }
 
 /** For a value that is not bound field by field: the model's attribute, else what a converter makes. */
 function planLookup(

@@ -3,10 +3,12 @@ import { BindError } from '../binding/bind-error.js'
 import { BindingResult } from '../binding/binding-result.js'
 import type { Binders } from '../binding/binders.js'
 import { toFieldErrors, type FieldError } from '../conversion/field-errors.js'
-import { MissingValueError, type Source } from '../conversion/input-errors.js'
+import { InputError, MissingValueError, type Source } from '../conversion/input-errors.js'
 import { missing } from '../conversion/issue.js'
+import { attempt, then } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { UNKNOWN, type TypeNode } from '../types/node.js'
+import type { Supplier } from './argument-resolver.js'
 
 /** Where a field came from, for a message. */
 export type SourceOf = (context: RequestContext, field?: string) => Source
@@ -48,4 +50,16 @@ export function missingError(
     FieldError
   ]
   return new MissingValueError({ ...error, field: name, source }, status)
+}
+
+/** Lets a value be judged for a request that has failed, if that calls no converter of the application's. */
+export function withFaultFinder(
+  supply: Supplier,
+  parameter: MethodParameter,
+  node: TypeNode,
+  binders: Binders
+): Supplier {
+  if (isFollowedByResult(parameter) || binders.callsOut(node)) return supply
+  const findFault: Supplier['findFault'] = (context) => attempt(() => then(supply(context), () => undefined), (error) => error instanceof InputError ? error : undefined)
+  return Object.assign(supply, { findFault })
 }

@@ -8,7 +8,7 @@ import { defaultNameOf } from '../request/model.js'
 import { explainErasure, offerMends } from '../types/from/metadata.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
-import { alternativesOf, classOfNode, isBindable } from '../types/traits.js'
+import { alternativesOf, classOfNode, holdsFiles, isBindable } from '../types/traits.js'
 import type { ValueType } from '../types/value-type.js'
 import { describeValue, isObject, type Class } from '../values.js'
 
@@ -196,4 +196,11 @@ function typeNameOf(node: TypeNode): string | undefined {
   const name = classOfNode(node)?.name ?? (node.kind === 'object' ? node.model.name : undefined)
   // That is what an object type is called that is written in place.
   return name === 'object' ? undefined : name
+}
+
+/** Whether the value, or each of its items, is an upload or is what a converter makes of one. */
+export function isMadeOfFiles(node: TypeNode, converters: Converters): boolean {
+  const isConverted = (type: TypeNode): boolean =>
+    converters.to(type).some(({ from }) => from !== undefined && holdsFiles(from))
+  return holdsFiles(node) || isConverted(node.kind === 'list' ? node.item : node)
 }

@@ -28,7 +28,6 @@ import { sessionAttributeResolver } from './session-attribute.js'
 import { publishSettings, type ResolverSettings } from './settings.js'
 import { valueResolver } from './value.js'
 
-export type { ArgumentsSupplier }
 
 /** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
 export type ResolversOption =

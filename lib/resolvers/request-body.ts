@@ -15,7 +15,7 @@ import { supplyingResolver, type Supplier } from './argument-resolver.js'
 import { withBinders } from './binder-methods.js'
 import { consumesForm, isFormType } from './consumes.js'
 import { isRaw, messageReader, type Message, type ParsedJson } from './message-reader.js'
-import { missingError, resultTaker } from './outcomes.js'
+import { missingError, resultTaker, withFaultFinder } from './outcomes.js'
 import {
   checkArgumentOptions,
   groupsOf,
@@ -105,8 +105,7 @@ function planBody(parameter: MethodParameter, body: Body, settings: ResolverSett
     required,
     groups,
     takesForm,
-    isRaw: raw,
-    type: raw ? Buffer : undefined
+    isRaw: raw
   }
   const options = { groups, subject: { name: name ?? '' } }
 
@@ -132,13 +131,14 @@ function planBody(parameter: MethodParameter, body: Body, settings: ResolverSett
       return isEmpty ? absent(context) : take(result, context)
     }
 
-    return (context) => {
+    const supply = (context: RequestContext): unknown => {
       if (!context.input.hasBody) return absent(context)
       const result = readForm?.(context) ?? read(new BodyMessage(context), context)
       return result instanceof Promise
         ? result.then((settled) => accept(settled, context))
         : accept(result, context)
     }
+    return name === undefined ? supply : withFaultFinder(supply, parameter, node, binders)
   })
 }
 

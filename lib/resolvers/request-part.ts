@@ -10,10 +10,9 @@ import { isJson, JSON_TYPE, mediaTypeOf } from '../request/media-types.js'
 import type { Part } from '../request/multipart.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { ListNode, TypeNode } from '../types/node.js'
-import { holdsFiles } from '../types/traits.js'
 import { quote } from '../values.js'
 import { supplyingResolver } from './argument-resolver.js'
-import { withBinders } from './binder-methods.js'
+import { convertersFor, withBinders } from './binder-methods.js'
 import { configuredValue, defaultMaker } from './default-value.js'
 import {
   isRaw,
@@ -23,10 +22,11 @@ import {
   type MessageReader
 } from './message-reader.js'
 import { planNamedValue } from './named-value.js'
-import { missingError, resultTaker } from './outcomes.js'
+import { missingError, resultTaker, withFaultFinder } from './outcomes.js'
 import {
   checkArgumentOptions,
   groupsOf,
+  isMadeOfFiles,
   isOptional,
   NAMED_OPTIONS,
   requireName,
@@ -148,7 +148,7 @@ export const requestPartResolver = supplyingResolver(
     const stated = parameter.annotation(RequestPart) as NamedValue & Validation
     checkArgumentOptions('RequestPart', stated, [...NAMED_OPTIONS, 'validate'])
     const node = requireNode(parameter, 'RequestPart')
-    if (holdsFiles(node))
+    if (isMadeOfFiles(node, convertersFor(parameter, settings)))
       return planNamedValue(
         parameter,
         'RequestPart',
@@ -180,7 +180,7 @@ export const requestPartResolver = supplyingResolver(
       const fallback = defaultMaker(stated.defaultValue, node, parameter, binders, settings)
       const keepsBlank = required || (isRaw(node) && !node.constraints)
 
-      return (context) => {
+      const supply = (context: RequestContext): unknown => {
         const named = partsNamed(name, node, context)
         const parts = keepsBlank || !named.every(isBlank) ? named : []
         const messages = parts.map((part) => toMessage(part, partSettings))
@@ -195,6 +195,7 @@ export const requestPartResolver = supplyingResolver(
           }
         )
       }
+      return withFaultFinder(supply, parameter, node, binders)
     })
   }
 )

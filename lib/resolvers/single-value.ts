@@ -12,12 +12,11 @@ import { then, type Eventually } from '../eventually.js'
 import { NOTHING } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
-import { holdsFiles } from '../types/traits.js'
 import type { Dictionary } from '../values.js'
 import type { Supplier } from './argument-resolver.js'
 import { defaultMaker } from './default-value.js'
 import { isFollowedByResult, missingError, resultTaker } from './outcomes.js'
-import { hasDefault, isObjectType, isOptional } from './parameter-details.js'
+import { hasDefault, isMadeOfFiles, isObjectType, isOptional } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 import { styleOf } from './text-styles.js'
 import { finderIn, isListType, sourceOf, type ValueSource } from './value-source.js'
@@ -50,7 +49,7 @@ function readingOfPaths(
 ): Reading {
   const { bind, readQuickly } = binders.forForm(node, options)
   const valuesOf = source.values as (context: RequestContext) => Dictionary<TextInput> | undefined
-  const wantsFiles = holdsFiles(node)
+  const wantsFiles = isMadeOfFiles(node, binders.converters)
   const isList = isListType(node)
   // The plain spelling comes first. That of a longer path may be another than the name.
   const isQuick =

@@ -93,20 +93,6 @@ export function holdsFiles(node: TypeNode, depth = 0): boolean {
   return isScalar(node, 'file') || parts.some((part) => holdsFiles(part, depth + 1))
 }
 
-const uploads: InputSearch = new InputSearch((node) => {
-  if (node.kind === 'schema') return uploads.finds(node.outline)
-  if (node.kind === 'unknown' || isScalar(node, 'file')) return true
-  if (!isBindable(node)) return false
-  return [...node.model.input().fields.values()].some(
-    ({ transforms, type }) => transforms.length > 0 && type.kind === 'object'
-  )
-})
-
-/** Whether an upload could end up anywhere in a value of the type, or be made into part of it. */
-export function canHoldFiles(node: TypeNode): boolean {
-  return uploads.finds(node)
-}
-
 const haveSameValues = (one: readonly unknown[], other: readonly unknown[]): boolean =>
   one.every((value) => other.includes(value)) && other.every((value) => one.includes(value))
 

@@ -133,7 +133,7 @@ await tap.test('a type that is not known at run time', async (test) => {
     test,
     taking(RequestParam('q')),
     'UNKNOWN_TYPE',
-    "route.post('/x'), parameter 1: its type is not known at run time: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function). Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('q', String) value: string"
+    "route.post('/x'), parameter 1: its type is not known at run time: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function).\nState it: @RequestParam('q', String) value: string"
   )
 
   // What the compiler emits for a class under `import type`, and for one that a circular import has not defined.
@@ -177,14 +177,14 @@ await tap.test('a name that is not known, or that no request can have', async (t
     test,
     listing(Destructured),
     'UNKNOWN_NAME',
-    "Destructured.list, parameter 1: its name is not known at run time: the parameter is destructured, or a decorator has wrapped the method. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('name')"
+    "Destructured.list, parameter 1: its name is not known at run time: the parameter is destructured, or a decorator has wrapped the method.\nState it: @RequestParam('name', [Number])"
   )
 
   await refuses(
     test,
     taking(RequestParam(String)),
     'UNKNOWN_NAME',
-    "route.post('/x'), parameter 1: its name is not known at run time: no metadata was emitted, and such compilers may rename parameters. Either run `npx fastify-web-mvc types` and pass its module as the option `types`, or:\nState it: @RequestParam('name')"
+    "route.post('/x'), parameter 1: its name is not known at run time: no metadata was emitted, and such compilers may rename parameters.\nState it: @RequestParam('name', String)"
   )
   await refuses(
     test,

@@ -7,6 +7,7 @@ import {
   PostMapping,
   RequestBody,
   RequestEntity,
+  RequestHeader,
   RequestParam,
   RestController,
   t,
@@ -107,7 +108,7 @@ await tap.test('types that nothing can make', async (test) => {
   )
   await refuses(
     test,
-    stating(Map),
+    taking(RequestHeader('q', Map)),
     'NO_CONVERTER',
     "route.post('/x'), parameter 1: one value cannot be a map. State no name to get all the values, or bind a class that has the map as a field"
   )

@@ -135,7 +135,8 @@ export class SchemaInput {
   #list(node: TypeNode, tree: TextTree, depth: number): unknown[] {
     const holdsObjects = has(itemAt(node, 0), ({ kind }) => kind === 'object')
     const { inputs, gaps } = tree.asList(
-      holdsObjects && this.style.readsJson ? undefined : this.style.split
+      holdsObjects && this.style.readsJson ? undefined : this.style.split,
+      has(itemAt(node, 0), (item) => item.isNullable === true || isScalar(item, 'string'))
     )
     this.run.leaveGaps(gaps)
     return inputs.map((input, index) =>

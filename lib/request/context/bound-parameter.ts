@@ -1,4 +1,5 @@
 import { parameterAt } from '../../binding/parameter-lookup.js'
+import { firstOf, withJsonFilesAsText, type TextInput } from '../../conversion/text-tree.js'
 import { ResponseStatusError } from '../../errors.js'
 import { objectOf, quote, type Dictionary } from '../../values.js'
 import type { Parameters } from '../parsing.js'
@@ -16,6 +17,15 @@ export interface ParameterUse {
 function withoutDefaults(parameters: Parameters): Parameters {
   const sent = Object.entries(parameters).filter(([name]) => !name.startsWith('!'))
   return objectOf(sent) as Parameters
+}
+
+/** The parameters, with the uploads that binding may read as JSON. */
+export function withJsonUploads(parameters: Parameters, files: Dictionary<TextInput>): Parameters {
+  const texts = Object.entries(files).flatMap(([name, sent]) => {
+    const text = firstOf(withJsonFilesAsText(sent))
+    return typeof text === 'string' ? [[name, text] as const] : []
+  })
+  return texts.length === 0 ? parameters : (objectOf([...texts, ...Object.entries(parameters)]) as Parameters)
 }
 
 /** The text that the handler's arguments are made from under the name. */

@@ -1,5 +1,5 @@
 import type { HandlerMethod } from '../../annotations/handler-method.js'
-import type { ConversionService } from '../../conversion/conversion-service.js'
+import type { ConversionService } from '../../binding/conversion-service.js'
 import type { Limits } from '../../limits.js'
 import type { InputSettings } from '../request-input.js'
 import type { ParameterUse } from './bound-parameter.js'

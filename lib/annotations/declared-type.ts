@@ -1,1 +1,0 @@
-export { declaredType, explainErasure, typeOfEmitted as usable } from '../types/from/metadata.js'

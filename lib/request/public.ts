@@ -1,1 +1,0 @@
-export type { HandlerLimits } from '../limits.js'

@@ -1,2 +1,0 @@
-export type { MvcRouteOptions, ReturnsOptions } from '../annotations/controllers.js'
-export { ProblemDetail, type ProblemMembers } from './problem-detail.js'
