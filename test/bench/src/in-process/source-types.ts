@@ -1,5 +1,6 @@
 // Binding an interface that was read from source, against a class with the same rules.
 import assert from 'node:assert/strict'
+import { setImmediate } from 'node:timers/promises'
 import { PostMapping, RequestBody, RestController, type MvcOptions } from 'fastify-web-mvc'
 import { Order } from '../model.js'
 import types from '../mvc-types.js'
@@ -32,8 +33,10 @@ async function requestsTo(controller: { last?: object }, size: number, options?:
   assert.deepEqual([bind(), skip()], ['ok', 'ok'])
   assert.equal(JSON.stringify(controller.last), JSON.stringify(input))
   assert((controller.last as Order).placedAt instanceof Date)
-  const tooFew = order(size, () => ({ quantity: 0 }))
-  assert.match(String(poster(app, '/bind', tooFew)()), /"statusCode":400/)
+  const [accepted, invalid] = [controller.last, order(size, () => ({ quantity: 0 }))]
+  poster(app, '/bind', invalid)()
+  await setImmediate()
+  assert.equal(controller.last, accepted, 'an invalid order reaches no handler')
   return [bind, skip]
 }
 
