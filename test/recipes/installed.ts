@@ -55,10 +55,11 @@ async function fromExistingApp(test: Test, tarball: string): Promise<void> {
   project.write('src/main.ts', existingApp(imports.text, registration.text))
   await reader.follow(test, [installation, steps(2)[0], command])
   await reader.type(test, 'npx tsx watch --include src src/main.ts')
-  await reader.follow(test, steps(3))
+  const [method, calls] = steps(3)
+  await reader.follow(test, [method, command, calls])
   await reader.call(test, 'curl localhost:3000/health\n# 200 {"up":true}')
 
-  await reader.type(test, 'npx fastify-web-mvc types && npx tsc')
+  await reader.type(test, 'npx tsc')
   for (const heading of ['With Jest', 'Through ts-jest']) {
     await reader.follow(test, blocksUnder(TESTING, heading))
   }
