@@ -4,8 +4,9 @@ import { Field, t, type ValueType } from 'fastify-web-mvc'
 import tap from 'tap'
 import { binderFor } from './binder.js'
 
-// Generated classes and values go through the plugin and through class-validator itself. The generators stay clear of
-// the deliberate differences: values have the declared kind, and a subclass adds no rule to a property that has some.
+// Generated classes and values go through the plugin and through class-validator itself. The
+// generators stay clear of the deliberate differences: values have the declared kind, a subclass
+// adds no rule to a property that has some, and items that need converting have no @ArrayMaxSize.
 
 type Make = (options: rules.ValidationOptions) => PropertyDecorator
 type Kind = 'text' | 'number' | 'flag' | 'date'
@@ -76,14 +77,17 @@ const RULES: Record<Kind, Make[]> = {
     (options) => rules.MaxDate(() => new Date('2022-01-01'), options)
   ]
 }
+const atMostOne: Make = (options) => rules.ArrayMaxSize(1, options)
 const LIST_RULES: Make[] = [
   rules.IsArray,
   rules.ArrayNotEmpty,
   (options) => rules.ArrayMinSize(2, options),
-  (options) => rules.ArrayMaxSize(1, options),
+  atMostOne,
   (options) => rules.ArrayUnique(options),
   (options) => rules.ArrayContains(['a'], options)
 ]
+const listRulesFor = (kind: Kind) =>
+  LIST_RULES.filter((make) => kind !== 'date' || make !== atMostOne)
 const TYPES: Record<Kind, ValueType> = { text: String, number: Number, flag: Boolean, date: Date }
 const VALUES: Record<Kind, fc.Arbitrary<unknown>> = {
   text: fc.oneof(
@@ -160,7 +164,7 @@ const simpleProperty = fc
     fc
       .tuple(
         ruleSet([...COMMON, ...RULES[kind]], isList),
-        isList ? ruleSet(LIST_RULES, false) : fc.constant([]),
+        isList ? ruleSet(listRulesFor(kind), false) : fc.constant([]),
         condition,
         someGroups
       )
@@ -267,4 +271,16 @@ tap.test("verdicts and messages equal class-validator's", async (test) => {
     counts.valid > 100 && counts.invalid > 100,
     `both verdicts are common: ${JSON.stringify(counts)}`
   )
+})
+
+tap.test('a list that is too long is refused unconverted, with that one error', async (test) => {
+  class Diary {
+    @Field([Date]) @rules.ArrayMaxSize(1) @rules.ArrayContains(['a']) days!: Date[]
+  }
+  const diary = Object.assign(new Diary(), { days: [new Date(0), new Date(1)] })
+  const theirs = new Map(flatten(await rules.validate(diary)))
+  const { errors, messages } = await (await binderFor(test, Diary)).json(diary)
+  test.strictSame([...theirs.keys()].sort(), ['days:arrayContains', 'days:arrayMaxSize'])
+  test.strictSame(errors, ['days:arrayMaxSize'])
+  test.strictSame(messages, [theirs.get('days:arrayMaxSize')])
 })
