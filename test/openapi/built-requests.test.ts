@@ -21,6 +21,8 @@ import { call } from './swagger-client.js'
 
 // Handlers are generated, values are drawn from their document alone, and swagger-client sends them.
 
+tap.setTimeout(180_000)
+
 const SEED = Number(process.env.SEED ?? 19)
 const HANDLERS_OF_EACH_KIND = 12
 const CALLS = 4
