@@ -246,6 +246,9 @@ tap.test("one template serves a form's first GET and its failed POST", async (te
     @ModelAttribute('loan') load() {
       return Promise.resolve(new Loan())
     }
+    @ModelAttribute('row') row(): Loan {
+      return { ...new Loan() }
+    }
     @GetMapping() edit(model: Model) {
       model
         .addAttribute('copy', new Loan())
@@ -258,6 +261,12 @@ tap.test("one template serves a form's first GET and its failed POST", async (te
     }
   }
   const app = await buildApp(test, { controllers: [Loans] })
-  test.equal(await answer(app, '/'), '200 loan 09/05/2027 false,copy 09/05/2027 false')
-  test.equal(await answer(app, { ...form('due=soon'), url: '/' }), '200 loan soon true')
+  test.equal(
+    await answer(app, '/'),
+    '200 loan 09/05/2027 false,row 09/05/2027 false,copy 09/05/2027 false'
+  )
+  test.equal(
+    await answer(app, { ...form('due=soon'), url: '/' }),
+    '200 loan soon true,row 09/05/2027 false'
+  )
 })
