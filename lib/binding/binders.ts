@@ -16,7 +16,7 @@ import { keysOfField } from './field-patterns.js'
 import { FormPaths, type FormValues } from './form-paths.js'
 import { pathText } from './paths.js'
 import { Family, FORM_STYLE, PLAIN_STYLE } from './read/family.js'
-import type { TextStyle } from './read/schema-input.js'
+import { SchemaInput, type TextStyle } from './read/schema-input.js'
 import type { Planner } from './read/syntax.js'
 import { withBlankAsAbsent } from './read/text-slots.js'
 import type { Reader } from './reader.js'
@@ -150,6 +150,16 @@ export class Binders {
         const run = this.#start(occasion)
         return bindTree(paths.toTree(values, run), run, occasion)
       }
+    }
+  }
+
+  /** Makes a form into the data that JSON of the type would hold. Nothing is judged yet. */
+  formAsData(node: TypeNode): (values: FormValues) => unknown {
+    const paths = new FormPaths(node, this.#filter, this.settings.limits)
+    const outline = node.kind === 'schema' ? node.outline : node
+    return (values) => {
+      const run = new BindingRun(this.settings)
+      return new SchemaInput(FORM_STYLE, run).of(outline, paths.toTree(values, run), 0)
     }
   }
 

@@ -23,8 +23,12 @@ const FORMATS: Dictionary<(text: string) => boolean> = {
   uri: (text) => !/[^!-~\u00a1-\uffff]/.test(text) && URL.canParse(text)
 }
 
+export function formatTest(format: string | undefined): ((text: string) => boolean) | undefined {
+  return format === undefined ? undefined : FORMATS[format]
+}
+
 /** In code points, as JSON Schema counts. */
-function lengthOf(text: string): number {
+export function lengthOf(text: string): number {
   return text.length - (text.match(/[\uD800-\uDBFF][\uDC00-\uDFFF]/g)?.length ?? 0)
 }
 
@@ -59,7 +63,7 @@ function bounds<Value>(
 
 function textTests({ minLength, maxLength, format, pattern }: Constraints): Test<string>[] {
   const tests = bounds(['minLength', minLength], ['maxLength', maxLength], lengthOf)
-  const isFormatted = format === undefined ? undefined : FORMATS[format]
+  const isFormatted = formatTest(format)
   if (isFormatted) tests.push({ code: 'format', params: { format }, holds: isFormatted })
   if (pattern === undefined) return tests
   const expression = compilePattern(pattern)

@@ -12,7 +12,7 @@ import { dictionary, isObject, isPlainObject, once } from '../values.js'
 import type { Supplier } from './argument-resolver.js'
 import { attributeNameFor } from './attribute-names.js'
 import { withBinders } from './binder-methods.js'
-import { jsonForForm } from './json-for-forms.js'
+import { jsonForForm, mergeData } from './json-for-forms.js'
 import { resultTaker } from './outcomes.js'
 import { groupsOf, hasObjects } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
@@ -102,23 +102,24 @@ export function planFormObject(
     const { bind } = binders.forForm(node, { groups })
     // JSON can give whatever a form can, so this plan has nothing to refuse, and waits until it is needed.
     const jsonBinder = once(() => binders.forJsonEdits(node, { groups }))
+    const formAsData = once(() => binders.formAsData(node))
     const convertNamed = converterOfName(name, node, binders)
 
     function bindOnto(existing: unknown, context: RequestContext, isConverted: boolean): unknown {
       const { input, variables } = context
-      const json = jsonForForm(node, context, settings)
-      if (json !== undefined) {
-        const occasion = { requester: context, existing, readText: input.payload?.readText }
-        return then(jsonBinder()(json, occasion), (result) => finish(result, context, true))
-      }
       const parameters = [
         isConverted ? without(input.parameters, name) : input.parameters,
         input.files
       ]
-      const result = bind(
-        { parameters, overrides: variables, origin: input },
-        { requester: context, existing }
-      )
+      const values = { parameters, overrides: variables, origin: input }
+      const json = jsonForForm(node, context, settings)
+      if (json !== undefined) {
+        // As with a form, the path's variables win over the query, and that over the body.
+        const data = isPlainObject(json) ? mergeData(json, formAsData()(values)) : json
+        const occasion = { requester: context, existing, readText: input.payload?.readText }
+        return then(jsonBinder()(data, occasion), (result) => finish(result, context, true))
+      }
+      const result = bind(values, { requester: context, existing })
       return result instanceof Promise
         ? result.then((settled) => finish(settled, context))
         : finish(result, context)

@@ -1,14 +1,12 @@
 import type { HandlerMethod } from '../annotations/handler-method.js'
-import { firstOf, itemsOf, splitAtCommas, type TextInput } from '../conversion/text-tree.js'
 import { requestError } from '../errors.js'
 import { FORM, isJson, MULTIPART } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
 import { alternativesOf } from '../types/traits.js'
-import { cached, isPlainObject, objectOf, quote, type Dictionary } from '../values.js'
+import { cached, isPlainObject, objectOf, quote } from '../values.js'
 import { consumesJson } from './consumes.js'
 import type { ResolverSettings } from './settings.js'
-import { isListType } from './value-source.js'
 
 // A JSON body that is sent to a form object. It binds where the mapping consumes JSON. Anywhere else
 // it would be lost, unless something else reads it.
@@ -46,18 +44,14 @@ function refuseLost(body: unknown, node: TypeNode, { input, variables }: Request
   )
 }
 
-/** As with a form, the path's variables win over the query, and that over the body. */
-function withParameters(
-  body: Dictionary,
-  node: TypeNode,
-  { input, variables }: RequestContext
-): Dictionary {
-  const sent: [string, TextInput][] = [...Object.entries(input.query), ...Object.entries(variables)]
-  const overrides = sent.flatMap(([name, text]): [string, unknown][] => {
-    const type = fieldTypeOf(node, name)
-    return type ? [[name, isListType(type) ? itemsOf(text, splitAtCommas) : firstOf(text)]] : []
-  })
-  return overrides.length === 0 ? body : objectOf([...Object.entries(body), ...overrides])
+/** `over` wins, key by key at every depth. */
+export function mergeData(base: unknown, over: unknown): unknown {
+  if (!isPlainObject(base) || !isPlainObject(over)) return over
+  const merged = Object.entries(over).map(
+    ([key, value]) =>
+      [key, mergeData(Object.hasOwn(base, key) ? base[key] : undefined, value)] as const
+  )
+  return merged.length === 0 ? base : objectOf([...Object.entries(base), ...merged])
 }
 
 /** The JSON to bind the form object from, if there is any. Throws a 415 for JSON that would be lost. */
@@ -71,6 +65,5 @@ export function jsonForForm(
   if (body === undefined || body === null || !isJson(input.mediaType)) return undefined
   const use = jsonUseOf(context.handler, settings)
   if (use === 'lost') refuseLost(body, node, context)
-  if (use !== 'bound') return undefined
-  return isPlainObject(body) ? withParameters(body, node, context) : body
+  return use === 'bound' ? body : undefined
 }

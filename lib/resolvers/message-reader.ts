@@ -1,6 +1,7 @@
 import type { BinderOptions, Binders, Occasion } from '../binding/binders.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { decodeText } from '../charset.js'
+import { TypeMismatchError } from '../conversion/input-errors.js'
 import { isSecretName } from '../conversion/secrets.js'
 import { InvalidValueError, isCausedBySystem } from '../conversion/thrown.js'
 import { messageOf, ownStatusOf, requestError } from '../errors.js'
@@ -10,7 +11,7 @@ import { converterFor, type MessageConverter } from '../request/message-converte
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
 import { classOfNode, isScalar } from '../types/traits.js'
-import { isObject, quote, shorten } from '../values.js'
+import { isObject, quote, shorten, type Dictionary } from '../values.js'
 import { isObjectType } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
@@ -83,6 +84,11 @@ function readWith(
   )
 }
 
+const isKeyed = (value: unknown): value is Dictionary => isObject(value) && !Array.isArray(value)
+
+const ownValue = (value: unknown, key: string): unknown =>
+  isKeyed(value) && Object.hasOwn(value, key) ? value[key] : undefined
+
 /** Reads a message by its media type: raw, through a message converter, as JSON, or as plain text for a simple type. */
 export function messageReader(
   node: TypeNode,
@@ -113,12 +119,15 @@ export function messageReader(
 
   function bindParsed(value: unknown, occasion: Occasion): Eventually<BindingResult | undefined> {
     const { name } = options.subject ?? {}
-    const own = name
-      ? isObject(value) && Object.hasOwn(value, name)
-        ? value[name]
-        : undefined
-      : value
-    return own === undefined || (own === null && !node.isNullable && !(name && node.kind === 'schema'))
+    if (name && value !== undefined && value !== null && !isKeyed(value)) {
+      const message = `expected an object that has the key ${quote(name)}`
+      throw new TypeMismatchError(name, [
+        { source: 'body', field: '', code: 'typeMismatch', message }
+      ])
+    }
+    const own = name ? ownValue(value, name) : value
+    return own === undefined ||
+      (own === null && !node.isNullable && !(name && node.kind === 'schema'))
       ? undefined
       : bind(value, occasion)
   }

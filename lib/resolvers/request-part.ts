@@ -2,6 +2,7 @@ import { RequestPart, type NamedValue, type Validation } from '../annotations/ar
 import type { BinderOptions, Binders } from '../binding/binders.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { decodeText } from '../charset.js'
+import { needsValue } from '../conversion/schemas.js'
 import { isSecretName } from '../conversion/secrets.js'
 import { bodyLimitError } from '../errors.js'
 import { mapInOrder, then, type Eventually } from '../eventually.js'
@@ -178,16 +179,20 @@ export const requestPartResolver = supplyingResolver(
       const assumedType = takesStructure || node.kind === 'unknown' ? JSON_TYPE : 'text/plain'
       const partSettings = { assumedType, takesStructure, jsonOptions: settings.jsonOptions }
       const fallback = defaultMaker(stated.defaultValue, node, parameter, binders, settings)
-      const keepsBlank = required || (isRaw(node) && !node.constraints)
+      const asksSchema = required && node.kind === 'schema' && !needsValue(node.schema)
+      const askSchema = asksSchema ? binders.forJson(node, options) : undefined
+      const keepsBlank = (required && !asksSchema) || (isRaw(node) && !node.constraints)
 
       const supply = (context: RequestContext): unknown => {
         const named = partsNamed(name, node, context)
         const parts = keepsBlank || !named.every(isBlank) ? named : []
         const messages = parts.map((part) => toMessage(part, partSettings))
         return then(
-          parts.length === 0 ? undefined : readParts(parts, messages, context),
+          parts.length === 0
+            ? askSchema?.(undefined, { requester: context })
+            : readParts(parts, messages, context),
           (result) => {
-            if (result && (result.target !== undefined || result.hasErrors()))
+            if (result && (result.target !== undefined || result.hasErrors() || askSchema))
               return take(result, context)
             if (required) throw missingError({ source: 'part', name, node }, context, binders)
             take(binders.resultOf(node, undefined, { requester: context }), context)

@@ -37,9 +37,12 @@ class BoundClass {
       ? constructorFieldsOf(type)
       : parameterProperties(type, described)
     this.sample = sampleOf(type, this.parameters.size > 0 || !isMade)
+    const declaredFields = new Set(declared.fields)
     const candidates = new Set([
       ...this.parameters.keys(),
-      ...(declaresFields ? declared.fields : described)
+      // Where the source is known, its order holds.
+      ...described.filter((property) => !declaresFields || declaredFields.has(property)),
+      ...(declaresFields ? declaredFields : [])
     ])
     this.properties = [...candidates].filter((property) => {
       const { mapping, stated } = this.declarationsOf(property, undefined)

@@ -121,6 +121,8 @@ export interface SchemaNode extends NodeTraits {
   readonly schema: StandardSchemaV1
   /** What it takes, as far as it tells: enough to convert text for it. */
   readonly outline: TypeNode
+  /** Whether a function of the application's stands in front, as with `z.preprocess`. */
+  readonly takesTextAsSent: boolean
 }
 
 /** A type with no structure to read, such as Buffer. Only a converter or a resolver makes one. */

@@ -36,7 +36,11 @@ export function toPairs(json: unknown, spelling: Spelling, path = ''): Pair[] {
     ? [...json.entries()]
     : Object.entries(json as object)
   if (entries.length === 0) return [[`_${path}`, 'on']]
-  const item = Array.isArray(json) && json.every(isLeaf) ? spelling.item?.(json.length) : undefined
+  // A lone value is cut at its commas and trimmed, unless it has an index.
+  const lone = entries.length === 1 ? entries[0]?.[1] : undefined
+  const isCut = typeof lone === 'string' && /,|^[\s[]|\s$/.test(lone)
+  const item =
+    Array.isArray(json) && json.every(isLeaf) && !isCut ? spelling.item?.(json.length) : undefined
   return entries.flatMap(([key, child]) =>
     toPairs(child, spelling, path === '' ? String(key) : path + (item ?? spelling.step(key)))
   )

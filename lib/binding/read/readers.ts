@@ -4,6 +4,7 @@ import { applySchema } from '../../conversion/schemas.js'
 import { then } from '../../eventually.js'
 import type { ObjectModel, ObjectNode, OpaqueNode, TypeNode } from '../../types/node.js'
 import { classOfNode, InputSearch } from '../../types/traits.js'
+import { generateConstraintTest } from '../generated/constraints.js'
 import type { Fill } from '../generated/fill.js'
 import { Plans } from '../plans.js'
 import type { Reader } from '../reader.js'
@@ -21,7 +22,7 @@ function constrained<Input>(node: TypeNode, reader: Reader<Input>): Reader<Input
   const ifValid = (value: unknown): unknown => (check(value) ? undefined : value)
   return {
     suspends: reader.suspends,
-    isReady: isReady && ((input) => isReady(input) && !check(input)),
+    isReady: isReady && generateConstraintTest(isReady, node.constraints ?? {}),
     readQuickly: readQuickly && ((input) => ifValid(readQuickly(input))),
     read: (...args) =>
       then(reader.read(...args), (value) =>

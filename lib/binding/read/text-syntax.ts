@@ -157,11 +157,13 @@ export class TextSyntax implements Syntax<SentText> {
   }
 
   schemaInput({
-    outline
+    outline,
+    takesTextAsSent
   }: SchemaNode): (input: SentText, run: BindingRun, depth: number) => unknown {
     const takesFiles = fileOutlines.finds(outline)
     return (input, run, depth) => {
       const tree = asTree(input)
+      if (takesTextAsSent && !tree.children && !tree.isEmpty) return tree.toPlain()
       const uploads = takesFiles ? uploadsIn(tree) : []
       if (uploads.length === 0) return new SchemaInput(this.style, run).of(outline, tree, depth)
       return Promise.all(

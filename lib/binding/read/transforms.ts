@@ -89,6 +89,7 @@ export function transformingReader<Input>(
       : parent
 
   const read: Read<Input | undefined> = (input, run, depth, current, parent = {}) => {
+    if (run.skipsConverters) return REJECTED
     const earlier = run.knownScratch?.results?.get(field)
     if (earlier?.has(parent)) return earlier.get(parent)
     const mark = run.issues.length

@@ -185,8 +185,7 @@ function merge(one: Dictionary, other: Dictionary): Dictionary {
   return merged
 }
 
-function outlineOf(schema: StandardSchemaV1): TypeNode {
-  const described = toJsonSchema(schema, 'input', { override: markPreprocessed })
+function outlineOf(schema: StandardSchemaV1, described: Dictionary): TypeNode {
   const outline = new Translation(described).nodeOf(described)
   if (outline.kind !== 'unknown') return outline
   // A function in front of an object still gets an object.
@@ -195,12 +194,16 @@ function outlineOf(schema: StandardSchemaV1): TypeNode {
 }
 
 export function schemaNode(schema: StandardSchemaV1): SchemaNode {
-  const outline = once(() => outlineOf(schema))
+  const described = once(() => toJsonSchema(schema, 'input', { override: markPreprocessed }))
+  const outline = once(() => outlineOf(schema, described()))
   return {
     kind: 'schema',
     schema,
     get outline() {
       return outline()
+    },
+    get takesTextAsSent() {
+      return Boolean(described()[AS_SENT])
     }
   }
 }

@@ -101,6 +101,9 @@ export function describeValibot(root: object): Dictionary {
             ? 'integer'
             : 'number'
         }
+      case 'file':
+      case 'blob':
+        return { type: 'string', format: 'binary' }
       case 'array':
         return { type, items: describe(schema.item as Valibot) }
       case 'record':
