@@ -100,6 +100,22 @@ await tap.test("a moved route is outside Nest's global prefix and its document",
   t.strictSame(Object.keys(document.paths), ['/api/old'])
 })
 
+await tap.test("Nest's global filters get the plugin's 4xx as an HttpException", async (t) => {
+  @common.Catch(common.HttpException)
+  class Filter implements common.ExceptionFilter {
+    catch(error: common.HttpException, host: common.ArgumentsHost) {
+      host.switchToHttp().getResponse().code(error.getStatus()).send('filtered')
+    }
+  }
+
+  const { fastify } = await nestApp(t, {}, (app) => app.useGlobalFilters(new Filter()))
+  t.match(await fastify.inject('/moved/x'), { statusCode: 400, body: 'filtered' })
+  t.match(await fastify.inject({ method: 'PUT', url: '/moved/1' }), {
+    statusCode: 405,
+    body: 'filtered'
+  })
+})
+
 await tap.test('an HttpException keeps its status, whoever answers', async (t) => {
   const inNest = await (await nestApp(t)).fastify.inject('/moved/0')
   t.strictSame([inNest.statusCode, inNest.json()], [409, { nextFreeDay: 'friday' }])
