@@ -143,7 +143,10 @@ await tap.test('null passes where @ValidateIf is false', async (test) => {
     @rules.Length(4, 4)
     last!: string
     @rules.ValidateIf((_, value) => value !== null) @rules.IsInt() tip: number = 0
-    @rules.ValidateIf(({ kind }: Payment) => kind === 'card') @rules.IsArray() checks: string[] = []
+    @rules.ValidateIf(({ kind }: Payment) => kind === 'card')
+    @rules.IsArray()
+    @Type(() => String)
+    checks: string[] = []
     @rules.ValidateIf(({ kind }: Payment) => kind === 'card')
     @rules.IsDefined()
     @Type(() => Tag)
@@ -189,6 +192,14 @@ await tap.test("a refused null gets the messages of the field's own rules", asyn
     bodies: [...bodies, Object.assign({}, ...bodies)],
     comparesMessages: true
   })
+})
+
+await tap.test('@ValidateIf sees blank text', async (test) => {
+  class Profile {
+    @rules.ValidateIf(({ site }: Profile) => site !== '') @rules.IsUrl() site!: string
+  }
+  const inputs = each('site', '', 'x', 'https://example.com')
+  await agrees(test, Profile, { bodies: inputs, texts: inputs, comparesMessages: true })
 })
 
 await tap.test('@ValidateNested on an erased type takes a list or an object', async (test) => {

@@ -11,7 +11,8 @@ import {
   IsUrl,
   IsUUID,
   Matches,
-  MinLength
+  MinLength,
+  ValidateIf
 } from 'class-validator'
 import {
   Field,
@@ -56,6 +57,9 @@ class Free {
 class Needed {
   @IsEmail() mail!: string
 }
+class Clearable {
+  @ValidateIf((_, value) => value !== '') @IsEmail() mail!: string
+}
 class Preset {
   @IsEnum(Title) title: Title = Title.Dr
 }
@@ -90,6 +94,7 @@ const probes = await probesOf(tap, {
   free: [Free],
   needed: [Needed],
   preset: [Preset],
+  clearable: [Clearable],
   body: [RequestBody(Contact)],
   named: [RequestParam('contact', Contact)],
   title: [RequestParam('title', { type: t.enum(Title), required: false })],
@@ -155,6 +160,11 @@ await tap.test(
     )
   }
 )
+
+await tap.test('a condition that lets blank text through gets to see it', async (test) => {
+  await probes.clearable.givesFromText(test, 'mail=', { mail: '' })
+  await probes.clearable.givesFromText(test, 'mail=x', refused('mail:isEmail'))
+})
 
 await tap.test('a required field, wrong text and JSON are still refused', async (test) => {
   await probes.needed.givesFromText(test, 'mail=', refused('mail:isEmail'))

@@ -31,6 +31,9 @@ const Holder = z.object({
   plain: z.number().optional()
 })
 
+const MaybeCount = z.preprocess((text) => (text === '' ? undefined : text), z.number().optional())
+const Counts = z.preprocess((sent) => (Array.isArray(sent) ? sent : [sent]), z.array(z.number()))
+
 const WITHOUT_JSON_SCHEMA = {
   mini: mini.object({
     page: mini.coerce.number(),
@@ -55,6 +58,8 @@ const probes = await probesOf(tap, {
   parameter: [RequestParam('size', Length)],
   header: [RequestHeader('x-size', Length)],
   path: { path: '/{size}', parameters: [PathVariable('size', Length)] },
+  maybeCount: [RequestParam('count', MaybeCount)],
+  tally: [ModelAttribute({ name: 'tally', type: z.object({ count: MaybeCount, counts: Counts }) })],
   words: [RequestParam('words', Words)],
   parsed: [RequestParam('data', Parsed)],
   items: [RequestParam('sizes', z.array(Length))],
@@ -93,6 +98,13 @@ await tap.test('z.preprocess gets the text as it arrived', async (test) => {
   })
   await probes.whole.gives(test, query('page=02'), { page: 2 })
   test.strictSame({ ...(given.at(-1) as object) }, { page: '02' })
+})
+
+await tap.test('text that z.preprocess hands on unchanged is still converted', async (test) => {
+  await probes.maybeCount.givesFromText(test, 'count=1', 1)
+  await probes.maybeCount.givesFromText(test, 'count=', undefined)
+  await probes.maybeCount.givesFromText(test, 'count=x', refused('count:invalid_type'))
+  await probes.tally.givesFromText(test, 'count=1&counts=2', { count: 1, counts: [2] })
 })
 
 await tap.test('an object schema that offers no JSON Schema binds from text', async (test) => {
