@@ -12,10 +12,12 @@ import { Clinic } from './clinic/clinic.js'
 import { openDatabase } from './clinic/database.js'
 import { MAX_PHOTO_MIB } from './clinic/photos.js'
 import { addSamples } from './clinic/samples.js'
+import types from './mvc-types.js'
 import { UserController } from './user.controller.js'
 import { browserGuard } from './web/browser-guard.js'
 import { ownerConverter } from './web/owner-converter.js'
 import { pageLinksResolver } from './web/page-links.js'
+import { photoConverter } from './web/photo-converter.js'
 import { VIEWS } from './web/views.js'
 
 export interface AppOptions {
@@ -54,12 +56,14 @@ export async function buildApp({
   app.get('/health', async () => ({ status: 'ok' }))
 
   // This is all that a controller needs.
-  await app.register(mvc, { controllers: [UserController] })
+  await app.register(mvc, { controllers: [UserController], types, strict: true })
 
   // The pages and the API are registered apart, because they answer errors differently.
   const shared: MvcOptions = {
+    types,
+    strict: true,
     instantiate: (type) => Reflect.construct(type, [clinic]),
-    converters: [ownerConverter(clinic)],
+    converters: [ownerConverter(clinic), photoConverter],
     resolvers: [pageLinksResolver],
     interceptors: [browserGuard]
   }

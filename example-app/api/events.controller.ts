@@ -5,10 +5,12 @@ import { Clinic } from '../clinic/clinic.js'
 export class EventsController {
   constructor(private readonly clinic: Clinic) {}
 
-  /** The signal aborts when the client leaves or the app closes, and that ends the subscription. */
+  /** Streams each change to an owner, as the event `created`, `updated` or `deleted`. */
   @GetMapping({ produces: 'text/event-stream' })
   async *changes(signal: AbortSignal) {
-    for await (const { kind, ownerId } of this.clinic.changes(signal))
+    // The signal aborts when the client leaves or the app closes, and that ends the subscription.
+    for await (const { kind, ownerId } of this.clinic.changes(signal)) {
       yield new ServerSentEvent({ event: kind, data: { ownerId } })
+    }
   }
 }

@@ -3,7 +3,7 @@ import type { Owner } from '../clinic/model.js'
 
 const COLUMNS = ['id', 'name', 'email', 'city', 'reminders', 'pets']
 
-/** A spreadsheet runs a cell that starts like a formula, quoted or not. An apostrophe in front keeps it text. */
+/** A spreadsheet runs a cell that starts like a formula, even in quotes. An apostrophe stops it. */
 function cell(value: string | number | boolean): string {
   if (typeof value !== 'string') return String(value)
   const text = /^\s*[=+\-@＝＋－＠]/.test(value) ? `'${value}` : value

@@ -3,10 +3,13 @@ import { ResponseStatus } from 'fastify-web-mvc'
 import type { Database } from 'node-sqlite3-wasm'
 import { inTransaction } from './database.js'
 import type { OwnerForm, OwnerSearch, PetForm } from './forms.js'
-import { Owner, Pet, type Change, type OwnerPage } from './model.js'
-import type { Photo } from './photos.js'
+import { Owner, type Change, type OwnerPage, type Pet } from './model.js'
+import { Photo } from './photos.js'
 
-/** A valid form that does not fit what is stored. The API answers 409, and a page shows the problem beside the field. */
+/**
+ * A valid form that does not fit what is stored. The API answers 409, and a page shows the problem
+ * beside the field.
+ */
 @ResponseStatus(409)
 export class ConflictError extends Error {
   constructor(
@@ -20,7 +23,7 @@ export class ConflictError extends Error {
 const MATCHING_OWNERS = `FROM owners WHERE instr(fold(name), fold(:q)) OR instr(fold(city), fold(:q))
   OR id IN (SELECT owner_id FROM pets WHERE instr(fold(pets.name), fold(:q)))`
 
-/** The owners, their pets and their photos. All SQL is here, and it takes every value as a bound parameter. */
+/** The owners, their pets and their photos. Each query takes its values as bound parameters. */
 export class Clinic {
   readonly #events = new EventEmitter().setMaxListeners(0)
 
@@ -83,7 +86,7 @@ export class Clinic {
   photoOf(pet: Pet): Photo | undefined {
     const row = this.database.get('SELECT media_type, content FROM photos WHERE pet_id = ?', pet.id)
     return row
-      ? { mediaType: row.media_type as string, content: Buffer.from(row.content as Uint8Array) }
+      ? new Photo(row.media_type as string, Buffer.from(row.content as Uint8Array))
       : undefined
   }
 
@@ -141,7 +144,7 @@ export class Clinic {
       FROM pets WHERE owner_id = ? ORDER BY id`,
       ownerId
     )
-    return rows.map((row) => Object.assign(new Pet(), row, { hasPhoto: row.hasPhoto === 1 }))
+    return rows.map((row) => ({ ...row, hasPhoto: row.hasPhoto === 1 }) as Pet)
   }
 
   #toOwner(row: Record<string, unknown>): Owner {

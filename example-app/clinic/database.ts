@@ -1,6 +1,6 @@
 import sqlite, { type Database } from 'node-sqlite3-wasm'
 
-/** A database's `user_version` counts the steps that it has had. Add to the end, and never edit a step. */
+/** A database's `user_version` counts the steps that it has had. Add steps, and never edit one. */
 export const MIGRATIONS = [
   `CREATE TABLE owners (
      id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,19 +1,10 @@
 import { Transform } from 'class-transformer'
-import {
-  ArrayMaxSize,
-  IsEmail,
-  IsNotEmpty,
-  IsOptional,
-  Max,
-  MaxDate,
-  MaxLength,
-  Min,
-  ValidateBy
-} from 'class-validator'
-import { Field, t } from 'fastify-web-mvc'
-import { SPECIES, type Species } from './model.js'
+import { ArrayMaxSize, IsEmail, IsNotEmpty, ValidateBy } from 'class-validator'
+import { Field, type Day, type Int, type Max, type MaxLength, type Min } from 'fastify-web-mvc'
+import type { Owner, Species } from './model.js'
 
-// What the clinic takes in. The same classes are bound from a query, a form and JSON, and only their declared fields are.
+// What the clinic takes in, from a query, a form or JSON. These are classes, since they have
+// defaults, and rules that no type can state. Only a field that has a decorator is bound.
 
 export const MAX_PETS = 10
 
@@ -22,10 +13,8 @@ const EARLIEST_ZONE = 14 * 3600_000
 
 const Trimmed = () => Transform(({ value }) => (typeof value === 'string' ? value.trim() : value))
 const Filled = () => IsNotEmpty({ message: 'must not be empty' })
-const AtMost = (length: number) =>
-  MaxLength(length, { message: 'must have at most $constraint1 characters' })
 
-/** A rule of our own: no control characters, and no half of a surrogate pair, which the database could not store. */
+/** No control characters, and no half of a surrogate pair, which the database could not store. */
 const OneLine = () =>
   ValidateBy({
     name: 'oneLine',
@@ -35,35 +24,43 @@ const OneLine = () =>
     }
   })
 
+/** A day that has begun somewhere, or no day at all. */
+const NotInFuture = () =>
+  ValidateBy({
+    name: 'maxDate',
+    validator: {
+      validate: (day?: Day | null) => !day || day.getTime() <= Date.now() + EARLIEST_ZONE,
+      defaultMessage: () => 'must not be in the future'
+    }
+  })
+
 export class PetForm {
   /** That of a pet which the owner already has. Without it, the pet is a new one. */
-  @Field({ type: t.integer, required: false })
-  id?: number
+  @Field()
+  id?: Int
 
   @Field()
   @Trimmed()
   @Filled()
-  @AtMost(40)
   @OneLine()
-  name!: string
+  name!: string & MaxLength<40>
 
-  @Field(t.enum(SPECIES))
+  @Field()
   species!: Species
 
-  @Field(t.nullable(t.date()))
-  @IsOptional()
-  @MaxDate(() => new Date(Date.now() + EARLIEST_ZONE), { message: 'must not be in the future' })
-  birthDate?: Date | null
+  @Field()
+  @NotInFuture()
+  birthDate?: Day | null
 }
 
 export class OwnerForm {
   @Field()
   @Trimmed()
   @Filled()
-  @AtMost(80)
   @OneLine()
-  name!: string
+  name!: string & MaxLength<80>
 
+  // Unlike Format<'email'>, this rule takes international addresses.
   @Field()
   @Trimmed()
   @IsEmail({}, { message: 'must be an email address' })
@@ -72,34 +69,41 @@ export class OwnerForm {
 
   @Field()
   @Trimmed()
-  @AtMost(80)
   @OneLine()
-  city: string = ''
+  city: string & MaxLength<80> = ''
 
-  /** A browser sends nothing for an unticked box, so the form has a `_reminders` marker that turns this off. */
+  // A browser sends nothing for an unticked box, so the form's `_reminders` marker turns this off.
   @Field()
-  reminders: boolean = true
+  reminders = true
 
-  @Field([PetForm])
+  @Field()
   @ArrayMaxSize(MAX_PETS, { message: 'must be at most $constraint1' })
   pets: PetForm[] = []
+
+  /** The form for editing a stored owner. */
+  static of({ name, email, city, reminders, pets }: Owner): OwnerForm {
+    const petForms = pets.map(({ id, name, species, birthDate }) =>
+      Object.assign(new PetForm(), {
+        id,
+        name,
+        species,
+        birthDate: birthDate && new Date(birthDate)
+      })
+    )
+    return Object.assign(new OwnerForm(), { name, email, city, reminders, pets: petForms })
+  }
 }
 
 export class OwnerSearch {
   /** Part of an owner's name or city, or of a pet's name. */
   @Field()
   @Trimmed()
-  @AtMost(80)
   @OneLine()
-  q: string = ''
+  q: string & MaxLength<80> = ''
 
-  @Field(t.integer)
-  @Min(1)
-  @Max(1_000_000)
-  page: number = 1
+  @Field()
+  page: Int & Min<1> & Max<1_000_000> = 1
 
-  @Field(t.integer)
-  @Min(1)
-  @Max(100)
-  size: number = 10
+  @Field()
+  size: Int & Min<1> & Max<100> = 10
 }

@@ -1,30 +1,31 @@
 import { createHash } from 'node:crypto'
-import { Field, t } from 'fastify-web-mvc'
+import type { Int } from 'fastify-web-mvc'
+
+// What the clinic gives out. A handler that returns one of these types sends only its fields.
 
 export const SPECIES = ['bird', 'cat', 'dog', 'rabbit', 'other'] as const
 export type Species = (typeof SPECIES)[number]
 
-// What the clinic gives out. Nothing is bound to these classes: their @Field lines describe them to OpenAPI.
-
-export class Pet {
-  @Field(t.integer) id!: number
-  @Field() name!: string
-  @Field(t.enum(SPECIES)) species!: Species
+export interface Pet {
+  id: Int
+  name: string
+  species: Species
   /** A day, such as 2020-05-17. */
-  @Field(t.nullable(String)) birthDate!: string | null
-  @Field() hasPhoto!: boolean
+  birthDate: string | null
+  hasPhoto: boolean
 }
 
+// This one is a class, so that a converter can name it.
 export class Owner {
-  @Field(t.integer) id!: number
-  @Field() name!: string
-  @Field() email!: string
-  @Field() city!: string
-  @Field() reminders!: boolean
-  @Field([Pet]) pets!: Pet[]
+  id!: Int
+  name!: string
+  email!: string
+  city!: string
+  reminders!: boolean
+  pets!: Pet[]
 
-  /** Changes whenever the owner does: the API's ETag, and the form's guard against overwriting a newer edit. */
-  get revision(): string {
+  /** Changes whenever the owner does. It is the API's ETag, and guards the form's edits. */
+  revision(): string {
     return createHash('sha256').update(JSON.stringify(this)).digest('base64url')
   }
 }
@@ -39,5 +40,5 @@ export interface OwnerPage {
 
 export interface Change {
   kind: 'created' | 'updated' | 'deleted'
-  ownerId: number
+  ownerId: Int
 }

@@ -1,8 +1,10 @@
 export const MAX_PHOTO_MIB = 2
 
-export interface Photo {
-  mediaType: string
-  content: Buffer
+export class Photo {
+  constructor(
+    readonly mediaType: string,
+    readonly content: Buffer
+  ) {}
 }
 
 /** How each kind of file starts, in hex. SVG is left out, because it can hold scripts. */
@@ -19,5 +21,5 @@ export const PHOTO_TYPES = Object.keys(SIGNATURES)
 export function toPhoto(content: Buffer): Photo | undefined {
   const start = content.toString('hex', 0, 12)
   const match = Object.entries(SIGNATURES).find(([, signature]) => signature.test(start))
-  return match && { mediaType: match[0], content }
+  return match && new Photo(match[0], content)
 }

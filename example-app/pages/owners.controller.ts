@@ -9,7 +9,7 @@ import { PageLinks } from '../web/page-links.js'
 export class OwnerController {
   constructor(private readonly clinic: Clinic) {}
 
-  /** A form object is put in the model under its class's name, so the template also has `ownerSearch`. */
+  /** A form object is in the model under its class's name, so the template has `ownerSearch`. */
   @GetMapping()
   search(search: OwnerSearch, links: PageLinks, model: Model) {
     const found = this.clinic.search(search)

@@ -1,19 +1,22 @@
 import { createHash } from 'node:crypto'
 import {
+  BindingResult,
   Controller,
   GetMapping,
-  MultipartFile,
   PathVariable,
   PostMapping,
   RedirectAttributes,
-  RequestPart,
   ResponseEntity,
   ResponseStatusError,
-  t
+  type Int
 } from 'fastify-web-mvc'
 import { Clinic } from '../clinic/clinic.js'
 import { Owner, type Pet } from '../clinic/model.js'
-import { toPhoto } from '../clinic/photos.js'
+import type { Photo } from '../clinic/photos.js'
+
+interface PhotoForm {
+  photo?: Photo
+}
 
 function petOf(owner: Owner, petId: number): Pet {
   const pet = owner.pets.find(({ id }) => id === petId)
@@ -25,16 +28,19 @@ function petOf(owner: Owner, petId: number): Pet {
 export class PhotoController {
   constructor(private readonly clinic: Clinic) {}
 
-  /** A file over `limits.fileSize` is a 413 before this runs. */
+  /**
+   * A file over `limits.fileSize` is a 413 before this runs. The BindingResult lets it run, without
+   * a photo, where the converter has refused the file.
+   */
   @PostMapping()
-  async upload(
+  upload(
     @PathVariable() owner: Owner,
-    @PathVariable(t.integer) petId: number,
-    redirect: RedirectAttributes,
-    @RequestPart('photo', { required: false }) file?: MultipartFile
+    @PathVariable() petId: Int,
+    { photo }: PhotoForm,
+    result: BindingResult,
+    redirect: RedirectAttributes
   ) {
     const pet = petOf(owner, petId)
-    const photo = file && toPhoto(await file.buffer())
     if (photo) {
       this.clinic.setPhoto(owner, pet, photo)
       redirect.addFlashAttribute('notice', `Saved the photo of ${pet.name}.`)
@@ -47,9 +53,9 @@ export class PhotoController {
     return 'redirect:/owners/{owner}'
   }
 
-  /** The media type is the one that the bytes showed, and the sandbox disarms whatever else they might hold. */
+  /** The media type is what the bytes showed, and the sandbox disarms whatever else they hold. */
   @GetMapping()
-  download(@PathVariable() owner: Owner, @PathVariable(t.integer) petId: number) {
+  download(@PathVariable() owner: Owner, @PathVariable() petId: Int) {
     const photo = this.clinic.photoOf(petOf(owner, petId))
     if (!photo) throw new ResponseStatusError(404, 'This pet has no photo.')
     return ResponseEntity.ok(photo.content)

@@ -14,12 +14,17 @@ function isFromAnotherSite({ request, url }: RequestContext): boolean {
     : site !== 'same-origin' && site !== 'none'
 }
 
-/** Forbids scripts in every answer, and refuses a change that another site asks for. It runs before an upload is read. */
+/**
+ * Forbids scripts in every answer, and refuses a change that another site asks for. It runs before
+ * an upload is read. Under `strict`, only `true` admits a request.
+ */
 export const browserGuard: HandlerInterceptor = {
   preHandle(context) {
     context.reply.headers(HEADERS)
     const isChange = !['GET', 'HEAD', 'OPTIONS'].includes(context.request.method)
-    if (isChange && isFromAnotherSite(context))
+    if (isChange && isFromAnotherSite(context)) {
       throw new ResponseStatusError(403, "Another site may not change the clinic's records.")
+    }
+    return true
   }
 }

@@ -1,7 +1,7 @@
 import type { ArgumentResolver } from 'fastify-web-mvc'
 import type { OwnerPage } from '../clinic/model.js'
 
-/** Links to other pages of the same search. A handler gets one by declaring a parameter of this type. */
+/** Links to other pages of the same search. A handler gets them by a parameter of this type. */
 export class PageLinks {
   constructor(private readonly url: URL) {}
 

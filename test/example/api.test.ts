@@ -154,6 +154,27 @@ tap.test('errors are problem details', async (t) => {
   t.equal((await app.inject({ method: 'PATCH', url: '/api/owners/1' })).statusCode, 405)
 })
 
+tap.test('constraint types bound what is sent, after it has been trimmed', async (t) => {
+  const app = await openClinic(t)
+  const post = (changes: object) =>
+    app.inject({ method: 'POST', url: '/api/owners', payload: { ...NEW_OWNER, ...changes } })
+  const pet = (changes: object) => ({ pets: [{ ...NEW_OWNER.pets[0], ...changes }] })
+  const refusals = [
+    [await post({ name: 'n'.repeat(81) }), 'name', 'maxLength'],
+    [await post({ city: 'c'.repeat(81) }), 'city', 'maxLength'],
+    [await post(pet({ name: 'p'.repeat(41) })), 'pets[0].name', 'maxLength'],
+    [await post(pet({ id: 1.5 })), 'pets[0].id', 'typeMismatch'],
+    [await app.inject(`/api/owners?q=${'q'.repeat(81)}`), 'q', 'maxLength'],
+    [await app.inject('/api/owners?page=0'), 'page', 'min'],
+    [await app.inject('/api/owners?page=1000001'), 'page', 'max'],
+    [await app.inject('/api/owners?size=2.5'), 'size', 'typeMismatch']
+  ] as const
+  for (const [response, field, code] of refusals) {
+    t.has(response.json(), { status: 400, errors: [{ field, code }] }, `${field} ${code}`)
+  }
+  t.equal((await post({ name: ` ${'n'.repeat(80)} ` })).json().name, 'n'.repeat(80))
+})
+
 tap.test("a change that names another owner's pet changes nothing", async (t) => {
   const app = await openClinic(t)
   const before = (await app.inject('/api/owners')).json()
@@ -270,4 +291,10 @@ tap.test('the OpenAPI document describes the API, and leaves the pages out', asy
   )
   t.equal(post.responses[201].content['application/json'].schema.$ref, '#/components/schemas/Owner')
   t.strictSame(document.components.schemas.OwnerForm.required, ['name', 'email'])
+  t.equal(get.summary, 'Lists one page of owners, as JSON or CSV.')
+  t.strictSame(Object.keys(post.responses), ['201', '400'])
+  t.has(document.components.schemas.Pet.properties, {
+    id: { type: 'integer' },
+    species: { enum: ['bird', 'cat', 'dog', 'rabbit', 'other'] }
+  })
 })

@@ -7,6 +7,8 @@ import { MIGRATIONS } from '../../example-app/clinic/database.js'
 import { projectPath } from '../support/app.js'
 import { openClinic, photoForm, png } from './support.js'
 
+const readSample = (name: string) => readFileSync(projectPath(`test/example/${name}`), 'utf8')
+
 function runSql(file: string, sql: string): void {
   const database = new sqlite.Database(file)
   database.exec(sql)
@@ -35,7 +37,7 @@ tap.test('a file opens whole after a restart, and gets its samples only once', a
 
 tap.test('a file of the first schema is migrated, and loses nothing', async (t) => {
   const databaseFile = join(t.testdir(), 'clinic.db')
-  runSql(databaseFile, readFileSync(projectPath('test/example/stored-clinic.sql'), 'utf8'))
+  runSql(databaseFile, readSample('stored-clinic.sql'))
   const app = await openClinic(t, { databaseFile })
   t.strictSame((await app.inject('/api/owners')).json(), [
     {
@@ -52,6 +54,32 @@ tap.test('a file of the first schema is migrated, and loses nothing', async (t) 
   ])
   await app.inject({ method: 'POST', url: '/owners/7/pets/3/photo', payload: photoForm(png()) })
   t.strictSame((await app.inject('/owners/7/pets/3/photo')).rawPayload, png())
+})
+
+tap.test('a file that release 0.1 wrote opens whole, with the same ETags', async (t) => {
+  const databaseFile = join(t.testdir(), 'clinic.db')
+  runSql(databaseFile, readSample('stored-clinic-2.sql'))
+  const released = JSON.parse(readSample('stored-clinic-2.json'))
+  const app = await openClinic(t, { databaseFile })
+
+  t.equal((await app.inject('/api/owners')).headers['x-total-count'], '3')
+  for (const { owner, etag } of released.owners) {
+    const url = `/api/owners/${owner.id}`
+    const read = await app.inject(url)
+    t.equal(read.body, JSON.stringify(owner))
+    t.equal(read.headers.etag, etag)
+    t.equal((await app.inject(`/owners/${owner.id}/edit`)).statusCode, 200)
+    const headers = { 'if-match': etag }
+    const saved = await app.inject({ method: 'PUT', url, headers, payload: owner })
+    t.equal(saved.body, read.body, 'what was stored is still valid')
+  }
+  const photo = await app.inject('/owners/25/pets/37/photo')
+  t.equal(photo.rawPayload.toString('base64'), released.photo)
+  t.equal(photo.headers['content-type'], 'image/png')
+
+  const payload = { name: 'New', email: 'new@example.com', pets: [{ name: 'Rex', species: 'dog' }] }
+  const created = await app.inject({ method: 'POST', url: '/api/owners', payload })
+  t.has(created.json(), { id: 28, pets: [{ id: 40 }] }, 'no deleted id is used again')
 })
 
 tap.test('a file that the app cannot use stops start-up, and is left as it was', async (t) => {

@@ -54,6 +54,25 @@ tap.test('the home page is forwarded to the search, with its parameters', async 
   t.equal((await app.inject('/clinic.css')).headers['content-type'], 'text/css; charset=utf-8')
 })
 
+tap.test('a form opens with the stored owner, or with the defaults', async (t) => {
+  const app = await openClinic(t)
+  const edit = await app.inject('/owners/1/edit')
+  t.has(inputsOf(edit), {
+    name: 'Sample Owner 01',
+    'pets[1].id': '2',
+    'pets[1].name': 'Waffle',
+    'pets[1].birthDate': '2017-02-01'
+  })
+  t.match(edit.body, '<option selected>dog</option>')
+  t.match(edit.body, ' checked')
+  t.notMatch((await app.inject('/owners/4/edit')).body, ' checked')
+
+  const blank = await app.inject('/owners/new')
+  t.has(inputsOf(blank), { name: '', 'pets[0].name': '', 'pets[0].birthDate': '' })
+  t.match(blank.body, ' checked')
+  t.strictSame(errorsOf(blank), {})
+})
+
 tap.test('an invalid form comes back as it was typed, with errors beside the fields', async (t) => {
   const app = await openClinic(t)
   const typed = {
