@@ -39,7 +39,6 @@ export class PetForm {
   @Field()
   id?: Int
 
-  @Field()
   @Trimmed()
   @Filled()
   @OneLine()
@@ -48,26 +47,22 @@ export class PetForm {
   @Field()
   species!: Species
 
-  @Field()
   @NotInFuture()
   birthDate?: Day | null
 }
 
 export class OwnerForm {
-  @Field()
   @Trimmed()
   @Filled()
   @OneLine()
   name!: string & MaxLength<80>
 
   // Unlike Format<'email'>, this rule takes international addresses.
-  @Field()
   @Trimmed()
   @IsEmail({}, { message: 'must be an email address' })
   @OneLine()
   email!: string
 
-  @Field()
   @Trimmed()
   @OneLine()
   city: string & MaxLength<80> = ''
@@ -76,7 +71,6 @@ export class OwnerForm {
   @Field()
   reminders = true
 
-  @Field()
   @ArrayMaxSize(MAX_PETS, { message: 'must be at most $constraint1' })
   pets: PetForm[] = []
 
@@ -96,7 +90,6 @@ export class OwnerForm {
 
 export class OwnerSearch {
   /** Part of an owner's name or city, or of a pet's name. */
-  @Field()
   @Trimmed()
   @OneLine()
   q: string & MaxLength<80> = ''

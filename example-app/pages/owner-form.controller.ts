@@ -31,7 +31,9 @@ const rowsOf = ({ pets }: OwnerForm) => [...pets.keys()]
 export class OwnerFormController {
   constructor(private readonly clinic: Clinic) {}
 
-  /** Runs before each handler below. `revision` is that of the owner as the visitor first saw it. */
+  /**
+   * Runs before each handler below. `revision` is that of the owner as the visitor first saw it.
+   */
   @ModelAttribute()
   prepare(model: Model, @PathVariable() owner?: Owner, revision?: string) {
     model.addAttribute('owner', owner).addAttribute('revision', revision ?? owner?.revision())

@@ -1,4 +1,5 @@
-// Drives the example app in real Chromium. With SCREENSHOTS=<folder>, it also saves a picture of each page.
+// Drives the example app in real Chromium. With SCREENSHOTS=<folder>, it also saves a picture of
+// each page.
 import { existsSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { chromium, type Page } from 'playwright-core'
@@ -24,7 +25,10 @@ const browser = await chromium.launch({
 })
 tap.teardown(() => browser.close())
 
-/** A new visitor to a new clinic. The test fails if a script throws, or if the content security policy blocks anything. */
+/**
+ * A new visitor to a new clinic. The test fails if a script throws, or if the content security
+ * policy blocks anything.
+ */
 async function visit(t: Test, path: string): Promise<Page> {
   t.setTimeout(120_000)
   const baseURL = await listen(await openClinic(t))
@@ -142,7 +146,8 @@ tap.test('uploading a photo', async (t) => {
   const page = await visit(t, '/owners/1')
   const file = join(t.testdir(), 'photo.png')
   async function upload(content: Buffer) {
-    // Playwright is slow to pass a large buffer to the page, while a file is read by the browser itself.
+    // Playwright is slow to pass a large buffer to the page, while a file is read by the browser
+    // itself.
     writeFileSync(file, content)
     await page.getByLabel('Photo').first().setInputFiles(file)
     await press(page, 'Upload')
