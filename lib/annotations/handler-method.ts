@@ -5,7 +5,7 @@ import { find, findAll, has, isBuiltIn, isKind, type Records } from '../reflecti
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
 import { declaredType, isWholeType } from '../types/from/metadata.js'
-import { TypeGraph } from '../types/graph.js'
+import type { TypeGraph } from '../types/graph.js'
 import type { Doc, TypeNode } from '../types/node.js'
 import type { ParameterSignature, ResultSignature } from '../types/signatures.js'
 import type { Method, Recorded } from '../reflection/records.js'
@@ -67,7 +67,10 @@ function declaredTypeOf(facts: ParameterFacts): ValueType | undefined {
   return declaredType(facts.emittedType, initial ?? undefined)
 }
 
-/** A parameter of a handler, as a resolver sees it at start-up. */
+/**
+ * A parameter of a handler, as a resolver sees it at start-up.
+ * @example supportsParameter: (parameter) => parameter.hasAnnotation(CurrentTenant)
+ */
 export class MethodParameter {
   /** The position, from 0. */
   readonly index: number
@@ -134,7 +137,10 @@ export class MethodParameter {
   }
 }
 
-/** A controller's method, or a function given to `route`. */
+/**
+ * A controller's method, or a function given to `route`.
+ * @example preHandle: ({ handler, request }) => handler.hasAnnotation(Public) || isSignedIn(request)
+ */
 export class HandlerMethod {
   /** The controller or advice; absent for a function. */
   readonly controller: object | undefined
@@ -150,8 +156,8 @@ export class HandlerMethod {
   pathVariables: ReadonlySet<string> | undefined
 
   /** @internal */
-  constructor(facts: Omit<MethodFacts, 'graph'> & Partial<MethodFacts>) {
-    this.facts = { graph: new TypeGraph(), ...facts }
+  constructor(facts: MethodFacts) {
+    this.facts = facts
     this.controller = facts.controller
     this.name = facts.name
     this.writesBody =

@@ -105,11 +105,14 @@ async function entriesOf({ controllers, scan }: ControllerOptions): Promise<unkn
 
 async function readingSettingsOf(
   { types, parameterNames }: ControllerOptions,
+  app: FastifyInstance,
   classes: readonly Class[],
   doubts: Doubts
 ): Promise<ReadingSettings> {
   const readsNames = parameterNames !== false
-  const described = types && (await describedControllers(types, classes, readsNames, doubts))
+  const { pluginTimeout = 0 } = app.initialConfig
+  const described =
+    types && (await describedControllers(types, classes, { readsNames, pluginTimeout }, doubts))
   return { readsNames, described, graph: described?.graph ?? new TypeGraph() }
 }
 
@@ -122,7 +125,7 @@ export async function loadControllers(
   const entries = await entriesOf(options)
   const types = entries.map(controllerClassOf)
   await Promise.all([checkTransformerStores(), checkValidatorStore()])
-  const settings = await readingSettingsOf(options, types, doubts)
+  const settings = await readingSettingsOf(options, app, types, doubts)
 
   const classes: ControllerClass[] = []
   for (const [index, type] of types.entries()) {

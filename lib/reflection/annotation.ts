@@ -39,6 +39,7 @@ export type AnnotationKind<T> = ((value: T) => Annotation & MethodAnnotation & C
 
 /** A decorator, as the key to the `T` that it records. */
 export interface Records<T> {
+  /** The annotation's name, for messages. */
   readonly name: string
   readonly [holds]?: T
 }

@@ -132,7 +132,7 @@ export function planSingleValue(
   const fallback = defaultMaker(options.defaultValue, node, parameter, binders, settings)
   const takesResult =
     source.hasPaths === true &&
-    isObjectType(node, binders.converters) &&
+    (source.source === 'part' || isObjectType(node, binders.converters)) &&
     isFollowedByResult(parameter)
   const take = takesResult
     ? resultTaker(parameter, (context) => sourceOf(source.source, context, name))

@@ -105,9 +105,9 @@ function moduleIn(option: SourceTypes): TypesModule {
 export async function describedControllers(
   option: SourceTypes,
   registered: readonly Class[],
-  readsNames: boolean,
+  { readsNames, pluginTimeout }: { readsNames: boolean; pluginTimeout: number },
   doubts: Doubts
 ): Promise<DescribedControllers> {
-  const descriptions = await currentDescriptions(moduleIn(option), registered)
+  const descriptions = await currentDescriptions(moduleIn(option), registered, pluginTimeout)
   return new DescribedControllers(descriptions, readsNames, doubts)
 }

@@ -117,7 +117,8 @@ function undescribed({ controllers }: Descriptions, registered: readonly Class[]
  */
 export async function currentDescriptions(
   module: TypesModule,
-  registered: readonly Class[]
+  registered: readonly Class[],
+  pluginTimeout: number
 ): Promise<Descriptions> {
   const { origin } = module
   const moduleFile = typeScriptFileOf(origin)
@@ -139,7 +140,7 @@ export async function currentDescriptions(
   if (known && undescribed(known, registered).every((name) => sought.includes(name))) return known
 
   try {
-    const reading = await runCommand(moduleFile, origin)
+    const reading = await runCommand(moduleFile, origin, pluginTimeout)
     const descriptions = await withClasses(reading, origin, moduleFile)
     const missing = new Set([...sought, ...undescribed(descriptions, registered)])
     cache.write({ reading, undescribed: [...missing] })

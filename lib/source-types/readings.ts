@@ -5,8 +5,18 @@ import { dirname, join, resolve } from 'node:path'
 import { threadId } from 'node:worker_threads'
 import { fingerprintOf, type Reading, type Sources } from './module-format.js'
 
+/** The rest of the registration needs time too. Zero means no limit. */
+function timeAllowed(pluginTimeout: number): number {
+  if (pluginTimeout === 0) return 0
+  return Math.max(1, Math.floor(pluginTimeout * 0.9) - 1000)
+}
+
 /** Reads the sources in a process of its own, so that no compiler stays in the app's memory. */
-export function runCommand(moduleFile: string, { project, files = [] }: Sources): Promise<Reading> {
+export function runCommand(
+  moduleFile: string,
+  { project, files = [] }: Sources,
+  pluginTimeout: number
+): Promise<Reading> {
   const folder = dirname(moduleFile)
   const manifest = createRequire(moduleFile).resolve('fastify-web-mvc/package.json')
   const args = [
@@ -16,8 +26,12 @@ export function runCommand(moduleFile: string, { project, files = [] }: Sources)
     ...files.map((file) => resolve(folder, file)).filter((file) => existsSync(file))
   ]
   return new Promise<string>((succeed, fail) => {
-    execFile(process.execPath, args, { maxBuffer: Infinity }, (error, stdout, stderr) => {
-      if (error) fail(new Error(stderr.trim() || error.message))
+    // Fastify's own error for a slow plugin names no cause, so this one comes just before it.
+    const options = { maxBuffer: Infinity, timeout: timeAllowed(pluginTimeout) }
+    const tooSlow = `it takes longer than Fastify's option pluginTimeout allows (${pluginTimeout} ms). Raise that in development`
+    execFile(process.execPath, args, options, (error, stdout, stderr) => {
+      if (error?.killed) fail(new Error(tooSlow))
+      else if (error) fail(new Error(stderr.trim() || error.message))
       else succeed(stdout)
     })
     // What NODE_OPTIONS preloads may print lines of its own.

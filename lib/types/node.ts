@@ -123,6 +123,8 @@ export interface SchemaNode extends NodeTraits {
   readonly outline: TypeNode
   /** Whether a function of the application's stands in front, as with `z.preprocess`. */
   readonly takesTextAsSent: boolean
+  /** Where such a function stands anywhere in it: the outline of what is behind the functions. */
+  readonly innerOutline: TypeNode | undefined
 }
 
 /** A type with no structure to read, such as Buffer. Only a converter or a resolver makes one. */

@@ -9,7 +9,10 @@ type Resolve = (nodeOf: (type: ValueType) => TypeNode) => TypeNode
 
 declare const describes: unique symbol
 
-/** A type made by `t`, whose values are a `T`. */
+/**
+ * A type made by `t`, whose values are a `T`.
+ * @example const ids: TypeDescriptor<number[]> = t.list(t.integer)
+ */
 export class TypeDescriptor<T = unknown> {
   declare readonly [describes]: T
   /** Which function of `t` made it. */

@@ -6,10 +6,11 @@ import { projectPath } from '../support/app.js'
 import { pages, readPage } from './pages.js'
 
 // The catalogue is no export of the package.
-const { STARTUP_ERRORS, REQUEST_ERRORS } = (await import(
+const { STARTUP_ERRORS, REQUEST_ERRORS, WARNINGS } = (await import(
   pathToFileURL(projectPath('dist/errors.js')).href
 )) as {
   STARTUP_ERRORS: Record<string, string>
+  WARNINGS: Record<string, string>
   REQUEST_ERRORS: Record<string, [status: number, meaning: string]>
 }
 
@@ -31,6 +32,10 @@ await tap.test('the error page equals the catalogue', async (t) => {
     Object.entries(STARTUP_ERRORS).map(([code, meaning]) => [`\`${code}\``, meaning])
   )
   t.strictSame(
+    tableUnder('docs/errors.md', 'Warning codes'),
+    Object.entries(WARNINGS).map(([code, meaning]) => [`\`${code}\``, meaning])
+  )
+  t.strictSame(
     tableUnder('docs/errors.md', 'Request codes'),
     Object.entries(REQUEST_ERRORS).map(([code, [status, meaning]]) => [
       `\`${code}\``,
@@ -44,7 +49,7 @@ await tap.test('every code that a page names is in the catalogue', async (t) => 
   t.strictSame(
     manual
       .match(/FST_MVC_[A-Z_]+/g)!
-      .filter((code) => !(code in STARTUP_ERRORS) && !(code in REQUEST_ERRORS)),
+      .filter((code) => ![STARTUP_ERRORS, REQUEST_ERRORS, WARNINGS].some((codes) => code in codes)),
     []
   )
 })

@@ -28,7 +28,7 @@ const app = (declarations: string, more = '') => `
   ${declarations}
   @RestController() export class Pets { @GetMapping('/') find(search: Search) { return search } }
   if (process.argv[2]) process.env.NODE_ENV = process.argv[2]
-  const app = Fastify()
+  const app = Fastify({ pluginTimeout: Number(process.argv[3] ?? 0) })
   await app.register(mvc, { types, controllers: [Pets, ${more}] })
   console.log((await app.inject(${more ? "'/more?page=3'" : "'/?page=1&size=2'"})).body)`
 
@@ -70,6 +70,10 @@ tap.test('an edit is read once, and never in production', slow, async (test) => 
   const stale = { status: 1, stderr: /\.\/app\.ts has changed[^]*npx fastify-web-mvc types/ }
   test.match(await withoutCompiler(start), stale, 'without a compiler')
   test.match(await start('production'), stale, 'in production')
+  test.match(await start('test', '1200'), {
+    status: 1,
+    stderr: /pluginTimeout[^]*npx fastify-web-mvc types/
+  })
   const fresh = { stdout: '{"page":1,"size":2}\n', stderr: '' }
   test.has(await start(), fresh)
   test.has(await withoutCompiler(start), fresh, 'the next start')

@@ -1,6 +1,5 @@
 import { valueCheck } from '../../conversion/constraints.js'
 import { mismatch, Rejection } from '../../conversion/issue.js'
-import { applySchema } from '../../conversion/schemas.js'
 import { then } from '../../eventually.js'
 import type { ObjectModel, ObjectNode, OpaqueNode, TypeNode } from '../../types/node.js'
 import { classOfNode, InputSearch } from '../../types/traits.js'
@@ -12,6 +11,7 @@ import { convertedReader, unreadable } from './converted.js'
 import { listReader, tupleReader } from './lists.js'
 import { mapReader } from './maps.js'
 import { objectReader, planFill } from './objects.js'
+import { schemaReader } from './schemas.js'
 import type { Planner, ReaderFamily, Syntax } from './syntax.js'
 import { unionReader } from './unions.js'
 
@@ -86,14 +86,8 @@ export class Readers<Input> implements Planner<Input> {
       case 'object':
       case 'opaque':
         return this.#instanceReader(node)
-      case 'schema': {
-        const prepare = syntax.schemaInput(node)
-        return {
-          suspends: true,
-          read: (input, run, depth) =>
-            then(prepare(input, run, depth), (data) => applySchema(node.schema, data))
-        }
-      }
+      case 'schema':
+        return schemaReader(node, syntax)
       case 'unknown':
         return {
           suspends: false,

@@ -2,7 +2,7 @@ import { refusesBlank } from '../../conversion/constraints.js'
 import { asTree, firstOf, TextTree, type SentText } from '../../conversion/text-tree.js'
 import type { InputField, TypeNode } from '../../types/node.js'
 import { isFormatRule } from '../../types/rule-kinds.js'
-import { isConstraint, type Rule } from '../../types/rule.js'
+import { isCondition, isConstraint, isOptionalMark, type Rule } from '../../types/rule.js'
 import { alternativesOf, isScalar } from '../../types/traits.js'
 import type { CLEARED } from '../binding-run.js'
 import type { InitialValues } from '../initial-values.js'
@@ -74,6 +74,8 @@ export function withBlankAsAbsent(
   reader: Reader<SentText>
 ): Reader<SentText> {
   const { type, rules, isOptional, initial } = field
+  // A condition such as `value !== ''` is the application's own word on blank text.
+  if (rules.some(isCondition) && !rules.some(isOptionalMark)) return reader
   const isRefused =
     isOptional || initial !== undefined || type.isNullable ? blankTest(type, rules) : undefined
   if (!isRefused) return reader

@@ -150,7 +150,7 @@ export class TextSyntax implements Syntax<SentText> {
       suspends: false,
       readQuickly: isScalar(node, 'string') ? readText : hasTwins ? undefined : readOther,
       read: (input) =>
-        takesBare && input instanceof TextTree && input.isBare
+        takesBare && input instanceof TextTree && input.isBare && !input.isList
           ? true
           : convertLeaf(node, this.valueOf(input))
     }

@@ -196,11 +196,18 @@ function outlineOf(schema: StandardSchemaV1, described: Dictionary): TypeNode {
 export function schemaNode(schema: StandardSchemaV1): SchemaNode {
   const described = once(() => toJsonSchema(schema, 'input', { override: markPreprocessed }))
   const outline = once(() => outlineOf(schema, described()))
+  const innerOutline = once(() => {
+    const isPreprocessed = JSON.stringify(described()).includes(`"${AS_SENT}"`)
+    return isPreprocessed ? outlineOf(schema, toJsonSchema(schema, 'input')) : undefined
+  })
   return {
     kind: 'schema',
     schema,
     get outline() {
       return outline()
+    },
+    get innerOutline() {
+      return innerOutline()
     },
     get takesTextAsSent() {
       return Boolean(described()[AS_SENT])

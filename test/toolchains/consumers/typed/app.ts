@@ -13,7 +13,7 @@ const order = {
 
 /** The body of each answer, or its status where that is 400. */
 export async function answers(): Promise<Record<string, unknown>> {
-  const app = Fastify()
+  const app = Fastify({ pluginTimeout: 100_000 })
   await app.register(mvc, { controllers: [Shops], types, strict: true })
   async function ask(url: string, payload?: object): Promise<unknown> {
     const response = await app.inject({ url, payload, method: payload ? 'POST' : 'GET' })
