@@ -32,6 +32,10 @@ const Holder = z.object({
 })
 
 const MaybeCount = z.preprocess((text) => (text === '' ? undefined : text), z.number().optional())
+const Hex = z.preprocess(
+  (text) => (typeof text === 'string' ? parseInt(text, 16) : text),
+  z.number().max(20)
+)
 const Counts = z.preprocess((sent) => (Array.isArray(sent) ? sent : [sent]), z.array(z.number()))
 
 const WITHOUT_JSON_SCHEMA = {
@@ -60,6 +64,7 @@ const probes = await probesOf(tap, {
   path: { path: '/{size}', parameters: [PathVariable('size', Length)] },
   maybeCount: [RequestParam('count', MaybeCount)],
   tally: [ModelAttribute({ name: 'tally', type: z.object({ count: MaybeCount, counts: Counts }) })],
+  mixed: [ModelAttribute({ name: 'mixed', type: z.object({ count: MaybeCount, hex: Hex }) })],
   words: [RequestParam('words', Words)],
   parsed: [RequestParam('data', Parsed)],
   items: [RequestParam('sizes', z.array(Length))],
@@ -105,6 +110,11 @@ await tap.test('text that z.preprocess hands on unchanged is still converted', a
   await probes.maybeCount.givesFromText(test, 'count=', undefined)
   await probes.maybeCount.givesFromText(test, 'count=x', refused('count:invalid_type'))
   await probes.tally.givesFromText(test, 'count=1&counts=2', { count: 1, counts: [2] })
+})
+
+await tap.test('text that z.preprocess has read is never read in another way', async (test) => {
+  await probes.mixed.givesFromText(test, 'count=1&hex=10', { count: 1, hex: 16 })
+  await probes.mixed.givesFromText(test, 'count=1&hex=20', refused('hex:too_big'))
 })
 
 await tap.test('an object schema that offers no JSON Schema binds from text', async (test) => {
