@@ -1,37 +1,58 @@
-import { Rejection } from '../../conversion/issue.js'
+import { indexStep, nameStep, Rejection, type Issue } from '../../conversion/issue.js'
 import { applySchema } from '../../conversion/schemas.js'
 import { then } from '../../eventually.js'
 import type { SchemaNode } from '../../types/node.js'
-import type { Read, Reader } from '../reader.js'
+import { isPlainObject, objectOf } from '../../values.js'
+import type { Reader } from '../reader.js'
 import type { Syntax } from './syntax.js'
 
-function judging<Input>(node: SchemaNode, syntax: Syntax<Input>): Read<Input> {
-  const prepare = syntax.schemaInput(node)
-  return (input, run, depth) =>
-    then(prepare(input, run, depth), (data) => applySchema(node.schema, data))
+/** The codes with which a schema refuses text where it wants another kind of value. */
+const WRONG_KIND = new Set(['invalid_type', 'invalid_value', 'invalid_union', 'required'])
+
+const isWithin = ({ path }: Issue, outer: string): boolean =>
+  path === outer || path.startsWith(`${outer}.`) || path.startsWith(`${outer}[`)
+
+/** The data as it was sent, with converted values in just those places that have an issue. */
+function mended(sent: unknown, converted: unknown, issues: readonly Issue[], path = ''): unknown {
+  const own = issues.filter((issue) => isWithin(issue, path))
+  if (own.length === 0) return sent
+  if (Array.isArray(sent) && Array.isArray(converted) && sent.length === converted.length) {
+    return sent.map((item, index) => mended(item, converted[index], own, path + indexStep(index)))
+  }
+  if (!isPlainObject(sent) || !isPlainObject(converted)) return converted
+  return objectOf(
+    Object.entries(sent).map(([key, value]) => [
+      key,
+      mended(value, converted[key], own, path + nameStep(key))
+    ])
+  )
 }
 
-/** A refusal, and not a throw. */
-const isRefusal = (result: unknown): boolean =>
-  result instanceof Rejection && !result.issues.some(({ thrown }) => thrown)
-
 /**
- * A function in front of a schema gets the text as it was sent. It may leave the converting to us, so
- * what is then refused is tried once more, converted for the schema behind the function.
+ * A function in front of a schema gets text as it was sent. Many hand most text on unchanged, and
+ * so what the schema then refuses for its kind is converted, and offered once more.
  */
 export function schemaReader<Input>(node: SchemaNode, syntax: Syntax<Input>): Reader<Input> {
-  const readAsSent = judging(node, syntax)
+  const prepare = syntax.schemaInput(node)
   const outline = syntax.isText ? node.innerOutline : undefined
-  if (!outline) return { suspends: true, read: readAsSent }
-  const readConverted = judging({ ...node, outline, takesTextAsSent: false }, syntax)
-  return {
-    suspends: true,
-    read: (...args) =>
-      then(readAsSent(...args), (first) => {
-        if (!isRefusal(first)) return first
-        return then(readConverted(...args), (second) =>
-          second instanceof Rejection ? first : second
+  const convert = outline && syntax.schemaInput({ ...node, outline, takesTextAsSent: false })
+
+  const read: Reader<Input>['read'] = (input, run, depth) =>
+    then(prepare(input, run, depth), (sent) =>
+      then(applySchema(node.schema, sent), (first) => {
+        if (!convert || !(first instanceof Rejection)) return first
+        const issues = first.issues.filter(({ code }) => WRONG_KIND.has(code))
+        if (issues.length === 0) return first
+        const second = then(convert(input, run, depth), (converted) =>
+          applySchema(node.schema, mended(sent, converted, issues))
         )
+        // A function that was written for text may throw at anything else.
+        return then(second, (result) => (hasThrown(result) ? first : result))
       })
-  }
+    )
+  return { suspends: true, read }
+}
+
+function hasThrown(result: unknown): boolean {
+  return result instanceof Rejection && result.issues.some(({ thrown }) => thrown)
 }
