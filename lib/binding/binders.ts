@@ -1,29 +1,26 @@
 import type { Converters } from '../conversion/converters.js'
 import { UNNAMED, type Audience, type Subject } from '../conversion/field-errors.js'
-import type { Issue } from '../conversion/issue.js'
 import { asTree, firstOf, type SentText, type TextTree } from '../conversion/text-tree.js'
 import type { Doubts } from '../doubts.js'
-import { StartupError } from '../errors.js'
-import { adopt, mapInOrder, then, type Eventually } from '../eventually.js'
+import type { Eventually } from '../eventually.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
-import { InputSearch, isScalar } from '../types/traits.js'
+import { isScalar, partsOf, type InputSearch } from '../types/traits.js'
 import { cached, isObject, type Dictionary } from '../values.js'
-import { BindingResult, sentValue, type BoundType } from './binding-result.js'
-import { BindingRun, REJECTED, type RunSettings } from './binding-run.js'
+import { BindingResult, type BoundType } from './binding-result.js'
+import { BindingRun, type RunSettings } from './binding-run.js'
 import { FieldFilter } from './field-filter.js'
-import { keysOfField } from './field-patterns.js'
+import { finisher, type Finish } from './finisher.js'
 import { FormPaths, type FormValues } from './form-paths.js'
-import { pathText } from './paths.js'
+import type { Occasion, Requester } from './occasion.js'
 import { Family, FORM_STYLE, PLAIN_STYLE } from './read/family.js'
 import { SchemaInput, type TextStyle } from './read/schema-input.js'
 import type { Planner } from './read/syntax.js'
 import { withBlankAsAbsent } from './read/text-slots.js'
 import type { Reader } from './reader.js'
+import { requiredFields } from './required-fields.js'
+import { uploadSearch } from './upload-search.js'
 import { WebDataBinder, type BinderRules } from './web-data-binder.js'
-
-/** The request that a value is bound for. Binding hands it on, and knows nothing of it. */
-export type Requester = object
 
 export interface BinderSettings extends RunSettings {
   readonly doubts?: Doubts
@@ -45,19 +42,6 @@ export interface TextOptions extends BinderOptions {
   readonly hasDefault?: boolean
 }
 
-/** How one request is bound. */
-export interface Occasion {
-  readonly requester?: Requester
-  /** What a form is bound onto. */
-  readonly existing?: unknown
-  /** Gives the text that JSON was parsed from. */
-  readonly readText?: () => string
-  /** What the value is called, where that differs from one value to the next. */
-  readonly subject?: Subject
-  /** Set for a request that has failed already. */
-  readonly skipsConverters?: boolean
-}
-
 export type Binder<Input> = (input: Input, occasion: Occasion) => Eventually<BindingResult>
 
 /** Binds one value. `readQuickly` gives the value for text that is plainly right, and else undefined. */
@@ -65,29 +49,7 @@ export interface TextBinder<Input> extends Pick<Reader<SentText>, 'readQuickly'>
   readonly bind: Binder<Input>
 }
 
-type Finish = (
-  input: unknown,
-  run: BindingRun,
-  reported: number,
-  read: unknown,
-  occasion: Occasion
-) => Eventually<BindingResult>
-
 const NO_RULES = new WebDataBinder().rules
-
-const isBlankItem = (value: unknown): boolean =>
-  value === undefined || value === null || (typeof value === 'string' && value.trim() === '')
-const isBlank = (value: unknown): boolean =>
-  Array.isArray(value) ? value.every(isBlankItem) : isBlankItem(value)
-
-/** A field that the binder has reported before reading has that one error. */
-function withoutEchoes(issues: readonly Issue[], reported: number): readonly Issue[] {
-  if (reported === 0) return issues
-  const paths = new Set(issues.slice(0, reported).map(({ path }) => path))
-  return issues.filter(
-    ({ path, thrown }, index) => index < reported || thrown?.isServerFault || !paths.has(path)
-  )
-}
 
 /** Makes binders. All that one factory makes share their plans, so each type is planned once. */
 export class Binders {
@@ -101,10 +63,7 @@ export class Binders {
     private readonly families = new Map<string, Family>()
   ) {
     this.#filter = new FieldFilter(rules, converters)
-    this.#uploads = new InputSearch(
-      (node) => this.#takesUploads(node),
-      (node) => converters.readsFields(node)
-    )
+    this.#uploads = uploadSearch(converters)
   }
 
   /** Binders that follow what `@InitBinder` methods have set. */
@@ -209,9 +168,11 @@ export class Binders {
 
   /** The rules about fields are for objects. Any other value has only the converters. */
   #forNamed(node: TypeNode): Binders {
-    const hasFields =
-      this.rules === NO_RULES ||
-      (this.converters.readsFields(node) && !this.converters.makesFromText(node))
+    const { converters } = this
+    const isFilled = (part: TypeNode): boolean =>
+      converters.readsFields(part) && !converters.makesFromText(part)
+    const parts = node.kind === 'object' ? [node] : partsOf(node)
+    const hasFields = this.rules === NO_RULES || parts.some(isFilled)
     return hasFields ? this : new Binders(this.converters, this.settings, NO_RULES, this.families)
   }
 
@@ -234,7 +195,7 @@ export class Binders {
       ? withBlankAsAbsent({ type: node, rules: [], isOptional, initial: undefined }, own)
       : own
     const { read, readQuickly } = planner.syntax.inSlot(node, asField)
-    const required = this.#requiredFields(node)
+    const required = requiredFields(node, this.rules.required, this.#filter.paths)
     const finish = this.#finisher(node, options)
     const takesOne = node.kind !== 'list' && node.kind !== 'schema'
     const isLeftToDefault = ({ value, children, isBare, isList }: TextTree): boolean => {
@@ -267,7 +228,7 @@ export class Binders {
     const { read } = planner.for(node)
     const filter = this.#filter
     const key = options.subject?.name || undefined
-    const required = this.#requiredFields(node)
+    const required = requiredFields(node, this.rules.required, this.#filter.paths)
     const finish = this.#finisher(node, options)
     return (parsed, occasion) => {
       const run = this.#start(occasion)
@@ -301,88 +262,14 @@ export class Binders {
     )
   }
 
-  #takesUploads(node: TypeNode): boolean {
-    if (node.kind === 'schema') return this.#uploads.finds(node.outline)
-    if (node.kind === 'unknown' || isScalar(node, 'file')) return true
-    if (
-      this.converters
-        .to(node)
-        .some(({ from }) => from && (from.kind === 'unknown' || isScalar(from, 'file')))
-    )
-      return true
-    // A @Transform gets whatever was sent.
-    return (
-      node.kind === 'object' &&
-      this.converters.readsFields(node) &&
-      [...node.model.input().fields.values()].some(
-        ({ transforms, type }) =>
-          transforms.length > 0 && (type.kind === 'object' || type.kind === 'opaque')
-      )
-    )
-  }
-
-  /** Reports the binder's required fields that are blank, and gives their keys. */
-  #requiredFields(
-    node: TypeNode
-  ): ((input: unknown, run: BindingRun) => (readonly string[])[]) | undefined {
-    if (this.rules.required.length === 0) return undefined
-    const fields = this.rules.required.map((field) => {
-      const steps = this.#filter.paths.stepsInto(node, keysOfField(field))
-      if (!steps) {
-        throw new StartupError(
-          'FST_MVC_INVALID_PATTERN',
-          `the binder requires "${field}", which is not a declared field. Declare it, or name the object in @InitBinder('name')`
-        )
-      }
-      return { keys: steps.map(({ key }) => key), path: pathText(steps) }
-    })
-    return (input, run) =>
-      fields
-        .filter(({ keys }) => isBlank(sentValue(input, keys)))
-        .map(({ keys, path }) => {
-          run.report({ path, code: 'required', params: {}, value: sentValue(input, keys) })
-          return keys
-        })
-  }
-
   #audienceFor(requester: Requester | undefined): (() => Audience | undefined) | undefined {
     return requester && (() => this.settings.audienceOf?.(requester))
   }
 
-  /** What follows reading: validation, then the binder's validators. */
   #finisher(node: TypeNode, { groups, subject = UNNAMED }: BinderOptions): Finish {
     const check = this.#familyFor(groups).checks.for(node)?.check
     const validators = groups === false ? [] : this.rules.validators
     const type: BoundType = { node, paths: this.#filter.paths, subject }
-
-    const conclude: Finish = (input, run, reported, target, occasion) => {
-      const { requester } = occasion
-      const bound = occasion.subject ? { ...type, subject: occasion.subject } : type
-      const result = BindingResult.of(
-        bound,
-        input,
-        target,
-        withoutEchoes(run.issues, reported),
-        this.#audienceFor(requester)
-      )
-      if (validators.length === 0 || target === undefined || run.skipsConverters) return result
-      return then(
-        mapInOrder(validators, (validate) => adopt(validate(target, result))),
-        () => result
-      )
-    }
-
-    return function finish(input, run, reported, read, occasion): Eventually<BindingResult> {
-      if (read instanceof Promise)
-        return read.then((value) => finish(input, run, reported, value, occasion))
-      const settled = run.settle(read, run.issues.length, '')
-      const target = settled === REJECTED ? undefined : settled
-      if (occasion.skipsConverters && settled === REJECTED && run.issues.length === 0)
-        return BindingResult.skipped()
-      const checked = target === undefined || run.skipsConverters ? undefined : check?.(target, run)
-      if (checked instanceof Promise)
-        return checked.then(() => conclude(input, run, reported, target, occasion))
-      return conclude(input, run, reported, target, occasion)
-    }
+    return finisher(type, check, validators, (requester) => this.#audienceFor(requester))
   }
 }

@@ -1,4 +1,5 @@
-import type { BinderOptions, Binders, Occasion } from '../binding/binders.js'
+import type { BinderOptions, Binders } from '../binding/binders.js'
+import type { Occasion } from '../binding/occasion.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { decodeText } from '../charset.js'
 import { TypeMismatchError } from '../conversion/input-errors.js'
