@@ -3,6 +3,7 @@ import type { Keyword } from '../../types/from/typescript-data.js'
 import { flag, noted, unfit, type Described } from './described.js'
 import type { Describe, Project } from './project.js'
 import { decoratedMembersOf } from './source-classes.js'
+import { identifierOf } from './syntax.js'
 
 const SCALARS = new Map<string | undefined, Keyword>([
   ['Date', 'date'],
@@ -65,6 +66,39 @@ function tupleOf(project: Project, type: ts.Type, usedAt: ts.Node, describe: Des
   )
 }
 
+/** A member by which each of these is known after a mapped type has copied it. */
+const TELLING_MEMBERS = new Map([
+  ['toFixed', 'Number'],
+  ['charAt', 'String'],
+  ['getTime', 'Date'],
+  ['searchParams', 'URL'],
+  ['join', 'Array']
+])
+
+/**
+ * A `DeepReadonly` or `DeepPartial` takes a Date, an `Int` or a constrained list for an object, and
+ * maps its methods. The value is still of the first kind.
+ */
+function mappedBuiltIn(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const { compiler, facts, files } = project
+  const nameBehind = (member: ts.Symbol): string | undefined => {
+    const name = TELLING_MEMBERS.get(member.name)
+    if (name === undefined || files.ownerOfSymbol(member) !== 'platform') return undefined
+    const [declaration] = compiler.declarationsOf(member)
+    const container = declaration && identifierOf(declaration.parent)
+    return container?.replace(/^Readonly/, '') === name ? name : undefined
+  }
+  const name = facts.propertiesOf(type).map(nameBehind).find(Boolean)
+  if (name !== 'Array') return SCALARS.get(name)
+  const [items] = compiler.indexSignaturesOf(type)
+  return items && { list: describe(items.value, usedAt) }
+}
+
 /** Arrays, tuples, sets, maps and the classes that stand for one value. */
 export function builtInType(
   project: Project,
@@ -78,6 +112,7 @@ export function builtInType(
     return tupleOf(project, type, usedAt, describe)
   }
   if (facts.nameIn('mvc', type) === 'MultipartFile') return 'file'
+  if (facts.hasObjectFlag(type, 'Mapped')) return mappedBuiltIn(project, type, usedAt, describe)
   const name = facts.nameIn('platform', type)
   const argument = (index: number): Described =>
     describe(facts.typeArgumentsOf(type)[index] as ts.Type, usedAt)
@@ -147,9 +182,11 @@ function isOpaque({ compiler, facts, files }: Project, type: ts.Type, symbol: ts
 }
 
 /** The name of Fastify's request or reply, for those and for what extends them. */
-export function fastifyNameOf({ facts }: Project, type: ts.Type): string | undefined {
+export function fastifyNameOf({ compiler, facts }: Project, type: ts.Type): string | undefined {
+  const alias = facts.hasObjectFlag(type, 'Mapped') ? compiler.aliasOf(type) : undefined
+  const beneath = alias?.symbol.name === 'Readonly' ? alias.typeArguments[0] : undefined
   return facts
-    .partsOf(type)
+    .partsOf(beneath ?? type)
     .flatMap((part) => facts.lineageOf(part))
     .map((ancestor) => facts.nameIn('fastify', ancestor))
     .find((name) => name === 'FastifyRequest' || name === 'FastifyReply')

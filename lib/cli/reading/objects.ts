@@ -23,7 +23,7 @@ interface Member {
 }
 
 /** Private names and symbols have such names in the checker. */
-const isUnnamed = ({ name }: ts.Symbol): boolean => /^(?:#|__[@#])/.test(name)
+export const isUnnamed = ({ name }: ts.Symbol): boolean => /^(?:#|__[@#])/.test(name)
 
 function publicMembersOf({ compiler, facts, syntax }: Project, type: ts.Type): Member[] {
   const symbols = facts
@@ -92,7 +92,7 @@ class ObjectReader {
   }
 
   read(): DescribedForm {
-    if (this.#isEmptyLiteral()) return { is: 'unknown' }
+    if (this.project.facts.emptyBracesOf(this.type)) return { is: 'unknown' }
     const members = publicMembersOf(this.project, this.type)
     const data = members.filter((member) => this.#isData(member))
     if (
@@ -113,17 +113,6 @@ class ObjectReader {
     const fault = this.#fault
     const notes = { fault, isClass: this.#class !== undefined }
     return noted(fault && 'properties' in form ? { ...form, unfit: fault.message } : form, notes)
-  }
-
-  /** The type `{}` takes any value. */
-  #isEmptyLiteral(): boolean {
-    const { compiler, facts } = this.project
-    return (
-      facts.hasObjectFlag(this.type, 'Anonymous') &&
-      facts.propertiesOf(this.type).length === 0 &&
-      compiler.symbolOf(this.type)?.name === '__type' &&
-      compiler.indexSignaturesOf(this.type).length === 0
-    )
   }
 
   #isData(member: Member): boolean {

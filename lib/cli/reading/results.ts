@@ -15,7 +15,7 @@ const ASYNC_ITERABLES = [
 ]
 
 /** What a promise or a ResponseEntity holds. */
-function contentOf({ compiler, facts }: Project, type: ts.Type): ts.Type | undefined {
+export function contentOf({ compiler, facts }: Project, type: ts.Type): ts.Type | undefined {
   const isWrapper = (one: ts.Type): boolean =>
     PROMISES.includes(facts.nameIn('platform', one) ?? '') ||
     facts.nameIn('mvc', one) === 'ResponseEntity'

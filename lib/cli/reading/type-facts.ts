@@ -40,6 +40,19 @@ export class TypeFacts {
     )
   }
 
+  /**
+   * Whether it is `{}`, which takes any value, and how it came about. It is inferred for an object
+   * that starts empty and is filled later, as by `reduce`.
+   */
+  emptyBracesOf(type: ts.Type): 'written' | 'inferred' | undefined {
+    if (!this.hasObjectFlag(type, 'Anonymous') || this.propertiesOf(type).length > 0)
+      return undefined
+    const name = this.compiler.symbolOf(type)?.name
+    if (name !== '__type' && name !== '__object') return undefined
+    if (this.compiler.indexSignaturesOf(type).length > 0) return undefined
+    return name === '__type' ? 'written' : 'inferred'
+  }
+
   /** The members of a union; any other type alone. */
   alternativesOf(type: ts.Type): readonly ts.Type[] {
     return this.has(type, 'Union') ? this.compiler.membersOf(type) : [type]

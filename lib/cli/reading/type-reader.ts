@@ -3,6 +3,7 @@ import { formOf } from '../../types/from/typescript-data.js'
 import { constrained, MARK } from './constraints.js'
 import { flag, refined, unfit, type Described, type DescribedForm } from './described.js'
 import { docOf } from './docs.js'
+import { emptyLiteralType } from './empty-literals.js'
 import { builtInType, fastifyNameOf, opaqueType } from './library-types.js'
 import { literalsOf, templatePattern } from './literals.js'
 import { objectType } from './objects.js'
@@ -86,8 +87,8 @@ export class TypeReader {
       consulted.add(usedAt.getSourceFile())
       const body = this.project.facts.has(type, 'Union')
         ? unionType(this.project, compiler.membersOf(type), usedAt, this.describe)
-        : (builtInType(this.project, type, usedAt, this.describe) ??
-          this.#markedType(type, usedAt) ??
+        : (this.#markedType(type, usedAt) ??
+          builtInType(this.project, type, usedAt, this.describe) ??
           objectType(this.project, type, usedAt, this.describe))
       const doc = owner === 'platform' ? undefined : docOf(declaration)
       entry.form ??= { name, ...(doc && { doc }), ...formOf(body) }
@@ -137,9 +138,12 @@ export class TypeReader {
     if (project.facts.isCallable(type)) {
       return unfit('function', 'a request cannot carry a function. Declare the data that is sent')
     }
+    if (project.facts.emptyBracesOf(type) === 'inferred') {
+      return emptyLiteralType(project, type, usedAt, describe)
+    }
     const special =
-      builtInType(project, type, usedAt, describe) ??
       this.#markedType(type, usedAt) ??
+      builtInType(project, type, usedAt, describe) ??
       opaqueType(project, type)
     if (special) return special
     const naming = this.names.namingOf(type)

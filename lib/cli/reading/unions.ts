@@ -93,9 +93,14 @@ export function unionType(
   const rest = isBoolean ? present.filter((type) => !booleans.includes(type)) : present
   const literals = rest.filter((type) => facts.has(type, 'Literal'))
 
+  // One `return {}` must not let everything out of what the other branches return.
+  const describeMember = (type: ts.Type): Described =>
+    present.length > 1 && facts.emptyBracesOf(type) === 'inferred'
+      ? { properties: {} }
+      : describe(type, usedAt)
   const members: Member[] = rest
     .filter((type) => !facts.has(type, 'Literal'))
-    .map((type) => ({ type, data: describe(type, usedAt) }))
+    .map((type) => ({ type, data: describeMember(type) }))
   if (isBoolean) members.push({ type: booleans[0] as ts.Type, data: 'boolean' })
   if (literals[0]) members.push({ type: literals[0], data: literalsOf(project, literals, usedAt) })
   if (members.some(({ data }) => data === 'unknown')) return 'unknown'
