@@ -148,7 +148,7 @@ export class Binders {
       const isText =
         typeof items === 'string' ||
         (isList && Array.isArray(items) && items.every((item) => typeof item === 'string'))
-      if (isText && fromText) return fromText(items as SentText, occasion)
+      if (isText && fromText) return fromText(items, occasion)
       const run = this.#start(occasion)
       const input = isList && !isObject(items) && !this.converters.has(node) ? [items] : items
       return finish(input, run, 0, read(input, run, 0), occasion)

@@ -8,7 +8,7 @@ import { noConverter } from '../binding/conversion-service.js'
 import type { FormValues } from '../binding/form-paths.js'
 import type { InputError } from '../conversion/input-errors.js'
 import type { Issue } from '../conversion/issue.js'
-import type { SentText, TextInput } from '../conversion/text-tree.js'
+import type { TextInput } from '../conversion/text-tree.js'
 import { then, type Eventually } from '../eventually.js'
 import { NOTHING } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -90,7 +90,7 @@ function readingOfName(
       const sent = readQuickly && find(context)
       return sent === undefined ? undefined : readQuickly?.(sent)
     },
-    bind: (context, occasion) => bind(find(context) as SentText, occasion)
+    bind: (context, occasion) => bind(find(context), occasion)
   }
 }
 

@@ -1,16 +1,19 @@
 import {
+  Field,
   ModelAttribute,
   PathVariable,
   RequestBody,
   RequestHeader,
   RequestParam,
-  RequestPart
+  RequestPart,
+  route
 } from 'fastify-web-mvc'
 import tap from 'tap'
 import * as v from 'valibot'
 import { z } from 'zod'
 import * as mini from 'zod/mini'
 import { z as z3 } from 'zod3'
+import { buildApp } from '../support/app.js'
 import { headers, multipart, MULTIPART_TYPE, probesOf, query, refused } from './probe.js'
 
 const given: unknown[] = []
@@ -190,5 +193,24 @@ await tap.test(
       }),
       { title: 'Notes' }
     )
+  }
+)
+
+await tap.test(
+  'an optional value behind a function may be absent, blank or unticked',
+  async (test) => {
+    class Filter {
+      @Field({ type: z.preprocess((text) => text, z.number()), required: false }) size?: number
+      @Field({ type: Counts, required: false }) counts?: number[]
+    }
+    const app = await buildApp(test, {
+      routes: [
+        route.get('/named', [RequestParam('x', { type: Counts, required: false })], (x) => ({ x })),
+        route.get('/object', [Filter], (filter) => filter)
+      ]
+    })
+    test.strictSame((await app.inject('/named')).json(), {})
+    test.strictSame((await app.inject('/object?size=')).json(), {})
+    test.strictSame((await app.inject('/object?_counts=on')).json(), { counts: [] })
   }
 )

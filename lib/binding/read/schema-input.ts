@@ -9,7 +9,7 @@ import {
   type TextValue
 } from '../../conversion/text-tree.js'
 import { MultipartFile } from '../../types/multipart-file.js'
-import { UNKNOWN, type Literal, type TypeNode } from '../../types/node.js'
+import { UNKNOWN, type TypeNode } from '../../types/node.js'
 import { BOOLEAN, NUMBER } from '../../types/scalars.js'
 import { alternativesOf, isScalar } from '../../types/traits.js'
 import { unionOf } from '../../types/union.js'
@@ -71,10 +71,7 @@ function untickedValue(node: TypeNode): unknown {
 
 function fromText(node: TypeNode, value: string, mayBeAbsent: boolean): unknown {
   const text = value.trim()
-  const isMember = has(
-    node,
-    (member) => member.kind === 'literal' && member.values.includes(value as Literal)
-  )
+  const isMember = has(node, (member) => member.kind === 'literal' && member.values.includes(value))
   const isLeftBlank = text === '' && (mayBeAbsent || node.isNullable === true)
   if (
     isMember ||

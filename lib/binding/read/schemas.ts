@@ -21,9 +21,9 @@ function mended(sent: unknown, converted: unknown, issues: readonly Issue[], pat
   }
   if (!isPlainObject(sent) || !isPlainObject(converted)) return converted
   return objectOf(
-    Object.entries(sent).map(([key, value]) => [
+    Object.keys({ ...sent, ...converted }).map((key) => [
       key,
-      mended(value, converted[key], own, path + nameStep(key))
+      mended(sent[key], converted[key], own, path + nameStep(key))
     ])
   )
 }
@@ -37,20 +37,32 @@ export function schemaReader<Input>(node: SchemaNode, syntax: Syntax<Input>): Re
   const outline = syntax.isText ? node.innerOutline : undefined
   const convert = outline && syntax.schemaInput({ ...node, outline, takesTextAsSent: false })
 
+  function judge(data: unknown): unknown {
+    const judged = applySchema(node.schema, data)
+    return data === undefined ? then(judged, asAboutWhole) : judged
+  }
+
   const read: Reader<Input>['read'] = (input, run, depth) =>
     then(prepare(input, run, depth), (sent) =>
-      then(applySchema(node.schema, sent), (first) => {
+      then(judge(sent), (first) => {
         if (!convert || !(first instanceof Rejection)) return first
         const issues = first.issues.filter(({ code }) => WRONG_KIND.has(code))
         if (issues.length === 0) return first
         const second = then(convert(input, run, depth), (converted) =>
-          applySchema(node.schema, mended(sent, converted, issues))
+          judge(mended(sent, converted, issues))
         )
         // A function that was written for text may throw at anything else.
         return then(second, (result) => (hasThrown(result) ? first : result))
       })
     )
   return { suspends: true, read }
+}
+
+/** Where nothing was sent, an issue is about that, whatever a function has made of it. */
+function asAboutWhole(result: unknown): unknown {
+  if (!(result instanceof Rejection)) return result
+  const [first] = result.issues
+  return first && first.path !== '' ? new Rejection([{ ...first, path: '' }]) : result
 }
 
 function hasThrown(result: unknown): boolean {

@@ -238,13 +238,13 @@ export class TextSyntax implements Syntax<SentText> {
   }
 
   #isNoValueFor(
-    { outline }: SchemaNode,
+    { outline, innerOutline = outline }: SchemaNode,
     input: SentText,
     run: BindingRun,
     orEmpty = false
   ): boolean {
     const tree = asTree(input)
     if (blankTextIn(tree) === undefined && !(orEmpty && tree.isEmpty)) return false
-    return new SchemaInput(this.style, run).of(outline, tree, 0) === undefined
+    return new SchemaInput(this.style, run).of(innerOutline, tree, 0) === undefined
   }
 }

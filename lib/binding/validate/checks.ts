@@ -12,7 +12,7 @@ import {
 } from '../../types/node.js'
 import { isConstraint, isNesting, rulesIn, type Groups, type Rule } from '../../types/rule.js'
 import { classOfNode, InputSearch } from '../../types/traits.js'
-import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../../values.js'
+import { classOf, isObject, isPlainObject, type Class } from '../../values.js'
 import { generateCheck, type PropertyPlan } from '../generated/check.js'
 import { generateItemsCheck } from '../generated/items.js'
 import { Plans } from '../plans.js'
@@ -165,7 +165,7 @@ export class Checks {
     const checkRest =
       ofRest && checkMap(ofRest, new Set([...fields.values()].map(({ property }) => property)))
     return checkRest
-      ? (value, run) => then(checkFields(value, run), () => checkRest(value as Dictionary, run))
+      ? (value, run) => then(checkFields(value, run), () => checkRest(value, run))
       : checkFields
   }
 
