@@ -21,8 +21,29 @@ const { types, Derived } = await typed(
   interface Person { id: number }
   const row = { id: 1, hash: 'secret' }
 
+  class Cursor<Row> {
+    constructor(private rows: Row[]) {}
+    async *[Symbol.asyncIterator]() { yield* this.rows }
+  }
+  class Bag<Item> {
+    constructor(private items: Item[]) {}
+    get size() { return this.items.length }
+    [Symbol.iterator]() { return this.items.values() }
+  }
+  interface Feed extends AsyncIterable<Person> { close?(): void }
+
   @RestController()
   export class Derived {
+    @GetMapping('/cursor') cursor() { return new Cursor<Person>([row]) }
+    @GetMapping('/feed') feed(): Feed { return new Cursor([row]) }
+    @GetMapping('/bag') bag() { return { people: new Bag<Person>([row]) } }
+    @GetMapping('/entity') entity(): Readonly<ResponseEntity<Person>> { return ResponseEntity.ok(row) }
+    @GetMapping('/never') never(): { id: number; hash?: never } { return row as Person }
+    @GetMapping({ path: '/events', produces: 'text/event-stream' }) async *events() {
+      yield new ServerSentEvent({ comment: 'alive' })
+      yield new ServerSentEvent({ data: row as Person })
+      yield* new Cursor<Person>([row])
+    }
     @PostMapping('/partial') partial(@RequestBody() visit: DeepPartial<Visit>) { return visit }
     @PostMapping('/readonly') frozen(@RequestBody() visit: DeepReadonly<Visit>) { return visit }
     @GetMapping('/reply') reply(reply: Readonly<FastifyReply>) { return reply.request.url }
@@ -85,4 +106,23 @@ tap.test('an empty object in one branch lets nothing out of the others', async (
     c: person,
     d: [person, {}]
   })
+})
+
+tap.test('an iterable of any kind sends the declared fields of its items', async (test) => {
+  test.equal((await app.inject('/cursor')).body, '{"id":1}\n')
+  test.equal((await app.inject('/feed')).body, '{"id":1}\n')
+  test.strictSame((await app.inject('/bag')).json(), { people: [{ id: 1 }] })
+})
+
+tap.test('a heartbeat does not undo the inferred type of the other events', async (test) => {
+  const data = 'data: {"id":1}\n\n'
+  test.equal((await app.inject('/events')).body, `: alive\n\n${data}${data}`)
+})
+
+tap.test('a type that is made from ResponseEntity has its body', async (test) => {
+  test.strictSame((await app.inject('/entity')).json(), { id: 1 })
+})
+
+tap.test('a field of the type never is not sent', async (test) => {
+  test.strictSame((await app.inject('/never')).json(), { id: 1 })
 })

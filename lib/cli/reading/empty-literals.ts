@@ -8,18 +8,8 @@ import type { Describe, Project } from './project.js'
 import { contentOf } from './results.js'
 import { unionType } from './unions.js'
 
-const isFunction = ({ syntax }: Project, node: ts.Node): boolean =>
-  syntax.is(
-    node,
-    'FunctionDeclaration',
-    'FunctionExpression',
-    'ArrowFunction',
-    'MethodDeclaration',
-    'GetAccessor'
-  )
-
 function functionAround(project: Project, node: ts.Node): ts.Node {
-  const isOutermost = isFunction(project, node) || project.syntax.is(node, 'SourceFile')
+  const isOutermost = project.syntax.isFunction(node) || project.syntax.is(node, 'SourceFile')
   return isOutermost ? node : functionAround(project, node.parent)
 }
 

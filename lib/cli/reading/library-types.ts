@@ -132,7 +132,11 @@ export function builtInType(
     const message = `a request cannot carry an iterator. Declare a list`
     return noted({ list: argument(0) }, { fault: { message } })
   }
-  return SCALARS.get(name) ?? extendedCollection(project, type, usedAt, describe)
+  return (
+    SCALARS.get(name) ??
+    extendedCollection(project, type, usedAt, describe) ??
+    ownCollection(project, type, usedAt, describe)
+  )
 }
 
 /** An interface or class that extends Array, Set or Map. */
@@ -163,6 +167,40 @@ function extendedCollection(
   return noted(
     { ...data, ...(imported && { class: imported }) },
     { isClass: true, fault: { message } }
+  )
+}
+
+const COUNTS = ['size', 'length']
+
+/** An iterable of the project's that has no public data but its count. It is written as its items. */
+function ownCollection(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const { compiler, facts, files, imports, syntax } = project
+  const item = facts.yieldOf(type, 'iterator')
+  const symbol = item && compiler.symbolOf(type)
+  if (!item || !symbol || files.ownerOfSymbol(symbol) !== 'project') return undefined
+  const isPublic = (member: ts.Symbol): boolean =>
+    !/^(?:#|__[@#])/.test(member.name) &&
+    !compiler
+      .declarationsOf(member)
+      .some((node) => syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword'))
+  const { Property, Accessor } = compiler.SymbolFlags
+  const hasData = facts
+    .propertiesOf(type)
+    .filter(({ name, flags }) => flags & (Property | Accessor) && !COUNTS.includes(name))
+    .some(isPublic)
+  const hasOwnForm = facts.propertyOf(type, 'toJSON') ?? decoratedMembersOf(project, type)[0]
+  if (hasData || hasOwnForm) return undefined
+  const isClass = facts.classOf(type) !== undefined
+  const imported = isClass ? imports.find(symbol) : undefined
+  const message = 'a request cannot carry an iterable. Declare a list, or add a converter'
+  return noted(
+    { list: describe(item, usedAt), ...(imported && { class: imported }) },
+    { isClass, fault: { message } }
   )
 }
 

@@ -27,6 +27,11 @@ export class Syntax {
     return this.is(node, 'ClassDeclaration', 'ClassExpression')
   }
 
+  isFunction(node: ts.Node): boolean {
+    const kinds = ['FunctionDeclaration', 'FunctionExpression', 'ArrowFunction'] as const
+    return this.is(node, ...kinds, 'MethodDeclaration', 'GetAccessor')
+  }
+
   hasModifier(node: ts.Node, ...kinds: KindName[]): boolean {
     return modifiersOf(node).some((modifier) => this.is(modifier, ...kinds))
   }

@@ -71,6 +71,15 @@ export class TypeFacts {
     return this.propertiesOf(type).find((property) => property.name === name)
   }
 
+  /** What its own `[Symbol.iterator]` or `[Symbol.asyncIterator]` yields. */
+  yieldOf(type: ts.Type, method: 'iterator' | 'asyncIterator'): ts.Type | undefined {
+    if (!this.has(type, 'Object', 'Intersection')) return undefined
+    const member = this.propertiesOf(type).find(({ name }) => name.startsWith(`__@${method}@`))
+    const iterator = member && this.compiler.callsOf(this.compiler.typesOf([member]))[0]?.returned
+    const isKnown = iterator && this.nameIn('platform', iterator) !== undefined
+    return isKnown ? this.typeArgumentsOf(iterator)[0] : undefined
+  }
+
   declaredTypeOf(symbol: ts.Symbol): ts.Type {
     const { checker } = this.compiler
     return cached(this.#declaredTypes, symbol, () => checker.getDeclaredTypeOfSymbol(symbol))

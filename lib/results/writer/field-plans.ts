@@ -66,10 +66,15 @@ function viewsOf(expectations: readonly Expectation[], own: ObjectModel | undefi
   return [toView(own, 'instance'), ...declared.filter(addsSomething)]
 }
 
+/** As in `password?: never`, which says that the field is not there. */
+const hasNoValue = (node: TypeNode): boolean =>
+  node.kind === 'literal' && node.values.length === 0 && !node.isNullable
+
 function hides(view: View, property: string, groups: readonly string[]): boolean {
   const { fields, hidden } = view.model.output()
   const field = fields.get(property)
-  return field ? !isChosen(field, groups) : hidden.has(property) || view.isExclusive
+  if (!field) return hidden.has(property) || view.isExclusive
+  return !isChosen(field, groups) || (view.by !== 'instance' && hasNoValue(field.type))
 }
 
 /** The types that maps and index signatures give to a key. */
