@@ -1,4 +1,4 @@
-import { escapeRegExp } from '../values.js'
+import { escapeRegExp, isObject } from '../values.js'
 
 // A credential that a client has sent goes neither into an answer nor into a log.
 
@@ -41,6 +41,22 @@ export function withoutValue(words: string, value: unknown, name = ''): string {
     if (isTelling) return text.replaceAll(spelling, HIDDEN)
     return text.replace(new RegExp(`(["'\`])${escapeRegExp(spelling)}\\1`, 'g'), HIDDEN)
   }, words)
+}
+
+/** The search of one value ends here, however much a client has sent. */
+const MAX_SEARCHED = 1000
+
+/** Whether the words quote a credential from anywhere inside an object. */
+export function quotesSecretOf(words: string, value: unknown): boolean {
+  const reached = new Set([value])
+  for (const holder of reached) {
+    if (!isObject(holder) || ArrayBuffer.isView(holder)) continue
+    for (const [name, part] of Object.entries(holder)) {
+      if (isSecretName(name) && withoutValue(words, part, name) !== words) return true
+      if (isObject(part) && reached.size < MAX_SEARCHED) reached.add(part)
+    }
+  }
+  return false
 }
 
 /** An error's name and stack without its message, which may quote any part of the value. */

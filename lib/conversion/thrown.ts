@@ -3,6 +3,7 @@ import { ownStatusOf } from '../errors.js'
 import { recordOf } from '../reflection/records.js'
 import { classOf, isObject, lineage, type Dictionary } from '../values.js'
 import { Rejection } from './issue.js'
+import { quotesSecretOf, withoutMessage } from './secrets.js'
 
 /**
  * What a converter, a `@Transform` or a setter throws to say that a value is wrong. It becomes a field
@@ -65,7 +66,8 @@ export function rejectThrown(value: unknown, error: unknown, failsClosed: boolea
   if (hasStatus) throw error as unknown as Error
   const isServerFault =
     !(error instanceof InvalidValueError) && (failsClosed || isCausedBySystem(error))
-  return new Rejection([
-    { path: '', code: 'typeMismatch', params: {}, value, thrown: { error, isServerFault } }
-  ])
+  const isUnforeseen = error instanceof Error && !(error instanceof InvalidValueError)
+  const isTelling = isUnforeseen && quotesSecretOf(error.message, value)
+  const thrown = { error: isTelling ? withoutMessage(error) : error, isServerFault }
+  return new Rejection([{ path: '', code: 'typeMismatch', params: {}, value, thrown }])
 }

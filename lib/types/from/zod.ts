@@ -3,10 +3,11 @@ import { types } from 'node:util'
 import { cached, isObject, type Dictionary } from '../../values.js'
 
 /*
- * zod starts an async refinement and may then drop its promise: when `~standard.validate` first tries
- * to be synchronous, and when one refinement fails beside another. A rejection would end the process.
- * So each function of the application's in a zod schema is wrapped, to mark its promise as handled.
- * zod still sees the rejection wherever it waits for it.
+ * zod starts an async refinement or transform and may then drop its promise, or one made from it:
+ * when `~standard.validate` first tries to be synchronous, and when one part fails beside another.
+ * A rejection would end the process. So in a schema with functions of the application's, these and
+ * each part's parser are wrapped, to mark their promises as handled. zod still sees a rejection
+ * wherever it waits for it.
  */
 
 type Validate = StandardSchemaV1.Props['validate']
@@ -39,12 +40,28 @@ function watch(holder: unknown, key: string, isAsync: boolean): { isAsync: boole
   return [state]
 }
 
-/** Lazy schemas that build new ones on each call have no end. */
+/** Getters that build new schemas on each call have no end. */
 const MAX_VISITED = 10_000
+
+const watchedLazily = new WeakSet<object>()
+
+/** zod 3 calls a lazy schema's getter for each value, and may get a new schema each time. */
+function watchLazily(definition: Dictionary): void {
+  if (watchedLazily.has(definition)) return
+  watchedLazily.add(definition)
+  const getter = definition.getter as () => object
+  definition.getter = (): object => {
+    const schema = getter()
+    if (!watchedLazily.has(schema)) watchAll(schema)
+    watchedLazily.add(schema)
+    return schema
+  }
+}
 
 function watchAll(schema: object): { isAsync: boolean }[] {
   const states: { isAsync: boolean }[] = []
   const visited = new Set<unknown>([schema])
+  let hasLazyPart = false
   for (const part of visited as Set<Dictionary>) {
     const internals = part._zod as Dictionary | undefined
     const definition = (internals?.def ?? part._def) as Dictionary | undefined
@@ -52,10 +69,23 @@ function watchAll(schema: object): { isAsync: boolean }[] {
       states.push(...watch(internals, 'check', types.isAsyncFunction(definition.fn)))
     for (const key of ['transform', 'refinement'])
       states.push(...watch(definition?.effect ?? definition, key, false))
+    if (definition?.typeName === 'ZodLazy') {
+      watchLazily(definition)
+      hasLazyPart = true
+    }
     if (visited.size > MAX_VISITED) break
-    for (const child of childrenOf(definition ?? part)) if (isObject(child)) visited.add(child)
+    const children =
+      definition?.type === 'lazy' ? [internals?.innerType] : childrenOf(definition ?? part)
+    for (const child of children) if (isObject(child)) visited.add(child)
   }
+  if (states.length > 0 || hasLazyPart) (visited as Set<Dictionary>).forEach(watchParser)
   return states
+}
+
+function watchParser(part: Dictionary): void {
+  watch(part._zod, 'run', false)
+  watch(part._zod, 'parse', false)
+  watch(part, '_parse', false)
 }
 
 /** A default is left unread: it is a getter that calls the application. */
@@ -64,8 +94,7 @@ function childrenOf(holder: Dictionary): unknown[] {
     .filter((key) => key !== 'defaultValue')
     .map((key) => {
       const value = holder[key]
-      const isLazy = typeof value === 'function' && (key === 'getter' || key === 'shape')
-      return isLazy ? (value as Callback)() : value
+      return typeof value === 'function' && key === 'shape' ? (value as Callback)() : value
     })
 }
 
@@ -78,7 +107,13 @@ function zodValidator(schema: ZodSchema): Validate {
     schema
       .safeParseAsync(value)
       .then(({ data, error }) => (error ? { issues: error.issues } : { value: data }))
-  return (value) => (states.some(({ isAsync }) => isAsync) ? validateAsync(value) : validate(value))
+  const isAsync = (): boolean => states.some((state) => state.isAsync)
+  return (value) => {
+    if (isAsync()) return validateAsync(value)
+    const result = validate(value)
+    // zod 3 takes the promise of a `preprocess` for the value itself.
+    return result instanceof Promise || !isAsync() ? result : validateAsync(value)
+  }
 }
 
 const validators = new WeakMap<StandardSchemaV1, Validate>()
