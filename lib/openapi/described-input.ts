@@ -48,9 +48,12 @@ export class DescribedInput {
       return [{ ...textField(this.jsonProperty()), isPart: true }]
     }
     const view = { ...this.#view, isText: true }
-    return this.name === undefined
-      ? textFieldsOf(this.schemas.ofWhole(this.node, view), READ_JSON.includes(this.source))
-      : [textField(this.#named(this.schemas.of(this.node, view)))]
+    if (this.name !== undefined) return [textField(this.#named(this.schemas.of(this.node, view)))]
+    const whole = this.schemas.ofWhole(this.node, view)
+    const fields = textFieldsOf(whole, READ_JSON.includes(this.source))
+    const mayBeAbsent =
+      this.source === 'form' && this.parameter.facts.signature?.isOptional === true
+    return mayBeAbsent ? fields.map((field) => ({ ...field, required: false })) : fields
   }
 
   #named(schema: Schema): Property {

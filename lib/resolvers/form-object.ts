@@ -3,6 +3,7 @@ import type { MethodParameter } from '../annotations/handler-method.js'
 import { mismatchError } from '../binding/bind-error.js'
 import type { Binders } from '../binding/binders.js'
 import type { BindingResult } from '../binding/binding-result.js'
+import { parsePath } from '../binding/path-syntax.js'
 import type { Source } from '../conversion/input-errors.js'
 import { then } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -13,7 +14,7 @@ import type { Supplier } from './argument-resolver.js'
 import { attributeNameFor } from './attribute-names.js'
 import { withBinders } from './binder-methods.js'
 import { jsonForForm, mergeData } from './json-for-forms.js'
-import { resultTaker } from './outcomes.js'
+import { isFollowedByResult, resultTaker } from './outcomes.js'
 import { groupsOf, hasObjects } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 import { sourceOf } from './value-source.js'
@@ -58,6 +59,16 @@ function isOwnKind(attribute: unknown, node: TypeNode): boolean {
   )
 }
 
+/** Tells whether a request's name leads into the object. A marker's `_` or `!` may come first. */
+function ownNameTest(node: TypeNode): (name: string) => boolean {
+  const models = alternativesOf(node).map((one) => (one.kind === 'object' ? one.model : undefined))
+  if (models.some((model) => !model || model.rest)) return () => true
+  const fields = new Set(models.flatMap((model) => [...(model?.input().fields.keys() ?? [])]))
+  const leadsIn = (name: string): boolean =>
+    fields.has(name) || fields.has(parsePath(name)?.keys[0] ?? name)
+  return (name) => leadsIn(name) || (/^[_!]/.test(name) && leadsIn(name.slice(1)))
+}
+
 /** A form object: bound from path variables, parameters and files, onto the model's attribute of its name if there is one. */
 export function planFormObject(
   parameter: MethodParameter,
@@ -97,6 +108,10 @@ export function planFormObject(
     }
   }
 
+  // With `?` or a default, it is left out where the request has none of its fields.
+  const mayBeAbsent =
+    parameter.facts.signature?.isOptional === true && !isFollowedByResult(parameter)
+  const isOwnName = mayBeAbsent ? ownNameTest(node) : undefined
   parameter.input = { source: 'form', name: undefined, node, required: false, groups }
   return withBinders(parameter, name, settings, (binders) => {
     const { bind } = binders.forForm(node, { groups })
@@ -118,6 +133,10 @@ export function planFormObject(
         const data = isPlainObject(json) ? mergeData(json, formAsData()(values)) : json
         const occasion = { requester: context, existing, readText: input.payload?.readText }
         return then(jsonBinder()(data, occasion), (result) => finish(result, context, true))
+      }
+      if (isOwnName && existing === undefined) {
+        const names = [...parameters, variables].flatMap((sent) => Object.keys(sent ?? {}))
+        if (!names.some(isOwnName)) return undefined
       }
       const result = bind(values, { requester: context, existing })
       return result instanceof Promise

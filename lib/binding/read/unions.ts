@@ -1,4 +1,4 @@
-import { mismatch, missing, Rejection } from '../../conversion/issue.js'
+import { mismatch, missing, Rejection, type Issue } from '../../conversion/issue.js'
 import { isLeaf } from '../../conversion/leaves.js'
 import { then, type Eventually } from '../../eventually.js'
 import type {
@@ -120,6 +120,8 @@ function candidatesOf<Input>(
   }
 }
 
+const isPastTheKind = ({ path, code }: Issue): boolean => path !== '' || code !== 'typeMismatch'
+
 export function unionReader<Input>(node: UnionNode, planner: Planner<Input>): Reader<Input> {
   const { syntax } = planner
   const candidates = candidatesOf(node, planner)
@@ -139,6 +141,15 @@ export function unionReader<Input>(node: UnionNode, planner: Planner<Input>): Re
     ]
   }
 
+  /** Of the members that are of the input's kind, the one that came closest gives the errors. */
+  function noFit(input: Input, trials: readonly BindingRun[]): Rejection {
+    const [closest] = trials
+      .filter(({ issues }) => issues.length > 0 && issues.every(isPastTheKind))
+      .sort((one, other) => one.reports - other.reports)
+    if (closest) return new Rejection(closest.issues)
+    return mismatch(syntax.entriesOf(input) && syntax.isText ? {} : syntax.toPlain(input), node)
+  }
+
   const read: Read<Input> = (input, run, depth, current, parent, key) => {
     if (isReady?.(input)) return input
     const reads = readsFor(input)
@@ -149,13 +160,13 @@ export function unionReader<Input>(node: UnionNode, planner: Planner<Input>): Re
     // A union inside a union is asked once for each input, or the work would double at each level.
     const known = isObject(input) ? run.resultsOf(read) : undefined
     if (known?.has(input as object)) return known.get(input as object)
-    const fit = firstFit(reads, run, (each, trial) =>
-      each(input, trial, depth, undefined, parent, key)
-    )
+    const trials: BindingRun[] = []
+    const fit = firstFit(reads, run, (each, trial) => {
+      trials.push(trial)
+      return each(input, trial, depth, undefined, parent, key)
+    })
     return then(fit, (found) => {
-      const value = found
-        ? found.value
-        : mismatch(syntax.entriesOf(input) && syntax.isText ? {} : syntax.toPlain(input), node)
+      const value = found ? found.value : noFit(input, trials)
       known?.set(input as object, value)
       return value
     })
