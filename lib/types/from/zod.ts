@@ -50,12 +50,13 @@ function watchLazily(definition: Dictionary): void {
   if (watchedLazily.has(definition)) return
   watchedLazily.add(definition)
   const getter = definition.getter as () => object
-  definition.getter = (): object => {
+  function getWatched(): object {
     const schema = getter()
     if (!watchedLazily.has(schema)) watchAll(schema)
     watchedLazily.add(schema)
     return schema
   }
+  definition.getter = getWatched
 }
 
 function watchAll(schema: object): { isAsync: boolean }[] {
