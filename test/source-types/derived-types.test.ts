@@ -38,6 +38,7 @@ const { types, Derived } = await typed(
     @GetMapping('/feed') feed(): Feed { return new Cursor([row]) }
     @GetMapping('/bag') bag() { return { people: new Bag<Person>([row]) } }
     @GetMapping('/entity') entity(): Readonly<ResponseEntity<Person>> { return ResponseEntity.ok(row) }
+    @GetMapping('/tuple') tuple(): [...Person[], number] { return [row, 1] }
     @GetMapping('/never') never(): { id: number; hash?: never } { return row as Person }
     @GetMapping({ path: '/events', produces: 'text/event-stream' }) async *events() {
       yield new ServerSentEvent({ comment: 'alive' })
@@ -112,6 +113,7 @@ tap.test('an iterable of any kind sends the declared fields of its items', async
   test.equal((await app.inject('/cursor')).body, '{"id":1}\n')
   test.equal((await app.inject('/feed')).body, '{"id":1}\n')
   test.strictSame((await app.inject('/bag')).json(), { people: [{ id: 1 }] })
+  test.strictSame((await app.inject('/tuple')).json(), [{ id: 1 }, 1])
 })
 
 tap.test('a heartbeat does not undo the inferred type of the other events', async (test) => {

@@ -4,6 +4,7 @@ import { flag, noted, unfit, type Described } from './described.js'
 import type { Describe, Project } from './project.js'
 import { decoratedMembersOf } from './source-classes.js'
 import { identifierOf } from './syntax.js'
+import { unionType } from './unions.js'
 
 const SCALARS = new Map<string | undefined, Keyword>([
   ['Date', 'date'],
@@ -50,20 +51,22 @@ function tupleOf(project: Project, type: ts.Type, usedAt: ts.Node, describe: Des
   const { compiler, facts } = project
   const { ElementFlags } = compiler
   const { elementFlags } = compiler.targetOf(type) as ts.TupleType
-  const items = compiler.checker
+  const types = compiler.checker
     .getTypeArguments(type as ts.TypeReference)
     .slice(0, elementFlags.length)
-    .map((item) => (facts.has(item, 'Never') ? { values: [] } : describe(item, usedAt)))
+  const items = types.map((item) =>
+    facts.has(item, 'Never') ? { values: [] } : describe(item, usedAt)
+  )
   const required = elementFlags.filter((flags) => flags & ElementFlags.Required).length
   const restIndex = elementFlags.findIndex((flags) => flags & ElementFlags.Variable)
   if (restIndex === -1) return { tuple: items, required }
   if (restIndex === items.length - 1) {
     return { tuple: items.slice(0, -1), required, rest: items[restIndex] }
   }
-  return unfit(
-    'tuple',
-    'a tuple cannot have items after its rest. Put the rest last, or use a list'
-  )
+  // In a result, it is a list of any of its items.
+  const members = new Set(types.flatMap((item) => facts.alternativesOf(item)))
+  const message = 'a tuple cannot have items after its rest. Put the rest last, or use a list'
+  return noted({ list: unionType(project, [...members], usedAt, describe) }, { fault: { message } })
 }
 
 /** A member by which each of these is known after a mapped type has copied it. */
