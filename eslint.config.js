@@ -17,6 +17,7 @@ export default defineConfig(
       )
     },
     rules: {
+      curly: ['error', 'multi-line'],
       eqeqeq: 'error',
       // A handler declares the parameters that it wants resolved, even if its body reads none.
       '@typescript-eslint/no-unused-vars': ['error', { args: 'none', ignoreRestSiblings: true }]

@@ -29,7 +29,10 @@ export const STARTUP_ERRORS = {
   FST_MVC_STALE_TYPES: 'The module in the option `types` does not match the code'
 } as const
 
-/** Declarations that are doubtful, but may have served someone. Each is a warning, or under `strict` an error. */
+/**
+ * Declarations that are doubtful, but may have served someone. Each is a warning, or under `strict`
+ * an error.
+ */
 export const WARNINGS = {
   FST_MVC_UNMATCHED_INCLUDE: "An interceptor's `include` can match no handler",
   FST_MVC_MISSPELT_MEMBER: 'A member of an extension is a near miss of a real one',
@@ -100,7 +103,10 @@ export class StartupError extends Error {
   }
 }
 
-/** Names the place in any start-up error from `action`, so that inner code need not know where it is used. */
+/**
+ * Names the place in any start-up error from `action`, so that inner code need not know where it is
+ * used.
+ */
 export function at<T>(place: string, action: () => T): T {
   try {
     return action()
@@ -154,7 +160,12 @@ function derived(name: string, get: (error: ResponseStatusError) => unknown): Pr
       return get(this)
     },
     set(this: object, value: unknown) {
-      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
+      Object.defineProperty(this, name, {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true
+      })
     }
   }
 }

@@ -12,7 +12,9 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   )
 }
 
-/** Makes a foreign thenable a native promise, so that the rest of the code needs only `instanceof`. */
+/**
+ * Makes a foreign thenable a native promise, so that the rest of the code needs only `instanceof`.
+ */
 export function adopt<T>(value: MaybePromise<T>): Eventually<T> {
   return isThenable(value) ? Promise.resolve(value) : value
 }

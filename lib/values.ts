@@ -58,21 +58,25 @@ export function isSubclass(type: unknown, parent: Class): boolean {
 
 const LAST_INDEX = 2 ** 32 - 2
 
-/** Sets an own property under a key that a client chose: also `__proto__`, and a number without the memory that it may cost. */
+/**
+ * Sets an own property under a key that a client chose: also `__proto__`, and a number without the
+ * memory that it may cost.
+ */
 export function setOwn(target: Dictionary, key: string, value: unknown): void {
   if (key.charCodeAt(0) <= 57 && /^\d{2,4}$/.test(key) && !(LAST_INDEX in target)) {
-    // V8 would make room for every number below the key. Once an object has had a huge index, it keeps a hash table.
+    // V8 would make room for every number below the key. Once an object has had a huge index, it
+    // keeps a hash table.
     target[LAST_INDEX] = 0
     Reflect.deleteProperty(target, LAST_INDEX)
   }
-  if (key === '__proto__')
+  if (key === '__proto__') {
     Object.defineProperty(target, key, {
       value,
       enumerable: true,
       writable: true,
       configurable: true
     })
-  else target[key] = value
+  } else target[key] = value
 }
 
 /** `Object.fromEntries` for keys that a client chose. */

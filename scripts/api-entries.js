@@ -71,8 +71,9 @@ function isVisible(member) {
 
 function kindOf(name, declaration) {
   if (ts.isClassDeclaration(declaration)) return 'class'
-  if (ts.isInterfaceDeclaration(declaration) || ts.isTypeAliasDeclaration(declaration))
+  if (ts.isInterfaceDeclaration(declaration) || ts.isTypeAliasDeclaration(declaration)) {
     return 'type'
+  }
   return /^[A-Z]/.test(name) ? 'decorator' : 'value'
 }
 

@@ -34,7 +34,9 @@ const tableCell = (text) => text.replace(/\s+/g, ' ').replaceAll('|', '\\|')
 /** JSDoc may fence an example itself. */
 const withoutFence = (example) => example.replace(/^\s*```\w*\n|\n```\s*$/g, '').trim()
 
-/** `& Records<…>` makes a decorator the key for `annotation()`, and says nothing of how to call it. */
+/**
+ * `& Records<…>` makes a decorator the key for `annotation()`, and says nothing of how to call it.
+ */
 const withoutKey = (signature) => signature.replace(/ & Records<.*>$/, '')
 
 async function declarationBlock({ kind, signatures }) {

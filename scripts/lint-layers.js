@@ -26,7 +26,9 @@ const PLUGIN_FILES = ['index.ts', 'options.ts', 'plugin.ts', 'registration.ts']
 
 const layersUpTo = (layer) => LAYERS.slice(0, LAYERS.indexOf(layer) + 1)
 
-/** The command stands beside the layers. Others load it only by `import()`, outside a normal start. */
+/**
+ * The command stands beside the layers. Others load it only by `import()`, outside a normal start.
+ */
 const COMMAND = 'cli'
 const OPEN_TO_COMMAND = [...layersUpTo('types'), 'source-types', COMMAND]
 

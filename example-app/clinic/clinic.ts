@@ -119,21 +119,22 @@ export class Clinic {
     const unlisted = new Set(this.#petsOf(ownerId).map(({ id }) => id))
     for (const [index, { id, name, species, birthDate }] of pets.entries()) {
       const values = [name, species, birthDate?.toISOString().slice(0, 10) ?? null]
-      if (id === undefined)
+      if (id === undefined) {
         this.database.run(
           'INSERT INTO pets (name, species, birth_date, owner_id) VALUES (?, ?, ?, ?)',
           [...values, ownerId]
         )
-      else if (unlisted.delete(id))
+      } else if (unlisted.delete(id)) {
         this.database.run('UPDATE pets SET name = ?, species = ?, birth_date = ? WHERE id = ?', [
           ...values,
           id
         ])
-      else
+      } else {
         throw new ConflictError(
           `pets[${index}].id`,
           "is not one of this owner's pets, or is listed twice"
         )
+      }
     }
     for (const id of unlisted) this.database.run('DELETE FROM pets WHERE id = ?', id)
   }

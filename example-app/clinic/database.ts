@@ -42,13 +42,15 @@ export function openDatabase(file = ':memory:'): { database: Database; isNew: bo
   const database = new sqlite.Database(file)
   try {
     const version = Number(database.get('PRAGMA user_version')?.user_version)
-    if (version > MIGRATIONS.length)
+    if (version > MIGRATIONS.length) {
       throw new Error(
         `its schema has version ${version}, and this app knows only ${MIGRATIONS.length}`
       )
+    }
     for (const [index, step] of MIGRATIONS.entries()) {
-      if (index >= version)
+      if (index >= version) {
         inTransaction(database, () => database.exec(`${step}; PRAGMA user_version = ${index + 1}`))
+      }
     }
     // SQLite's own lower() and LIKE know only ASCII letters.
     database.function('fold', (text) => String(text).toLowerCase(), { deterministic: true })

@@ -72,9 +72,7 @@ export interface NamedValueDecorator<Options = NamedValue> {
     name: string | undefined,
     typeOrOptions: Stated | undefined
   ): Annotation<Resolved<Stated>>
-  <const Stated extends ValueType | Options>(
-    typeOrOptions: Stated
-  ): Annotation<Resolved<Stated>>
+  <const Stated extends ValueType | Options>(typeOrOptions: Stated): Annotation<Resolved<Stated>>
 }
 
 export function toNamedOptions<Options extends { name?: string; type?: ValueType }>(
@@ -92,8 +90,8 @@ function namedValue<Options extends NamedValue = NamedValue>(
 }
 
 /**
- * Makes an annotation of the application's own that is called as `@RequestParam` is. It is meant for
- * `namedValueResolver`.
+ * Makes an annotation of the application's own that is called as `@RequestParam` is. It is meant
+ * for `namedValueResolver`.
  * @example const Claim = createNamedValueAnnotation('Claim')
  */
 export function createNamedValueAnnotation(
@@ -167,15 +165,18 @@ export const RequestPart = namedValue<NamedValue & Validation>('RequestPart')
 export const Value = namedValue('Value')
 
 /**
- * The request's body, converted, bound and validated. A String or Buffer is the raw body. With a name,
- * it is that key of the body.
+ * The request's body, converted, bound and validated. A String or Buffer is the raw body. With a
+ * name, it is that key of the body.
  * @example add(@RequestBody() pet: Pet)
  * @example signUp(@RequestBody('user') user: NewUser)
  */
-export const RequestBody = builtIn<NamedValueDecorator<BodyOptions> & (<const Stated extends ValueType | BodyOptions>(stated: Stated | undefined) => Annotation<Resolved<Stated>>), BodyOptions>(
-  'RequestBody',
-  toNamedOptions
-)
+export const RequestBody = builtIn<
+  NamedValueDecorator<BodyOptions> &
+    (<const Stated extends ValueType | BodyOptions>(
+      stated: Stated | undefined
+    ) => Annotation<Resolved<Stated>>),
+  BodyOptions
+>('RequestBody', toNamedOptions)
 
 /**
  * For an `HttpEntity` parameter: the request's headers and its body, which may be absent.
@@ -202,8 +203,8 @@ export const ModelAttribute = builtIn<
 >('ModelAttribute', toNamedOptions)
 
 /**
- * Whoever is signed in: `request.user`, or what the `principal` option gives. Without one the answer
- * is 401, before any other argument is looked at.
+ * Whoever is signed in: `request.user`, or what the `principal` option gives. Without one the
+ * answer is 401, before any other argument is looked at.
  * @example profile(@Principal() user: User)
  */
 export const Principal = builtIn<

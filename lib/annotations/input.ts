@@ -2,9 +2,14 @@ import type { Source } from '../conversion/input-errors.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
 
-/** What a resolver reads for a parameter. It decides how the body is read, and what OpenAPI shows. */
+/**
+ * What a resolver reads for a parameter. It decides how the body is read, and what OpenAPI shows.
+ */
 export interface Input {
-  /** `query` is any request parameter, and `form` an object bound from those and from path variables. */
+  /**
+   * `query` is any request parameter, and `form` an object bound from those and from path
+   * variables.
+   */
   readonly source: Source
   /** Absent where the parameter takes the whole source. */
   readonly name: string | undefined

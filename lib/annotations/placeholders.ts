@@ -43,7 +43,10 @@ function lookUp(placeholder: string, properties: object): unknown {
   )
 }
 
-/** Replaces each `${key:fallback}`. Text that is one placeholder gives the property itself, whatever its type. `\${` is a plain `${`. */
+/**
+ * Replaces each `${key:fallback}`. Text that is one placeholder gives the property itself, whatever
+ * its type. `\${` is a plain `${`.
+ */
 export function resolvePlaceholders(text: string, properties: object): unknown {
   let resolved = ''
   let position = 0
@@ -54,11 +57,12 @@ export function resolvePlaceholders(text: string, properties: object): unknown {
       continue
     }
     const end = closingBrace(text, start + 1)
-    if (end === -1)
+    if (end === -1) {
       throw new StartupError(
         'FST_MVC_INVALID_PATTERN',
         `the placeholder in "${text}" lacks its closing }. Write \${key} or \${key:fallback}`
       )
+    }
     const value = lookUp(text.slice(start + 2, end), properties)
     if (start === 0 && end === text.length - 1) return value
     resolved += text.slice(position, start) + asText(value, text)

@@ -44,7 +44,10 @@ export interface TextOptions extends BinderOptions {
 
 export type Binder<Input> = (input: Input, occasion: Occasion) => Eventually<BindingResult>
 
-/** Binds one value. `readQuickly` gives the value for text that is plainly right, and else undefined. */
+/**
+ * Binds one value. `readQuickly` gives the value for text that is plainly right, and else
+ * undefined.
+ */
 export interface TextBinder<Input> extends Pick<Reader<SentText>, 'readQuickly'> {
   readonly bind: Binder<Input>
 }
@@ -72,7 +75,10 @@ export class Binders {
     return new Binders(this.converters.extendedBy(rules.converters), this.settings, rules, families)
   }
 
-  /** Whether reading the type runs the application's code, which may be async or give other answers later. */
+  /**
+   * Whether reading the type runs the application's code, which may be async or give other answers
+   * later.
+   */
   callsOut(node: TypeNode): boolean {
     return this.#familyFor(false).values.suspends(node)
   }
@@ -92,7 +98,9 @@ export class Binders {
     return this.#forParsed(node, options, this.#familyFor(options.groups).embedded)
   }
 
-  /** For a value that the application made: instances pass as they are, and nothing is validated. */
+  /**
+   * For a value that the application made: instances pass as they are, and nothing is validated.
+   */
   forValue(node: TypeNode): Binder<unknown> {
     return this.#forParsed(node, { groups: false }, this.#familyFor(false).values)
   }
@@ -134,7 +142,10 @@ export class Binders {
     }
   }
 
-  /** For one value of any kind: text is converted as a parameter's is, and an instance passes as it is. */
+  /**
+   * For one value of any kind: text is converted as a parameter's is, and an instance passes as it
+   * is.
+   */
   forAnyValue(node: TypeNode, subject?: Subject): Binder<unknown> {
     const options = { subject, groups: false } as const
     const fromText = this.converters.readsFromText(node)

@@ -54,7 +54,8 @@ const isRefusal = ({ code, words }: Issue): boolean =>
 const NO_ISSUES: readonly Issue[] = []
 
 /**
- * The errors of one bound object. Declare it directly after that argument, and the handler runs despite them.
+ * The errors of one bound object. Declare it directly after that argument, and the handler runs
+ * despite them.
  * @example save(owner: Owner, result: BindingResult) { return result.hasErrors() ? 'owners/form' : 'redirect:/' }
  */
 export class BindingResult {
@@ -68,7 +69,10 @@ export class BindingResult {
   #issues = NO_ISSUES
   #audience: (() => Audience | undefined) | undefined
 
-  /** @internal Throws where an issue is the server's fault. `audience` is asked only if there are errors. */
+  /**
+   * @internal Throws where an issue is the server's fault. `audience` is asked only if there are
+   * errors.
+   */
   static of(
     type: BoundType,
     input: unknown,
@@ -129,14 +133,17 @@ export class BindingResult {
     return this.fieldErrors.find((error) => error.field === canonical)
   }
 
-  /** What the form should show again: the rejected text where there is one, else the bound value. */
+  /**
+   * What the form should show again: the rejected text where there is one, else the bound value.
+   */
   getFieldValue(field: string): unknown {
     const { keys, steps } = this.#locate(field)
     const path = steps && pathText(steps)
     const refusals = this.#issues.filter(isRefusal)
     const own = refusals.find((issue) => issue.path === path)
-    if (own)
+    if (own) {
       return own.code === 'typeMismatch' ? own.value : (sentValue(this.#input, keys) ?? own.value)
+    }
 
     const bound = (steps?.map((step) => step.field?.property ?? step.key) ?? keys).reduce(
       childOf,
@@ -149,12 +156,17 @@ export class BindingResult {
     return bound === undefined || refusals.some(isOfItem) ? sentValue(this.#input, keys) : bound
   }
 
-  /** The text for the field's input: what was rejected, else the bound value as binding would read it. */
+  /**
+   * The text for the field's input: what was rejected, else the bound value as binding would read
+   * it.
+   */
   getFieldText(field: string): string {
     return fieldText(this.getFieldValue(field), this.#locate(field).steps?.at(-1)?.type)
   }
 
-  /** Adds an error for a field, or with `''` for the whole object. The message defaults to the code. */
+  /**
+   * Adds an error for a field, or with `''` for the whole object. The message defaults to the code.
+   */
   rejectValue(field: string, code: string, message: string = code): void {
     const isGlobal = field === ''
     const rejectedValue = isGlobal ? this.#target : this.getFieldValue(field)
@@ -199,4 +211,3 @@ export class BindingResult {
 }
 
 const SKIPPED = new BindingResult()
-

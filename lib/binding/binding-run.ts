@@ -11,7 +11,9 @@ export const REJECTED = new Rejection([])
 /** Stands for a field that a `_name` marker empties. */
 export const CLEARED = Symbol('cleared')
 
-/** By property: REJECTED where it has an error already, else the text that its value was made from. */
+/**
+ * By property: REJECTED where it has an error already, else the text that its value was made from.
+ */
 export type Notes = Map<string, unknown>
 
 export interface RunSettings {
@@ -42,7 +44,10 @@ class Scratch {
 const MAX_REPORTS = 10 * MAX_ERRORS
 const UNREAD = new Set(['typeMismatch', 'unknownField', 'required'])
 
-/** The state of binding one value. Issues start with a relative path, which each level extends on the way out. */
+/**
+ * The state of binding one value. Issues start with a relative path, which each level extends on
+ * the way out.
+ */
 export class BindingRun {
   readonly issues: Issue[] = []
   /** To read without making it. */
@@ -149,7 +154,10 @@ export class BindingRun {
     return depth + 1
   }
 
-  /** Data that no type describes still obeys the depth limit, so that no later walk can overflow the stack. */
+  /**
+   * Data that no type describes still obeys the depth limit, so that no later walk can overflow the
+   * stack.
+   */
   checkDepth(value: unknown, depth: number): unknown {
     if (Array.isArray(value) || isPlainObject(value)) {
       const inner = this.descend(depth)

@@ -75,15 +75,19 @@ export class ConversionService {
     return this.#canConvert(graph.of(from), graph.of(to))
   }
 
-  /** The converted value, or a promise of it where a converter is async. A value that does not fit is a `TypeMismatchError`. */
+  /**
+   * The converted value, or a promise of it where a converter is async. A value that does not fit
+   * is a `TypeMismatchError`.
+   */
   convert(value: unknown, to: ValueType): unknown {
     const binders = this.#binders
     const { converters } = binders
     const node = converters.graph.of(to)
     if (value === undefined || value === null) return node.isNullable ? value : undefined
     // Text that nothing could convert is the programmer's mistake, and not the client's.
-    if (typeof value === 'string' && !converters.readsFromText(node) && !converters.has(node))
+    if (typeof value === 'string' && !converters.readsFromText(node) && !converters.has(node)) {
       throw noConverter(node, converters)
+    }
     const bind = cached(this.#conversions, node, () => binders.forAnyValue(node))
     return then(bind(value, {}), (result) => {
       if (result.hasErrors()) throw mismatchError('value', '', result)
@@ -97,8 +101,9 @@ export class ConversionService {
     if (
       isAssignable(from, to) ||
       converters.to(to).some((converter) => isAssignable(from, converter.from ?? text))
-    )
+    ) {
       return true
+    }
     if (from.kind === 'list' && to.kind === 'list') return this.#canConvert(from.item, to.item)
     if (isScalar(from, 'string')) return !isScalar(to, 'file') && converters.readsFromText(to)
     return (

@@ -20,7 +20,10 @@ function emptied(item: unknown): unknown {
   return Array.isArray(item) ? [] : {}
 }
 
-/** A binder's allowed and disallowed fields. As in Spring, the disallowed ones match in any letter case. */
+/**
+ * A binder's allowed and disallowed fields. As in Spring, the disallowed ones match in any letter
+ * case.
+ */
 export class FieldFilter {
   /** Whether JSON must be walked before it is bound. */
   readonly restricts: boolean
@@ -51,8 +54,9 @@ export class FieldFilter {
   }
 
   reportUnknown(run: BindingRun, name: string, value: unknown): void {
-    if (!this.rules.ignoresUnknown)
+    if (!this.rules.ignoresUnknown) {
       run.report({ path: nameStep(name), code: 'unknownField', params: {}, value })
+    }
   }
 
   /** Parsed JSON with only what may bind. The input is not changed. */
@@ -70,8 +74,9 @@ export class FieldFilter {
       allowed === true &&
       disallowed.length === 0 &&
       (this.rules.ignoresUnknown || node.kind === 'unknown')
-    if (isSettled || !isObject(value) || !this.#hasParts(value, node))
+    if (isSettled || !isObject(value) || !this.#hasParts(value, node)) {
       return isWhole ? value : undefined
+    }
 
     const inner = run.descend(depth)
     const prunePart = (key: string, part: unknown): unknown => {
@@ -96,7 +101,10 @@ export class FieldFilter {
     return kept.length === 0 && !isWhole ? undefined : objectOf(kept)
   }
 
-  /** Whether the value is of a kind that the type has parts for. Any other is left for the reader to refuse. */
+  /**
+   * Whether the value is of a kind that the type has parts for. Any other is left for the reader to
+   * refuse.
+   */
   #hasParts(value: object, node: TypeNode): boolean {
     return alternativesOf(node).some((member) => {
       if (member.kind === 'schema' || member.kind === 'unknown') return true

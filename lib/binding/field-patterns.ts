@@ -2,31 +2,42 @@ import { StartupError } from '../errors.js'
 import { parsePath } from './path-syntax.js'
 import type { Step } from './paths.js'
 
-// A pattern is a list of character codes and these. A key may hold any character, so none can mark where a step starts.
+// A pattern is a list of character codes and these. A key may hold any character, so none can mark
+// where a step starts.
 const STEP = -1
 const ANY_TEXT = -2
 const END = -3
 
-/** How far a path has come in the patterns: the positions still in play, or true once it or one of its parents has matched. */
+/**
+ * How far a path has come in the patterns: the positions still in play, or true once it or one of
+ * its parents has matched.
+ */
 export type Progress = true | readonly number[]
 
 export function keysOfField(field: string): readonly string[] {
   const keys = parsePath(field)?.keys
-  if (!keys)
+  if (!keys) {
     throw new StartupError(
       'FST_MVC_INVALID_PATTERN',
       `"${field}" is not a field's path. Write it like pets[0].name`
     )
+  }
   return keys
 }
 
-/** Matches paths one step at a time, so that a long or deep one is read only once. `*` stands for any text, and an index may be left out. */
+/**
+ * Matches paths one step at a time, so that a long or deep one is read only once. `*` stands for
+ * any text, and an index may be left out.
+ */
 export class FieldPatterns {
   readonly #codes: number[] = []
   /** The progress of the empty path. */
   readonly start: Progress
 
-  /** Patterns that are `lenient` match in any letter case, and a renamed field under its property's name too. */
+  /**
+   * Patterns that are `lenient` match in any letter case, and a renamed field under its property's
+   * name too.
+   */
   constructor(
     patterns: readonly string[],
     private readonly lenient: boolean
@@ -63,8 +74,9 @@ export class FieldPatterns {
 
   #read(start: readonly number[], text: string): readonly number[] {
     let positions = this.#advance(start, STEP)
-    for (let index = 0; index < text.length && positions.length > 0; index++)
+    for (let index = 0; index < text.length && positions.length > 0; index++) {
       positions = this.#advance(positions, text.charCodeAt(index))
+    }
     return positions
   }
 

@@ -4,7 +4,10 @@ import { DATE } from '../types/scalars.js'
 import { alternativesOf, itemOf } from '../types/traits.js'
 import { isObject } from '../values.js'
 
-/** A value as a form's input shows it, so that binding reads it back. A list's items are joined by commas. */
+/**
+ * A value as a form's input shows it, so that binding reads it back. A list's items are joined by
+ * commas.
+ */
 export function fieldText(value: unknown, type: TypeNode | undefined): string {
   if (value === undefined || value === null || value instanceof MultipartFile) return ''
   if (Array.isArray(value) || value instanceof Set) {

@@ -35,7 +35,9 @@ function toText(value: unknown): string {
   return text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')
 }
 
-/** A binder's patterns hold for JSON in a form's value too. Gives the value with only what may bind. */
+/**
+ * A binder's patterns hold for JSON in a form's value too. Gives the value with only what may bind.
+ */
 export function filterEmbedded(
   input: TextInput,
   place: FilteredPlace,

@@ -50,15 +50,18 @@ export function finisher(
   }
 
   return function finish(input, run, reported, read, occasion): Eventually<BindingResult> {
-    if (read instanceof Promise)
+    if (read instanceof Promise) {
       return read.then((value) => finish(input, run, reported, value, occasion))
+    }
     const settled = run.settle(read, run.issues.length, '')
     const target = settled === REJECTED ? undefined : settled
-    if (occasion.skipsConverters && settled === REJECTED && run.issues.length === 0)
+    if (occasion.skipsConverters && settled === REJECTED && run.issues.length === 0) {
       return BindingResult.skipped()
+    }
     const checked = target === undefined || run.skipsConverters ? undefined : check?.(target, run)
-    if (checked instanceof Promise)
+    if (checked instanceof Promise) {
       return checked.then(() => conclude(input, run, reported, target, occasion))
+    }
     return conclude(input, run, reported, target, occasion)
   }
 }

@@ -107,13 +107,14 @@ export class FormPaths {
   #override(root: TextTree, name: string, value: TextInput): void {
     const entry = this.#entryOf(name)
     const isAllowed = entry.role === 'value' && (entry.filtered?.progress.allowed ?? true) === true
-    if (isAllowed && this.#isDeclared(entry.keys[0] as string))
+    if (isAllowed && this.#isDeclared(entry.keys[0] as string)) {
       Object.assign(nodeAt(root, entry), {
         value,
         children: undefined,
         isBare: false,
         isList: false
       })
+    }
   }
 
   /** A schema is given every name, but only its own properties count as fields. */
@@ -137,8 +138,9 @@ export class FormPaths {
       !this.#isDeclared(parsePath(name)?.keys[0] ?? name) &&
       !this.#isDeclared(name)
     const marked = isMarker ? this.#stepsOf(this.#keysOf(name.slice(1))) : undefined
-    if (marker && marked && this.#isDeclared(marked[0]?.key as string))
+    if (marker && marked && this.#isDeclared(marked[0]?.key as string)) {
       return this.#entry(marker, marked, name, [])
+    }
     const keys = this.#keysOf(name)
     const steps = this.#stepsOf(keys)
     if (!steps) return isMarker ? IGNORED : (this.#itemOfOneValue(keys) ?? UNKNOWN)
@@ -205,8 +207,9 @@ export class FormPaths {
   #stepsOf(keys: readonly string[] | undefined): Step[] | undefined {
     if (!keys) return undefined
     const { paths } = this.filter
-    if (keys.length > this.limits.depth && paths.stepInto(this.type, keys[0] as string))
+    if (keys.length > this.limits.depth && paths.stepInto(this.type, keys[0] as string)) {
       throw limitError('depth', this.limits)
+    }
     return paths.stepsInto(this.type, keys)
   }
 }

@@ -12,8 +12,9 @@ function copyOf(value: unknown, graph: TypeGraph, copies = new Map<object, objec
   if (!isObject(value)) return value
   if (Array.isArray(value)) return value.map((item) => copyOf(item, graph, copies))
   if (value instanceof Set) return new Set([...value].map((item) => copyOf(item, graph, copies)))
-  if (value instanceof Map)
+  if (value instanceof Map) {
     return new Map([...value].map(([key, item]) => [key, copyOf(item, graph, copies)]))
+  }
   const type = editableClassOf(value, graph)
   if (copies.has(value) || !type) return copies.get(value) ?? value
   // Private members exist only in what the constructor made.
@@ -21,10 +22,12 @@ function copyOf(value: unknown, graph: TypeGraph, copies = new Map<object, objec
     type.length === 0 ? new (type as new () => object)() : Object.create(type.prototype as object)
   ) as Dictionary
   copies.set(value, copy)
-  for (const key of Object.keys(copy))
+  for (const key of Object.keys(copy)) {
     if (copy[key] === undefined) Reflect.deleteProperty(copy, key)
-  for (const [key, item] of Object.entries(value))
+  }
+  for (const [key, item] of Object.entries(value)) {
     if (item !== undefined) setOwn(copy, key, copyOf(item, graph, copies))
+  }
   return copy
 }
 

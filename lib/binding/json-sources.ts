@@ -10,7 +10,9 @@ export interface JsonTools {
 
 const PLAIN_LONG_NUMBER = /(?<![\d.eE"+-])-?\d{16,}(?![\d.eE])/g
 
-/** The texts that one run's JSON was parsed from. They are read again only for a number beyond 2^53. */
+/**
+ * The texts that one run's JSON was parsed from. They are read again only for a number beyond 2^53.
+ */
 export class JsonSources {
   readonly #unscanned: (() => string)[] = []
   readonly #unwalked: [parsed: unknown, readText: () => string][] = []
@@ -28,16 +30,18 @@ export class JsonSources {
   /** Whether the number was written in plain digits, some of which parsing has lost. */
   wasRounded(value: number): boolean {
     for (const readText of this.#unscanned.splice(0)) {
-      for (const digits of readText().match(PLAIN_LONG_NUMBER) ?? [])
+      for (const digits of readText().match(PLAIN_LONG_NUMBER) ?? []) {
         this.#plainNumbers.add(Number(digits))
+      }
     }
     return this.#plainNumbers.has(value)
   }
 
   /** The integer that was written under the key, or with no parent as the whole text. */
   exactAt(parent: object | undefined, key: string | number | undefined): bigint | undefined {
-    for (const [parsed, readText] of this.#unwalked.splice(0))
+    for (const [parsed, readText] of this.#unwalked.splice(0)) {
       this.#pair(parsed, this.tools.withExactIntegers(parsed, readText()))
+    }
     const twin = this.#twins.get(parent)
     const exact = key !== undefined && isObject(twin) ? twin[key] : twin
     return typeof exact === 'bigint' ? exact : undefined
@@ -49,8 +53,9 @@ export class JsonSources {
     for (const [original, twin] of pending) {
       if (!isObject(original) || !isObject(twin) || this.#twins.has(original)) continue
       this.#twins.set(original, twin)
-      for (const key of Object.keys(original))
+      for (const key of Object.keys(original)) {
         if (isObject(original[key])) pending.push([original[key], twin[key]])
+      }
     }
   }
 }

@@ -40,13 +40,15 @@ export function parameterAt(values: Dictionary<TextInput>, name: string): string
     if (defaultKeys?.length === wanted.length && startsWith(defaultKeys, wanted)) fallback ??= value
     if (!keys) continue
     if (keys.length < wanted.length) {
-      if (startsWith(wanted, keys))
+      if (startsWith(wanted, keys)) {
         others.add(insideJson(firstOf(value), wanted.slice(keys.length)))
+      }
     } else if (startsWith(keys, wanted)) {
       const [index, ...deeper] = keys.slice(wanted.length)
       if (index === undefined) tree.add(value, isPlainSpelling(sentName, keys))
-      else if (deeper.length === 0 && isIndex(index))
+      else if (deeper.length === 0 && isIndex(index)) {
         tree.child(normalized(index)).add(value, isPlainSpelling(sentName, keys))
+      }
     }
   }
 
@@ -58,10 +60,11 @@ export function parameterAt(values: Dictionary<TextInput>, name: string): string
   const [first, ...rivals] = new Set(
     [single, firstItem, exact, ...others].filter((value) => value !== undefined)
   )
-  if (rivals.length > 0)
+  if (rivals.length > 0) {
     throw new ResponseStatusError(
       400,
       `the parameter ${quote(name)} has different values in different spellings`
     )
+  }
   return (first ?? firstOf(fallback ?? [])) as string | undefined
 }

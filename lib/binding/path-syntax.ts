@@ -40,7 +40,10 @@ export function parsePath(name: string): ParsedPath | undefined {
 
 export const withoutLeadingZeros = (index: string): string => index.replace(/^0+(?=\d)/, '')
 
-/** Whether a name is the plain spelling of its keys, as `pets[0].name` is. It comes before any other. */
+/**
+ * Whether a name is the plain spelling of its keys, as `pets[0].name` is. It comes before any
+ * other.
+ */
 export function isPlainSpelling(name: string, keys: readonly string[]): boolean {
   if (keys.length === 1) return name === keys[0]
   return (

@@ -106,14 +106,16 @@ export class Paths {
   }
 
   #intoUnion({ members, discriminator }: UnionNode, key: string): Step | undefined {
-    if (key === discriminator?.name && !discriminator.isField)
+    if (key === discriminator?.name && !discriminator.isField) {
       return { key, style: 'name', type: scalarNode(STRING) }
+    }
     const all = members.flatMap((member) => this.stepInto(member, key) ?? [])
     // A list takes any key, only to refuse it.
     const keyed = all.filter((step) => !step.isIndex || isIndex(key))
     const hasObjects = members.some(({ kind }) => kind === 'object')
     const [step, ...others] = hasObjects || keyed.length > 0 ? keyed : all
-    // Where the members disagree, all paths pass, and the reader of the chosen one takes what it declares.
+    // Where the members disagree, all paths pass, and the reader of the chosen one takes what it
+    // declares.
     return step && others.some((other) => !isSameType(other.type, step.type))
       ? { ...step, type: UNKNOWN }
       : step

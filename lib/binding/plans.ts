@@ -1,6 +1,8 @@
 import type { TypeNode } from '../types/node.js'
 
-/** One plan for each key. A type that contains itself meets a stand-in before its own plan is done. */
+/**
+ * One plan for each key. A type that contains itself meets a stand-in before its own plan is done.
+ */
 export class Plans<Plan, Key extends object = TypeNode> {
   readonly #finished = new Map<Key, Plan>()
   readonly #unfinished = new Set<Key>()

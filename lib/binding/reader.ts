@@ -1,8 +1,8 @@
 import type { BindingRun } from './binding-run.js'
 
 /**
- * Gives a value, undefined for no value, or a Rejection. `current` is what the field holds now. `parent`
- * is the input of the object or list that has this input under `key`.
+ * Gives a value, undefined for no value, or a Rejection. `current` is what the field holds now.
+ * `parent` is the input of the object or list that has this input under `key`.
  */
 export type Read<Input> = (
   input: Input,
@@ -20,7 +20,10 @@ export interface Reader<Input = unknown> {
   readonly suspends: boolean
   /** True for input that is its own result, so that `read` can be skipped. */
   readonly isReady?: (input: unknown) => boolean
-  /** The result for input that is plainly right, so that `read` can be skipped. Undefined for any other. */
+  /**
+   * The result for input that is plainly right, so that `read` can be skipped. Undefined for any
+   * other.
+   */
   readonly readQuickly?: (input: Input) => unknown
 }
 

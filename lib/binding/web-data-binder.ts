@@ -35,7 +35,10 @@ export class WebDataBinder {
     this.rules.allowed = patterns
   }
 
-  /** These paths and their children never bind, in any letter case, and a renamed field under neither name. `*` stands for any text. */
+  /**
+   * These paths and their children never bind, in any letter case, and a renamed field under
+   * neither name. `*` stands for any text.
+   */
   setDisallowedFields(...patterns: string[]): void {
     this.rules.disallowed = patterns
   }

@@ -54,10 +54,12 @@ function bounds<Value>(
   measure: (value: Value) => number | bigint
 ): Test<Value>[] {
   const tests: Test<Value>[] = []
-  if (min !== undefined)
+  if (min !== undefined) {
     tests.push({ code: lowCode, params: { min }, holds: (value) => measure(value) >= min })
-  if (max !== undefined)
+  }
+  if (max !== undefined) {
     tests.push({ code: highCode, params: { max }, holds: (value) => measure(value) <= max })
+  }
   return tests
 }
 

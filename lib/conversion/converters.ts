@@ -26,8 +26,8 @@ export interface Converter {
   /** The type that it makes. */
   to: ValueType
   /**
-   * Undefined or null means that there is no value. To reject the input, throw an `InvalidValueError`,
-   * or an error with a `statusCode`. May be async.
+   * Undefined or null means that there is no value. To reject the input, throw an
+   * `InvalidValueError`, or an error with a `statusCode`. May be async.
    */
   convert(source: Unchecked, target: ValueType): unknown
 }
@@ -43,8 +43,9 @@ export interface PlannedConverter {
 /** Whether the value is already of a converter's `from` type. */
 export function isOfType(value: unknown, node: TypeNode): boolean {
   if (isLeaf(node)) return leafOf(node).accepts(value)
-  if (node.kind === 'list')
+  if (node.kind === 'list') {
     return Array.isArray(value) && value.every((item) => isOfType(item, node.item))
+  }
   if (node.kind === 'map') {
     const isRecord = node.isRecord && isObject(value) && !Array.isArray(value)
     return isRecord && Object.values(value).every((item) => isOfType(item, node.value))
@@ -54,8 +55,9 @@ export function isOfType(value: unknown, node: TypeNode): boolean {
 }
 
 function isWanted(result: unknown, wanted: TypeNode, { to }: PlannedConverter): boolean {
-  if (isLeaf(wanted))
+  if (isLeaf(wanted)) {
     return leafOf(wanted).accepts(result) || (isScalar(wanted, 'number') && Number.isFinite(result))
+  }
   if (wanted.kind === 'list') return wanted.isSet ? result instanceof Set : Array.isArray(result)
   const type = classOfNode(wanted)
   // A database gives plain rows, which TypeScript takes for the class that the converter names.
@@ -72,10 +74,12 @@ export function isMadeOfText(
   hasConverter: (part: TypeNode) => boolean = () => false,
   depth = 0
 ): boolean {
-  if (hasConverter(node) || isLeaf(node) || node.kind === 'unknown' || node.kind === 'schema')
+  if (hasConverter(node) || isLeaf(node) || node.kind === 'unknown' || node.kind === 'schema') {
     return true
-  if (depth > 8 || node.kind === 'object' || node.kind === 'opaque' || node.kind === 'map')
+  }
+  if (depth > 8 || node.kind === 'object' || node.kind === 'opaque' || node.kind === 'map') {
     return false
+  }
   return partsOf(node).every((part) => isMadeOfText(part, hasConverter, depth + 1))
 }
 
@@ -151,8 +155,9 @@ export class Converters {
       (error) => rejectThrown(sent, error, this.isStrict)
     )
     return then(converted, (result) => {
-      if (result === undefined || result === null || result instanceof Rejection)
+      if (result === undefined || result === null || result instanceof Rejection) {
         return result ?? undefined
+      }
       return isWanted(result, wanted, planned) ? result : mismatch(sent, wanted)
     })
   }

@@ -59,7 +59,9 @@ export function withOwnWords(error: FieldError, audience: Audience | undefined):
   return typeof message === 'string' ? { ...error, message } : error
 }
 
-/** Puts issues into words. Where one is the server's fault, it throws a 500 that says nothing of it. */
+/**
+ * Puts issues into words. Where one is the server's fault, it throws a 500 that says nothing of it.
+ */
 export function toFieldErrors(
   issues: readonly Issue[],
   subject: Subject,
@@ -73,8 +75,9 @@ export function toFieldErrors(
   const unforeseen = issues.filter(
     ({ thrown }) => thrown && !(thrown.error instanceof InvalidValueError)
   )
-  for (const issue of unforeseen.slice(0, MAX_LOGGED))
+  for (const issue of unforeseen.slice(0, MAX_LOGGED)) {
     audience?.logThrown(causeOf(issue, subject), fieldOf(subject, issue))
+  }
 
   return issues.map((issue) => {
     const field = fieldOf(subject, issue)
@@ -85,7 +88,9 @@ export function toFieldErrors(
       audience
     )
     // A handler may well return or log its field errors.
-    if (isSecret(subject, issue)) Object.defineProperty(error, 'rejectedValue', { enumerable: false })
+    if (isSecret(subject, issue)) {
+      Object.defineProperty(error, 'rejectedValue', { enumerable: false })
+    }
     return error
   })
 }

@@ -2,7 +2,9 @@ import { ResponseStatusError } from '../errors.js'
 import { MAX_ERRORS } from '../limits.js'
 import { quote, shorten } from '../values.js'
 
-/** Each source of input: what a message calls one of its values, and Fastify's `validationContext`. */
+/**
+ * Each source of input: what a message calls one of its values, and Fastify's `validationContext`.
+ */
 const SOURCES = {
   query: ['query parameter', 'querystring'],
   form: ['form parameter', 'body'],

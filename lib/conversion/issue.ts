@@ -15,7 +15,9 @@ export interface Issue {
   readonly thrown?: { readonly error: unknown; readonly isServerFault: boolean }
 }
 
-/** What a reader returns in place of a value. Bad input is ordinary, and a stack trace is costly. */
+/**
+ * What a reader returns in place of a value. Bad input is ordinary, and a stack trace is costly.
+ */
 export class Rejection {
   constructor(readonly issues: readonly Issue[]) {}
 }

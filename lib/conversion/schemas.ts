@@ -30,7 +30,10 @@ function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
   return { path, code, value, params: paramsOf(details), words: issue.message }
 }
 
-/** The schema's output, or a Rejection with its issues. A schema reports bad input, so a throw is a fault. */
+/**
+ * The schema's output, or a Rejection with its issues. A schema reports bad input, so a throw is a
+ * fault.
+ */
 export function applySchema(schema: StandardSchemaV1, input: unknown): Eventually<unknown> {
   const judged = attempt(
     () => validatorOf(schema)(input),

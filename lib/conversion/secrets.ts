@@ -5,7 +5,10 @@ import { escapeRegExp, isObject } from '../values.js'
 const SECRET_WORD =
   /passw(?:or)?d|passphrase|secret|token|credential|authorization|cookie|(?:api|access|private|auth|session|license)key/i
 
-/** `key` and `pwd` count only as words of their own, as in `x-api-key` or `signingKey`: not in `keyword`. */
+/**
+ * `key` and `pwd` count only as words of their own, as in `x-api-key` or `signingKey`: not in
+ * `keyword`.
+ */
 const SHORT_SECRET_WORD =
   /(?:(?<![A-Za-z])(?:key|pwd)|Key|Pwd|(?<![A-Z])(?:KEY|PWD))(?:s|S)?(?![a-z])(?!(?<=[A-Z])[A-Z])/
 
@@ -26,8 +29,9 @@ export function holdsSecret(value: unknown): boolean {
 const MIN_UNQUOTED_LENGTH = 4
 
 function spellingsOf(value: unknown): string[] {
-  if (Array.isArray(value))
+  if (Array.isArray(value)) {
     return value.slice(0, 100).flatMap((item) => (Array.isArray(item) ? [] : spellingsOf(item)))
+  }
   if (!['string', 'number', 'bigint'].includes(typeof value)) return []
   const text = String(value)
   return [...new Set([JSON.stringify(text).slice(1, -1), text, text.trim()])].filter(Boolean)

@@ -4,7 +4,10 @@ import type { MultipartFile } from '../types/multipart-file.js'
 /** One value of a form. */
 export type TextValue = string | MultipartFile
 
-/** What was sent under one name. A lone string may still be split at its commas; the items of a list never are. */
+/**
+ * What was sent under one name. A lone string may still be split at its commas; the items of a list
+ * never are.
+ */
 export type TextInput = TextValue | readonly TextValue[]
 
 export type Splitter = (text: string) => string[]
@@ -84,7 +87,10 @@ export class TextTree {
     return child
   }
 
-  /** What was sent in the plain spelling of the path comes first, so that no other can take its place. */
+  /**
+   * What was sent in the plain spelling of the path comes first, so that no other can take its
+   * place.
+   */
   add(input: TextInput, isPlain: boolean): void {
     const comesFirst = isPlain && !this.#hasPlainValue
     this.#hasPlainValue ||= isPlain
@@ -103,14 +109,18 @@ export class TextTree {
     return this.value === undefined && this.children === undefined
   }
 
-  /** Its own values, and over and after those its indexed children. Values are not made into trees, since there may be a million. */
+  /**
+   * Its own values, and over and after those its indexed children. Values are not made into trees,
+   * since there may be a million.
+   */
   asList(split: Splitter | undefined, hasBlankItems = false): TextList {
     const { value = [] } = this
     // `tags[]=` is how a list of one blank item is sent.
     const isBlankItem = hasBlankItems && this.isList && !this.isBare && value === ''
     const own = isBlankItem ? [value] : itemsOf(value, split)
-    if (this.children === undefined)
+    if (this.children === undefined) {
       return { inputs: own, indexAt: (position) => position, gaps: 0 }
+    }
     const inputs: (TextValue | TextTree)[] = [...own]
     const beyond: number[] = []
     const indexed = Object.entries(this.children)

@@ -6,8 +6,8 @@ import { Rejection } from './issue.js'
 import { quotesSecretOf, withoutMessage } from './secrets.js'
 
 /**
- * What a converter, a `@Transform` or a setter throws to say that a value is wrong. It becomes a field
- * error with this message, also under `strict`, and is not logged.
+ * What a converter, a `@Transform` or a setter throws to say that a value is wrong. It becomes a
+ * field error with this message, also under `strict`, and is not logged.
  * @example if (!/^\d+$/.test(id)) throw new InvalidValueError('a pet has a number')
  */
 export class InvalidValueError extends Error {
@@ -55,8 +55,8 @@ function hasStatusClass(error: object): boolean {
 }
 
 /**
- * What becomes of a throw from the application's code for a value. An error with a status is thrown on.
- * With `failsClosed`, any other is the server's fault; without, only a system error is.
+ * What becomes of a throw from the application's code for a value. An error with a status is thrown
+ * on. With `failsClosed`, any other is the server's fault; without, only a system error is.
  */
 export function rejectThrown(value: unknown, error: unknown, failsClosed: boolean): Rejection {
   const hasStatus =

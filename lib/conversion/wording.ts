@@ -65,8 +65,9 @@ function hintFor({ expected }: Expectation, value: unknown): string | undefined 
     NUMBERS.includes(expected) &&
     WHOLE.test(value.trim()) &&
     !Number.isSafeInteger(Number(value))
-  )
+  ) {
     return 'beyond 2^53 it needs a bigint'
+  }
   // A query turns an offset's + into a space.
   const lostPlus =
     (expected === 'date' || expected === 'moment') && /T[\d:.]{5,20} \d\d/.test(value)

@@ -76,10 +76,11 @@ function classMapping(type: Class, annotations: readonly Recorded[]): Mapping {
     const stated = [controller?.path, find(own, RequestMapping)?.path].filter(
       (path) => listOf(path).length > 0
     )
-    if (stated.length > 1)
+    if (stated.length > 1) {
       throw misplacedError(
         `${ancestor.name} has a path in both @Controller and @RequestMapping. Keep one`
       )
+    }
     return stated[0]
   })
   return { ...find(annotations, RequestMapping), path: paths.find((path) => path !== undefined) }
@@ -128,8 +129,9 @@ function parameterFacts(
   const original = member.original as Method
   const lists = declarations.map(([, { annotations, parameters }]) => {
     const listed = find(annotations, Args)
-    if (listed && parameters.length > 0)
+    if (listed && parameters.length > 0) {
       throw misplacedError(`${place} has both @Args and parameter decorators. Keep one`)
+    }
     return listed ? annotationsInList(listed, place) : parameters
   })
   const types = emitted('paramtypes', nearest, key) as unknown[] | undefined
@@ -173,8 +175,9 @@ function parameterFacts(
 function declarationsOf(type: Class): Map<string | symbol, Declarations> {
   const members = new Map<string | symbol, [Class, MemberRecord][]>()
   for (const ancestor of lineage(type).toReversed()) {
-    for (const [key, member] of recordOf(ancestor)?.members ?? [])
+    for (const [key, member] of recordOf(ancestor)?.members ?? []) {
       cached(members, key, () => []).unshift([ancestor, member])
+    }
   }
   return members as unknown as Map<string | symbol, Declarations>
 }

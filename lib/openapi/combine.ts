@@ -55,8 +55,9 @@ export function orNull(schema: Schema): Schema {
     const values = schema.enum && { enum: [...listOf(schema.enum), null] }
     return { ...schema, type: [...types, 'null'], ...(values as Schema | undefined) }
   }
-  if (branches.length > 0 && schema.enum === undefined)
+  if (branches.length > 0 && schema.enum === undefined) {
     return { ...schema, anyOf: [...branches, NULL] }
+  }
   const refusesNull = ['$ref', 'oneOf', 'allOf', 'enum', 'not'].some((key) => key in schema)
   return refusesNull ? { anyOf: [schema, NULL] } : schema
 }

@@ -15,16 +15,18 @@ function toJson(value: unknown, node: TypeNode): unknown {
     const isDay = node.kind === 'scalar' && isScalar(node, 'day') && node.scalar.accepts(value)
     return isDay ? node.scalar.write(value) : (value.toJSON() ?? undefined)
   }
-  if (typeof value === 'bigint' || value instanceof URL || value instanceof Intl.Locale)
+  if (typeof value === 'bigint' || value instanceof URL || value instanceof Intl.Locale) {
     return String(value)
+  }
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined
   return isObject(value) || typeof value === 'function' ? undefined : (value ?? undefined)
 }
 
 function parsedAs(node: TypeNode, text: string): unknown {
   if (node.kind === 'literal') return node.values.find((value) => String(value) === text.trim())
-  if (node.kind === 'scalar')
+  if (node.kind === 'scalar') {
     return node.scalar.parse(isScalar(node, 'string') ? text : text.trim())
+  }
   if (node.kind !== 'list') return undefined
   if (text === '') return []
   const items = node.splits ? text.split(',').map((item) => item.trim()) : [text]

@@ -88,8 +88,9 @@ function withNullable(schema: Schema): Schema {
   const types = listOf(type).filter((name) => name !== 'null')
   const allowsNull = types.length < listOf(type).length
   if (types.length === 0) return allowsNull ? { ...rest, ...ONLY_NULL } : schema
-  if (types.length === 1)
+  if (types.length === 1) {
     return { ...schema, type: types[0], ...(allowsNull && { nullable: true }) }
+  }
   return {
     ...rest,
     anyOf: [

@@ -56,8 +56,9 @@ function takeDrafts(document: Document, all: readonly Described[]): Draft[] {
       }
     )
   )
-  for (const { path, method } of drafts)
+  for (const { path, method } of drafts) {
     Reflect.deleteProperty(operationsAt(document, path, method), method)
+  }
   return drafts
 }
 

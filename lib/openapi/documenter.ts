@@ -32,8 +32,9 @@ export class Documenter {
   ) {
     app.addHook('onRoute', (options) => {
       const described = Reflect.get(options.config ?? {}, DESCRIBED) as Described | undefined
-      if (described && described === this.#described.get(described.key))
+      if (described && described === this.#described.get(described.key)) {
         this.#added.set(options, described)
+      }
     })
     // By now Fastify has taken from these options all that it uses.
     app.addHook('onReady', (done) => {

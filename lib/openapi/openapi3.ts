@@ -21,8 +21,9 @@ export function toOpenApi3(
 
   function writeMedia({ schema, encoding, isStream }: Media, mediaType: string): object {
     // Before 3.2 there is no word for a stream, and by custom its schema is that of one item.
-    if (!isStream || !hasItemSchema)
+    if (!isStream || !hasItemSchema) {
       return { schema: components.write(schema), ...(encoding && { encoding }) }
+    }
     const item = mediaType === EVENT_STREAM ? eventSchema(schema) : schema
     return { itemSchema: components.write(item) }
   }

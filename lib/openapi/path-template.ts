@@ -72,8 +72,9 @@ export class PathTemplate {
     if (token.is === 'text') return token.text
     const name = (token.is === 'free' ? token.name : undefined) ?? `wildcard${++this.#wildcards}`
     const regex = token.is === 'one' ? '.' : token.regex
-    if (regex !== undefined)
+    if (regex !== undefined) {
       this.regexes.set(name, regex.includes('|') ? `^(?:${regex})$` : `^${regex}$`)
+    }
     return `{${name}}`
   }
 }

@@ -98,8 +98,9 @@ export class RequestDescription {
     const { method, conditions } = this.endpoint
     const { consumes } = conditions
     if (this.#bodyInputs.length > 0 || this.#takesStream) return false
-    if (consumes.some((type) => isForm(type) || isJson(type)))
+    if (consumes.some((type) => isForm(type) || isJson(type))) {
       return this.settings.mapping.router.hasBody(method)
+    }
     const allowsForm = consumes.length === 0 || consumes.some((type) => type.endsWith('/*'))
     return allowsForm && FORM_METHODS.includes(method)
   }

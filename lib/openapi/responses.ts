@@ -87,8 +87,9 @@ function bodyContents(
     const node = partSentAs(sending, body)
     if (!node) return []
     return (offered.length > 0 ? offered : [usual]).map((mediaType) => {
-      if (isFlatText(mediaType) && (sending !== 'text' || offered.length > 0))
+      if (isFlatText(mediaType) && (sending !== 'text' || offered.length > 0)) {
         return contentOf([mediaType], TEXT)
+      }
       if (sending === 'bytes') return contentOf([mediaType], BINARY)
       if (!isForItems(mediaType)) return contentOf([mediaType], describe(node))
       return itemContent(node.kind === 'list' ? node.item : node, [mediaType], describe)
@@ -148,8 +149,9 @@ export function responsesOf(
     responses[status] = { description, ...(content && { content }) }
     const mayBeProblem =
       partSentAs('problem', types.body) ?? partSentAs('problem', result.source?.body)
-    if (status < 400 && mayBeProblem)
+    if (status < 400 && mayBeProblem) {
       responses.default = { description: 'A problem', content: PROBLEM_CONTENT }
+    }
   }
   return responses
 }

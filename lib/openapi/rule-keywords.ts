@@ -80,11 +80,13 @@ function withRule(schema: Schema, rule: Rule, seesText: boolean): Schema {
   const allowed = allowedBy(rule)
   if (allowed) return narrowed(seesText ? { ...schema, ...TEXT } : schema, { enum: allowed })
   if (code === 'isint') return schema.type === 'number' ? { ...schema, type: 'integer' } : schema
-  if (code === 'isnotempty')
+  if (code === 'isnotempty') {
     return schema.type === 'string' ? narrowed(schema, { minLength: 1 }) : schema
+  }
   // These take a day too, so a type that is a day stays one.
-  if (DATE_RULES.includes(code))
+  if (DATE_RULES.includes(code)) {
     return (schema.format ?? schema.pattern) ? schema : { ...schema, format: 'date-time' }
+  }
   return narrowed(schema, KEYWORDS.get(code)?.(...rule.arguments) ?? {})
 }
 

@@ -54,8 +54,9 @@ function withOneKindOfContent({ content, ...body }: RequestBody): RequestBody {
 
 function bodyParameters({ content, ...body }: RequestBody, components: Components): Dictionary[] {
   const schema = firstSchema(content)
-  if (!Object.keys(content).every(isForm))
+  if (!Object.keys(content).every(isForm)) {
     return [{ name: 'body', in: 'body', ...body, schema: components.write(schema) }]
+  }
   return propertiesOf(schema).map((field) => {
     const description = field.schema.description as string | undefined
     return toParameter({ ...field, in: 'formData', description }, components)

@@ -51,8 +51,9 @@ class ViewSchemas {
   ) {}
 
   of(node: TypeNode): Schema {
-    if (node.kind === 'literal' && node.values.length === 0 && node.isNullable)
+    if (node.kind === 'literal' && node.values.length === 0 && node.isNullable) {
       return { type: 'null' }
+    }
     const schema = narrowed(this.#ofKind(node), constraintKeywords(node))
     return { ...(node.isNullable ? orNull(schema) : schema), ...docKeywords(node.doc) }
   }
@@ -105,8 +106,9 @@ class ViewSchemas {
 
   /** The schema itself, unless the type holds itself and so needs a name. */
   #inPlace(type: object, name: string, build: () => Schema): Schema {
-    if (this.#open.has(type) || this.#definitions.has(type))
+    if (this.#open.has(type) || this.#definitions.has(type)) {
       return this.#reference(type, name, build)
+    }
     this.#open.add(type)
     const schema = build()
     this.#open.delete(type)
@@ -115,8 +117,9 @@ class ViewSchemas {
 
   #ofObject(node: ObjectNode): Schema {
     const { model } = node
-    if (this.view.side === 'output')
+    if (this.view.side === 'output') {
       return model.class && 'toJSON' in model.class.prototype ? {} : this.ofFields(model)
+    }
     // A class without decorators that a converter makes is an entity, which a client only names.
     const yieldsToConverter = this.view.isText || (model.class && model.bindsBy !== 'decorators')
     const isConverted = !isBindable(node) || (yieldsToConverter && this.sourcesOf(node).length > 0)

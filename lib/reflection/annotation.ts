@@ -104,17 +104,21 @@ export function recordedBy(entry: unknown): Recorded | undefined {
     : undefined
 }
 
-/** Start-up asks this some hundred times for each handler, so it makes no closure and no iterator. */
+/**
+ * Start-up asks this some hundred times for each handler, so it makes no closure and no iterator.
+ */
 function indexOfKind(annotations: readonly Recorded[], kind: object, start = 0): number {
-  for (let index = start; index < annotations.length; index++)
+  for (let index = start; index < annotations.length; index++) {
     if (isKind(annotations[index] as Recorded, kind)) return index
+  }
   return -1
 }
 
 export function findAll<T>(annotations: readonly Recorded[], kind: Records<T>): T[] {
   const values: T[] = []
-  for (let index = -1; (index = indexOfKind(annotations, kind, index + 1)) !== -1;)
+  for (let index = -1; (index = indexOfKind(annotations, kind, index + 1)) !== -1;) {
     values.push((annotations[index] as Recorded).value as T)
+  }
   return values
 }
 

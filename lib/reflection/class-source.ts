@@ -11,13 +11,17 @@ function classBody(type: Class): ClassBody['body'] | undefined {
 export function constructorParameters(type: Class): SourceParameter[] | undefined {
   if (!Function.prototype.toString.call(type).includes('constructor')) return undefined
   for (const member of classBody(type) ?? []) {
-    if (member.type === 'MethodDefinition' && member.kind === 'constructor')
+    if (member.type === 'MethodDefinition' && member.kind === 'constructor') {
       return describeParameters(member.value.params)
+    }
   }
   return undefined
 }
 
-/** Whether the class hands its arguments to its parent: it has no constructor, or one that a compiler wrote for its fields. */
+/**
+ * Whether the class hands its arguments to its parent: it has no constructor, or one that a
+ * compiler wrote for its fields.
+ */
 export function passesArgumentsOn(type: Class): boolean {
   return (
     type.length === 0 &&
@@ -46,12 +50,18 @@ function keepsNoHiddenState(member: ClassBody['body'][number]): boolean {
   return member.kind !== 'constructor' || member.value.body.body.every(onlyAssigns)
 }
 
-/** Whether a copy of an instance's properties is as good as the instance: it has no private members, and nothing captures `this`. */
+/**
+ * Whether a copy of an instance's properties is as good as the instance: it has no private members,
+ * and nothing captures `this`.
+ */
 export function isCopyable(type: Class): boolean {
   return lineage(type).every((ancestor) => classBody(ancestor)?.every(keepsNoHiddenState))
 }
 
-/** Whether an instance holds more than its properties show: private fields, or the slots of a built-in class. */
+/**
+ * Whether an instance holds more than its properties show: private fields, or the slots of a
+ * built-in class.
+ */
 export function hasHiddenState(type: Class): boolean {
   return lineage(type).some(
     (ancestor) =>

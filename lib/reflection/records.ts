@@ -23,7 +23,10 @@ export interface MemberRecord {
   original?: Method
 }
 
-/** What the decorators of one class recorded, without its ancestors'. Annotations are in source order. */
+/**
+ * What the decorators of one class recorded, without its ancestors'. Annotations are in source
+ * order.
+ */
 export interface ClassRecord {
   readonly annotations: Recorded[]
   readonly members: Map<string | symbol, MemberRecord>
@@ -63,14 +66,15 @@ function openMember(record: ClassRecord, name: string | symbol, method: unknown)
 function recordStandard(recorded: Recorded, value: unknown, context: DecoratorContext): void {
   const record = openRecord(context.metadata as object)
   if (context.kind === 'class') record.annotations.unshift(recorded)
-  else if (context.static || context.private)
+  else if (context.static || context.private) {
     record.misplaced.push(`@${recorded.name} on ${String(context.name)}`)
-  else
+  } else {
     openMember(
       record,
       context.name,
       context.kind === 'method' ? value : undefined
     ).annotations.unshift(recorded)
+  }
 }
 
 function recordLegacy(
@@ -104,10 +108,11 @@ export function record(
   nameOrContext: unknown,
   detail: unknown
 ): void {
-  if (isObject(nameOrContext))
+  if (isObject(nameOrContext)) {
     recordStandard(recorded, target, nameOrContext as unknown as DecoratorContext)
-  else
+  } else {
     recordLegacy(recorded, target as object, nameOrContext as string | symbol | undefined, detail)
+  }
 }
 
 export function recordOf(type: Class): ClassRecord | undefined {

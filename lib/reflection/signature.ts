@@ -79,7 +79,10 @@ export interface Signature {
 
 const PLAIN_PARAMETERS = /^(?:async\s+)?[\w$]*\s*\(([\w$\s,]*)\)/
 
-/** For an old target, a compiler moves an async function's parameters to a generator, and hands `arguments` to that. */
+/**
+ * For an old target, a compiler moves an async function's parameters to a generator, and hands
+ * `arguments` to that.
+ */
 function writtenPatterns({ params, body }: FunctionNode): readonly Pattern[] {
   const [statement] = body.type === 'BlockStatement' ? body.body : []
   const call =

@@ -23,7 +23,10 @@ export function uncalledError(place: string, decorator: string): StartupError {
   )
 }
 
-/** Where types are not checked, `@CurrentUser user` would record nothing, and leave a bare parameter for the client to fill. */
+/**
+ * Where types are not checked, `@CurrentUser user` would record nothing, and leave a bare parameter
+ * for the client to fill.
+ */
 export function refuseUncalled(decorator: string, args: readonly unknown[]): void {
   const place = args.length < 2 ? undefined : decoratedBy(args)
   if (place !== undefined) throw uncalledError(place, decorator)

@@ -14,8 +14,9 @@ export class ByteList {
     // The first chunk is usually the only one. It is full, so nothing is ever written into it.
     if (this.#buffer === undefined) this.#buffer = chunk
     else {
-      if (length > this.#buffer.length)
+      if (length > this.#buffer.length) {
         this.#buffer = Buffer.concat([this.#buffer], this.#roomFor(length))
+      }
       chunk.copy(this.#buffer, this.length)
     }
     this.length = length

@@ -99,8 +99,9 @@ export function withExactIntegers(parsed: unknown, text: string): unknown {
     if (Array.isArray(original)) {
       original.forEach((item, index) => (copy[index] = exactOf(item, places[index])))
     } else {
-      for (const key of Object.keys(original))
+      for (const key of Object.keys(original)) {
         setOwn(copy, key, exactOf(original[key], places[key]))
+      }
     }
   }
   return result

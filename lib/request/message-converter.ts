@@ -10,7 +10,9 @@ import { includes, mediaTypeOf } from './media-types.js'
 export interface MessageConverter {
   /** The types that it serves. They may have wildcards, as `application/*+xml` does. */
   mediaTypes: readonly string[]
-  /** Gives data as JSON would, which is then bound and validated. A throw is a 400. May be async. */
+  /**
+   * Gives data as JSON would, which is then bound and validated. A throw is a 400. May be async.
+   */
   read?(body: Buffer, contentType: string): unknown
   /** Gets the result as plain data, with only the fields that JSON would have. */
   write?(value: Unchecked, mediaType: string): MaybePromise<string | Buffer | Readable>

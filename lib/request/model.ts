@@ -49,7 +49,9 @@ export class Model {
     return (this.#map ??= new Map(this.#first && [this.#first]))
   }
 
-  /** @internal To be called before the handler, when flash, session and forms have had their say. */
+  /**
+   * @internal To be called before the handler, when flash, session and forms have had their say.
+   */
   endPreparation(): void {
     this.#prepared = this.#map ? [...this.#map] : this.#first && [this.#first]
   }

@@ -5,7 +5,6 @@ import type { Eventually } from '../eventually.js'
 import type { RequestContext } from '../request/request-context.js'
 import { settingsOf, type ResolverSettings } from './settings.js'
 
-
 /**
  * Gives a parameter its argument. The first resolver that supports a parameter is chosen, once.
  * @example { supportsParameter: (p) => p.hasAnnotation(Tenant), resolveArgument: (_, { request }) => request.hostname }
@@ -22,7 +21,9 @@ export interface ArgumentResolver<Plan = MethodParameter> {
 /** Gives one argument, or a native promise of it. */
 export interface Supplier {
   (context: RequestContext): unknown
-  /** For a request that has failed already: what is wrong with this value too. It runs no converter. */
+  /**
+   * For a request that has failed already: what is wrong with this value too. It runs no converter.
+   */
   readonly findFault?: (context: RequestContext) => Eventually<InputError | undefined>
 }
 

@@ -6,7 +6,9 @@ import { classOfNode } from '../types/traits.js'
 import { isSubclass, type Class } from '../values.js'
 import { hasObjects, objectNameOf, requireName } from './parameter-details.js'
 
-/** The name in the model of what a parameter takes: the stated one, else its type's, else its own. */
+/**
+ * The name in the model of what a parameter takes: the stated one, else its type's, else its own.
+ */
 export function attributeNameFor(parameter: MethodParameter, properties: object): string {
   const stated = parameter.annotation(ModelAttribute)?.name
   const { node } = parameter
@@ -24,7 +26,9 @@ function resultClassOf(method: HandlerMethod): Class | undefined {
   return typeof type === 'function' && type !== Promise ? (type as Class) : undefined
 }
 
-/** Flags each form object of a handler whose name a model method gives to a value of another class. */
+/**
+ * Flags each form object of a handler whose name a model method gives to a value of another class.
+ */
 export function flagSharedNames(
   handler: HandlerMethod,
   givers: ReadonlyMap<string | undefined, HandlerMethod>,

@@ -37,7 +37,10 @@ export function convertersFor(parameter: MethodParameter, settings: ResolverSett
   )
 }
 
-/** Plans an argument under the `@InitBinder` methods for its name: at start-up, unless one of them looks at the request. */
+/**
+ * Plans an argument under the `@InitBinder` methods for its name: at start-up, unless one of them
+ * looks at the request.
+ */
 export function withBinders(
   parameter: MethodParameter,
   name: string,
@@ -48,19 +51,21 @@ export function withBinders(
   const methods = binderMethodsOf(parameter, name, settings)
   const fixed =
     methods.length > 0 && methods.every(({ isFixed }) => isFixed) ? applyFixed(methods) : undefined
-  if (methods.length === 0 || fixed)
+  if (methods.length === 0 || fixed) {
     return planAtStartup(
       parameter,
       fixed ? settings.binders.following(fixed.rules) : settings.binders,
       plan
     )
+  }
 
   let findFault: Supplier['findFault']
   try {
     const unbound = planAtStartup(parameter, settings.binders, plan)
     findFault = unbound.findFault
   } catch (error) {
-    // The binder may yet add the converter, which may take a file. Any other mistake is one already.
+    // The binder may yet add the converter, which may take a file. Any other mistake is one
+    // already.
     if (!(error instanceof StartupError && error.code === 'FST_MVC_NO_CONVERTER')) throw error
     if (parameter.input) parameter.input.takesFiles = true
   }

@@ -7,11 +7,15 @@ import { planNamedValue } from './named-value.js'
 import { isObjectType } from './parameter-details.js'
 import { requestParameters } from './request-param.js'
 
-// A parameter with an application's annotation is not bare. If its resolver is missing, a client must not get to fill it.
+// A parameter with an application's annotation is not bare. If its resolver is missing, a client
+// must not get to fill it.
 const bareNodeOf = (parameter: MethodParameter): TypeNode | undefined =>
   parameter.isBare ? parameter.node : undefined
 
-/** A bare simple type is a request parameter. It is optional unless the source has been read, which then tells. */
+/**
+ * A bare simple type is a request parameter. It is optional unless the source has been read, which
+ * then tells.
+ */
 export const bareValueResolver = supplyingResolver(
   (parameter, settings) => {
     const node = bareNodeOf(parameter)
@@ -19,8 +23,9 @@ export const bareValueResolver = supplyingResolver(
     if (
       !isObjectType(node, settings.binders.converters) &&
       settings.binders.converters.readsFromText(node)
-    )
+    ) {
       return true
+    }
     const converters = convertersFor(parameter, settings)
     return !isObjectType(node, converters) && converters.readsFromText(node)
   },

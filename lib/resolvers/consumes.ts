@@ -4,7 +4,10 @@ import { find } from '../reflection/annotation.js'
 import { FORM, isJson, mediaTypeOf, MULTIPART } from '../request/media-types.js'
 import { listOf } from '../values.js'
 
-/** The media types that the handler's mappings name in so many words. A method's replace its class's. */
+/**
+ * The media types that the handler's mappings name in so many words. A method's replace its
+ * class's.
+ */
 function consumedBy(handler: HandlerMethod): string[] {
   const typesOf = (mapping: Mapping | undefined): readonly string[] => listOf(mapping?.consumes)
   const ofClass = typesOf(find(handler.facts.classAnnotations, RequestMapping))

@@ -10,12 +10,16 @@ import type { ValueSource, WantedValue } from './value-source.js'
 
 type Cookies = Dictionary<string | string[]>
 
-/** A browser sends a name once for each path and domain that has set it. Parsers keep only the first. */
+/**
+ * A browser sends a name once for each path and domain that has set it. Parsers keep only the
+ * first.
+ */
 function everyCookie({ input, request }: RequestContext): Cookies {
   const sent: Cookies = dictionary()
   for (const pair of request.headers.cookie?.split(';') ?? []) {
-    for (const [name, value] of Object.entries(parseCookies(pair, request)))
+    for (const [name, value] of Object.entries(parseCookies(pair, request))) {
       addValue(sent, name, value)
+    }
   }
   // A cookie that a hook has set or removed counts as the hook left it.
   const cookies: Cookies = dictionary()

@@ -3,7 +3,10 @@ import { classOf, isObject, isPlainObject, type Class } from '../values.js'
 
 type Copier = () => unknown
 
-/** Asked of each instance of an application's class, and of whatever cannot be copied. True leaves it shared. */
+/**
+ * Asked of each instance of an application's class, and of whatever cannot be copied. True leaves
+ * it shared.
+ */
 type Sharing = (instance: object, canCopy: boolean) => boolean
 
 function leafCopier(value: object): Copier | undefined {

@@ -59,7 +59,9 @@ export function awaitAtStartup(
   if (!Object.isFrozen(pendingChecks)) pendingChecks.push(located)
 }
 
-/** Tries the value out at start-up. An object is made anew for each request, so that none is shared. */
+/**
+ * Tries the value out at start-up. An object is made anew for each request, so that none is shared.
+ */
 export function checked(
   make: Maker,
   parameter: MethodParameter,

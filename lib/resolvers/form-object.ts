@@ -31,8 +31,9 @@ export function converterOfName(
   binders: Binders
 ): Supplier | undefined {
   const { converters } = binders
-  if (hasObjects(node) ? !converters.makesFromText(node) : !converters.readsFromText(node))
+  if (hasObjects(node) ? !converters.makesFromText(node) : !converters.readsFromText(node)) {
     return undefined
+  }
   const { bind } = binders.forText(node, { subject: { name }, groups: false })
   return (context) => {
     const sent = context.variables[name] ?? context.input.parameters[name]
@@ -50,7 +51,10 @@ function without<T>(values: Record<string, T>, name: string): Record<string, T> 
   return rest
 }
 
-/** Whether the model's attribute is a form object of this type, and not something else of the same name. */
+/**
+ * Whether the model's attribute is a form object of this type, and not something else of the same
+ * name.
+ */
 function isOwnKind(attribute: unknown, node: TypeNode): boolean {
   if (isPlainObject(attribute)) return true
   const classes = alternativesOf(node).map(classOfNode)
@@ -69,7 +73,10 @@ function ownNameTest(node: TypeNode): (name: string) => boolean {
   return (name) => leadsIn(name) || (/^[_!]/.test(name) && leadsIn(name.slice(1)))
 }
 
-/** A form object: bound from path variables, parameters and files, onto the model's attribute of its name if there is one. */
+/**
+ * A form object: bound from path variables, parameters and files, onto the model's attribute of its
+ * name if there is one.
+ */
 export function planFormObject(
   parameter: MethodParameter,
   options: ModelAttributeOptions,
@@ -115,7 +122,8 @@ export function planFormObject(
   parameter.input = { source: 'form', name: undefined, node, required: false, groups }
   return withBinders(parameter, name, settings, (binders) => {
     const { bind } = binders.forForm(node, { groups })
-    // JSON can give whatever a form can, so this plan has nothing to refuse, and waits until it is needed.
+    // JSON can give whatever a form can, so this plan has nothing to refuse, and waits until it is
+    // needed.
     const jsonBinder = once(() => binders.forJsonEdits(node, { groups }))
     const formAsData = once(() => binders.formAsData(node))
     const convertNamed = converterOfName(name, node, binders)

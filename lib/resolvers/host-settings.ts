@@ -30,7 +30,10 @@ type HostSettings = Omit<
   'sessions' | 'hasBody' | 'binderMethodsFor' | 'hasModelSources' | 'isUnbound' | 'mayReadBody'
 >
 
-/** @fastify/cookie may be registered later than this plugin, so the check waits until the app is ready. */
+/**
+ * @fastify/cookie may be registered later than this plugin, so the check waits until the app is
+ * ready.
+ */
 function cookieSecretCheck(app: FastifyInstance): (place: string) => void {
   let isWatching = false
   return (place) => {

@@ -8,8 +8,8 @@ import { cached, isPlainObject, objectOf, quote } from '../values.js'
 import { consumesJson } from './consumes.js'
 import type { ResolverSettings } from './settings.js'
 
-// A JSON body that is sent to a form object. It binds where the mapping consumes JSON. Anywhere else
-// it would be lost, unless something else reads it.
+// A JSON body that is sent to a form object. It binds where the mapping consumes JSON. Anywhere
+// else it would be lost, unless something else reads it.
 
 type JsonUse = 'bound' | 'read elsewhere' | 'lost'
 
@@ -54,7 +54,9 @@ export function mergeData(base: unknown, over: unknown): unknown {
   return merged.length === 0 ? base : objectOf([...Object.entries(base), ...merged])
 }
 
-/** The JSON to bind the form object from, if there is any. Throws a 415 for JSON that would be lost. */
+/**
+ * The JSON to bind the form object from, if there is any. Throws a 415 for JSON that would be lost.
+ */
 export function jsonForForm(
   node: TypeNode,
   context: RequestContext,

@@ -8,13 +8,17 @@ import type { ValueSource } from './value-source.js'
 
 type Values = Dictionary<string | string[]>
 
-/** The router has decoded the whole path already, so this cannot fail. Only the raw text tells `;` from `%3B`. */
+/**
+ * The router has decoded the whole path already, so this cannot fail. Only the raw text tells `;`
+ * from `%3B`.
+ */
 function addPairs(values: Values, text: string, splitsLists: boolean): Values {
   for (const pair of text.split(';').filter(Boolean)) {
     const equals = pair.includes('=') ? pair.indexOf('=') : pair.length
     const value = pair.slice(equals + 1)
-    for (const item of splitsLists ? value.split(',') : [value])
+    for (const item of splitsLists ? value.split(',') : [value]) {
       addValue(values, decodeURIComponent(pair.slice(0, equals)), decodeURIComponent(item))
+    }
   }
   return values
 }

@@ -55,7 +55,9 @@ export function isTextual(node: TypeNode, { converters }: Binders): boolean {
   )
 }
 
-/** A parser's message may quote the body, so it is shown only where the body names no credential. */
+/**
+ * A parser's message may quote the body, so it is shown only where the body names no credential.
+ */
 function unreadable(cause: unknown, message: Message, bytes: Buffer, mediaType: string): never {
   if (ownStatusOf(cause) !== undefined) throw cause
   if (!(cause instanceof InvalidValueError) && isCausedBySystem(cause)) {
@@ -90,7 +92,10 @@ const isKeyed = (value: unknown): value is Dictionary => isObject(value) && !Arr
 const ownValue = (value: unknown, key: string): unknown =>
   isKeyed(value) && Object.hasOwn(value, key) ? value[key] : undefined
 
-/** Reads a message by its media type: raw, through a message converter, as JSON, or as plain text for a simple type. */
+/**
+ * Reads a message by its media type: raw, through a message converter, as JSON, or as plain text
+ * for a simple type.
+ */
 export function messageReader(
   node: TypeNode,
   options: BinderOptions,
@@ -136,15 +141,17 @@ export function messageReader(
   return (message, requester) => {
     const mediaType = mediaTypeOf(message.contentType)
     const converter = converters.length === 0 ? undefined : converterFor(converters, mediaType)
-    if (converter)
+    if (converter) {
       return then(readWith(converter, message, mediaType), (value) =>
         bindParsed(value, { requester })
       )
+    }
     if (bindText && mediaType === 'text/plain') return readText(message, requester)
-    if (isJson(mediaType) || message.isHostData)
+    if (isJson(mediaType) || message.isHostData) {
       return then(message.json(), (json) =>
         bindParsed(json.value, { requester, readText: json.readText })
       )
+    }
     const sent =
       message.contentType === undefined ? 'no Content-Type' : `the media type ${quote(mediaType)}`
     throw requestError(

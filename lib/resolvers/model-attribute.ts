@@ -18,8 +18,9 @@ import {
 } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
-
-/** For a value that is not bound field by field: the model's attribute, else what a converter makes. */
+/**
+ * For a value that is not bound field by field: the model's attribute, else what a converter makes.
+ */
 function planLookup(
   parameter: MethodParameter,
   options: ModelAttributeOptions,
@@ -27,8 +28,9 @@ function planLookup(
 ): Supplier {
   const { node } = parameter
   const isSupplied = options.binding === false || settings.hasModelSources(parameter.handler)
-  if (node === undefined && !(isSupplied && options.name))
+  if (node === undefined && !(isSupplied && options.name)) {
     throw unknownTypeError(parameter, 'ModelAttribute')
+  }
   const name = attributeNameFor(parameter, settings.properties)
   const isRequired = !isOptional(parameter, {})
   // Reading the source opens nothing: a type that was erased before is still the server's alone.
@@ -43,10 +45,11 @@ function planLookup(
 
   return withBinders(parameter, name, settings, (binders) => {
     const convertNamed = node && !isServers ? converterOfName(name, node, binders) : undefined
-    if (node && !convertNamed && !isSupplied)
+    if (node && !convertNamed && !isSupplied) {
       throw node.kind === 'object' || node.kind === 'opaque'
         ? unreadable(node)
         : noConverter(node, binders.converters)
+    }
     const missing = convertNamed
       ? ({ source: 'query', name, node } as const)
       : ({ source: 'attribute', name, node, status: 500 } as const)
@@ -60,8 +63,8 @@ function planLookup(
 }
 
 /**
- * A type that no decorator opens may be the server's own, such as the signed-in user. Where the model
- * can have it, it is bound only if the handler asks for that.
+ * A type that no decorator opens may be the server's own, such as the signed-in user. Where the
+ * model can have it, it is bound only if the handler asks for that.
  */
 function isFormObject(
   parameter: MethodParameter,
@@ -78,8 +81,9 @@ function isFormObject(
     options.binding === true ||
     options.validate !== undefined ||
     isFollowedByResult(parameter)
-  )
+  ) {
     return true
+  }
   return (
     options.binding !== false &&
     !settings.hasModelSources(parameter.handler) &&

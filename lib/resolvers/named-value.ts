@@ -70,8 +70,8 @@ export interface NamedValueSource<Options = NamedValue> extends ValueSource {
 }
 
 /**
- * A resolver for values that are looked up by name, made as those of `@RequestParam` and its kin are.
- * It gives conversion, defaults, lists, whole objects, errors and an entry in OpenAPI.
+ * A resolver for values that are looked up by name, made as those of `@RequestParam` and its kin
+ * are. It gives conversion, defaults, lists, whole objects, errors and an entry in OpenAPI.
  * @example namedValueResolver({ annotation: Claim, source: 'attribute', values: ({ request }) => request.user })
  */
 export function namedValueResolver<Options>(

@@ -18,7 +18,10 @@ export function isFollowedByResult({ handler, index }: MethodParameter): boolean
   return next?.type === BindingResult && next.isBare
 }
 
-/** Gives the bound object. Its errors go to a BindingResult directly after the parameter, or else become one BindError. */
+/**
+ * Gives the bound object. Its errors go to a BindingResult directly after the parameter, or else
+ * become one BindError.
+ */
 export function resultTaker(
   parameter: MethodParameter,
   sourceOf: SourceOf,
@@ -28,8 +31,9 @@ export function resultTaker(
   parameter.hasResult = true
   return (result, context) => {
     context.lastResult = result
-    if (!isTaken && result.hasErrors())
+    if (!isTaken && result.hasErrors()) {
       throw new BindError((field) => sourceOf(context, field), result, partName)
+    }
     return result.target
   }
 }
@@ -52,7 +56,10 @@ export function missingError(
   return new MissingValueError({ ...error, field: name, source }, status)
 }
 
-/** Lets a value be judged for a request that has failed, if that calls no converter of the application's. */
+/**
+ * Lets a value be judged for a request that has failed, if that calls no converter of the
+ * application's.
+ */
 export function withFaultFinder(
   supply: Supplier,
   parameter: MethodParameter,
@@ -60,6 +67,10 @@ export function withFaultFinder(
   binders: Binders
 ): Supplier {
   if (isFollowedByResult(parameter) || binders.callsOut(node)) return supply
-  const findFault: Supplier['findFault'] = (context) => attempt(() => then(supply(context), () => undefined), (error) => error instanceof InputError ? error : undefined)
+  const findFault: Supplier['findFault'] = (context) =>
+    attempt(
+      () => then(supply(context), () => undefined),
+      (error) => (error instanceof InputError ? error : undefined)
+    )
   return Object.assign(supply, { findFault })
 }

@@ -78,8 +78,9 @@ export function lineStating(parameter: MethodParameter, decorator: string, state
   const needsName = parameter.name === undefined && !UNNAMED.includes(decorator)
   const name = options?.name || (needsName ? (source?.name ?? 'name') : undefined)
   const others = options?.required === false ? ', required: false' : ''
-  if (decorator === 'ModelAttribute' && name)
+  if (decorator === 'ModelAttribute' && name) {
     return `@${decorator}({ name: '${name}', type: ${stated} })`
+  }
   return `@${decorator}(${name ? `'${name}', ` : ''}${others ? `{ type: ${stated}${others} }` : stated})`
 }
 
@@ -172,8 +173,9 @@ export function isOptional(
 
 /** Whether its values are objects with fields, whether or not a converter makes them. */
 export function hasObjects(node: TypeNode): boolean {
-  if (node.kind === 'schema')
+  if (node.kind === 'schema') {
     return alternativesOf(node.outline).some(({ kind }) => kind === 'object')
+  }
   return alternativesOf(node).every(isBindable)
 }
 
@@ -186,8 +188,9 @@ export function isObjectType(node: TypeNode, converters: Converters): boolean {
 
 /** The name by which binder methods and the model know an object. */
 export function objectNameOf(parameter: MethodParameter, node: TypeNode): string {
-  if (node.kind === 'list' && typeNameOf(node.item))
+  if (node.kind === 'list' && typeNameOf(node.item)) {
     return `${objectNameOf(parameter, node.item)}List`
+  }
   const name = typeNameOf(node)
   return name ? defaultNameOf({ name } as Class) : (parameter.name ?? 'form')
 }

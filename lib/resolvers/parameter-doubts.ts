@@ -24,7 +24,10 @@ export function flagContradiction(parameter: MethodParameter, doubts: Doubts): v
   })
 }
 
-/** class-validator files a parameter's rule under the method's name, and does not say which parameter it was. */
+/**
+ * class-validator files a parameter's rule under the method's name, and does not say which
+ * parameter it was.
+ */
 export function flagRulesOnParameters({ facts, name, place }: HandlerMethod, doubts: Doubts): void {
   const [rule] = facts.owner ? rulesOn(facts.owner, name) : []
   if (!rule) return

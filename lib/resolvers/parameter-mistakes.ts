@@ -55,11 +55,12 @@ export function checkAnnotations({ facts }: MethodParameter): void {
   if (facts.annotations.length < 2) return
   const builtIn = facts.annotations.filter(isBuiltIn)
   const [first, second] = builtIn.filter((recorded) => !isKind(recorded, OfType))
-  if (first && second)
+  if (first && second) {
     throw new StartupError(
       'FST_MVC_INVALID_ANNOTATION',
       `it has both @${first.name} and @${second.name}. Keep one`
     )
+  }
   if (builtIn.filter(({ value }) => isObject(value) && value.type !== undefined).length > 1) {
     throw new StartupError('FST_MVC_INVALID_ANNOTATION', 'its type is stated twice. Remove @OfType')
   }
@@ -73,8 +74,9 @@ export function checkBodyCanCome(
   if (
     !input?.required ||
     !(input.source === 'body' || input.source === 'part' || holdsFiles(input.node))
-  )
+  ) {
     return
+  }
   const isBodyless = (method: string): boolean =>
     /^(?:GET|HEAD)$/i.test(method) && !settings.hasBody(method.toUpperCase())
   const ofClass = find(handler.facts.classAnnotations, RequestMapping)?.method

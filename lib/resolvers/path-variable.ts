@@ -24,7 +24,10 @@ function neededVariables(parameter: MethodParameter): string[] {
     .map(({ name }) => name)
 }
 
-/** Holds a planned parameter against the patterns of a handler: its own, or one that its model or binder method runs for. */
+/**
+ * Holds a planned parameter against the patterns of a handler: its own, or one that its model or
+ * binder method runs for.
+ */
 export function checkPathVariables(parameter: MethodParameter, handler: HandlerMethod): void {
   const { pathVariables } = handler
   if (pathVariables === undefined) return

@@ -34,7 +34,9 @@ function requirePrincipal(principal: unknown): unknown {
 const isRequired = (parameter: MethodParameter): boolean =>
   !isOptional(parameter, parameter.annotation(Principal) ?? {})
 
-/** The parameters that this resolver has planned. The application may have put its own in its place. */
+/**
+ * The parameters that this resolver has planned. The application may have put its own in its place.
+ */
 const planned = new WeakSet<MethodParameter>()
 
 /** `@Principal()`: whoever is signed in. */

@@ -28,8 +28,10 @@ import { sessionAttributeResolver } from './session-attribute.js'
 import { publishSettings, type ResolverSettings } from './settings.js'
 import { valueResolver } from './value.js'
 
-
-/** A list goes after the built-in resolvers and before the two catch-alls; a function edits the whole list. */
+/**
+ * A list goes after the built-in resolvers and before the two catch-alls; a function edits the
+ * whole list.
+ */
 export type ResolversOption =
   | readonly ArgumentResolver<Unchecked>[]
   | ((defaults: ArgumentResolver<Unchecked>[]) => ArgumentResolver<Unchecked>[])
@@ -100,7 +102,10 @@ export class ResolverRegistry {
     }
   }
 
-  /** Whether a resolver of the application's serves one of the method's parameters. Nobody knows what that reads. */
+  /**
+   * Whether a resolver of the application's serves one of the method's parameters. Nobody knows
+   * what that reads.
+   */
   hasForeignResolver(handler: HandlerMethod): boolean {
     return this.#foreign.has(handler)
   }
@@ -142,8 +147,9 @@ export class ResolverRegistry {
     flagContradiction(parameter, this.settings.doubts)
     if (resolver.resolveArgument === callSupplier) {
       // An application's named values may be taken from anything in the request.
-      if (!parameter.facts.annotations.some(isBuiltIn) && !parameter.isBare)
+      if (!parameter.facts.annotations.some(isBuiltIn) && !parameter.isBare) {
         this.#foreign.add(parameter.handler)
+      }
       return plan as Supplier
     }
     if (plan instanceof Promise) awaitAtStartup(plan, parameter, this.settings)

@@ -41,7 +41,8 @@ function planAttributeObject(node: ObjectNode, binders: Binders): Supplier | und
       return entries.length === 0 ? undefined : bind(entries, context)
     }
   } catch (error) {
-    // An object that the server supplies whole, such as an entity, need not be one that can be bound.
+    // An object that the server supplies whole, such as an entity, need not be one that can be
+    // bound.
     if (error instanceof StartupError) return undefined
     throw error
   }
@@ -53,8 +54,9 @@ function planAllAttributes(
   binders: Binders
 ): Supplier | undefined {
   if (type === Map) return ({ attributes }) => new Map(attributes)
-  if (node?.kind === 'object')
+  if (node?.kind === 'object') {
     return node.model.bindsBy === 'decorators' ? planAttributeObject(node, binders) : undefined
+  }
   if (node?.kind !== 'map' || (node.isRecord && !isTypeStated)) return undefined
   const bind = attributeBinder(node, binders)
   return (context) => bind(context.attributes, context)
@@ -70,7 +72,8 @@ export const requestAttributeResolver = supplyingResolver(
     if (all && name === undefined && parameter.node?.kind === 'map') return all
     const named = planServerValue(parameter, RequestAttribute, ATTRIBUTES, settings)
     if (!all) return named
-    // One with the parameter's own name comes first, even a null one: `user` is never made up from others.
+    // One with the parameter's own name comes first, even a null one: `user` is never made up from
+    // others.
     return (context) =>
       (requestAttribute(context, name as string) === undefined ? all(context) : undefined) ??
       named(context)

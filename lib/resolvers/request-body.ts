@@ -77,8 +77,9 @@ function formReader(node: TypeNode, options: BinderOptions, binders: Binders): F
 
 /** A map of simple values may always come as a urlencoded form. */
 function flatFormReader({ node, name }: Body, binders: Binders): FormReader | undefined {
-  if (name !== undefined || node.kind !== 'map' || !binders.converters.readsFromText(node.value))
+  if (name !== undefined || node.kind !== 'map' || !binders.converters.readsFromText(node.value)) {
     return undefined
+  }
   const read = flatMapReader(node, binders)
   return (context) => {
     if (context.input.mediaType !== FORM) return undefined
@@ -98,15 +99,7 @@ function planBody(parameter: MethodParameter, body: Body, settings: ResolverSett
     consumesForm(parameter.handler) &&
     (name !== undefined || isObjectType(node, settings.binders.converters))
   const raw = name === undefined && isRaw(node)
-  parameter.input = {
-    source: 'body',
-    name,
-    node,
-    required,
-    groups,
-    takesForm,
-    isRaw: raw
-  }
+  parameter.input = { source: 'body', name, node, required, groups, takesForm, isRaw: raw }
   const options = { groups, subject: { name: name ?? '' } }
 
   return withBinders(parameter, name ?? objectNameOf(parameter, node), settings, (binders) => {
@@ -119,8 +112,9 @@ function planBody(parameter: MethodParameter, body: Body, settings: ResolverSett
     function absent(context: RequestContext): unknown {
       return then(askSchema?.(undefined, { requester: context }), (result) => {
         if (result && !result.hasErrors()) return take(result, context)
-        if (required)
+        if (required) {
           throw missingError({ source: 'body', name: name ?? '', node }, context, binders)
+        }
         return take(binders.resultOf(node, undefined, { requester: context }), context)
       })
     }

@@ -28,8 +28,9 @@ const asText = (value: unknown): string =>
 
 function joinedHeaders({ request }: RequestContext): Dictionary<string> {
   const headers = dictionary<string>()
-  for (const [name, value] of Object.entries(request.headers))
+  for (const [name, value] of Object.entries(request.headers)) {
     if (!name.startsWith(':') && value !== undefined) headers[name] = asText(value)
+  }
   return headers
 }
 

@@ -83,7 +83,10 @@ type PartsReader = (
   context: RequestContext
 ) => Eventually<BindingResult | undefined>
 
-/** Several parts of one name are the items of a list, and so is a lone one that is not itself a JSON list. */
+/**
+ * Several parts of one name are the items of a list, and so is a lone one that is not itself a JSON
+ * list.
+ */
 function listReader(
   node: ListNode,
   read: MessageReader,
@@ -116,8 +119,9 @@ function listReader(
         messages.length === 1 &&
         isJson(mediaTypeOf(message.contentType)) &&
         text?.startsWith('[') === true
-      if (text === undefined && !isJson(mediaTypeOf(message.contentType)))
+      if (text === undefined && !isJson(mediaTypeOf(message.contentType))) {
         return joinLists(messages, requester)
+      }
       const json = text === undefined || isJsonList ? await message.json() : undefined
       items.push(json ? json.value : text)
       texts.push(json?.readText?.().trim() || 'null')
@@ -149,7 +153,7 @@ export const requestPartResolver = supplyingResolver(
     const stated = parameter.annotation(RequestPart) as NamedValue & Validation
     checkArgumentOptions('RequestPart', stated, [...NAMED_OPTIONS, 'validate'])
     const node = requireNode(parameter, 'RequestPart')
-    if (isMadeOfFiles(node, convertersFor(parameter, settings)))
+    if (isMadeOfFiles(node, convertersFor(parameter, settings))) {
       return planNamedValue(
         parameter,
         'RequestPart',
@@ -157,6 +161,7 @@ export const requestPartResolver = supplyingResolver(
         { ...requestParameters, source: 'part' },
         settings
       )
+    }
 
     const name = requireName(parameter, stated.name, 'RequestPart', settings.properties)
     const required = !isOptional(parameter, stated)
@@ -192,8 +197,9 @@ export const requestPartResolver = supplyingResolver(
             ? askSchema?.(undefined, { requester: context })
             : readParts(parts, messages, context),
           (result) => {
-            if (result && (result.target !== undefined || result.hasErrors() || askSchema))
+            if (result && (result.target !== undefined || result.hasErrors() || askSchema)) {
               return take(result, context)
+            }
             if (required) throw missingError({ source: 'part', name, node }, context, binders)
             take(binders.resultOf(node, undefined, { requester: context }), context)
             return fallback()

@@ -57,8 +57,9 @@ export function planServerValue(
 
   function accept(value: unknown, context: RequestContext): unknown {
     if (value !== undefined) return value
-    if (isRequired)
+    if (isRequired) {
       throw missingError({ source, name, node, status: from.missingStatus }, context, binders)
+    }
     return makeDefault()
   }
 
@@ -66,8 +67,9 @@ export function planServerValue(
     then(adopt(from.find(context, name)), (value) => {
       if (value === null) return node?.isNullable ? null : accept(undefined, context)
       if (revive && isPlainObject(value)) return revive(value)
-      if (value === undefined || !convert || (isObject(value) && !checksObjects))
+      if (value === undefined || !convert || (isObject(value) && !checksObjects)) {
         return accept(value, context)
+      }
       return then(convert(value, { requester: context }), (result) => {
         if (result.hasErrors()) throw mismatchError(source, name, result, 500)
         return accept(result.target, context)

@@ -8,7 +8,10 @@ import type { Dictionary } from '../values.js'
 import { supplyingResolver } from './argument-resolver.js'
 import { planServerValue, type ServerSource } from './server-values.js'
 
-/** A session store gives plain JSON back. Declared fields are converted, and the rest is kept as it is. */
+/**
+ * A session store gives plain JSON back. Declared fields are converted, and the rest is kept as it
+ * is.
+ */
 function reviverOf(
   node: TypeNode,
   name: string,

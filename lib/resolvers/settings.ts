@@ -39,11 +39,16 @@ export interface ResolverSettings {
   /** Fails start-up unless the app can verify cookies by the time that it is ready. */
   requireCookieSecret(place: string): void
   binderMethodsFor(handler: HandlerMethod): readonly BinderMethod[]
-  /** Whether anything may put attributes in the handler's model before its arguments are resolved. */
+  /**
+   * Whether anything may put attributes in the handler's model before its arguments are resolved.
+   */
   hasModelSources(handler: HandlerMethod): boolean
   /** Whether a model method with `binding: false` gives the handler this attribute. */
   isUnbound(handler: HandlerMethod, name: string): boolean
-  /** Whether the handler, or a method that runs with it, may read the body. Known once all are planned. */
+  /**
+   * Whether the handler, or a method that runs with it, may read the body. Known once all are
+   * planned.
+   */
   mayReadBody(handler: HandlerMethod): boolean
 }
 

@@ -42,7 +42,10 @@ function hasOtherSpellings(values: Dictionary, name: string): boolean {
   return false
 }
 
-/** In a form, the parameter is one field: every spelling of its name counts, and so do the paths below it. */
+/**
+ * In a form, the parameter is one field: every spelling of its name counts, and so do the paths
+ * below it.
+ */
 function readingOfPaths(
   { name, node, source }: NamedParameter,
   options: TextOptions,
@@ -56,7 +59,10 @@ function readingOfPaths(
   const isQuick =
     readQuickly !== undefined && !wantsFiles && !/[.[]/.test(name) && !(name in Object.prototype)
 
-  /** The other kind is looked at too, so that text sent for a file, or the reverse, is refused and not overlooked. */
+  /**
+   * The other kind is looked at too, so that text sent for a file, or the reverse, is refused and
+   * not overlooked.
+   */
   function formValuesOf(context: RequestContext): FormValues {
     const text = valuesOf(context) ?? NOTHING
     const files = (source.files?.(context) ?? NOTHING) as Dictionary<TextInput>
@@ -67,8 +73,9 @@ function readingOfPaths(
     readQuickly(context) {
       const values = isQuick ? valuesOf(context) : undefined
       const sent = values?.[name]
-      if (sent === undefined || (isList && hasOtherSpellings(values as Dictionary, name)))
+      if (sent === undefined || (isList && hasOtherSpellings(values as Dictionary, name))) {
         return undefined
+      }
       return readQuickly?.(sent)
     },
     bind: (context, occasion) => bind(formValuesOf(context), occasion)
@@ -103,15 +110,19 @@ function checkReadable(node: TypeNode, { converters }: Binders): void {
     !converters.readsFields(item) &&
     !converters.readsFromText(node) &&
     !converters.readsFromText(item)
-  )
+  ) {
     throw noConverter(item, converters)
+  }
 }
 
 /** A schema is asked about an absent value, and may refuse it. */
 const isAboutAbsence = ({ path, value, thrown }: Issue): boolean =>
   path === '' && value === undefined && !thrown
 
-/** One pipeline for every source: look up, convert, then the default or an error where there is no value. */
+/**
+ * One pipeline for every source: look up, convert, then the default or an error where there is no
+ * value.
+ */
 export function planSingleValue(
   named: NamedParameter,
   binders: Binders,

@@ -18,15 +18,27 @@ export interface WantedValue {
   readonly isField?: boolean
 }
 
-/** Where named values come from. Only `source` and `values` are needed; the rest is for a source's oddities. */
+/**
+ * Where named values come from. Only `source` and `values` are needed; the rest is for a source's
+ * oddities.
+ */
 export interface ValueSource {
-  /** What errors call a value, and where OpenAPI puts it: `query`, `path`, `header` and `cookie` are documented. */
+  /**
+   * What errors call a value, and where OpenAPI puts it: `query`, `path`, `header` and `cookie` are
+   * documented.
+   */
   readonly source: Source
-  /** All the values by name. Each is text, or a list of text for a repeated name. Numbers and booleans count as text. */
+  /**
+   * All the values by name. Each is text, or a list of text for a repeated name. Numbers and
+   * booleans count as text.
+   */
   readonly values: (context: RequestContext) => Readonly<Record<string, unknown>> | undefined
   /** All the values, for a map of lists. Default: `values`. */
   readonly lists?: (context: RequestContext) => Readonly<Record<string, unknown>>
-  /** Called at start-up for the way to one value. It may throw for a name that cannot be. Default: that key of `values`. */
+  /**
+   * Called at start-up for the way to one value. It may throw for a name that cannot be. Default:
+   * that key of `values`.
+   */
   readonly finder?: (wanted: WantedValue) => (context: RequestContext) => unknown
   /** Cuts one value into a list's items. Default: at each comma. */
   readonly split?: (text: string) => string[]

@@ -41,8 +41,9 @@ export const valueResolver = supplyingResolver(
     // An instance, such as a client for a service, is meant to be shared. Only data is copied.
     const copy = copierOf(node && node.kind !== 'unknown' ? asInput(value) : value, () => true)
     if (node === undefined) {
-      if (parameter.type && !(value instanceof (parameter.type as Class)))
+      if (parameter.type && !(value instanceof (parameter.type as Class))) {
         throw unknownTypeError(parameter, 'Value')
+      }
       return copy
     }
     const type = classOfNode(node)

@@ -26,7 +26,10 @@ type FlatMapReader = (
   sourceOfName: (name: string) => Source
 ) => Eventually<object>
 
-/** Converts flat values to a map, keeping their names as they are: the first value of each, or every one for a map of lists. */
+/**
+ * Converts flat values to a map, keeping their names as they are: the first value of each, or every
+ * one for a map of lists.
+ */
 export function flatMapReader(node: MapNode, binders: Binders, isSecret = false): FlatMapReader {
   const { converters } = binders
   if (!converters.readsFromText(node.value)) throw noConverter(node.value, converters)
@@ -88,7 +91,10 @@ export function wholeAsMap(
   })
 }
 
-/** Each field's type by its name in the request, or undefined where the type takes names that it does not list. */
+/**
+ * Each field's type by its name in the request, or undefined where the type takes names that it
+ * does not list.
+ */
 function declaredFields(node: TypeNode): Map<string, TypeNode> | undefined {
   const models = alternativesOf(node.kind === 'schema' ? node.outline : node).flatMap((member) =>
     member.kind === 'object' ? [member.model] : []

@@ -68,7 +68,10 @@ export class BodyWriter {
     return value instanceof ResponseEntity || this.#builtIn.some(({ is }) => is(value))
   }
 
-  /** Whether the value is an object that is sure to be written as JSON, unless the request has a say. */
+  /**
+   * Whether the value is an object that is sure to be written as JSON, unless the request has a
+   * say.
+   */
   isJsonObject(value: unknown): boolean {
     if (this.#dataClasses === undefined || !isObject(value) || value.then !== undefined) {
       return false
@@ -79,7 +82,9 @@ export class BodyWriter {
     )
   }
 
-  /** `results` are those of the method that gave the value: the handler, or an exception handler. */
+  /**
+   * `results` are those of the method that gave the value: the handler, or an exception handler.
+   */
   write(value: unknown, context: RequestContext, results: MethodResults): Eventually<void> {
     const { response } = context
     if (response.statusCode === RESET_CONTENT && !hasOwnStatus(value)) {
@@ -101,7 +106,9 @@ export class BodyWriter {
     return this.#writeData(value, results.bodyWriter(value, response.statusCode), context)
   }
 
-  /** Ends a request that `checkNotModified` has settled. Only the method's type tells of its 200. */
+  /**
+   * Ends a request that `checkNotModified` has settled. Only the method's type tells of its 200.
+   */
   writeSettled(unused: unknown, context: RequestContext, method: HandlerMethod): void {
     const isNegotiated = this.#negotiatesData && mayGiveData(method)
     if (isNegotiated && chosenType(context) === undefined) varyByAccept(context.response)

@@ -54,7 +54,8 @@ export function replayBody({ request, input }: RequestContext): Replay {
   }
   if (payload?.isUnread) return [payload.take(), streamed]
   if (!payload?.bytes && request.body === undefined) {
-    // A parser of the host, such as that of @fastify/multipart, may have left the body where it was.
+    // A parser of the host, such as that of @fastify/multipart, may have left the body where it
+    // was.
     const hasUnread = !request.raw.readableEnded && request.headers['content-type'] !== undefined
     return hasUnread ? [request.raw, streamed] : [[], {}]
   }

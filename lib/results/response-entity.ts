@@ -5,7 +5,8 @@ import { toEntityTag, toHeaderValue, toLocation } from '../request/header-text.j
 type HeaderLines = readonly (readonly [name: string, value: string])[]
 
 /**
- * A status, headers and a body. Immutable: each method gives a new entity, and any of them can be returned.
+ * A status, headers and a body. Immutable: each method gives a new entity, and any of them can be
+ * returned.
  * @example return ResponseEntity.created(`/pets/${pet.id}`).body(pet)
  */
 export class ResponseEntity<T = undefined> {
@@ -63,7 +64,9 @@ export class ResponseEntity<T = undefined> {
     return new Headers(this.lines as [string, string][])
   }
 
-  /** Adds values to a header. What a header cannot hold, such as a line break, is percent-encoded. */
+  /**
+   * Adds values to a header. What a header cannot hold, such as a line break, is percent-encoded.
+   */
   header(name: string, ...values: string[]): this {
     validateHeaderName(name)
     const key = name.toLowerCase()
@@ -78,7 +81,10 @@ export class ResponseEntity<T = undefined> {
     return this.#replacing('content-type', type)
   }
 
-  /** Sets the ETag, adding its quotes. A GET whose preconditions match it is answered with 304 or 412. */
+  /**
+   * Sets the ETag, adding its quotes. A GET whose preconditions match it is answered with 304 or
+   * 412.
+   */
   etag(tag: string): this {
     return this.#replacing('etag', toEntityTag(tag))
   }

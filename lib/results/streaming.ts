@@ -198,7 +198,8 @@ export class Streams {
     whenClosed(response, () => {
       clearTimeout(timer)
       context.abort()
-      // The server has closed its idle connections by then, and would wait for this one to time out.
+      // The server has closed its idle connections by then, and would wait for this one to time
+      // out.
       if (httpVersionMajor === 1) socket.destroySoon?.()
       else session?.close()
     })

@@ -37,8 +37,9 @@ export class DescribedControllers {
     private readonly doubts: Doubts
   ) {
     this.#types = new DescribedTypes(types)
-    for (const data of Object.values(controllers))
+    for (const data of Object.values(controllers)) {
       this.#controllers.set(classFrom(data.class), data)
+    }
     checkClasses(this.#types)
   }
 
@@ -93,8 +94,9 @@ function moduleIn(option: SourceTypes): TypesModule {
   if (typeof format === 'number' && format !== FORMAT) {
     throw staleTypes('it was written by another version of fastify-web-mvc')
   }
-  if (format === FORMAT && [controllers, types, origin].every(isObject))
+  if (format === FORMAT && [controllers, types, origin].every(isObject)) {
     return option as TypesModule
+  }
   throw new StartupError(
     'FST_MVC_INVALID_OPTION',
     `the option \`types\` must be the default export of the module that \`${COMMAND}\` writes. Write: import types from './mvc-types.js'`

@@ -17,7 +17,10 @@ const MOMENT_LETTERS = {
   XXX: 'Z|[+-]\\d\\d:\\d\\d'
 }
 
-/** A strict parser for a pattern such as `dd/MM/yyyy`. Text in single quotes, and `T`, stand for themselves. */
+/**
+ * A strict parser for a pattern such as `dd/MM/yyyy`. Text in single quotes, and `T`, stand for
+ * themselves.
+ */
 export function patternParser(pattern: string, hasTime: boolean): DateParser {
   const letters: Partial<Record<string, string>> = hasTime ? MOMENT_LETTERS : DAY_LETTERS
   const used = new Set<string>()
@@ -29,8 +32,9 @@ export function patternParser(pattern: string, hasTime: boolean): DateParser {
 
   const source = pattern.replace(TOKEN, (token: string, quoted?: string, letter?: string) => {
     if (letter === undefined) return escapeRegExp(quoted === '' ? "'" : (quoted ?? token))
-    if (letters[token] === undefined || used.has(token))
+    if (letters[token] === undefined || used.has(token)) {
       throw invalid(`cannot have "${token}" there`)
+    }
     used.add(token)
     return `(?<${token}>${letters[token]})`
   })
@@ -43,7 +47,9 @@ export function patternParser(pattern: string, hasTime: boolean): DateParser {
   }
 }
 
-/** Where each token's text is in an ISO instant, counted from the end, since years may be longer. */
+/**
+ * Where each token's text is in an ISO instant, counted from the end, since years may be longer.
+ */
 const ISO_PLACES: Partial<Record<string, [start: number, end: number]>> = {
   yyyy: [0, -20],
   MM: [-19, -17],

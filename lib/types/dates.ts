@@ -17,7 +17,10 @@ const DAY = 86_400_000
 const CYCLE_YEARS = 400
 const CYCLE_DAYS = 146_097
 
-/** The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads the years 0 to 99 as 19xx. */
+/**
+ * The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads
+ * the years 0 to 99 as 19xx.
+ */
 function startOfDay(year: number, month: number, day: number): number {
   const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
   if (day < 1 || day > (isLeapMonth ? 29 : (DAYS_IN_MONTH[month - 1] ?? 0))) return NaN
@@ -34,7 +37,10 @@ const isDigit = (code: number): boolean => code >= 48 && code <= 57
 const twoDigits = (text: string, start: number): number =>
   text.charCodeAt(start) * 10 + text.charCodeAt(start + 1) - 11 * 48
 
-/** In milliseconds, for the end of the text from `start`: nothing, Z, or a sign with hours and perhaps minutes. */
+/**
+ * In milliseconds, for the end of the text from `start`: nothing, Z, or a sign with hours and
+ * perhaps minutes.
+ */
 function offsetAt(text: string, start: number): number {
   if (text.length - start <= 1) return 0
   const offset = timeOfDay(
@@ -77,7 +83,10 @@ const DAY_LENGTH = 'yyyy-MM-dd'.length
 const readDay = (text: string): number =>
   startOfDay(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
 
-/** For text that is known to have an ISO form. It reads the digits in place, since capturing them takes several times as long. */
+/**
+ * For text that is known to have an ISO form. It reads the digits in place, since capturing them
+ * takes several times as long.
+ */
 function readDateTime(text: string): Date | undefined {
   const hasSeconds = text.length > 16 && text[16] === ':'
   let time = timeOfDay(
@@ -92,8 +101,9 @@ function readDateTime(text: string): Date | undefined {
       let weight = 100;
       ++end < text.length && isDigit(text.charCodeAt(end));
       weight = (weight / 10) | 0
-    )
+    ) {
       time += (text.charCodeAt(end) - 48) * weight
+    }
   }
   return dateAt(readDay(text) + time - offsetAt(text, end))
 }

@@ -2,7 +2,9 @@ import { StartupError } from '../errors.js'
 import { isObject, type Dictionary } from '../values.js'
 import type { Literal, LiteralNode } from './node.js'
 
-/** The values of a list or a TypeScript enum, without the names that a numeric enum maps back to. */
+/**
+ * The values of a list or a TypeScript enum, without the names that a numeric enum maps back to.
+ */
 export function enumMembers(values: object): unknown[] {
   if (Array.isArray(values)) return values as unknown[]
   const isReverse = ([key, value]: [string, unknown]): boolean => {

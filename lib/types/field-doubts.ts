@@ -50,7 +50,10 @@ export function refuseUntyped(property: string, all: Declarations, settled: Sett
   }
 }
 
-/** What is doubtful about a field that binds. `classHasRules` says whether any field beside it has some. */
+/**
+ * What is doubtful about a field that binds. `classHasRules` says whether any field beside it has
+ * some.
+ */
 export function doubtsAbout(
   owner: string,
   property: string,

@@ -33,8 +33,9 @@ export class TypeGraph implements NodeSource {
   objectOf(signature: ObjectSignature): ObjectNode {
     return cached(this.#described, signature, (): ObjectNode => {
       const type = signature.class
-      if (type && this.signatureOf?.(type) === signature)
+      if (type && this.signatureOf?.(type) === signature) {
         return { kind: 'object', model: this.modelOf(type) }
+      }
       return {
         kind: 'object',
         model: type ? classModel(type, signature, this) : plainModel(signature, this)

@@ -26,7 +26,9 @@ class BoundClass {
   /** The constructor's first. */
   readonly properties: readonly string[]
 
-  /** `described` are its public properties, which bind where it has no decorator that declares one. */
+  /**
+   * `described` are its public properties, which bind where it has no decorator that declares one.
+   */
   constructor(
     readonly declared: ClassDeclarations,
     described: readonly string[],
@@ -102,10 +104,11 @@ class FieldList {
     if (unhonoured) throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', unhonoured)
     const settled = settle(all, this.graph)
     refuseUntyped(property, all, settled)
-    if (bound)
+    if (bound) {
       this.doubts.push(
         ...doubtsAbout(bound.declared.type.name, property, all, settled, bound.declared.hasRules)
       )
+    }
     const { type, hint, rules, isOptional, takesNull, isDemanded } = settled
     return {
       property,
@@ -166,8 +169,9 @@ export function classInput(
 
   const { fields, doubts } = list
   const { sample = {} } = bound
-  if (bound.parameters.size > 0)
+  if (bound.parameters.size > 0) {
     return { fields, derived, hasEmptyKeys: true, doubts: [...doubts, ...strayRuleDoubts(type)] }
+  }
   const hasEmptyKeys = Object.values(sample).includes(undefined)
   const properties = [...fields.values()].map(({ property }) => property)
   return {
@@ -179,7 +183,9 @@ export function classInput(
   }
 }
 
-/** Skips the rules of a field that a type such as `Partial` has made optional, where it is absent. */
+/**
+ * Skips the rules of a field that a type such as `Partial` has made optional, where it is absent.
+ */
 const IF_PRESENT: Rule = {
   code: 'isOptional',
   role: 'condition',

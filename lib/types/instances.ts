@@ -20,8 +20,9 @@ export function sampleOf(type: Class, takesArguments: boolean): Dictionary | und
 }
 
 export function initialValue(sample: Dictionary | undefined, property: string): unknown {
-  if (!sample || (property in Object.prototype && !Object.hasOwn(sample, property)))
+  if (!sample || (property in Object.prototype && !Object.hasOwn(sample, property))) {
     return undefined
+  }
   try {
     return sample[property]
   } catch {
@@ -44,7 +45,9 @@ export function canAssign(type: Class, property: string, sample: Dictionary | un
   return isData && typeof initialValue(sample, property) !== 'function'
 }
 
-/** The constructor's parameters, where each that needs a value is named like one of the properties. */
+/**
+ * The constructor's parameters, where each that needs a value is named like one of the properties.
+ */
 export function parameterProperties(
   type: Class,
   properties: readonly string[]
@@ -54,9 +57,9 @@ export function parameterProperties(
     ? (constructorParameters(type) ?? [])
     : []
   ).entries()) {
-    if (name !== undefined && properties.includes(name))
+    if (name !== undefined && properties.includes(name)) {
       fields.set(name, { position, hasDefault, literal })
-    else if (!hasDefault) return new Map()
+    } else if (!hasDefault) return new Map()
   }
   return fields
 }

@@ -187,7 +187,9 @@ export interface Field {
 
 /** A field that binds. */
 export interface InputField extends Field {
-  /** Whether it must hold a value after binding. Other fields leave that to their rules or schema. */
+  /**
+   * Whether it must hold a value after binding. Other fields leave that to their rules or schema.
+   */
   readonly isRequired: boolean
   /** Whether a JSON null is kept although the type is not nullable. */
   readonly takesNull: 'always' | 'whereUnvalidated' | 'never'

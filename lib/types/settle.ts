@@ -95,23 +95,27 @@ function hintOf(all: Declarations, graph: NodeSource): TypeNode | undefined {
 
 /** The source's type, with what `@Type` says in place of its innermost part. */
 function withHint(node: TypeNode, hint: TypeNode, depth = 0): TypeNode {
-  if (node.kind === 'list' && depth < 8)
+  if (node.kind === 'list' && depth < 8) {
     return refine(node, { item: withHint(node.item, hint, depth + 1) })
-  if (node.kind === 'map' && depth < 8)
+  }
+  if (node.kind === 'map' && depth < 8) {
     return refine(node, { value: withHint(node.value, hint, depth + 1) })
-  if (node.kind === 'scalar' && hint.kind === 'scalar' && isSameType(node, hint))
+  }
+  if (node.kind === 'scalar' && hint.kind === 'scalar' && isSameType(node, hint)) {
     return refine(node, { scalar: hint.scalar })
+  }
   // The source may know more: a whole number, a few values, or a generic class's arguments.
   const hinted = hint.kind === 'scalar' ? hint.scalar.class : classOfNode(hint)
   const isWithin =
     hint.kind === 'unknown' ||
     (hinted !== undefined && node.kind !== 'unknown' && !contradicts(node, hinted))
   if (isWithin || node.kind === 'tuple') return node
-  if (node.kind === 'union' && hint.kind !== 'union')
+  if (node.kind === 'union' && hint.kind !== 'union') {
     return keepingNull(
       node,
       unionOf(node.members.map((member) => withHint(member, hint, depth + 1)))
     )
+  }
   return keepingNull(node, hint)
 }
 
@@ -150,7 +154,9 @@ function oneOrMany(item: TypeNode): TypeNode {
 const impliedBy = (rules: readonly Rule[]): TypeNode | undefined =>
   rules.map(typeImpliedBy).find(Boolean)
 
-/** Pieces the type together from `@Type`, the emitted type or the initial value's, and the rules. */
+/**
+ * Pieces the type together from `@Type`, the emitted type or the initial value's, and the rules.
+ */
 function erasedType(all: Declarations, hint: TypeNode | undefined, graph: NodeSource): SettledType {
   const { emitted, initial, mapping, rules } = all
   const declared = declaredType(emitted.type, initial)
@@ -160,20 +166,30 @@ function erasedType(all: Declarations, hint: TypeNode | undefined, graph: NodeSo
   const isTransformed = Boolean(mapping?.transforms.length)
   const isNested = rules.some(isNesting)
 
-  if (hint && hint.kind !== 'scalar' && hint.kind !== 'unknown' && takesOneOrMany(declared, rules))
+  if (
+    hint &&
+    hint.kind !== 'scalar' &&
+    hint.kind !== 'unknown' &&
+    takesOneOrMany(declared, rules)
+  ) {
     return [oneOrMany(hint), 'hint']
+  }
   if (hint && !isTransformed) return [holding(hint), 'hint']
-  // Before a @Transform, @Type describes what goes in. It is the type only where nothing else tells.
-  if (hint && collection)
+  // Before a @Transform, @Type describes what goes in. It is the type only where nothing else
+  // tells.
+  if (hint && collection) {
     return [collection(impliedBy(itemRules.filter((rule) => !isTextRule(rule))) ?? hint), 'rules']
+  }
   if (hint && isNested && declared === undefined) return [hint, 'rules']
-  if (declared !== undefined && (!collection || Array.isArray(declared)))
+  if (declared !== undefined && (!collection || Array.isArray(declared))) {
     return [graph.of(declared), 'declaration']
+  }
 
   const implied = impliedBy(itemRules)
   if (implied) return [holding(implied), 'rules']
-  if (declared === Map && !isNested && !isTransformed && !itemRules.some(isArrayRule))
+  if (declared === Map && !isNested && !isTransformed && !itemRules.some(isArrayRule)) {
     return [graph.of(Map), 'declaration']
+  }
   return [holding(UNKNOWN), all.signature ? 'declaration' : 'none']
 }
 
@@ -199,8 +215,9 @@ function takesNull(
 }
 
 /**
- * Settles what a property is. The type is the first of: the stated one, that of `@Type`, the source's,
- * the emitted one or the initial value's, and what the rules imply. A subclass's word beats its parent's.
+ * Settles what a property is. The type is the first of: the stated one, that of `@Type`, the
+ * source's, the emitted one or the initial value's, and what the rules imply. A subclass's word
+ * beats its parent's.
  */
 export function settle(declarations: Declarations, graph: NodeSource): Settled {
   const [nearest] = declarations.stated

@@ -74,8 +74,9 @@ function findDiscriminator(members: readonly TypeNode[]): Discriminator | undefi
       (fixed[index]?.get(name) ?? []).map((value) => [value, object] as const)
     )
     const byValue = new Map(entries)
-    if (byValue.size === entries.length)
+    if (byValue.size === entries.length) {
       return { name, members: byValue, isField: true, isKept: true }
+    }
   }
   return undefined
 }

@@ -17,7 +17,9 @@ export class TypeDescriptor<T = unknown> {
   declare readonly [describes]: T
   /** Which function of `t` made it. */
   readonly kind: string
-  /** @internal Runs at start-up, where an error can name its place, and where lazy classes exist. */
+  /**
+   * @internal Runs at start-up, where an error can name its place, and where lazy classes exist.
+   */
   readonly resolve: Resolve
 
   /** @internal */
@@ -27,7 +29,10 @@ export class TypeDescriptor<T = unknown> {
   }
 }
 
-/** String, Number, Boolean, BigInt, Date, URL, Intl.Locale, Buffer, a class, `[Item]`, a `t.*` type or a Standard Schema. */
+/**
+ * String, Number, Boolean, BigInt, Date, URL, Intl.Locale, Buffer, a class, `[Item]`, a `t.*` type
+ * or a Standard Schema.
+ */
 export type ValueType =
   Class | BigIntConstructor | readonly [ValueType] | TypeDescriptor | StandardSchemaV1
 
@@ -81,9 +86,15 @@ export const t = {
   enum: <const Values extends object | readonly (string | number)[]>(
     values: Values
   ): TypeDescriptor<Members<Values>> => new TypeDescriptor('enum', () => enumNode(values)),
-  /** A calendar day, as midnight UTC. It is read and written as ISO, or in a pattern of `yyyy MM dd`. */
+  /**
+   * A calendar day, as midnight UTC. It is read and written as ISO, or in a pattern of `yyyy MM
+   * dd`.
+   */
   date: (pattern?: string): TypeDescriptor<Date> => scalar('date', () => day(pattern)),
-  /** A moment whose offset is stated, unless a pattern of `yyyy MM dd HH mm ss SSS XXX` leaves it out. */
+  /**
+   * A moment whose offset is stated, unless a pattern of `yyyy MM dd HH mm ss SSS XXX` leaves it
+   * out.
+   */
   dateTime: (pattern?: string): TypeDescriptor<Date> => scalar('dateTime', () => moment(pattern)),
   /** The same as `[Item]`. With `split: false`, one value is never cut at its commas. */
   list: <const Item extends ValueType>(

@@ -34,8 +34,9 @@ await tap.test('names and defaults are read beneath a wrapper, which still runs'
     } // eslint-disable-line prefer-rest-params
   }
   const { args } = await probe(test, { controllers: [Pets] })
-  for (const url of ['/above?q=a', '/below?q=a'])
+  for (const url of ['/above?q=a', '/below?q=a']) {
     test.strictSame(await args(url), ['a', 1, 'wrapped'], url)
+  }
 })
 
 await tap.test('every way to write a method and its parameters', async (test) => {
@@ -92,8 +93,9 @@ await tap.test('every way to write a method and its parameters', async (test) =>
       [0, 9, 3]
     ]
   )
-  for (const path of ['quoted', 'symbol', 'generator', 'keyword'])
+  for (const path of ['quoted', 'symbol', 'generator', 'keyword']) {
     test.strictSame(await args(`/${path}?q=a`), ['a'], path)
+  }
 })
 
 await tap.test('source as other tools leave it', async (test) => {

@@ -37,16 +37,18 @@ const { values: options } = parseArgs({
 
 const names = [...new Set([BASELINE, ...(options.only?.split(',') ?? CONTENDERS)])]
 const routes = options.routes?.split(',') ?? Object.keys(scenarios)
-for (const name of names)
+for (const name of names) {
   assert(
     CONTENDERS.includes(name),
     `no contender is called ${name}; there are ${CONTENDERS.join(', ')}`
   )
-for (const route of routes)
+}
+for (const route of routes) {
   assert(
     scenarios[route],
     `no route is called ${route}; there are ${Object.keys(scenarios).join(', ')}`
   )
+}
 const runsAll = ['in-process', 'http', 'startup', 'types', 'check'].every((part) => !options[part])
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
@@ -60,8 +62,9 @@ if (options.check) {
   console.log(`The answers are right: ${names.join(', ')}`)
 }
 if (runsAll || options['in-process']) {
-  for (const file of ['binding', 'source-types', 'writing', 'features'])
+  for (const file of ['binding', 'source-types', 'writing', 'features']) {
     execFileSync(process.execPath, [here(`dist/in-process/${file}.js`)], { stdio: 'inherit' })
+  }
 }
 if (runsAll || options.http) await measureThroughput(names, routes, options)
 if (runsAll || options.startup) await measureStartup(names, options)

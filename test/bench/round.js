@@ -90,8 +90,9 @@ export async function runRound(servers, route, seconds, options) {
     endLoad: startLoad(server, route, script, limit, options)
   }))
   await sleep(PAUSE_MS)
-  for (let turn = 0; turn < turns; turn++)
+  for (let turn = 0; turn < turns; turn++) {
     for (const run of shuffled(runs)) run.awake += await takeTurn(run.server, Number(options.turn))
+  }
 
   const counts = await Promise.all(runs.map(({ endLoad }) => endLoad()))
   const cpus = runs.map(({ server, cpuBefore }) => cpuMs(server.pid) - cpuBefore)

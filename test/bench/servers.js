@@ -98,10 +98,11 @@ export async function check({ name, url }, route, prefix = '') {
   const { status, body } = await send(request)
   assert.equal(status, 200, `${name} ${route}: ${status} ${body}`)
   assert.deepEqual(JSON.parse(body), expect, `${name} ${route} answered ${body}`)
-  for (const bad of rejects)
+  for (const bad of rejects) {
     assert.equal(
       (await send({ ...request, ...bad })).status,
       400,
       `${name} ${route} must reject bad input`
     )
+  }
 }

@@ -14,7 +14,7 @@ export async function measureStartup(names, options) {
     for (const name of shuffled(complete)) {
       const server = await start(name, options, options.copies)
       await check(server, 'hello', options.copies > 1 ? `/c${options.copies - 1}` : '')
-      if (round > 0)
+      if (round > 0) {
         samples.push({
           name,
           route,
@@ -22,6 +22,7 @@ export async function measureStartup(names, options) {
           cpu: cpuMs(server.pid),
           rss: rssMb(server.pid)
         })
+      }
       await server.stop()
     }
   }

@@ -19,8 +19,9 @@ export async function measureThroughput(names, routes, options) {
     for (const route of routes) {
       console.error(`pass ${pass} of ${options.passes}: ${route}`)
       await runRound(serversOf(route), route, options.warmup, options)
-      for (let round = 0; round < options.rounds; round++)
+      for (let round = 0; round < options.rounds; round++) {
         samples.push(...(await runRound(serversOf(route), route, options.seconds, options)))
+      }
     }
     await Promise.all(servers.map((server) => server.stop()))
   }

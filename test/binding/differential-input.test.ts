@@ -46,8 +46,9 @@ async function agrees(
 
   for (const plain of bodies) await compare('body', json(plain), plain)
   for (const plain of texts) {
-    for (const send of [query, form])
+    for (const send of [query, form]) {
       await compare('form', send(String(new URLSearchParams(plain))), plain)
+    }
   }
 }
 

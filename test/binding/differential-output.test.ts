@@ -84,19 +84,21 @@ function generatedClass(depth: number): fc.Arbitrary<Generated> {
             return this[`_${name}`]
           }
           fields[member === 'field' ? name : `_${name}`] = own
-          if (member !== 'field')
+          if (member !== 'field') {
             Object.defineProperty(
               prototype,
               name,
               member === 'getter' ? { get: read } : { value: read }
             )
+          }
           if (exclude) Exclude(exclude)(prototype, name)
-          if (expose)
+          if (expose) {
             Expose({
               ...expose[0],
               name: expose[1] && !expose[0].toClassOnly ? `out${index}` : undefined,
               groups: expose[2]
             })(prototype, name)
+          }
           if (type && isTyped) Type(() => type)(prototype, name)
           // instanceToPlain gives a method's @Transform the function, and not its result.
           for (const [options, isOnParent, tag] of member === 'method' || (type && isTyped)
@@ -132,12 +134,13 @@ tap.test("what is written equals instanceToPlain's", async (test) => {
     const ours = (await app.inject('/')).json<unknown[]>()
     batch.forEach((instance, position) => {
       const theirs = JSON.stringify(instanceToPlain(instance))
-      if (!isDeepStrictEqual(ours[position], JSON.parse(theirs)))
+      if (!isDeepStrictEqual(ours[position], JSON.parse(theirs))) {
         differences.push({
           instance: JSON.stringify(instance),
           ours: JSON.stringify(ours[position]),
           theirs
         })
+      }
       if (theirs !== JSON.stringify(instance)) changed++
     })
   }

@@ -145,8 +145,9 @@ function declaring(
     for (const decorator of [
       Field({ type: t.nullable(type), required: false }) as PropertyDecorator,
       ...decorators
-    ])
+    ]) {
       decorator?.(prototype, name)
+    }
   }
 }
 
@@ -261,8 +262,9 @@ tap.test("verdicts and messages equal class-validator's", async (test) => {
       if (
         ours.size !== theirs.size ||
         [...theirs].some(([error, message]) => ours.get(error) !== message)
-      )
+      ) {
         differences.push({ instance, groups, ours, theirs })
+      }
       counts[theirs.size === 0 ? 'valid' : 'invalid']++
     }
   }

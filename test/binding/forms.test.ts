@@ -21,10 +21,12 @@ const rex = () => Object.assign(new Pet(), { name: 'Rex', age: 3 })
 
 tap.test('every spelling of a path binds alike', async (test) => {
   const bind = await binderFor(test, Owner)
-  for (const name of ['pet.name', 'pet[name]', "pet['name']", '[pet]["name"]'])
+  for (const name of ['pet.name', 'pet[name]', "pet['name']", '[pet]["name"]']) {
     test.equal((await bind.form(`${name}=a`)).target.pet?.name, 'a', name)
-  for (const name of ['pets[0].name', 'pets.0.name', 'pets[0][name]', 'pets[00].name'])
+  }
+  for (const name of ['pets[0].name', 'pets.0.name', 'pets[0][name]', 'pets[00].name']) {
     test.equal((await bind.form(`${name}=a`)).target.pets[0]?.name, 'a', name)
+  }
   const { target } = await bind.form(
     'attrs[\'a.b\']=1&attrs[c.d]=2&attrs.e=3&attrs["f]"]=4&attrs[constructor]=5&attrs[120]=6&series[a]=1,2&series[b][]=3&grid[0]=1,2&grid[1][0]=3'
   )
@@ -208,8 +210,9 @@ tap.test("an enum's member keeps its own spaces", async (test) => {
     ['%20a', ' a'],
     ['%09', '\t'],
     ['a%20', 'a']
-  ])
+  ]) {
     test.equal((await bind.form(`mark=${sent}`)).target.mark, mark, sent)
+  }
 })
 
 tap.test('_field resets a field that was not sent, and !field gives it a default', async (test) => {

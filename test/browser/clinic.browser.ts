@@ -13,8 +13,9 @@ function findChromium(): string {
     folders.map((folder) => join(folder, name))
   )
   const found = process.env.CHROMIUM ?? candidates.find((path) => existsSync(path))
-  if (!found)
+  if (!found) {
     throw new Error('Chromium is not on PATH. Install it, or set CHROMIUM to its executable')
+  }
   return found
 }
 
@@ -54,8 +55,9 @@ const follow = (page: Page, name: string) =>
 const pathOf = (page: Page) => new URL(page.url()).pathname
 
 async function screenshot(page: Page, name: string): Promise<void> {
-  if (process.env.SCREENSHOTS)
+  if (process.env.SCREENSHOTS) {
     await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true })
+  }
 }
 
 tap.test('searching and paging', async (t) => {

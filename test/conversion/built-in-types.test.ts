@@ -183,12 +183,13 @@ for (const [name, type, accepted, refused] of cases) {
         (type === Intl.Locale && received instanceof Intl.Locale)
       test.strictSame(isTextual ? String(received) : received, expected, text.slice(0, 40))
     }
-    for (const text of refused)
+    for (const text of refused) {
       test.match(
         (await send(name, text)).json(),
         { statusCode: 400, code: 'FST_MVC_TYPE_MISMATCH' },
         text.slice(0, 40)
       )
+    }
   })
 }
 

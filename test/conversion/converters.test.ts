@@ -215,10 +215,12 @@ tap.test('a converter to a list or a map parses one value, and loses no other', 
     ]
   })
   const expected = { ids: [1, 2], attrs: { a: 'b' } }
-  for (const form of ['ids=1|2&attrs=a:b', 'ids=1&ids=2&attrs[a]=b'])
+  for (const form of ['ids=1|2&attrs=a:b', 'ids=1&ids=2&attrs[a]=b']) {
     test.strictSame((await bind.form(form)).own, expected, form)
-  for (const json of [{ ids: '1|2', attrs: 'a:b' }, expected])
+  }
+  for (const json of [{ ids: '1|2', attrs: 'a:b' }, expected]) {
     test.strictSame((await bind.json(json)).own, expected)
+  }
 })
 
 tap.test('a class with fields and a converter takes either, or both', async (test) => {
@@ -271,8 +273,9 @@ tap.test('a ConversionService converts on its own', async (test) => {
     ['5', z.number(), 5],
     [[[1]], z.array(z.array(z.number())), [[1]]]
   ]
-  for (const [value, type, expected] of conversions)
+  for (const [value, type, expected] of conversions) {
     test.strictSame(service.convert(value, type), expected)
+  }
   test.ok((await service.convert(5, URL)) instanceof URL)
   test.throws(() => service.convert('x', Number), TypeMismatchError)
   test.throws(() => service.convert([5], z.number()), TypeMismatchError)

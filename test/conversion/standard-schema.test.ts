@@ -234,11 +234,12 @@ tap.test('recursive schemas and unions of objects convert at every level', async
     ]),
     v.intersect([v.object({ kind: v.string() }), v.object({ radius: v.number() })])
   ]
-  for (const schema of shapes)
+  for (const schema of shapes) {
     test.strictSame((await (await binderFor(test, schema)).form('kind=circle&radius=2')).own, {
       kind: 'circle',
       radius: 2
     })
+  }
 })
 
 tap.test('what JSON Schema cannot describe gets the text', async (test) => {
@@ -308,7 +309,7 @@ tap.test('async schemas, and issues about the whole object', async (test) => {
 })
 
 tap.test(
-  'a schema with no JSON Schema, or one that fails, gets the text; a throw is the server\'s',
+  "a schema with no JSON Schema, or one that fails, gets the text; a throw is the server's",
   async (test) => {
     const validate = (value: unknown) => ({ value: JSON.parse(value as string) as unknown })
     const fail = () => {

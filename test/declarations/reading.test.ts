@@ -87,8 +87,9 @@ tap.test("a converter's result must be of the wanted class", async (test) => {
   ]) {
     const { value, problems } = await reading(test, Walk, [converter])
     for (const sent of ['dog=1', { dog: '1' }]) test.type(((await value(sent)) as Walk).dog, Dog)
-    for (const sent of ['dog=2', { dog: '2' }])
+    for (const sent of ['dog=2', { dog: '2' }]) {
       test.same(await problems(sent), ['/dog typeMismatch'])
+    }
   }
 })
 
@@ -168,8 +169,9 @@ tap.test('a subclass replaces @IsOptional with a condition', async (test) => {
   }
   const { value, problems } = await reading(test, Shipment)
   for (const sent of ['ships=false', { ships: false }]) test.type(await value(sent), Shipment)
-  for (const sent of ['ships=true', { ships: true }])
+  for (const sent of ['ships=true', { ships: true }]) {
     test.match(await problems(sent), [/^\/address/])
+  }
 })
 
 tap.test('rules about text judge what was sent', async (test) => {

@@ -116,10 +116,11 @@ for (const { name, spellings, routes } of CASES) {
           if (statusCode === 400) continue
           // Of a list, the guard sees one item.
           if (body.split(',').includes(headers['x-seen'] as string)) agreements++
-          else
+          else {
             disagreements.push(
               `${url} ${way} ${one}=a ${other}=b: ${body}, not ${String(headers['x-seen'])}`
             )
+          }
         }
       }
     }

@@ -70,29 +70,32 @@ async function send(command: string, origin: string, jar: Map<string, string>): 
     else if (word === '-g' || word === '-i') continue
     else if (word === '-X') method = words.shift()
     else if (word === '-H') headers.set(...splitAt(words.shift()!, ': '))
-    else if (word === '-F')
+    else if (word === '-F') {
       body = addPart(body instanceof FormData ? body : new FormData(), words.shift()!)
-    else if (word === '-b' || word === '-c') keepsCookies = words.shift() === 'jar'
+    } else if (word === '-b' || word === '-c') keepsCookies = words.shift() === 'jar'
     else if (word === '-d' || word === '--json') {
       body = words.shift()
-      if (!headers.has('content-type'))
+      if (!headers.has('content-type')) {
         headers.set(
           'content-type',
           word === '-d' ? 'application/x-www-form-urlencoded' : 'application/json'
         )
+      }
       if (word === '--json' && !headers.has('accept')) headers.set('accept', 'application/json')
     } else throw new Error(`${word} is not understood in ${command}`)
   }
-  if (keepsCookies && jar.size > 0)
+  if (keepsCookies && jar.size > 0) {
     headers.set('cookie', [...jar].map((pair) => pair.join('=')).join('; '))
+  }
   const response = await fetch(origin + path, {
     method: method ?? (body === undefined ? 'GET' : 'POST'),
     headers,
     body,
     redirect: 'manual'
   })
-  if (keepsCookies)
+  if (keepsCookies) {
     for (const line of response.headers.getSetCookie()) jar.set(...splitAt(line.split(';')[0], '='))
+  }
   return response
 }
 

@@ -72,8 +72,9 @@ function projectsOf(examples: Example[]): ExampleProject[] {
         experimentalDecorators: !isStandard,
         emitDecoratorMetadata: !isStandard && !hasTypes
       }
-      if (members.length > 0)
+      if (members.length > 0) {
         projects.push(new ExampleProject(join(FOLDER, name), members, options))
+      }
     }
   }
   return projects

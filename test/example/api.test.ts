@@ -47,12 +47,13 @@ tap.test('the list is searched and paged', async (t) => {
   t.strictSame(names((await app.inject({ url: '/api/owners', query: { q: 'éCLAIR' } })).json()), [
     'Test Owner'
   ])
-  for (const q of ['%', '_', "' OR 1=1 --"])
+  for (const q of ['%', '_', "' OR 1=1 --"]) {
     t.strictSame(
       (await app.inject({ url: '/api/owners', query: { q } })).json(),
       [],
       `${q} is only text`
     )
+  }
 })
 
 tap.test('an owner is created, read, replaced and deleted', async (t) => {
@@ -146,11 +147,12 @@ tap.test('errors are problem details', async (t) => {
     status: 400,
     errors: [{ field: 'size', code: 'max' }]
   })
-  for (const id of ['99', 'abc', '1e0', '9'.repeat(30)])
+  for (const id of ['99', 'abc', '1e0', '9'.repeat(30)]) {
     t.match((await app.inject(`/api/owners/${id}`)).json(), {
       status: 404,
       detail: 'There is no such owner.'
     })
+  }
   t.equal((await app.inject({ method: 'PATCH', url: '/api/owners/1' })).statusCode, 405)
 })
 

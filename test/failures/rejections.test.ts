@@ -95,8 +95,9 @@ tap.test('a promise from a plain function is awaited on the first request too', 
   for (const schema of [
     z.object({ one: z.preprocess(trim, z.string()) }),
     z3.object({ one: z3.preprocess(trim, z3.string()) })
-  ])
+  ]) {
     test.equal(await statusFor(test, schema, { one: 'a' }), 200)
+  }
 })
 
 tap.test('recursive schemas still judge each level', async (test) => {

@@ -69,8 +69,9 @@ async function registerAll(app: FastifyInstance) {
     'rate-limit',
     'compress',
     'etag'
-  ])
+  ]) {
     await PLUGINS[name](app)
+  }
 }
 
 for (const order of ORDERS) {
@@ -259,8 +260,9 @@ for (const hook of ['onRequest', 'preHandler'] as const) {
       { before: (host) => host.register(rateLimit, { max: 2, hook }) }
     )
     const statuses: number[] = []
-    for (const url of ['/scarce', '/scarce', '/usual?page=1', '/usual', '/usual'])
+    for (const url of ['/scarce', '/scarce', '/usual?page=1', '/usual', '/usual']) {
       statuses.push((await app.inject(url)).statusCode)
+    }
     test.strictSame(statuses, [200, 429, 200, 400, 429])
   })
 }

@@ -92,8 +92,9 @@ tap.test('a nested scope gives its prefix, its hooks and its error handler', asy
   )
 
   await assertControllersWork(test, app, '/v1/acme/api')
-  for (const url of ['/v1/acme', '/v1/acme/'])
+  for (const url of ['/v1/acme', '/v1/acme/']) {
     test.has(await app.inject(url), { body: 'acme', headers: { 'x-scope': 'outer' } }, url)
+  }
   test.equal((await app.inject('/v1/acme/api/pets/x')).statusCode, 418)
   test.equal((await app.inject('/outside')).headers['x-scope'], undefined)
   test.equal((await app.inject('/api/pets/1')).statusCode, 404)

@@ -43,8 +43,9 @@ const probes = await probesOf(tap, {
 for (const send of [query, form]) {
   await tap.test(`${send.name}: a name with no equals sign is true`, async (test) => {
     for (const probe of [probes.flag, probes.defaulted, probes.nullable, probes.zodFlag]) {
-      for (const text of ['force', 'a=1&force&b=2', 'f%6Frce'])
+      for (const text of ['force', 'a=1&force&b=2', 'f%6Frce']) {
         await probe.gives(test, send(text), true)
+      }
     }
     await probes.map.gives(test, send('show[a]&show[b]=false'), { a: true, b: false })
     await probes.job.gives(test, send('force&retry.force'), {

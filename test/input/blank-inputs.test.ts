@@ -182,8 +182,9 @@ await tap.test('a blank optional part is no value', async (test) => {
   ]
   for (const name of ['part', 'listPart', 'numberPart', 'schemaPart', 'filePart'] as const) {
     await test.test(name, async (test) => {
-      for (const blank of blanks)
+      for (const blank of blanks) {
         await probes[name].gives(test, multipart({ name: 'data', ...blank }), undefined)
+      }
     })
   }
   await probes.neededPart.gives(

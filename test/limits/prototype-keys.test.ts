@@ -129,8 +129,9 @@ async function harmful(requests: InjectOptions[]) {
   for (const request of requests) {
     received = []
     const { statusCode } = await app.inject({ method: 'POST', ...request })
-    if (statusCode >= 500 || statusCode === 404 || !hasOwnPrototypes(received))
+    if (statusCode >= 500 || statusCode === 404 || !hasOwnPrototypes(received)) {
       found.push({ statusCode, url: request.url, body: String(request.body) })
+    }
   }
   return found
 }

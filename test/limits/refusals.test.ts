@@ -157,11 +157,12 @@ for (const [option, value, status, edges] of LIMITS) {
 }
 
 tap.test('an index too large for a number is past limits.listGaps', async (test) => {
-  for (const name of ['tags', 'loose'])
+  for (const name of ['tags', 'loose']) {
     test.match(await app.send(form('/form', `${name}[${'9'.repeat(400)}]=`)), {
       status: 400,
       text: 'limits.listGaps'
     })
+  }
 })
 
 tap.test('a dense list may come in any order', async (test) => {
@@ -213,8 +214,9 @@ tap.test('at most 100 errors are kept', async (test) => {
     json('/json', `{"items":[${many('{"name":"a","count":0}')}]}`),
     json('/schema/json', `{"numbers":[${many('null')}]}`)
   ]
-  for (const request of requests)
+  for (const request of requests) {
     test.equal(JSON.parse((await app.send(request)).text).errors.length, 100, request.path)
+  }
 })
 
 tap.test('an endless chain of forwards is a 500', async (test) => {

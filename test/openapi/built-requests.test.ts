@@ -147,8 +147,9 @@ function valuesOf(
   if (schema.allOf) return of(schema.allOf[0])
   if (schema.anyOf) return fc.oneof(...schema.anyOf.map(of))
   if (schema.nullable) return fc.oneof(fc.constant(null), of({ ...schema, nullable: false }))
-  if (Array.isArray(schema.type))
+  if (Array.isArray(schema.type)) {
     return fc.oneof(...schema.type.map((type: string) => of({ ...schema, type })))
+  }
   const least = isJson ? 0 : 1
   const bySimpleType: Record<string, unknown[]> = {
     null: [null],

@@ -113,8 +113,9 @@ tap.test(
       {
         ...version('3.1.0'),
         transform({ schema, url }) {
-          if (schema?.body || schema?.querystring || schema?.params || schema?.response)
+          if (schema?.body || schema?.querystring || schema?.params || schema?.response) {
             throw new Error('not a schema of my type provider')
+          }
           return { url, schema: { summary: 'new' } }
         }
       }
@@ -276,6 +277,7 @@ tap.test('a static document may come in either order', async (test) => {
   const document = { openapi: '3.0.3', info: { title: 'Fixed', version: '1' }, paths: {} }
   const register = (app: FastifyInstance) =>
     app.register(swagger, { mode: 'static', specification: { document } })
-  for (const host of [{ before: register }, { after: register }])
+  for (const host of [{ before: register }, { after: register }]) {
     test.strictSame((await buildApp(test, { controllers }, host)).swagger(), document)
+  }
 })

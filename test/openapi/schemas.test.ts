@@ -517,8 +517,9 @@ tap.test(
     test.strictSame(paths['/text'].get.responses, ok('text/plain', STRING))
     test.strictSame(paths['/stream'].get.responses, ok('application/octet-stream', FILE))
     test.strictSame(paths['/page'].get.responses, ok('text/html', STRING))
-    for (const path of ['/entity', '/later'])
+    for (const path of ['/entity', '/later']) {
       test.strictSame(paths[path].get.responses, { 200: { description: 'OK' } })
+    }
     test.strictSame(paths['/gone'].delete.responses, { 204: { description: 'No Content' } })
   }
 )

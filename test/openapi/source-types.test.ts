@@ -144,12 +144,13 @@ tap.test('every kind of type is described', async (test) => {
 })
 
 tap.test('each version of OpenAPI gets a valid document', async (test) => {
-  for (const openapi of ['2.0', '3.0.3', '3.2.0'])
+  for (const openapi of ['2.0', '3.0.3', '3.2.0']) {
     await documented(
       test,
       { types, controllers: [Kinds, Results, Words, Searches] },
       version(openapi)
     )
+  }
 })
 
 tap.test("a handler's return type is its response", async (test) => {
@@ -169,8 +170,9 @@ tap.test("a handler's return type is its response", async (test) => {
     required: ['id', 'label']
   })
   test.strictSame(json(okOf('/stated')), { type: 'array', items: ref('User') })
-  for (const path of ['/items', '/inferred', '/user', '/stated'])
+  for (const path of ['/items', '/inferred', '/user', '/stated']) {
     test.ok(fits(document, json(okOf(path)), (await app.inject(path)).json()), path)
+  }
 
   test.strictSame(okOf('/mixed').content, {
     'application/json': { schema: ref('Item') },

@@ -42,8 +42,9 @@ async function copyOfCheckout(): Promise<Project> {
     '--others',
     '--exclude-standard'
   )
-  for (const file of files.split('\0'))
+  for (const file of files.split('\0')) {
     if (file !== '' && existsSync(projectPath(file))) cpSync(projectPath(file), copy.path(file))
+  }
   await copy.run('git', 'init', '--quiet')
   await copy.run('git', 'add', '--all')
   await copy.run(

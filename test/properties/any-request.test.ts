@@ -193,8 +193,9 @@ async function holdsForAnyRequest(
             if (
               !isRefused &&
               !(statusCode === 200 && received.length === 1 && kinds[index].holds(received[0]))
-            )
+            ) {
               assert.fail(story())
+            }
             answers[isRefused ? 'refused' : 'accepted']++
           }
         ),

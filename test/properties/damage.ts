@@ -87,8 +87,9 @@ function replaceAt(json: unknown, route: number[], odd: unknown): unknown {
     typeof json !== 'object' ||
     json === null ||
     json instanceof MultipartFile
-  )
+  ) {
     return odd
+  }
   const entries = Object.entries(json).map(
     ([key, child], index, all) =>
       [

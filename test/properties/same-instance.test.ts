@@ -10,8 +10,9 @@ import { EFFORT, FILE, generateClasses, type Kind, SCALARS, SEED } from './kinds
 /** Deep equality sees neither a locale's tag nor a file's content, so both become text. */
 async function comparable(value: unknown): Promise<unknown> {
   if (value instanceof MultipartFile) return { file: value.filename, bytes: await value.buffer() }
-  if (value instanceof Intl.Locale || value instanceof URL || value instanceof Date)
+  if (value instanceof Intl.Locale || value instanceof URL || value instanceof Date) {
     return { is: value.constructor, text: value instanceof Date ? value.getTime() : String(value) }
+  }
   if (typeof value !== 'object' || value === null) return value
   const entries =
     value instanceof Map ? [...value] : Object.entries(value instanceof Set ? [...value] : value)
@@ -64,8 +65,9 @@ tap.test(
                 await asMultipart([['object', JSON.stringify(json)]]),
                 value
               )
-              for (const spelling of Object.values(SPELLINGS))
+              for (const spelling of Object.values(SPELLINGS)) {
                 await expectBound(`/${index}/form`, asForm(toPairs(json, spelling)), value)
+              }
               await expectBound(`/${index}/form?${toQuery(toPairs(json, chosen))}`, {}, value)
               await expectBound(`/${index}/form`, await asMultipart(toPairs(json, chosen)), value)
               // Names that carry their indexes may come in any order.
@@ -91,8 +93,9 @@ tap.test('uploads bind at any place in an object, in each spelling', async (test
     await test.resolves(
       fc.assert(
         fc.asyncProperty(kind.samples, async ({ value, json }) => {
-          for (const spelling of Object.values(SPELLINGS))
+          for (const spelling of Object.values(SPELLINGS)) {
             await expectBound(`/${index}/form`, await asMultipart(toPairs(json, spelling)), value)
+          }
         }),
         { seed: SEED, numRuns: 4 }
       ),

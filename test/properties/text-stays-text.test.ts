@@ -225,8 +225,9 @@ const unescaped = (value: string) => value.replace(/(?:%[\dA-F]{2})+/g, decodeUR
 forAnyText('a header and an entity tag stay one header each', async (expected) => {
   const [etag, header] = await headersOf('/header', 200, 'etag', 'x-text')
   assert.match(etag, /^"[\x21\x23-\x7e]*"$/)
-  if (!text.includes('%'))
+  if (!text.includes('%')) {
     assert.deepEqual([unescaped(header), unescaped(etag)], [`<${expected}>`, `"<${expected}>"`])
+  }
 })
 
 forAnyText('the location of a created resource stays on the host', async (expected) => {
@@ -266,11 +267,12 @@ forAnyText('an event carries any text, and no text adds an event or a field', as
     [{ data, fields: [] }, { text }, data, []]
   )
   assert.deepEqual(full.fields.map(([name]) => name).sort(), ['event', 'id'])
-  if (!text.includes('%'))
+  if (!text.includes('%')) {
     assert.deepEqual(
       full.fields.map(([, value]) => unescaped(value)),
       [expected, expected]
     )
+  }
 })
 
 forAnyText('NDJSON has one line for each item', async () => {

@@ -103,12 +103,13 @@ for (const { url, type, write } of KINDS) {
       ['; charset=ISO-8859-1', latin1(source)],
       ['; charset=iso-8859-1', Buffer.from(`\ufeff${source}`)]
     ]
-    for (const [parameter, bytes] of readable)
+    for (const [parameter, bytes] of readable) {
       test.equal(
         (await send(url, type + parameter, bytes)).body,
         'café',
         `${parameter} ${bytes.toString('hex', 0, 4)}`
       )
+    }
     test.equal((await send(url, `${type}; charset=windows-1252`, latin1(write('\x80')))).body, '€')
     test.equal(
       (await send(url, `${type.toUpperCase()};CHARSET=Shift_JIS`, latin1(write('\x93\xfa')))).body,
@@ -165,8 +166,9 @@ tap.test("a form's escapes are bytes of its charset", async (test) => {
     ['; charset=iso-8859-1', 'text=caf%E9', 'café'],
     ['; charset=shift_jis', 'text=%93%FA%96%7B', '日本']
   ]
-  for (const [parameter, body, expected] of forms)
+  for (const [parameter, body, expected] of forms) {
     test.equal((await send('/form', FORM + parameter, body)).body, expected, JSON.stringify(body))
+  }
   test.match((await send('/form', FORM, 'text=caf%E9')).json(), {
     statusCode: 400,
     message: /form parameter "text" is not valid UTF-8/
@@ -318,11 +320,12 @@ tap.test('bodyLimit holds for every kind of body, declared or chunked', async (t
   for (const [url, type] of kinds) {
     const full = Buffer.from((type === FORM ? 'text=a' : '{"text":"a"}').padEnd(100))
     test.equal((await send(url, type, full)).statusCode, 200, `${url} ${type}`)
-    for (const body of [join(full, ' '), trickle([full, join(' '), join(' ')])])
+    for (const body of [join(full, ' '), trickle([full, join(' '), join(' ')])]) {
       test.match((await send(url, type, body)).json(), {
         statusCode: 413,
         message: /100 bytes.*bodyLimit/
       })
+    }
   }
   test.equal(
     (await send('/roomy', 'image/png', Buffer.alloc(200))).statusCode,

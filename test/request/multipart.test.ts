@@ -311,8 +311,9 @@ tap.test('bytes are intact wherever the body is cut', async (test) => {
     )
   )
   const answers = new Set<string>()
-  for (const chunks of [...inTwo, ...evenly])
+  for (const chunks of [...inTwo, ...evenly]) {
     answers.add((await post(app, '/all', trickle(chunks))).body)
+  }
   test.strictSame([...answers], [expected])
 })
 
@@ -344,8 +345,9 @@ tap.test('a malformed body is refused with its cause', async (test) => {
       /Content-Transfer-Encoding "base64"/
     ]
   ]
-  for (const [body, statusCode, message] of cases)
+  for (const [body, statusCode, message] of cases) {
     test.match((await post(app, '/all', body)).json(), { statusCode, message })
+  }
   for (const type of [
     'multipart/form-data',
     `multipart/form-data; boundary=${'b'.repeat(201)}`,
@@ -379,8 +381,9 @@ tap.test('each limit is exact, and names its option', async (test) => {
     ['/all', multipart(...full, field('c', 'x')), 413, /bodyLimit/],
     ['/all?q=1&r=2', multipart(...full), 400, /limits\.parameters/]
   ]
-  for (const [url, body, statusCode, message] of cases)
+  for (const [url, body, statusCode, message] of cases) {
     test.match((await post(app, url, body)).json(), { statusCode, message, code: 'FST_MVC_LIMIT' })
+  }
 })
 
 tap.test('a handler that takes the raw body gets multipart whole', async (test) => {

@@ -25,8 +25,9 @@ async function upload(origin: string, mebibytes: number) {
     yield `\r\n${CLOSING}`
   }, request)
   const answer = await text((await answered)[0])
-  if (answer !== hash.digest('hex'))
+  if (answer !== hash.digest('hex')) {
     throw new Error(`the server did not get the bytes that were sent: ${answer}`)
+  }
 }
 
 /** The peak during the upload, less what a fresh server held before it. */

@@ -122,8 +122,9 @@ await tap.test(
       ['chosen', 'chosen'],
       ['plain', 'all'],
       ['function', 'all']
-    ])
+    ]) {
       test.strictSame(await args(`/${path}?q=x`), [`${expected} x`], path)
+    }
   }
 )
 

@@ -40,8 +40,9 @@ await tap.test(
       }
     }
     const { args, error } = await probe(test, { controllers: [Defaults] })
-    for (const url of ['/literals', '/literals?page=&sort=&all=&id=&ids=&q='])
+    for (const url of ['/literals', '/literals?page=&sort=&all=&id=&ids=&q=']) {
       test.strictSame(await args(url), [1, 'name', false, -1n, [1, 2], 'any'], url)
+    }
     test.strictSame(await args('/literals?page=2&sort=3&all=yes&id=4&ids=5,6&q=7'), [
       2,
       '3',

@@ -195,8 +195,9 @@ await tap.test(
         { from: Number, to: Owner, convert: async (id: number) => make(Owner, { id, name: 'Ann' }) }
       ]
     })
-    for (const url of ['/edit/7?age=3', '/edit?owner=7&age=3'])
+    for (const url of ['/edit/7?age=3', '/edit?owner=7&age=3']) {
       test.strictSame(await args(url), [make(Owner, { id: 7, name: 'Ann', age: 3 })], url)
+    }
     test.strictSame(await args('/edit?age=3'), [make(Owner, { age: 3 })])
     test.match(await error('/edit/x'), {
       statusCode: 400,

@@ -218,11 +218,13 @@ await tap.test('a schema converts one value, and decides about an absent one', a
     code: 'FST_MVC_TYPE_MISMATCH',
     message: /^query parameter "n": Too small/
   })
-  for (const url of ['/required', '/required?n='])
+  for (const url of ['/required', '/required?n=']) {
     test.equal((await error(url)).code, 'FST_MVC_MISSING_VALUE', url)
+  }
   test.strictSame(await args('/own?m='), [7, undefined])
-  for (const url of ['/optional', '/optional?n='])
+  for (const url of ['/optional', '/optional?n=']) {
     test.strictSame(await args(url), [undefined], url)
+  }
   test.strictSame([await args('/default'), await args('/default?n=ab')], [[3], [2]])
   test.strictSame(await args('/list?n[]=1&n[]=2'), [[1, 2]])
 })
@@ -360,11 +362,12 @@ await tap.test(
     test.strictSame(await args('/texts?n=a&n='), [['a', '']])
     test.strictSame(await args('/nullable?n=1&n='), [[1, null]])
     test.strictSame(await args('/set?n=1&n=1'), [new Set([1])])
-    for (const last of ['x', '', '2,3'])
+    for (const last of ['x', '', '2,3']) {
       test.match(
         await error(`/numbers?n=1&n=${last}`),
         { statusCode: 400, message: /n\[1]/ },
         `the item "${last}"`
       )
+    }
   }
 )

@@ -59,8 +59,9 @@ const options = { controllers: [Settings], resolvers, converters, strict: true }
 tap.test('conversion, defaults and lists', async (test) => {
   const app = await probe(test, options)
   const headers = { size: '2', page: '3', ids: '8,9', room: 'blue' }
-  for (const url of ['/own', '/plain'])
+  for (const url of ['/own', '/plain']) {
     test.strictSame(await app.args({ url, headers }), [2, 3, [8, 9]])
+  }
   test.strictSame(await app.args({ url: '/own', headers: { size: '2' } }), [2, 1, undefined])
   const withoutIds = { size: '2', page: '3' }
   test.strictSame(await app.args({ url: '/plain', headers: withoutIds }), [2, 3, [5, 6]])

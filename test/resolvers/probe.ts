@@ -85,8 +85,9 @@ export function post(url: string, payload: unknown, type = 'application/json'): 
 
 export function make<T extends object>(type: new () => T, fields: Partial<T>): T {
   const instance = Object.assign(new type(), fields)
-  for (const [name, value] of Object.entries(instance))
+  for (const [name, value] of Object.entries(instance)) {
     if (value === undefined) Reflect.deleteProperty(instance, name)
+  }
   return instance
 }
 

@@ -189,11 +189,13 @@ await tap.test(
       resolveArgument(parameter, context) {
         const step = parameter.annotation(Step) as string
         log.push(`start ${step}`)
-        if (context.parameter('fail') === step)
+        if (context.parameter('fail') === step) {
           return Promise.reject(new ResponseStatusError(403, step))
+        }
         if (step === 'sync') return null
-        if (step === 'thenable')
+        if (step === 'thenable') {
           return { then: (resolve: (value: string) => void) => resolve(step) }
+        }
         return step === 'reply'
           ? context.reply
           : setImmediate().then(() => log.push(`end ${step}`) && step)

@@ -47,16 +47,18 @@ tap.test('a cookie without a valid signature is refused', async (test) => {
   const app = await probe(test, options, withCookies({ secret: NEW }))
   const refusal = { statusCode: 400, validation: [{ keyword: 'invalidSignature' }] }
   for (const value of ['7', '7.', signed('7').replace('7', '8'), signed('7', OLD)]) {
-    for (const url of ['/one', '/default', '/list'])
+    for (const url of ['/one', '/default', '/list']) {
       test.has(await app.error(sending(url, `id=${value}`)), refusal, `${url} ${value}`)
+    }
   }
   test.has(await app.error(sending('/list', `id=${signed('7')}; id=8`)), refusal)
 })
 
 tap.test('each of several secrets is accepted', async (test) => {
   const app = await probe(test, options, withCookies({ secret: [NEW, OLD] }))
-  for (const secret of [NEW, OLD])
+  for (const secret of [NEW, OLD]) {
     test.strictSame(await app.args(sending('/one', `id=${signed('7', secret)}`)), [7])
+  }
 })
 
 tap.test('@fastify/cookie may be registered afterwards', async (test) => {

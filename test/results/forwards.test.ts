@@ -199,11 +199,12 @@ for (const transport of ['inject', ...PROTOCOLS] as const) {
       )
       test.equal(headers['x-source'], '1')
     }
-    if (transport === 'HTTP/1')
+    if (transport === 'HTTP/1') {
       test.match(await send('/from/cookies', '/host/raw'), {
         text: 'raw',
         headers: { 'x-raw': '1', 'set-cookie': [/^new/, /^both/, /^old/, 'raw=1'] }
       })
+    }
     test.same(lines, [])
   })
 }

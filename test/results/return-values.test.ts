@@ -266,8 +266,9 @@ tap.test('message converters that write are chosen by Accept', async (test) => {
     headers: { 'content-type': JSON_TYPE, vary: 'Accept' }
   })
   test.equal((await asking('application/json;q=0.5, text/*')).body, 'ann')
-  for (const type of binary.mediaTypes)
+  for (const type of binary.mediaTypes) {
     test.match(await asking(type), { body: type, headers: { 'content-type': type } })
+  }
   test.match(await asking('image/png'), { statusCode: 406, headers: { vary: 'Accept' } })
   test.same(
     [(await asking('*/*', '/csv')).body, (await asking('application/json', '/typed')).body],

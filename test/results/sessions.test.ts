@@ -164,8 +164,9 @@ for (const [name, plugin] of [
     `a forward's target has the session, new or changed, and the client keeps it (${name})`,
     async (test) => {
       const visit = await balanced(test, plugin)
-      for (const pet of ['Rex', 'Tom'])
+      for (const pet of ['Rex', 'Tom']) {
         test.equal((await visit('/wizard/forward', `name=${pet}`)).body, `${pet}: `)
+      }
       test.equal((await visit('/login')).body, '{"user":7}')
       test.same(
         [(await visit('/user')).body, (await visit('/wizard')).body],

@@ -161,8 +161,9 @@ tap.test(
       '/named': 'named {"title":"text"}',
       '/view': 'own'
     }
-    for (const [url, body] of Object.entries(expected))
+    for (const [url, body] of Object.entries(expected)) {
       test.equal(await answer(app, `/app${url}`), `200 ${body}`)
+    }
   }
 )
 

@@ -137,8 +137,9 @@ tap.test('it stops with the file, line and mend of every mistake', slow, async (
       .split('\n')
       .filter((line) => line.startsWith(`app.ts:${lines.indexOf(source) + 1}:`))
       .join('\n')
-  for (const [source, message] of [...MISTAKES, ...PARAMETER_MISTAKES])
+  for (const [source, message] of [...MISTAKES, ...PARAMETER_MISTAKES]) {
     test.match(saidOf(source), message, source)
+  }
   test.strictSame(SOUND.map(saidOf).filter(Boolean), [], 'and of nothing else')
 })
 

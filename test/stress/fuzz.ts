@@ -16,10 +16,12 @@ const { values } = parseArgs({
 const seconds = Number(values.seconds)
 const firstSeed = Number(values.seed ?? Date.now() % 1e9)
 const targets = Object.entries(TARGETS).filter(([name]) => name === (values.target ?? name))
-if (!(seconds >= 0) || !Number.isInteger(firstSeed))
+if (!(seconds >= 0) || !Number.isInteger(firstSeed)) {
   throw new Error('--seconds takes a number, and --seed a whole number')
-if (targets.length === 0)
+}
+if (targets.length === 0) {
   throw new Error(`--target takes one of ${Object.keys(TARGETS).join(', ')}`)
+}
 
 console.log(`seed ${firstSeed}, ${seconds} s`)
 for (const [name, target] of targets) {
@@ -33,8 +35,9 @@ for (const [name, target] of targets) {
         numRuns: RUNS_PER_ROUND,
         reporter: (details) => {
           cases += details.numRuns
-          if (details.failed)
+          if (details.failed) {
             throw new Error(defaultReportMessage(details), { cause: details.errorInstance })
+          }
         }
       })
       seed++

@@ -72,8 +72,9 @@ function sending(status: number, { path, headers, body }: Sent): Work {
   }
   return async () => {
     const response = await app.inject(options)
-    if (response.statusCode !== status)
+    if (response.statusCode !== status) {
       throw new Error(`${path} answered ${response.statusCode}: ${response.body}`)
+    }
   }
 }
 
@@ -245,8 +246,9 @@ for (const [name, size, prepare, isReference] of SUBJECTS) {
   const repeats = Math.ceil(ROUND_MS / (await measure(tenfold, 3)).time)
   const rounds: Cost[][] = []
   // Both sizes get the same amount of input in all, and so a like share of garbage collection.
-  for (let round = 0; round < ROUNDS; round++)
+  for (let round = 0; round < ROUNDS; round++) {
     rounds.push([await measure(once, repeats * 10), await measure(tenfold, repeats)])
+  }
   const [small, large] = [0, 1].map((index) => ({
     time: median(rounds.map((pair) => pair[index].time)),
     memory: median(rounds.map((pair) => pair[index].memory))

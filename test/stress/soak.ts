@@ -166,8 +166,9 @@ const MIX: [status: number, request: (n: number) => Sent][] = [
 const total = Number(
   parseArgs({ options: { requests: { type: 'string', default: '500000' } } }).values.requests
 )
-if (!Number.isInteger(total) || total < SAMPLES)
+if (!Number.isInteger(total) || total < SAMPLES) {
   throw new Error(`--requests takes a whole number of at least ${SAMPLES}`)
+}
 if (!globalThis.gc) throw new Error('run node with --expose-gc')
 
 let unfinished = 0
@@ -213,8 +214,9 @@ for (let sample = 1; sample <= SAMPLES; sample++) {
         const next = make(sent++)
         const status = await statusOf(next)
         statuses[status] = (statuses[status] ?? 0) + 1
-        if (status !== expected && ++wrong <= 10)
+        if (status !== expected && ++wrong <= 10) {
           console.log(`${next.path}: expected ${expected}, got ${status}`)
+        }
       }
     })
   )

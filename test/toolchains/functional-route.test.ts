@@ -9,8 +9,9 @@ tap.test('each factory maps its own method', async (test) => {
       route[method]('/', [RequestParam('n', Number)], (n) => ({ method, n }))
     )
   })
-  for (const method of methods)
+  for (const method of methods) {
     test.strictSame((await app.inject({ method, url: '/?n=1' })).json(), { method, n: 1 })
+  }
 })
 
 tap.test('where no compiler checks the list, start-up does', async (test) => {

@@ -56,12 +56,13 @@ export class Project {
   withLinks(...packages: string[]): this {
     mkdirSync(this.path('node_modules'))
     symlinkSync(projectPath(), this.path('node_modules/fastify-web-mvc'), 'junction')
-    for (const name of ['@types', ...packages])
+    for (const name of ['@types', ...packages]) {
       symlinkSync(
         projectPath(`node_modules/${name}`),
         this.path(`node_modules/${name}`),
         'junction'
       )
+    }
     return this
   }
 

@@ -4,9 +4,9 @@ import { CLEARED, REJECTED } from '../binding-run.js'
 import type { Reader } from '../reader.js'
 
 // Each object type and each list gets its own functions, one that reads and one that checks. So the
-// engine sees one shape of object at each access and one callee at each call, however many types there
-// are. The source holds nothing but this folder's text and declared names, as JSON strings. All else,
-// and all that a request sends, arrives as arguments.
+// engine sees one shape of object at each access and one callee at each call, however many types
+// there are. The source holds nothing but this folder's text and declared names, as JSON strings.
+// All else, and all that a request sends, arrives as arguments.
 
 let functionCount = 0
 
@@ -33,7 +33,10 @@ export class Code {
     return `${variable} = ${call}${suspends ? wait : ''}`
   }
 
-  /** The start of an if-else that fills the slot from `sent` with no call to `read`, if the reader can. */
+  /**
+   * The start of an if-else that fills the slot from `sent` with no call to `read`, if the reader
+   * can.
+   */
   shortcut({ isReady, readQuickly }: Reader<never>, slot: string): string {
     if (isReady) return `if (${this.constant(isReady)}(sent)) ${slot} = sent; else`
     if (!readQuickly) return ''

@@ -7,7 +7,10 @@ type Test = (input: unknown) => boolean
 const allOf = (tests: readonly (string | false | undefined)[]): string =>
   tests.filter(Boolean).join(' && ') || 'true'
 
-/** Tells whether a value that `isReady` takes also meets the constraints. It says nothing of why not. */
+/**
+ * Tells whether a value that `isReady` takes also meets the constraints. It says nothing of why
+ * not.
+ */
 export function generateConstraintTest(isReady: Test, constraints: Constraints): Test {
   const { min, max, minLength, maxLength, format, pattern } = constraints
   const code = new Code()

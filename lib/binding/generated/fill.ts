@@ -87,13 +87,17 @@ function deleteEmptyKeys(target: Dictionary): void {
   }
 }
 
-/** A field that was not sent is no own key. `delete` makes an object slow, so where it can, this copies the rest. */
+/**
+ * A field that was not sent is no own key. `delete` makes an object slow, so where it can, this
+ * copies the rest.
+ */
 function dropEmptyKeys(
   code: Code,
   { type, input: { hasEmptyKeys, copyableKeys } }: FillPlan
 ): string {
-  if (!copyableKeys || !type)
+  if (!copyableKeys || !type) {
     return hasEmptyKeys ? `if (isNew) ${code.constant(deleteEmptyKeys)}(target)` : ''
+  }
   function Blank(): void {
     // An instance without its initializers.
   }

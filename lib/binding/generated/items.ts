@@ -11,7 +11,10 @@ export function stepAt({ keyAt }: Pick<Items<unknown>, 'keyAt'>, position: numbe
   return typeof key === 'number' ? indexStep(key) : keyStep(key)
 }
 
-/** Reads items in order. Each result is a value, undefined or REJECTED. The last is REJECTED where the run gives up. */
+/**
+ * Reads items in order. Each result is a value, undefined or REJECTED. The last is REJECTED where
+ * the run gives up.
+ */
 export type ReadItems<Input> = (
   items: Items<Input>,
   run: BindingRun,

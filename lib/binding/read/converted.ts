@@ -31,8 +31,9 @@ export function unreadable(node: TypeNode): StartupError {
 }
 
 /**
- * Whether a converter has built the object from the client's own text, and has not found it in a store.
- * One that comes late, has an id, or shares an object with a second call's result is taken as found.
+ * Whether a converter has built the object from the client's own text, and has not found it in a
+ * store. One that comes late, has an id, or shares an object with a second call's result is taken
+ * as found.
  */
 function isMadeAfresh(value: unknown, convertAgain: () => unknown): boolean {
   if (!isObject(value) || value instanceof Promise || value instanceof Rejection) return false
@@ -43,7 +44,9 @@ function isMadeAfresh(value: unknown, convertAgain: () => unknown): boolean {
   return Object.keys(value).every((key) => !isObject(value[key]) || value[key] !== again[key])
 }
 
-/** Reads a type that converters of the application's make. They are asked before the built-in way. */
+/**
+ * Reads a type that converters of the application's make. They are asked before the built-in way.
+ */
 class ConvertedReader<Input> {
   readonly #converters: readonly PlannedConverter[]
   readonly #fromText: PlannedConverter | undefined
@@ -83,12 +86,14 @@ class ConvertedReader<Input> {
     const readBuiltIn = (): unknown =>
       builtIn ? builtIn.read(input, run, depth, current, parent, key) : this.#refuse(input)
     if (this.#isForBuiltIn(input)) return readBuiltIn()
-    if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input)))
+    if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input))) {
       return this.#readData(input, run, depth)
+    }
 
     const value = syntax.isText ? syntax.valueOf(input) : input
-    if (typeof value !== 'string')
+    if (typeof value !== 'string') {
       return this.#readValue(value, input, run, [parent, key], readBuiltIn)
+    }
     if (!this.#fromText) return this.#readByWayOfText(input, value, run, readBuiltIn)
     const text = isScalar(node, 'string') ? value : value.trim()
     const converter = this.#fromText
@@ -108,8 +113,9 @@ class ConvertedReader<Input> {
     const { syntax } = this.planner
     if (!builtIn || isLeaf(node)) return false
     if (!syntax.isText) return typeof input === 'object'
-    if (syntax.entriesOf(input))
+    if (syntax.entriesOf(input)) {
       return node.kind !== 'object' || syntax.valueOf(input) === undefined
+    }
     // A converter to a list parses one value. A repeated name is a list already.
     const sent = syntax.toPlain(input)
     return node.kind === 'list' && Array.isArray(sent) && sent.length > 1
@@ -171,8 +177,9 @@ class ConvertedReader<Input> {
     const trial = run.trial()
     return then(reader.read(input, trial, 0), (read) => {
       const source = trial.settle(read, 0, '')
-      if (source !== REJECTED)
+      if (source !== REJECTED) {
         return source === undefined ? undefined : this.#call(converter, source, text, run)
+      }
       const rejection = new Rejection(trial.issues)
       if (trial.skipsConverters && !run.skipsConverters) return rejection
       return this.#readByWayOfText(input, text, run, otherwise, start + 1, first ?? rejection)

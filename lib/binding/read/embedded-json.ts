@@ -28,10 +28,14 @@ export function jsonWantedBy(node: TypeNode, converters?: Converters): JsonWante
   return list || object ? { list, object, convertsItems } : undefined
 }
 
-/** Text that starts so was meant as JSON, and is an error if it is none. `[a,b]` may be two items. */
+/**
+ * Text that starts so was meant as JSON, and is an error if it is none. `[a,b]` may be two items.
+ */
 const SURELY_JSON = /^\s*(?:\{\s*"|\[\s*["{])/
 
-/** The parsed object or list; a Rejection for malformed JSON; undefined for text that is no JSON. */
+/**
+ * The parsed object or list; a Rejection for malformed JSON; undefined for text that is no JSON.
+ */
 export function parseEmbedded(
   text: string,
   wanted: JsonWanted,
@@ -56,7 +60,9 @@ export function parseEmbedded(
   return parsed
 }
 
-/** The same for all that was sent under one name. The values of a repeated name are a list's items. */
+/**
+ * The same for all that was sent under one name. The values of a repeated name are a list's items.
+ */
 export function embeddedIn(
   input: SentText,
   wanted: JsonWanted,

@@ -16,7 +16,10 @@ export const FORM_STYLE: TextStyle = { split: splitAtCommas, readsJson: true }
 /** That of any other text, such as a path variable or a default. */
 export const PLAIN_STYLE: TextStyle = { split: splitAtCommas, readsJson: false }
 
-/** The readers for one set of converters and one choice of groups. Each type is planned once for each syntax. */
+/**
+ * The readers for one set of converters and one choice of groups. Each type is planned once for
+ * each syntax.
+ */
 export class Family implements ReaderFamily {
   readonly checks: Checks
   readonly json: Planner<unknown> = new Readers(JSON_SYNTAX, this)

@@ -46,8 +46,9 @@ function withSizeRule<Input>(
     read(input, run, depth, current, parent, key) {
       const items = syntax.itemsAsSent(input, list, layout, run)
       // Items that need no converting cost nothing, and then all the field's rules have their say.
-      if (!items || items.length <= most || (isReady && items.every(isReady)))
+      if (!items || items.length <= most || (isReady && items.every(isReady))) {
         return reader.read(input, run, depth, current, parent, key)
+      }
       run.checkDepth(items, 0)
       const toRejection = (issue: Issue | undefined): unknown =>
         issue ? new Rejection([issue]) : reader.read(input, run, depth, current, parent, key)
@@ -81,7 +82,8 @@ function absentReader<Input>(
   planner: Planner<Input>
 ): Read<undefined> | undefined {
   const { type } = field
-  // A schema decides about an absent value, and class-transformer runs an exposed field's @Transform.
+  // A schema decides about an absent value, and class-transformer runs an exposed field's
+  // @Transform.
   if (isTransformed ? field.isExposed : type.kind === 'schema' && !field.isOptional) {
     const absent = (isTransformed ? undefined : planner.syntax.absent) as Input
     return (_input, run, depth, current, parent) =>

@@ -37,7 +37,10 @@ function asText(value: unknown): unknown {
 const isList = (input: unknown): input is unknown[] | Set<unknown> =>
   Array.isArray(input) || input instanceof Set
 
-/** Parsed JSON. A value must already be of the declared kind, except that a string is converted as text. */
+/**
+ * Parsed JSON. A value must already be of the declared kind, except that a string is converted as
+ * text.
+ */
 export const JSON_SYNTAX: Syntax<unknown> = {
   edits: false,
   takesInstances: false,

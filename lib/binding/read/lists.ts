@@ -43,7 +43,10 @@ export function listReader<Input>(node: ListNode, planner: Planner<Input>): Read
   const layout = layoutOf(node, planner)
   const checkSize = sizeCheck(node.constraints)
 
-  /** A list with a failed item is rejected whole, but the errors of its other items are still collected. */
+  /**
+   * A list with a failed item is rejected whole, but the errors of its other items are still
+   * collected.
+   */
   function refuse(values: unknown[], items: Items<Input>, run: BindingRun): unknown {
     for (const [position, value] of values.entries()) {
       if (value !== undefined || run.hasGivenUp) continue
@@ -68,8 +71,9 @@ export function listReader<Input>(node: ListNode, planner: Planner<Input>): Read
       if (items instanceof Rejection) return items
       const inner = syntax.descend(depth, run)
       const wrongSize = checkSize?.(items.inputs.length, undefined)
-      if (wrongSize)
+      if (wrongSize) {
         return checkSize?.(items.inputs.length, run.checkDepth(syntax.toPlain(input), 0))
+      }
       const values = readItems(items, run, inner)
       return values instanceof Promise
         ? values.then((all) => finish(all, items, run))

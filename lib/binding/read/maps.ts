@@ -42,8 +42,9 @@ export function entriesReader<Input>(
   return (sent, parent, entries, run, depth) => {
     const names = sent.map(([name]) => name)
     // As an own key it would be harmless here, but not in the application's next Object.assign.
-    if (node.isRecord && names.includes('__proto__'))
+    if (node.isRecord && names.includes('__proto__')) {
       return mismatch('__proto__', { expected: 'key' })
+    }
     return then(readKeys(names, run), (converted) => {
       const keys = node.isRecord
         ? converted.map((key) => (key === REJECTED ? key : String(key)))
@@ -81,8 +82,9 @@ export function mapReader<Input>(node: MapNode, planner: Planner<Input>): Reader
     suspends: planner.suspends(node),
     read(input, run, depth, current) {
       const value = syntax.valueOf(input)
-      if (value !== undefined && value !== '')
+      if (value !== undefined && value !== '') {
         return mismatch(value, syntax.isText ? { expected: 'entries' } : ANY_OBJECT)
+      }
       const parent = syntax.entriesOf(input)
       if (!parent) return undefined
       const sent =

@@ -8,8 +8,9 @@ import type { FillPlan } from '../generated/fill.js'
 import type { Reader } from '../reader.js'
 import { conditionsAmong, constraintsAmong, issueOf, maySuspend } from '../validate/rules.js'
 
-// A null for a field whose type has none. Whether it passes, and what is said if it does not, is up to
-// the field's rules. They may look at the other fields, so they are asked once the object is filled.
+// A null for a field whose type has none. Whether it passes, and what is said if it does not, is up
+// to the field's rules. They may look at the other fields, so they are asked once the object is
+// filled.
 
 function isJudgedByRules(
   { type, takesNull, position, hasSetter, rules }: InputField,

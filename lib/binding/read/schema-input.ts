@@ -79,8 +79,9 @@ function fromText(node: TypeNode, value: string, mayBeAbsent: boolean): unknown 
       node,
       (member) => isText(member) && !(isLeftBlank && refusesBlank(member.constraints, value))
     )
-  )
+  ) {
     return value
+  }
   if (text === '') return node.isNullable ? null : undefined
   const number = takes(node, 'number') ? NUMBER.parse(text) : undefined
   return number ?? (takes(node, 'boolean') ? BOOLEAN.parse(text) : undefined) ?? text
@@ -92,7 +93,10 @@ export interface TextStyle {
   readonly readsJson: boolean
 }
 
-/** Makes text into the data that a schema's outline asks for. What does not convert is left for the schema to report. */
+/**
+ * Makes text into the data that a schema's outline asks for. What does not convert is left for the
+ * schema to report.
+ */
 export class SchemaInput {
   /** `files` has the uploads as web Files, where the schema asks for those. */
   constructor(
@@ -109,10 +113,12 @@ export class SchemaInput {
     if (parsed) return this.run.checkDepth(parsed, depth)
 
     const isLoneText = typeof value === 'string' && !children && !tree.isList && has(node, isText)
-    if (has(node, isList) && hasOnlyIndexes(children) && !isLoneText)
+    if (has(node, isList) && hasOnlyIndexes(children) && !isLoneText) {
       return this.#list(node, tree, depth)
-    if (children && has(node, ({ kind }) => kind === 'object'))
+    }
+    if (children && has(node, ({ kind }) => kind === 'object')) {
       return this.#object(node, children, depth)
+    }
     if (value === undefined) return tree.toPlain()
     return tree.isBare && takes(node, 'boolean')
       ? true
@@ -165,7 +171,8 @@ export class SchemaInput {
 /** The uploads anywhere in the tree. */
 export function uploadsIn(root: TextTree): MultipartFile[] {
   const trees = [root]
-  for (const { children } of trees)
+  for (const { children } of trees) {
     for (const key in children) trees.push(children[key] as TextTree)
+  }
   return trees.flatMap(({ value }) => listOf(value).filter((item) => item instanceof MultipartFile))
 }

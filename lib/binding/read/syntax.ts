@@ -44,7 +44,9 @@ export interface Syntax<Input> {
     run: BindingRun,
     current?: unknown
   ): Items<Input> | Rejection | undefined
-  /** A list's items as plain data, with no effect on the run. Undefined where the input is no list. */
+  /**
+   * A list's items as plain data, with no effect on the run. Undefined where the input is no list.
+   */
   itemsAsSent(
     input: Input,
     node: TypeNode,

@@ -30,8 +30,9 @@ export function withMarker(
   return {
     ...reader,
     read(input, run, depth, current, parent, key) {
-      if (!(input instanceof TextTree) || !input.isEmpty)
+      if (!(input instanceof TextTree) || !input.isEmpty) {
         return reader.read(input, run, depth, initialValues.editable(current), parent, key)
+      }
       const value = input.isMarked ? untickedValue(node) : undefined
       return input.isMarked && value === undefined ? cleared : value
     }

@@ -48,7 +48,9 @@ function slotsOf(tree: TextTree, existing: unknown, run: BindingRun): Items<Sent
   return { inputs: Array.from({ length }, (_, index) => sent.get(index) ?? GAP), current }
 }
 
-/** Queries, forms, headers and the like, where every value is text, and input edits what is there. */
+/**
+ * Queries, forms, headers and the like, where every value is text, and input edits what is there.
+ */
 export class TextSyntax implements Syntax<SentText> {
   readonly edits = true
   readonly takesInstances = false
@@ -123,8 +125,9 @@ export class TextSyntax implements Syntax<SentText> {
     const tree = asTree(input)
     const valueOf = (item: SentText): unknown => this.valueOf(item)
     if (node.kind === 'map') return Object.values(tree.children ?? {}).map(valueOf)
-    if (node.kind === 'list')
+    if (node.kind === 'list') {
       return tree.mapItems(layout.splits ? this.style.split : undefined, valueOf)
+    }
     return tree.isBare && isScalar(node, 'boolean') ? 'true' : valueOf(tree)
   }
 
@@ -174,7 +177,8 @@ export class TextSyntax implements Syntax<SentText> {
 
   orNull(node: TypeNode, reader: Reader<SentText>): Reader<SentText> {
     const isNull = (input: SentText, run: BindingRun): boolean => {
-      // A schema knows nothing of the null around it, and would refuse blank text as a missing value.
+      // A schema knows nothing of the null around it, and would refuse blank text as a missing
+      // value.
       if (node.kind === 'schema') return this.#isNoValueFor(node, input, run)
       const { value, children, isList } = asTree(input)
       return node.kind === 'list' && value === '' && !children && !isList
@@ -194,7 +198,8 @@ export class TextSyntax implements Syntax<SentText> {
       read: (input, run, depth, current) => {
         const parsed = embeddedIn(input, wanted, run)
         if (parsed === undefined) return reader.read(input, run, depth, current)
-        // JSON can give whatever text can, so this plan has nothing to refuse, and waits until it is needed.
+        // JSON can give whatever text can, so this plan has nothing to refuse, and waits until it
+        // is needed.
         return parsed instanceof Rejection
           ? parsed
           : this.family.embedded.for(node).read(parsed, run, depth, current)
@@ -223,7 +228,8 @@ export class TextSyntax implements Syntax<SentText> {
     if (type.isNullable || isTransformed) return reader
     return {
       ...reader,
-      // Blank text leaves the field alone. Only for a required one without a value is the schema asked.
+      // Blank text leaves the field alone. Only for a required one without a value is the schema
+      // asked.
       read: (input, run, depth, current) => {
         const isLeftAlone =
           (isOptional || current !== undefined) && this.#isNoValueFor(type, input, run, true)

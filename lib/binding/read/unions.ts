@@ -50,8 +50,9 @@ function discriminatedReader<Input>(
     if (
       syntax.takesInstances &&
       [...members.values()].some(({ model }) => model.class && input instanceof model.class)
-    )
+    ) {
       return input
+    }
     const entries = syntax.entriesOf(input) as Dictionary<Input>
     const sent = Object.hasOwn(entries, name)
       ? readKind(entries[name] as Input, run, depth)
@@ -71,7 +72,9 @@ function discriminatedReader<Input>(
   }
 }
 
-/** Gives the first result without issues, else undefined. The server's own fault ends the search. */
+/**
+ * Gives the first result without issues, else undefined. The server's own fault ends the search.
+ */
 function firstFit<Input>(
   reads: readonly Read<Input>[],
   run: BindingRun,
@@ -90,7 +93,9 @@ function firstFit<Input>(
   })
 }
 
-/** By the shape of the input, the members that may take it, in the order in which they are tried. */
+/**
+ * By the shape of the input, the members that may take it, in the order in which they are tried.
+ */
 function candidatesOf<Input>(
   node: UnionNode,
   planner: Planner<Input>
@@ -153,10 +158,12 @@ export function unionReader<Input>(node: UnionNode, planner: Planner<Input>): Re
   const read: Read<Input> = (input, run, depth, current, parent, key) => {
     if (isReady?.(input)) return input
     const reads = readsFor(input)
-    if (reads.length === 1)
+    if (reads.length === 1) {
       return (reads[0] as Read<Input>)(input, run, depth, current, parent, key)
-    if (reads.length === 0)
+    }
+    if (reads.length === 0) {
       return syntax.valueOf(input) === '' ? undefined : mismatch(syntax.toPlain(input), node)
+    }
     // A union inside a union is asked once for each input, or the work would double at each level.
     const known = isObject(input) ? run.resultsOf(read) : undefined
     if (known?.has(input as object)) return known.get(input as object)

@@ -44,7 +44,9 @@ function checkMap(item: Check, named: ReadonlySet<string> = new Set()): CheckVal
   }
 }
 
-/** Plans validation for one choice of groups. It always goes into nested objects, lists and maps. */
+/**
+ * Plans validation for one choice of groups. It always goes into nested objects, lists and maps.
+ */
 export class Checks {
   readonly #plans = new Plans<CheckValue, TypeNode | ObjectModel>(
     (key) => this.#planOnce(key),
@@ -83,7 +85,9 @@ export class Checks {
     }, readsFields)
   }
 
-  /** Stored objects may refer to each other, so a type that contains itself checks each value once. */
+  /**
+   * Stored objects may refer to each other, so a type that contains itself checks each value once.
+   */
   #planOnce(key: TypeNode | ObjectModel): CheckValue {
     const check = 'kind' in key ? this.#plan(key) : this.#planObject(key)
     if (!this.#plans.isRecursive(key)) return check
@@ -144,8 +148,9 @@ export class Checks {
       check: (value, run) => {
         if (!isObject(value)) return undefined
         if (Array.isArray(value) || value instanceof Set) return inList(value, run)
-        if (value instanceof Map || isPlainObject(value))
+        if (value instanceof Map || isPlainObject(value)) {
           return run.visit(value) ? inMap(value, run) : undefined
+        }
         const { graph } = this.converters
         const type = classOf(value) as Class
         return graph.modelOf(type).bindsBy === 'decorators'

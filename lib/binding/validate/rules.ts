@@ -16,7 +16,10 @@ export function constraintsAmong(rules: readonly Rule[]): Rule[] {
   return rules.filter(isConstraint).sort((one, other) => isFirst(other) - isFirst(one))
 }
 
-/** As in class-validator, a promise counts as true. Nothing waits for it, so its rejection is dropped. */
+/**
+ * As in class-validator, a promise counts as true. Nothing waits for it, so its rejection is
+ * dropped.
+ */
 function conditionOf(rule: Rule): PropertyPlan['conditions'][number] {
   const { holds } = rule as { holds: (object: object, value: unknown) => unknown }
   if (isOptionalMark(rule)) return holds

@@ -54,7 +54,9 @@ const SHORTCUTS = new Map<string, (...args: Unchecked[]) => Predicate>(
   })
 )
 
-/** A quick test that is true only where the rule surely holds. Any other value is left to the rule. */
+/**
+ * A quick test that is true only where the rule surely holds. Any other value is left to the rule.
+ */
 export function shortcutFor(rule: Rule): Predicate | undefined {
   const makeTest = SHORTCUTS.get(rule.code)
   if (!makeTest || !rule.isStandard) return undefined

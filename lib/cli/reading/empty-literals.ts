@@ -1,5 +1,5 @@
-// The compiler infers `{}` for `person ?? {}`, since a Person is one too. Nothing of the Person would
-// then be sent, so the other branches are looked up in the source.
+// The compiler infers `{}` for `person ?? {}`, since a Person is one too. Nothing of the Person
+// would then be sent, so the other branches are looked up in the source.
 import type ts from 'typescript'
 import { formOf } from '../../types/from/typescript-data.js'
 import type { Described, DescribedProperty } from './described.js'
@@ -48,7 +48,9 @@ function branchesOf(project: Project, type: ts.Type): ts.Type[] {
   })
 }
 
-/** The type that is inferred for the expression `{}`. With no other branch, it may be filled later. */
+/**
+ * The type that is inferred for the expression `{}`. With no other branch, it may be filled later.
+ */
 export function emptyLiteralType(
   project: Project,
   type: ts.Type,

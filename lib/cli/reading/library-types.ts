@@ -175,7 +175,9 @@ function extendedCollection(
 
 const COUNTS = ['size', 'length']
 
-/** An iterable of the project's that has no public data but its count. It is written as its items. */
+/**
+ * An iterable of the project's that has no public data but its count. It is written as its items.
+ */
 function ownCollection(
   project: Project,
   type: ts.Type,

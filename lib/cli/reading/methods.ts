@@ -186,8 +186,9 @@ export class MethodReader {
       return parameter ? this.decorators.on(parameter) : []
     }
     const uses = declarations.map(usesIn).find((list) => list.length > 0) ?? []
-    if (uses.some((use) => use.name !== undefined && this.decorators.statesType(use)))
+    if (uses.some((use) => use.name !== undefined && this.decorators.statesType(use))) {
       return 'other'
+    }
     if (uses.some(({ name }) => FROM_REQUEST.includes(name ?? ''))) return 'request'
     if (uses.some(({ name }) => name === 'ModelAttribute')) return 'model'
     return uses.length === 0 ? 'bare' : 'other'

@@ -45,8 +45,9 @@ export class TypeFacts {
    * that starts empty and is filled later, as by `reduce`.
    */
   emptyBracesOf(type: ts.Type): 'written' | 'inferred' | undefined {
-    if (!this.hasObjectFlag(type, 'Anonymous') || this.propertiesOf(type).length > 0)
+    if (!this.hasObjectFlag(type, 'Anonymous') || this.propertiesOf(type).length > 0) {
       return undefined
+    }
     const name = this.compiler.symbolOf(type)?.name
     if (name !== '__type' && name !== '__object') return undefined
     if (this.compiler.indexSignaturesOf(type).length > 0) return undefined

@@ -118,8 +118,9 @@ export class TypeReader {
     if (facts.has(type, 'TemplateLiteral', 'StringMapping')) {
       return { is: 'string', pattern: `^${templatePattern(this.project, type)}$` }
     }
-    if (facts.has(type, 'NonPrimitive'))
+    if (facts.has(type, 'NonPrimitive')) {
       return { union: [{ list: 'unknown' }, { record: 'unknown' }] }
+    }
     if (facts.has(type, 'ESSymbolLike')) {
       return unfit('symbol', 'a request cannot carry a symbol. Declare a string or a literal')
     }

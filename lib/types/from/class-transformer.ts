@@ -72,7 +72,9 @@ function hintedClass({ typeFunction }: TypeMetadata): unknown {
 const toValidDate = (time: number): Date | undefined =>
   DATE.accepts(new Date(time)) ? new Date(time) : undefined
 
-/** Where `@Type` names one of these, a JSON number is converted to it, as class-transformer does. */
+/**
+ * Where `@Type` names one of these, a JSON number is converted to it, as class-transformer does.
+ */
 const TAKING_NUMBERS = new Map<unknown, Scalar>([
   [String, { ...STRING, fromNumber: String }],
   [Date, { ...DATE, fromNumber: toValidDate }]

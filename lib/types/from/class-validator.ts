@@ -72,7 +72,9 @@ function codeOf({ type, name, constraints }: Metadata, constraint: Constraint | 
 const isPresent = (_object: object, value: unknown): boolean =>
   value !== undefined && value !== null
 
-/** With `onlyIn`, a subclass has the same rule for other groups, and this one is left with those. */
+/**
+ * With `onlyIn`, a subclass has the same rule for other groups, and this one is left with those.
+ */
 function toRule(metadata: Metadata, level: number, onlyIn?: readonly string[]): DeclaredRule {
   const constraint = constraintOf(metadata)
   const code = codeOf(metadata, constraint)
@@ -138,7 +140,9 @@ export function rulesOn(type: Class, name: string): Rule[] {
     .map((metadata) => toRule(metadata, 0))
 }
 
-/** The rules on constructors' parameters. class-validator files them under no class and no property. */
+/**
+ * The rules on constructors' parameters. class-validator files them under no class and no property.
+ */
 export function strayRules(): Rule[] {
   return metadataOf(Function)
     .filter(({ propertyName }) => propertyName === undefined)

@@ -73,8 +73,9 @@ class Translation {
 
   /** With references followed, unions laid flat, and the parts of an intersection merged. */
   #alternativesOf(schema: unknown, around: readonly unknown[]): Dictionary[] {
-    if (!isObject(schema) || around.includes(schema) || schema[AS_SENT])
+    if (!isObject(schema) || around.includes(schema) || schema[AS_SENT]) {
       return [{ [AS_SENT]: isObject(schema) && schema[AS_SENT] }]
+    }
     const inner = (part: unknown): Dictionary[] => this.#alternativesOf(part, [...around, schema])
     const referred =
       typeof schema.$ref === 'string' ? [followPointer(schema.$ref, this.root).found] : []
@@ -180,8 +181,9 @@ function merge(one: Dictionary, other: Dictionary): Dictionary {
     ...other,
     required: [...listOf(one.required), ...listOf(other.required)]
   }
-  if (isObject(one.properties))
+  if (isObject(one.properties)) {
     merged.properties = { ...one.properties, ...(other.properties as object) }
+  }
   return merged
 }
 

@@ -71,8 +71,9 @@ export function explainErasure(emittedType: unknown, hasMetadata: boolean): stri
   if (!hasMetadata) {
     return `${unknown}: no metadata was emitted (emitDecoratorMetadata is off, or this is esbuild, tsx, standard decorators or a plain function)`
   }
-  if (emittedType === Function)
+  if (emittedType === Function) {
     return `${unknown}: its class is probably imported with \`import type\``
+  }
   if (emittedType === undefined) {
     return `${unknown}: its class is probably not defined yet, through a circular import; t.lazy(() => TheClass) waits for it`
   }

@@ -17,8 +17,9 @@ export function toJsonSchema(
 ): Dictionary {
   const standard = schema['~standard'] as StandardSchemaV1.Props &
     Partial<StandardJSONSchemaV1.Props>
-  if (standard.jsonSchema === undefined)
+  if (standard.jsonSchema === undefined) {
     return standard.vendor === 'valibot' ? describeValibot(schema) : {}
+  }
   try {
     return standard.jsonSchema[side]({
       target: 'draft-2020-12',

@@ -22,12 +22,15 @@ export function markPreprocessed({
   if (zodSchema?._zod?.def.in?._zod?.def.type === 'transform') jsonSchema[AS_SENT] = true
 }
 
-/** Whether the schema finds fault with the value as a whole. Undefined where it cannot say at once. */
+/**
+ * Whether the schema finds fault with the value as a whole. Undefined where it cannot say at once.
+ */
 function refusesWhole(schema: StandardSchemaV1, value: unknown): boolean | undefined {
   try {
     const result = validatorOf(schema)(value)
-    if (!(result instanceof Promise))
+    if (!(result instanceof Promise)) {
       return Array.from(result.issues ?? []).some(({ path }) => !path?.length)
+    }
     result.catch(() => undefined)
   } catch {
     // It was not written for such a value.

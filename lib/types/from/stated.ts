@@ -49,11 +49,13 @@ export function statedNode(type: unknown, graph: NodeSource): TypeNode {
   if ('~standard' in type) return schemaNode(type as unknown as StandardSchemaV1)
   if (typeof type === 'function') return classNode(type as Class, graph)
   if (Array.isArray(type)) {
-    if (type.length !== 1)
+    if (type.length !== 1) {
       throw unknownType('a list type has exactly one item type, as in [String]')
+    }
     return listNode(graph.of(type[0] as ValueType))
   }
-  if (!('resolve' in type))
+  if (!('resolve' in type)) {
     throw unknownType('this object is not a type. For an enum, write t.enum(TheEnum)')
+  }
   return (type as unknown as TypeDescriptor).resolve((inner) => graph.of(inner))
 }

@@ -14,7 +14,8 @@ import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js'
 import { StartupError } from '../../errors.js'
 import { once, type Class } from '../../values.js'
 
-// Each copy of class-transformer has a store of its own. To miss one would be to ignore an @Exclude.
+// Each copy of class-transformer has a store of its own. To miss one would be to ignore an
+// @Exclude.
 
 export type ByProperty<T> = Map<Class, Map<string | undefined, T>>
 
@@ -47,7 +48,9 @@ function unreadable(problem: string): StartupError {
   )
 }
 
-/** A copy may load at any time, so the search is repeated: once for all that is planned in one go. */
+/**
+ * A copy may load at any time, so the search is repeated: once for all that is planned in one go.
+ */
 export function transformerStores(): TransformerStore[] {
   if (isFresh) return [...stores]
   for (const file of Object.keys(loadedModules)) {
@@ -95,6 +98,7 @@ async function addModuleStore(): Promise<void> {
 /** Fails start-up unless what the decorators record can be read back. */
 export async function checkTransformerStores(): Promise<void> {
   if (!canReadSample()) await addModuleStore()
-  if (!canReadSample())
+  if (!canReadSample()) {
     throw unreadable('class-transformer keeps its metadata where it cannot be read')
+  }
 }

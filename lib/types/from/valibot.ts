@@ -36,7 +36,9 @@ const FORMATS: Partial<Record<string, string>> = {
   iso_timestamp: 'date-time'
 }
 
-/** The default, and what the pipe asks of the input: its checks up to the first change of the value. */
+/**
+ * The default, and what the pipe asks of the input: its checks up to the first change of the value.
+ */
 function constraintsOf({ type, pipe = [], default: fallback }: Valibot): Dictionary {
   const constraints: Dictionary = ['string', 'number', 'boolean'].includes(typeof fallback)
     ? { default: fallback }
@@ -45,14 +47,17 @@ function constraintsOf({ type, pipe = [], default: fallback }: Valibot): Diction
     if (kind === 'transformation') break
     const bound = BOUNDS[type]?.[action]
     if (bound) constraints[bound] = requirement
-    else if (action === 'regex' && (requirement as RegExp).flags.replace('u', '') === '')
+    else if (action === 'regex' && (requirement as RegExp).flags.replace('u', '') === '') {
       constraints.pattern = (requirement as RegExp).source
-    else if (FORMATS[action]) constraints.format = FORMATS[action]
+    } else if (FORMATS[action]) constraints.format = FORMATS[action]
   }
   return constraints
 }
 
-/** Valibot leaves JSON Schema to another package. This gives enough of it to convert text and to document it, without that package. */
+/**
+ * Valibot leaves JSON Schema to another package. This gives enough of it to convert text and to
+ * document it, without that package.
+ */
 export function describeValibot(root: object): Dictionary {
   const definitions: Dictionary = {}
   const lazies = new Map<unknown, string>()
@@ -83,10 +88,11 @@ export function describeValibot(root: object): Dictionary {
 
   function describeKind(schema: Valibot): Dictionary {
     const { type, wrapped, options = [] } = schema
-    if (wrapped)
+    if (wrapped) {
       return type === 'nullable' || type === 'nullish'
         ? { anyOf: [describe(wrapped), { type: 'null' }] }
         : describe(wrapped)
+    }
     if (schema.entries) return describeObject(Object.entries(schema.entries), schema.rest)
     if (schema.getter) return describeLazy(schema.getter)
     if (schema.items) return { type: 'array', prefixItems: schema.items.map(describe) }

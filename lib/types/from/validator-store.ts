@@ -69,8 +69,9 @@ export function metadataOf(type: unknown): readonly Metadata[] {
   if (
     !Array.isArray(entries) ||
     !entries.every((entry) => isObject(entry) && typeof entry.type === 'string')
-  )
+  ) {
     throw unreadable()
+  }
   return entries
 }
 
@@ -99,8 +100,9 @@ function standardConstraint(code: string, args: readonly unknown[]): Constraint 
 }
 
 /**
- * Whether a rule is the package's own, and not an application's of the same name. It is held against
- * what the package's decorator makes. False where the package cannot be loaded, which only costs time.
+ * Whether a rule is the package's own, and not an application's of the same name. It is held
+ * against what the package's decorator makes. False where the package cannot be loaded, which only
+ * costs time.
  */
 export function isStandardRule(metadata: Metadata, constraint: Constraint): boolean {
   const { name } = constraint

@@ -21,14 +21,17 @@ function fillTokens(
         const index = Number(position) - 1
         return index >= 0 && index < constraints.length ? tokenText(constraints[index]) : token
       }
-      if (token === '$value')
+      if (token === '$value') {
         return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : token
+      }
       return token === '$property' ? property : (targetName ?? token)
     }
   )
 }
 
-/** `@ArrayUnique` asks for the index of every item, which on an ordinary array takes quadratic time. */
+/**
+ * `@ArrayUnique` asks for the index of every item, which on an ordinary array takes quadratic time.
+ */
 class IndexedList extends Array<unknown> {
   #firstIndexes: Map<unknown, number> | undefined
 
@@ -52,8 +55,9 @@ function verdictOf(
     return adopt(instance.validate(name === 'arrayUnique' ? indexed(value) : value, details))
   } catch (error) {
     // Some of the package's own rules throw on a lone surrogate, or on a number with an exponent.
-    if (error instanceof URIError || (error instanceof TypeError && name === 'isNumber'))
+    if (error instanceof URIError || (error instanceof TypeError && name === 'isNumber')) {
       return false
+    }
     throw error
   }
 }
@@ -84,7 +88,8 @@ export function judge(
   }
 
   const applies: unknown = rule.validateIf ? adopt(rule.validateIf(object, value)) : true
-  // As in class-validator, a promise counts as true. It is waited for, so that a rejection is not lost.
+  // As in class-validator, a promise counts as true. It is waited for, so that a rejection is not
+  // lost.
   if (applies instanceof Promise) return applies.then(judgeValues)
   return applies ? judgeValues() : undefined
 }

@@ -66,10 +66,12 @@ function watchAll(schema: object): { isAsync: boolean }[] {
   for (const part of visited as Set<Dictionary>) {
     const internals = part._zod as Dictionary | undefined
     const definition = (internals?.def ?? part._def) as Dictionary | undefined
-    if (definition?.check === 'custom')
+    if (definition?.check === 'custom') {
       states.push(...watch(internals, 'check', types.isAsyncFunction(definition.fn)))
-    for (const key of ['transform', 'refinement'])
+    }
+    for (const key of ['transform', 'refinement']) {
       states.push(...watch(definition?.effect ?? definition, key, false))
+    }
     if (definition?.typeName === 'ZodLazy') {
       watchLazily(definition)
       hasLazyPart = true

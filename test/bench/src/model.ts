@@ -54,8 +54,9 @@ export class Order {
   @Type(() => LineItem) @ArrayMinSize(1) @ValidateNested({ each: true }) items!: LineItem[]
 
   receipt() {
-    if (!(this.customer instanceof Customer && this.placedAt instanceof Date))
+    if (!(this.customer instanceof Customer && this.placedAt instanceof Date)) {
       throw new Error('order is not bound')
+    }
     return { id: this.id, total: this.items.reduce((sum, item) => sum + item.subtotal(), 0) }
   }
 }

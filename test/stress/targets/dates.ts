@@ -62,11 +62,13 @@ export const dates: Target = async (parameters) =>
         )
 
         const seconds = oracle(`${day}T${HH}:${mm}:${ss}`)
-        if (seconds !== undefined)
+        if (seconds !== undefined) {
           assert.equal(timeOf(new Date(seconds).toUTCString(), Date), seconds)
+        }
         // Every digit up to the seconds has its place.
-        if (at < 19 && stray !== local[at])
+        if (at < 19 && stray !== local[at]) {
           assert.equal(timeOf(local.slice(0, at) + stray + local.slice(at + 1), Date), undefined)
+        }
       }
     ),
     parameters

@@ -48,8 +48,9 @@ export const urlencodedForms: Target = (parameters) =>
           payload: text
         })
         const pairs = new URLSearchParams(text.replaceAll('é', '%C3%A9'))
-        if ([...pairs].flat().join().includes('\uFFFD'))
+        if ([...pairs].flat().join().includes('\uFFFD')) {
           return assert.equal(response.statusCode, 400)
+        }
         const expected = [...pairs.keys()].map(
           (name) =>
             [name, pairs.getAll(name).length === 1 ? pairs.get(name) : pairs.getAll(name)] as const

@@ -136,8 +136,9 @@ export const patternSyntax: Target = (parameters) => {
   return fc.assert(
     fc.asyncProperty(patterns, (pattern) =>
       withApp({ routes: [route.get(`/${pattern}`, [], () => 'found')] }, async (app) => {
-        for (const url of ['/a', '/1/a', '/a.1'])
+        for (const url of ['/a', '/1/a', '/a.1']) {
           assert.ok([200, 404].includes((await app.inject(url)).statusCode))
+        }
       }).catch((error: Error & { code?: string }) => {
         if (!error.code?.startsWith('FST_MVC_')) throw error
       })

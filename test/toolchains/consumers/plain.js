@@ -24,10 +24,12 @@ for (const [name, type] of Object.entries({
   q: String,
   size: t.enum(['small', 'large']),
   tags: [String]
-}))
+})) {
   Field(type)(Search.prototype, name)
-for (const [name, type] of Object.entries({ name: String, born: Date, legs: Number }))
+}
+for (const [name, type] of Object.entries({ name: String, born: Date, legs: Number })) {
   Field(type)(Pet.prototype, name)
+}
 
 class NoSuchPet extends Error {}
 

@@ -68,8 +68,9 @@ async function useOtherClasses(count: number): Promise<void> {
     for (const rule of [IsString(), IsNotEmpty()]) rule(Other.prototype, text)
     for (const rule of [IsInt(), Min(index)]) rule(Other.prototype, number)
     class Others {}
-    for (const rule of [Type(() => Other), ValidateNested({ each: true })])
+    for (const rule of [Type(() => Other), ValidateNested({ each: true })]) {
       rule(Others.prototype, 'all')
+    }
     const input = { all: [{ [text]: 'text', [number]: index }] }
     const { bind } = await requestsFor(Others, input)
     for (let call = 0; call < 2000; call++) assert.equal(bind(), 'ok')
