@@ -393,8 +393,8 @@ const types: SourceTypes = {
     fingerprints: {
       './api/events.controller.ts': '2362532aca9a',
       './api/owners.controller.ts': '01c5d9af7938',
-      './clinic/clinic.ts': '3e04c4be88f6',
-      './clinic/database.ts': 'd4b991f57d11',
+      './clinic/clinic.ts': '2b29ae024076',
+      './clinic/database.ts': '3b9850f39aba',
       './clinic/forms.ts': '6332eade505a',
       './clinic/model.ts': '087a8cdc067d',
       './clinic/photos.ts': '82b8056ba53d',
