@@ -32,7 +32,8 @@ function readsParameters({ input }: MethodParameter): boolean {
 
 const isFile = ({ node }: MethodParameter): boolean => node !== undefined && holdsFiles(node)
 
-const takesFile = (parameter: MethodParameter): boolean => parameter.input?.takesFiles ?? isFile(parameter)
+const takesFile = (parameter: MethodParameter): boolean =>
+  parameter.input?.takesFiles ?? isFile(parameter)
 
 const hasUploadHandlers = new WeakMap<ResolverRegistry, boolean>()
 

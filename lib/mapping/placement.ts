@@ -1,5 +1,5 @@
 import { checkOptions, findAll, has, isBuiltIn, isKind } from '../reflection/annotation.js'
-import { Args, ModelAttribute  } from '../annotations/arguments.js'
+import { Args, ModelAttribute } from '../annotations/arguments.js'
 import { Field } from '../types/field.js'
 import {
   Controller,

@@ -2,7 +2,6 @@ import { limitError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import type { Dictionary } from '../values.js'
 
-
 /** Parameters by name. A repeated name has a list. */
 export type Parameters = Dictionary<string | string[]>
 

@@ -22,7 +22,6 @@ import {
   type QuerySettings
 } from './query.js'
 
-
 /** How the input of one mapping's requests is read. */
 export type InputSettings = QuerySettings
 

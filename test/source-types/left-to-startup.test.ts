@@ -57,7 +57,8 @@ tap.test('a resolver may supply them', async (test) => {
   const expected = { BareJob: { name: 'a' }, ByClass: ['a'] }
   for (const name of ['BareJob', 'ByClass'] as const) {
     const resolver = {
-      supportsParameter: ({ type }: { type: unknown }) => name === 'BareJob' || type === fixture.Roles,
+      supportsParameter: ({ type }: { type: unknown }) =>
+        name === 'BareJob' || type === fixture.Roles,
       resolveArgument: () => supplied[name]
     }
     const app = await buildApp(test, { ...optionsFor(name), resolvers: [resolver] })
@@ -65,16 +66,19 @@ tap.test('a resolver may supply them', async (test) => {
   }
 })
 
-tap.test('an attribute of a class without decorators is never made up from others', async (test) => {
-  const interceptor = {
-    preHandle({ attributes }: { attributes: Map<string, unknown> }) {
-      attributes.set('name', 'unrelated')
-      return true
+tap.test(
+  'an attribute of a class without decorators is never made up from others',
+  async (test) => {
+    const interceptor = {
+      preHandle({ attributes }: { attributes: Map<string, unknown> }) {
+        attributes.set('name', 'unrelated')
+        return true
+      }
     }
+    const app = await buildApp(test, { ...optionsFor('Attribute'), interceptors: [interceptor] })
+    test.strictSame((await app.inject({ method: 'POST', url: '/' })).json(), { isThere: false })
   }
-  const app = await buildApp(test, { ...optionsFor('Attribute'), interceptors: [interceptor] })
-  test.strictSame((await app.inject({ method: 'POST', url: '/' })).json(), { isThere: false })
-})
+)
 
 tap.test('decorators and constructors have their say beside the signature', async (test) => {
   const answer = async (name: string, payload?: object) => {

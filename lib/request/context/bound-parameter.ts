@@ -25,7 +25,9 @@ export function withJsonUploads(parameters: Parameters, files: Dictionary<TextIn
     const text = firstOf(withJsonFilesAsText(sent))
     return typeof text === 'string' ? [[name, text] as const] : []
   })
-  return texts.length === 0 ? parameters : (objectOf([...texts, ...Object.entries(parameters)]) as Parameters)
+  return texts.length === 0
+    ? parameters
+    : (objectOf([...texts, ...Object.entries(parameters)]) as Parameters)
 }
 
 /** The text that the handler's arguments are made from under the name. */
