@@ -98,8 +98,9 @@ export function modelMethodStage(method: HandlerMethod, registry: ResolverRegist
     const result = then(resolve(context), (args) => invoke(method, args, context))
     return then(result, (value) => {
       if (value === response) return false
-      if (value !== model && value !== model.asMap())
+      if (value !== model && value !== model.asMap()) {
         addModelMethodResult(value, name, method, context)
+      }
       return true
     })
   }

@@ -27,11 +27,11 @@ await tap.test('names and defaults are read beneath a wrapper, which still runs'
   @RestController()
   class Pets {
     @Wrapped @GetMapping('/above') above(@RequestParam() q: string, page = 1) {
-      got(q, page, Reflect.get(arguments, 2))
-    } // eslint-disable-line prefer-rest-params
+      got(q, page, Reflect.get(arguments, 2)) // eslint-disable-line prefer-rest-params
+    }
     @GetMapping('/below') @Wrapped below(q: string, page = 1) {
-      got(q, page, Reflect.get(arguments, 2))
-    } // eslint-disable-line prefer-rest-params
+      got(q, page, Reflect.get(arguments, 2)) // eslint-disable-line prefer-rest-params
+    }
   }
   const { args } = await probe(test, { controllers: [Pets] })
   for (const url of ['/above?q=a', '/below?q=a']) {
