@@ -116,7 +116,7 @@ const types: SourceTypes = {
               type: { opaque: 'RequestContext', class: () => fastifyWebMvcModule.RequestContext },
             },
           ],
-          result: { body: { ref: 'Owner' }, empty: true },
+          result: { body: { ref: 'Owner' } },
         },
         remove: {
           doc: { summary: 'Removes an owner, with their pets and photos.' },
@@ -127,7 +127,7 @@ const types: SourceTypes = {
               type: { opaque: 'RequestContext', class: () => fastifyWebMvcModule.RequestContext },
             },
           ],
-          result: { empty: true },
+          result: {},
         },
       },
     },
@@ -170,7 +170,7 @@ const types: SourceTypes = {
             { name: 'owner', type: { ref: 'Owner' }, optional: true },
             { name: 'revision', type: 'string', optional: true },
           ],
-          result: { empty: true },
+          result: {},
         },
         open: {
           parameters: [

@@ -103,7 +103,7 @@ export async function planRegistration(
   const { classes, graph } = loaded
   const limits = limitsOf(options.limits)
   const mapping = mappingSettingsOf(app, options, doubts)
-  const results = resultSettingsOf(app, options, doubts)
+  const results = resultSettingsOf(options)
   const { sessions, streams } = results
   const interceptors = (options.interceptors ?? []).map(
     (interceptor, index) => new MappedInterceptor(interceptor, index, mapping)

@@ -13,6 +13,7 @@ import { RequestContext } from '../request/request-context.js'
 import { principalCheckFor } from '../resolvers/principal.js'
 import type { ArgumentsSupplier } from '../resolvers/arguments.js'
 import type { ResolverRegistry } from '../resolvers/registry.js'
+import { checkDeclaredResults } from '../results/declared-results.js'
 import { cached } from '../values.js'
 import { bodyNeedsOf, type BodyNeeds } from './body-needs.js'
 import { bodyStageFor, inputSettingsFor } from './body-stage.js'
@@ -21,7 +22,7 @@ import type { ExceptionHandlers } from './exception-handlers.js'
 import { askAgainStage, chainFor } from './interceptor-chain.js'
 import type { MappedInterceptor } from './interceptors.js'
 import { flashStage, sessionAttributeStages } from './session-stages.js'
-import { checkResults, responderFor, type AfterReturn, type Responder } from './result-stage.js'
+import { responderFor, type AfterReturn, type Responder } from './result-stage.js'
 import type { ResultSettings } from '../results/settings.js'
 import type { Stage } from './stages.js'
 
@@ -89,7 +90,7 @@ export class Planner {
   /** Also finds the mistakes of a handler that more specific ones hide. */
   argumentsOf(handler: HandlerMethod): Stage {
     return cached(this.#arguments, handler, () => {
-      checkResults(handler, this.settings.results)
+      checkDeclaredResults(handler)
       return argumentsStage(this.settings.registry.plan(handler))
     })
   }

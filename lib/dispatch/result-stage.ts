@@ -10,7 +10,6 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at, ownStatusOf, ResponseStatusError, StartupError } from '../errors.js'
 import { then, type Eventually } from '../eventually.js'
 import { RequestContext } from '../request/request-context.js'
-import { checkDeclaredResults } from '../results/declared-results.js'
 import type { JsonSender } from '../results/json-sender.js'
 import { ModelAndView } from '../results/model-and-view.js'
 import { firstHeader, ResponseEntity } from '../results/response-entity.js'
@@ -45,15 +44,22 @@ function sendReason(
   response.code(statusCode).send(statusCode === RESET_CONTENT ? undefined : body)
 }
 
-/** `@Returns` also governs what the method gives to `reply.send`. */
-function applyStatedTypesToSend(
+/** What is declared of its results also governs what the method gives to `reply.send`. */
+function applyTypesToSend(
   { answer, response }: RequestContext,
   results: MethodResults,
   json: JsonSender
 ): void {
   const filterSent = (payload: unknown): unknown =>
-    json.filterSent(payload, () => results.writerOf('sent', response.statusCode), response)
+    json.filterSent(payload, () => results.sentWriter(payload, response.statusCode), response)
   answer.filterSent = filterSent
+}
+
+/** A method that is declared `void` may still return something, such as a query's outcome. */
+function withoutBody(value: unknown): unknown {
+  if (value instanceof Error) return value
+  discard(value)
+  return value instanceof ResponseEntity ? value.body(undefined) : undefined
 }
 
 function statedStatusOf(handler: HandlerMethod): StatedStatus | undefined {
@@ -65,11 +71,6 @@ function statedStatusOf(handler: HandlerMethod): StatedStatus | undefined {
     'FST_MVC_INVALID_ANNOTATION',
     `${handler.place}: @ResponseStatus(${status}) is no HTTP status. Use one from 100 to 599`
   )
-}
-
-/** Finds the mistakes in what a handler declares of its results. */
-export function checkResults(handler: HandlerMethod, _results: ResultSettings): void {
-  checkDeclaredResults(handler)
 }
 
 export function responderFor(
@@ -88,7 +89,8 @@ export function responderFor(
     answersError ? context.isAnswered : context.isOver
   // Nothing returned is then an empty body, and not the default view.
   const mayBeEmpty = takesReply || stated !== undefined
-  const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined
+  const { isDeclared, hasNoBody } = results
+  const isDirect = handler.writesBody && !afterReturn && stated?.reason === undefined && !hasNoBody
 
   /** The usual case: nothing but the value decides the answer. Gives whether it was that. */
   function sendIfJson(value: unknown, context: RequestContext): boolean {
@@ -129,7 +131,7 @@ export function responderFor(
       return sendReason(stated.status, stated.reason, value, context)
     }
     if (modelAndView) return views.render(modelAndView, context)
-    return bodies.write(value, context, results)
+    return bodies.write(hasNoBody ? withoutBody(value) : value, context, results)
   }
 
   function respond(value: unknown, context: RequestContext): Eventually<void> {
@@ -153,8 +155,8 @@ export function responderFor(
     // Before the call, so that a status that the method sets wins.
     if (stated) context.response.code(stated.status)
     context.knownModel?.endPreparation()
-    if (results.hasStatedTypes && (takesContext || context.knownAnswer)) {
-      applyStatedTypesToSend(context, results, json)
+    if (isDeclared && (takesContext || context.knownAnswer)) {
+      applyTypesToSend(context, results, json)
     }
     const returned = callMethod(handler, args)
     if (sendIfJson(returned, context)) return undefined

@@ -28,7 +28,7 @@ function sendingOf(node: TypeNode): Sending {
   const type = classOfNode(node)
   if (isSubclass(type, ProblemDetail)) return 'problem'
   if (BYTE_SOURCES.some((source) => isSubclass(type, source))) return 'bytes'
-  if (node.kind === 'opaque' || isSubclass(type, Error)) return 'other'
+  if ((node.kind === 'opaque' && !node.writtenAs) || isSubclass(type, Error)) return 'other'
   if (node.kind === 'scalar') return node.scalar.class === String ? 'text' : 'data'
   const values = node.kind === 'literal' ? node.values : []
   return values.length > 0 && values.every((value) => typeof value === 'string') ? 'text' : 'data'

@@ -67,6 +67,7 @@ class ViewSchemas {
   }
 
   #ofKind(node: TypeNode): Schema {
+    if (this.view.side === 'output' && node.writtenAs) return this.of(node.writtenAs)
     const name = node.name ?? 'Schema'
     switch (node.kind) {
       case 'scalar':
@@ -118,7 +119,7 @@ class ViewSchemas {
   #ofObject(node: ObjectNode): Schema {
     const { model } = node
     if (this.view.side === 'output') {
-      return model.class && 'toJSON' in model.class.prototype ? {} : this.ofFields(model)
+      return model.output().json?.kind === 'unknown' ? {} : this.ofFields(model)
     }
     // A class without decorators that a converter makes is an entity, which a client only names.
     const yieldsToConverter = this.view.isText || (model.class && model.bindsBy !== 'decorators')
@@ -135,6 +136,8 @@ class ViewSchemas {
 
   #buildObject(model: ObjectModel): Schema {
     const isOutput = this.view.side === 'output'
+    const json = isOutput && model.output().json
+    if (json) return { ...this.of(json), ...docKeywords(model.doc) }
     const propertiesOf = isOutput ? outputPropertiesOf : inputPropertiesOf
     const letsOthersOut = isOutput && !model.output().isComplete && !model.output().hidesOthers
     const others = model.rest ? this.of(model.rest) : letsOthersOut

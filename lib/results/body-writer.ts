@@ -34,7 +34,9 @@ function mayGiveData({ writesBody, facts: { result, emittedResult } }: HandlerMe
   if (!writesBody) return false
   if (!result) return emittedResult !== String && emittedResult !== Buffer
   const types = result.body ? alternativesOf(result.body) : []
-  return types.some((type) => type.kind !== 'opaque' && !isScalar(type, 'string'))
+  return types
+    .map((type) => type.writtenAs ?? type)
+    .some((type) => type.kind !== 'opaque' && !isScalar(type, 'string'))
 }
 
 /** Asks the application's return value handlers, then the built-in ones. What is left is data. */

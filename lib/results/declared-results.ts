@@ -62,6 +62,10 @@ export function statedAnswersOf(method: HandlerMethod): StatedAnswer[] {
 
 const isSuccess = (status: number): boolean => status >= 200 && status < 300
 
+/** Whether it is the answer that the method is for, and not an error in its place. */
+export const isOwnAnswer = (status: number, method: HandlerMethod): boolean =>
+  isSuccess(status) || method.declared(ExceptionHandler).length > 0
+
 /**
  * The one that governs an answer of the status. A success that has none of its own takes another
  * success's type, and so does any answer of an exception handler, whose status is the error's.
@@ -73,7 +77,7 @@ export function statedAnswerFor(
 ): StatedAnswer | undefined {
   const exact = answers.find((answer) => answer.status === status)
   if (exact) return exact
-  if (!isSuccess(status) && method.declared(ExceptionHandler).length === 0) return undefined
+  if (!isOwnAnswer(status, method)) return undefined
   const usual = answers.find(({ isUsual }) => isUsual)
   const other = isSuccess(status) ? answers.find((answer) => isSuccess(answer.status)) : undefined
   return usual ?? (other && { ...other, groups: [] })
@@ -109,14 +113,16 @@ export function declaredResultsOf(method: HandlerMethod): DeclaredResult[] {
 
 const checked = new WeakSet<ObjectModel>()
 
-function checkNode(node: TypeNode, entered: Set<object>): void {
+function checkNode(declared: TypeNode, entered: Set<object>): void {
+  const node = declared.writtenAs ?? declared
   const identity = node.kind === 'object' ? node.model : node
   if (entered.has(identity) || checked.has(identity as ObjectModel)) return
   entered.add(identity)
   for (const part of partsOf(node)) checkNode(part, entered)
   if (node.kind !== 'object') return
   const { model } = node
-  const { unhonoured, fields } = model.output()
+  const { unhonoured, fields, json } = model.output()
+  if (json) checkNode(json, entered)
   for (const { place, message } of unhonoured) {
     throw new StartupError('FST_MVC_UNSUPPORTED_CLASS', `${place}: ${message}`)
   }

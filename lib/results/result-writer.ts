@@ -2,10 +2,15 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { TypeGraph } from '../types/graph.js'
 import type { TypeNode } from '../types/node.js'
 import { cached } from '../values.js'
-import { statedAnswerFor, statedAnswersOf, type StatedAnswer } from './declared-results.js'
+import {
+  isOwnAnswer,
+  statedAnswerFor,
+  statedAnswersOf,
+  type StatedAnswer
+} from './declared-results.js'
 import type { Expectation } from './writer/expectations.js'
 import { Pass, type Reader, type Writer } from './writer/pass.js'
-import { fits } from './writer/unions.js'
+import { fits, resembles } from './writer/unions.js'
 import { Writers } from './writer/writers.js'
 
 /** Makes data of the results that one method gives with one status. */
@@ -42,9 +47,9 @@ export class ResultWriter {
 /**
  * - `body`: what the method returns.
  * - `items`: each item of the async iterable that it returns.
- * - `sent`: what it gives to `reply.send`, of which its return type says nothing.
+ * - `other`: an answer of which its return type says nothing.
  */
-export type ResultPart = 'body' | 'items' | 'sent'
+export type ResultPart = 'body' | 'items' | 'other'
 
 /** The writers of one method's results. */
 export class MethodResults {
@@ -52,7 +57,7 @@ export class MethodResults {
   readonly #made: Record<ResultPart, Map<number, ResultWriter>> = {
     body: new Map(),
     items: new Map(),
-    sent: new Map()
+    other: new Map()
   }
   /** The writer of each body, where no `@Returns` makes the status matter. */
   #onlyBody: ResultWriter | undefined = undefined
@@ -64,8 +69,14 @@ export class MethodResults {
     this.#stated = statedAnswersOf(method)
   }
 
-  get hasStatedTypes(): boolean {
-    return this.#stated.length > 0
+  get isDeclared(): boolean {
+    return this.#stated.length > 0 || this.method.facts.result !== undefined
+  }
+
+  /** Whether all that is declared is `void`, so that OpenAPI shows no content. */
+  get hasNoBody(): boolean {
+    const { result } = this.method.facts
+    return this.#stated.length === 0 && result !== undefined && !result.body && !result.items
   }
 
   bodyWriter(value: unknown, status: number): ResultWriter {
@@ -73,7 +84,14 @@ export class MethodResults {
     // A return type often leaves out the errors that `@Returns` states.
     const body = this.#sourceOf('body')
     const isStatedError = status >= 400 && this.#stated.some((answer) => answer.status === status)
-    return this.writerOf(isStatedError && body && !fits(value, body) ? 'sent' : 'body', status)
+    return this.writerOf(isStatedError && body && !fits(value, body) ? 'other' : 'body', status)
+  }
+
+  /** For what the method gives to `reply.send`, which the compiler has not held against its type. */
+  sentWriter(value: unknown, status: number): ResultWriter {
+    const body = this.#sourceOf('body')
+    const isBody = body && isOwnAnswer(status, this.method) && resembles(value, body)
+    return this.writerOf(isBody ? 'body' : 'other', status)
   }
 
   writerOf(part: ResultPart, status: number): ResultWriter {
@@ -81,7 +99,7 @@ export class MethodResults {
   }
 
   #sourceOf(part: ResultPart): TypeNode | undefined {
-    return part === 'sent' ? undefined : this.method.facts.result?.[part]
+    return part === 'other' ? undefined : this.method.facts.result?.[part]
   }
 
   #make(part: ResultPart, status: number): ResultWriter {

@@ -1,5 +1,3 @@
-import type { FastifyInstance } from 'fastify'
-import type { Doubts } from '../doubts.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
 import { Sessions } from '../request/sessions.js'
@@ -42,11 +40,7 @@ export function storeFlash(
   if (flash) sessions.storeFlash(request, location, flash)
 }
 
-export function resultSettingsOf(
-  _app: FastifyInstance,
-  options: ResultOptions,
-  _doubts: Doubts
-): ResultSettings {
+export function resultSettingsOf(options: ResultOptions): ResultSettings {
   const { returnValueHandlers = [], messageConverters = [], viewResolvers = [] } = options
   const sessions = new Sessions()
   const streams = new Streams()

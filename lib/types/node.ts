@@ -52,6 +52,8 @@ export interface NodeTraits {
   /** The name of the alias or enum that it was declared as. */
   readonly name?: string
   readonly doc?: Doc
+  /** What a result has of a type whose source is not read for requests, such as a package's. */
+  readonly writtenAs?: TypeNode
 }
 
 export interface ScalarNode extends NodeTraits {
@@ -232,6 +234,8 @@ export interface OutputModel {
   readonly hidesOthers: boolean
   /** Whether the fields are all the type's properties, as where they were read from its source. */
   readonly isComplete: boolean
+  /** What its toJSON gives, if it has one. That is then sent in the place of the fields. */
+  readonly json: TypeNode | undefined
   /** Decorators' options that are not honoured, for start-up to refuse. */
   readonly unhonoured: readonly { readonly place: string; readonly message: string }[]
 }

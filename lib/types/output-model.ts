@@ -83,7 +83,8 @@ export function classOutput(
     hidden,
     unhonoured,
     hidesOthers: declared.excludesAll,
-    isComplete: signature !== undefined
+    isComplete: signature !== undefined,
+    json: signature?.json?.() ?? ('toJSON' in Object(type.prototype) ? UNKNOWN : undefined)
   }
 }
 
@@ -98,5 +99,6 @@ export function plainOutput(signature: ObjectSignature, graph: NodeSource): Outp
     list.add(each.property, each, declared)
   }
   const { fields, hidden, unhonoured } = list
-  return { fields, hidden, unhonoured, hidesOthers: false, isComplete: true }
+  const json = signature.json?.()
+  return { fields, hidden, unhonoured, json, hidesOthers: false, isComplete: true }
 }

@@ -14,6 +14,8 @@ export interface ObjectSignature {
   properties(): readonly PropertySignature[]
   /** The type of its index signature. */
   rest?(): TypeNode
+  /** What its toJSON gives. */
+  json?(): TypeNode
 }
 
 export interface PropertySignature {
@@ -45,5 +47,4 @@ export interface ResultSignature {
   readonly body?: TypeNode
   /** The type of the items, where it may give an async iterable. */
   readonly items?: TypeNode
-  readonly mayBeEmpty: boolean
 }

@@ -7,6 +7,7 @@ import {
   type TypeData,
   type TypeForm
 } from '../../types/from/typescript-data.js'
+import { isObject, type Dictionary } from '../../values.js'
 
 /** What the command knows of a type or a property, and does not write into the module. */
 export const NOTES = Symbol('notes')
@@ -29,6 +30,8 @@ export interface Notes {
   readonly mayNotBind?: boolean
   /** For a type: a class, which a converter may make. */
   readonly isClass?: boolean
+  /** For an opaque type: the project or a package declares it, so it may be data of a result. */
+  readonly mayBeData?: boolean
 }
 
 export type Described = TypeData<ClassImport>
@@ -50,6 +53,18 @@ export function unfit(name: string, message: string, more?: Omit<Fault, 'message
 
 export function refined(type: Described, refinements: Refinements): Described {
   return Object.keys(refinements).length === 0 ? type : { ...formOf(type), ...refinements }
+}
+
+/** Calls `visit` with each reference in the data, and with what holds it. */
+export function forEachReference(
+  data: unknown,
+  visit: (reference: { ref: string }, holder: Dictionary | undefined) => void,
+  holder?: Dictionary
+): void {
+  if (!isObject(data)) return
+  // A property that is named "ref" holds an object.
+  if (typeof data.ref === 'string') visit(data as { ref: string }, holder)
+  for (const value of Object.values(data)) forEachReference(value, visit, data)
 }
 
 /** `{ [key]: true }` or nothing, to spread into data that leaves out what is false. */

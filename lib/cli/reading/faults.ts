@@ -24,14 +24,15 @@ export interface Purpose {
   readonly hasConverters: boolean
 }
 
-function childrenOf(form: DescribedForm): (Described | undefined)[] {
+function childrenOf(form: DescribedForm, { isInput }: Purpose): (Described | undefined)[] {
   if ('list' in form) return [form.list]
   if ('set' in form) return [form.set]
   if ('tuple' in form) return [...form.tuple, form.rest]
   if ('record' in form) return [form.key, form.record]
   if ('map' in form) return [form.key, form.map]
   if ('union' in form) return form.union
-  return 'properties' in form ? [form.rest] : []
+  if ('properties' in form) return isInput ? [form.rest] : [form.rest, form.json]
+  return 'opaque' in form && !isInput ? [form.written] : []
 }
 
 function counts(fault: Fault, isClass: boolean, purpose: Purpose): boolean {
@@ -62,7 +63,7 @@ export function faultsIn(
     if (fault && counts(fault, isClass, purpose)) {
       found.push({ message: fault.message, node: fault.node ?? step.node, path: step.path })
     }
-    for (const child of childrenOf(form)) if (child) steps.push({ ...step, type: child })
+    for (const child of childrenOf(form, purpose)) if (child) steps.push({ ...step, type: child })
     for (const [name, property] of Object.entries('properties' in form ? form.properties : {})) {
       const { declaration = step.node, mayNotBind = false } = notesOf(property)
       steps.push({

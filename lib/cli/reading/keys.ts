@@ -1,8 +1,8 @@
 import type { ClassImport } from '../../source-types/module-format.js'
 import type { ControllerData, Descriptions } from '../../types/from/typescript-data.js'
-import { cached, isObject } from '../../values.js'
+import { cached, type Dictionary } from '../../values.js'
 import { compareText } from '../paths.js'
-import type { Described, DescribedForm } from './described.js'
+import { forEachReference, type Described, type DescribedForm } from './described.js'
 import type { ProjectFiles } from './project-files.js'
 import type { Entry } from './type-reader.js'
 
@@ -27,13 +27,6 @@ function uniqueKeys<T>(
   return keys
 }
 
-/** Calls `visit` with each reference in the data. A property named "ref" holds an object. */
-function forEachReference(data: unknown, visit: (reference: { ref: string }) => void): void {
-  if (!isObject(data)) return
-  if (typeof data.ref === 'string') visit(data as { ref: string })
-  for (const value of Object.values(data)) forEachReference(value, visit)
-}
-
 function sortedByKey<T>(entries: [string, T][]): Record<string, T> {
   return Object.fromEntries(entries.sort(([one], [other]) => compareText(one, other)))
 }
@@ -47,8 +40,9 @@ export function withKeys(
 ): Descriptions<ClassImport> {
   const used = new Set<Entry>()
   const references = new Map<{ ref: string }, Entry>()
-  const note = (reference: { ref: string }): void => {
+  const note = (reference: { ref: string }, holder: Dictionary | undefined): void => {
     const entry = entries.get(reference.ref) as Entry
+    if (entry.isWrittenForm && !entry.form) return void delete holder?.written
     used.add(entry)
     references.set(reference, entry)
   }

@@ -175,19 +175,11 @@ function extendedCollection(
 
 const COUNTS = ['size', 'length']
 
-/**
- * An iterable of the project's that has no public data but its count. It is written as its items.
- */
-function ownCollection(
-  project: Project,
-  type: ts.Type,
-  usedAt: ts.Node,
-  describe: Describe
-): Described | undefined {
-  const { compiler, facts, files, imports, syntax } = project
+/** The item of an iterable that has no public data but its count, and so is written as a list. */
+export function collectionItemOf(project: Project, type: ts.Type): ts.Type | undefined {
+  const { compiler, facts, syntax } = project
   const item = facts.yieldOf(type, 'iterator')
-  const symbol = item && compiler.symbolOf(type)
-  if (!item || !symbol || files.ownerOfSymbol(symbol) !== 'project') return undefined
+  if (!item) return undefined
   const isPublic = (member: ts.Symbol): boolean =>
     !/^(?:#|__[@#])/.test(member.name) &&
     !compiler
@@ -199,7 +191,19 @@ function ownCollection(
     .filter(({ name, flags }) => flags & (Property | Accessor) && !COUNTS.includes(name))
     .some(isPublic)
   const hasOwnForm = facts.propertyOf(type, 'toJSON') ?? decoratedMembersOf(project, type)[0]
-  if (hasData || hasOwnForm) return undefined
+  return hasData || hasOwnForm ? undefined : item
+}
+
+function ownCollection(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const { compiler, facts, files, imports } = project
+  const item = collectionItemOf(project, type)
+  const symbol = item && compiler.symbolOf(type)
+  if (!item || !symbol || files.ownerOfSymbol(symbol) !== 'project') return undefined
   const isClass = facts.classOf(type) !== undefined
   const imported = isClass ? imports.find(symbol) : undefined
   const message = 'a request cannot carry an iterable. Declare a list, or add a converter'
@@ -251,11 +255,15 @@ export function opaqueType(project: Project, type: ts.Type): Described | undefin
   const hasVariable = (symbol.flags & compiler.SymbolFlags.Variable) !== 0
   const isGlobal = owner === 'platform' && (ALSO_GLOBAL.includes(name) || hasVariable)
   const imported = isClass && !isGlobal ? imports.find(symbol) : undefined
-  const data = { opaque: name, ...(imported && { class: imported }), ...flag('global', isGlobal) }
+  const notes = { mayBeData: owner === 'project' || owner === 'package' }
+  const data = noted(
+    { opaque: name, ...(imported && { class: imported }), ...flag('global', isGlobal) },
+    notes
+  )
   const message = `a request cannot carry ${name}. Declare the data that is sent`
   if (!imported && !isGlobal) {
     const mend = owner === 'project' ? `the class ${name} is not exported. Export it` : message
-    return unfit(name, mend)
+    return noted(unfit(name, mend), notes)
   }
   // What a class declares with decorators is known only at start-up.
   const mayHaveFields = owner === 'package' || decoratedMembersOf(project, type).length > 0

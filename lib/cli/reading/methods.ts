@@ -46,6 +46,8 @@ export const METHOD_ROLES = /^(?:\w+Mapping|ModelAttribute|InitBinder|ExceptionH
 
 /** Describes the methods of controllers, and checks that requests can carry their inputs. */
 export class MethodReader {
+  /** The types of what handlers and exception handlers give. */
+  readonly results: Described[] = []
   readonly #checks: (() => void)[] = []
 
   constructor(
@@ -222,6 +224,7 @@ export class MethodReader {
 
   #checkResult(type: Described | undefined, node: ts.Node, place: string): void {
     if (type === undefined) return
+    this.results.push(type)
     this.#checks.push(() => {
       const purpose = { isInput: false, hasConverters: false }
       this.#report(faultsIn(type, node, this.types.entries, purpose), `${place}, its result`)

@@ -15,6 +15,15 @@ import { keyOf } from './library-types.js'
 import type { Describe, Project } from './project.js'
 import { classesBehind, decoratedMembersOf } from './source-classes.js'
 import { identifierOf, initializerOf, writtenTypeOf } from './syntax.js'
+import { jsonTypeOf, toJsonOf } from './to-json.js'
+
+/**
+ * What an object type is read for.
+ * - `declared`: requests and results alike.
+ * - `written`: results alone, without what it inherits from the platform, such as an Error's stack.
+ * - `copy`: what a toJSON makes of it, which is no instance, and has no getters if it is a spread.
+ */
+type Use = 'declared' | 'written' | 'copy'
 
 interface Member {
   readonly symbol: ts.Symbol
@@ -86,39 +95,37 @@ class ObjectReader {
     private readonly project: Project,
     private readonly type: ts.Type,
     private readonly usedAt: ts.Node,
-    private readonly describe: Describe
+    private readonly describe: Describe,
+    private readonly use: Use
   ) {
-    this.#class = project.facts.classOf(type)
+    this.#class = use === 'declared' ? project.facts.classOf(type) : undefined
   }
 
   read(): DescribedForm {
     if (this.project.facts.emptyBracesOf(this.type)) return { is: 'unknown' }
-    const members = publicMembersOf(this.project, this.type)
-    const data = members.filter((member) => this.#isData(member))
-    if (
-      !this.#class &&
-      members.some((one) => one.symbol.name === 'toJSON' && !data.includes(one))
-    ) {
-      return unfit(
-        'object',
-        'a request cannot carry the method toJSON. Declare the data that is sent'
-      )
-    }
+    const data = publicMembersOf(this.project, this.type).filter((member) => this.#isData(member))
     const properties = Object.fromEntries(
       data.map((member) => [member.symbol.name, this.#property(member)])
     )
+    const json =
+      this.use === 'declared'
+        ? jsonOf(this.project, this.type, this.usedAt, this.describe)
+        : undefined
     const form = this.#class
-      ? this.#instance(this.#class, properties)
-      : this.#plainObject(properties)
+      ? { ...this.#instance(this.#class, properties), ...(json && { json }) }
+      : this.#plainObject(properties, json)
     const fault = this.#fault
     const notes = { fault, isClass: this.#class !== undefined }
     return noted(fault && 'properties' in form ? { ...form, unfit: fault.message } : form, notes)
   }
 
   #isData(member: Member): boolean {
-    const { compiler, facts, syntax } = this.project
+    const { compiler, facts, files, syntax } = this.project
     const { symbol, type, declarations } = member
     const [declaration] = declarations
+    const isOfPlatform = (node: ts.Node): boolean =>
+      files.ownerOf(node.getSourceFile().fileName) === 'platform'
+    if (this.use !== 'declared' && declaration && declarations.every(isOfPlatform)) return false
     if (!(symbol.flags & compiler.SymbolFlags.Method) && !facts.isCallable(type)) return true
 
     const isOfClass = this.#class ?? (declaration && syntax.isClass(facts.containerOf(declaration)))
@@ -150,7 +157,7 @@ class ObjectReader {
       type: this.#isImplicitlyAny(member)
         ? unfit('any', `${symbol.name} has no type. Write one, or \`unknown\` for any JSON`)
         : this.describe(type, usedAt),
-      ...flag('optional', isOptional),
+      ...flag('optional', isOptional || (isComputed && this.use === 'copy')),
       ...flag('default', hasDefault),
       ...flag('computed', isComputed),
       ...(declaredBy && { declaredBy }),
@@ -231,11 +238,14 @@ class ObjectReader {
     }
   }
 
-  #plainObject(properties: Record<string, DescribedProperty>): DescribedForm {
-    const { rest, key } = this.#rest(Object.keys(properties).length === 0)
-    if (rest === undefined) return { properties }
-    if (Object.keys(properties).length > 0) return { properties, rest }
-    return { record: rest, ...(key !== undefined && keyOf(key)) }
+  #plainObject(
+    properties: Record<string, DescribedProperty>,
+    json: Described | undefined
+  ): DescribedForm {
+    const mayBeRecord = Object.keys(properties).length === 0 && json === undefined
+    const { rest, key } = this.#rest(mayBeRecord)
+    if (rest && mayBeRecord) return { record: rest, ...(key && keyOf(key)) }
+    return { properties, ...(rest && { rest }), ...(json && { json }) }
   }
 
   /** What the index signatures say. Only a record can have keys that are not all strings. */
@@ -263,7 +273,31 @@ export function objectType(
   project: Project,
   type: ts.Type,
   usedAt: ts.Node,
-  describe: Describe
+  describe: Describe,
+  use: Use = 'declared'
 ): DescribedForm {
-  return new ObjectReader(project, type, usedAt, describe).read()
+  return new ObjectReader(project, type, usedAt, describe, use).read()
+}
+
+/** As `Omit<User, 'password'>` does, whose toJSON still has the type that it has in the class. */
+function leavesOutOfClass(project: Project, type: ts.Type): boolean {
+  const isLeftOut = ({ symbol }: Member): boolean => !project.facts.propertyOf(type, symbol.name)
+  return classesBehind(project, type)
+    .filter((source) => toJsonOf(project, source))
+    .some((source) => publicMembersOf(project, source).some(isLeftOut))
+}
+
+/** What the type's toJSON gives, where that says which fields are sent. */
+export function jsonOf(
+  project: Project,
+  type: ts.Type,
+  usedAt: ts.Node,
+  describe: Describe
+): Described | undefined {
+  const method = toJsonOf(project, type)
+  const isOfClass = (member: ts.Symbol): boolean =>
+    project.compiler.declarationsOf(member).some(({ parent }) => project.syntax.isClass(parent))
+  if (!method || (isOfClass(method) && leavesOutOfClass(project, type))) return undefined
+  const describeCopy: Describe = (copy) => objectType(project, copy, usedAt, describe, 'copy')
+  return jsonTypeOf(project, method, usedAt, describe, describeCopy)
 }

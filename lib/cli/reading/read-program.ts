@@ -93,7 +93,9 @@ export function readProgram(
     data: describeController(project, decorators, methods, controller)
   }))
   types.finish()
+  types.finishResults(methods.results)
   const statedClasses = describeStatedClasses(project, types)
+  types.finishResults(statedClasses)
 
   const consulted = allFiles.filter((file) => project.consulted.has(file))
   for (const file of consulted) checkTypeNames(project, file)

@@ -1,7 +1,7 @@
 import type ts from 'typescript'
 import type { ClassImport } from '../../source-types/module-format.js'
 import type { ResultData } from '../../types/from/typescript-data.js'
-import { flag, type Described } from './described.js'
+import type { Described } from './described.js'
 import { fastifyNameOf } from './library-types.js'
 import type { Describe, Project } from './project.js'
 import { identifierOf, writtenTypeOf } from './syntax.js'
@@ -85,9 +85,7 @@ function dataOfEvents({ facts }: Project, item: ts.Type): readonly ts.Type[] {
   )
 }
 
-/**
- * Takes a return type apart: what is sent whole, what is streamed, and whether it may be nothing.
- */
+/** Takes a return type apart: what is sent whole, and what is streamed. */
 export function resultOf(
   project: Project,
   returned: ts.Type,
@@ -97,7 +95,6 @@ export function resultOf(
   const { facts } = project
   const bodies: ts.Type[] = []
   const items: ts.Type[] = []
-  let mayBeEmpty = false
 
   const isNothing = (type: ts.Type): boolean =>
     facts.has(type, 'Undefined', 'Void', 'Never') || fastifyNameOf(project, type) !== undefined
@@ -111,13 +108,10 @@ export function resultOf(
     const alternatives = facts.alternativesOf(type)
     // A union stays whole where it can, and so keeps its name.
     if (!alternatives.some(isWrapped)) {
-      mayBeEmpty ||= alternatives.some(isNothing)
       if (!alternatives.every(isNothing)) bodies.push(type)
     } else if (alternatives.length > 1) {
       for (const alternative of alternatives) pending.add(alternative)
-    } else if (isNothing(type)) {
-      mayBeEmpty = true
-    } else {
+    } else if (!isNothing(type)) {
       const content = contentOf(project, type)
       if (content) pending.add(content)
       else items.push(...streamed(type).flatMap((item) => dataOfEvents(project, item)))
@@ -131,7 +125,6 @@ export function resultOf(
   }
   return {
     ...(bodies.length > 0 && { body: anyOf(bodies) }),
-    ...(items.length > 0 && { items: anyOf(items) }),
-    ...flag('empty', mayBeEmpty)
+    ...(items.length > 0 && { items: anyOf(items) })
   }
 }

@@ -65,7 +65,20 @@ export class TypeFacts {
   }
 
   propertiesOf(type: ts.Type): readonly ts.Symbol[] {
-    return cached(this.#properties, type, () => this.compiler.checker.getPropertiesOfType(type))
+    return cached(this.#properties, type, () => {
+      if (!this.#isSpread(type)) return this.compiler.checker.getPropertiesOfType(type)
+      const all = this.partsOf(type).flatMap((part) => this.propertiesOf(part))
+      return [...new Map(all.map((property) => [property.name, property])).values()]
+    })
+  }
+
+  /**
+   * The compiler takes `{ ...this, price: 'free' }` for an intersection, where the price would be
+   * both a number and text, and so nothing. In truth the later one counts.
+   */
+  #isSpread(type: ts.Type): boolean {
+    const later = this.partsOf(type).slice(1)
+    return later.some((part) => this.compiler.symbolOf(part)?.name === '__object')
   }
 
   propertyOf(type: ts.Type, name: string): ts.Symbol | undefined {

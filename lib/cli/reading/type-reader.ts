@@ -1,7 +1,16 @@
 import type ts from 'typescript'
 import { formOf } from '../../types/from/typescript-data.js'
+import { cached } from '../../values.js'
 import { constrained, MARK } from './constraints.js'
-import { flag, refined, unfit, type Described, type DescribedForm } from './described.js'
+import {
+  flag,
+  forEachReference,
+  notesOf,
+  refined,
+  unfit,
+  type Described,
+  type DescribedForm
+} from './described.js'
 import { docOf } from './docs.js'
 import { emptyLiteralType } from './empty-literals.js'
 import { builtInType, fastifyNameOf, opaqueType } from './library-types.js'
@@ -10,6 +19,7 @@ import { objectType } from './objects.js'
 import type { Describe, Project } from './project.js'
 import type { TypeNames } from './type-names.js'
 import { unionType } from './unions.js'
+import { isWrittenAsData, writtenFormOf } from './written-types.js'
 
 /** A type that has a name, or contains itself. Others are written where they are used. */
 export interface Entry {
@@ -22,6 +32,8 @@ export interface Entry {
   readonly usedAt: ts.Node
   /** For an instance of a generic type: the entry in which it was first met. */
   readonly parent: Entry | undefined
+  /** It is what a result has of an opaque type, and has no form until a result leads to it. */
+  readonly isWrittenForm: boolean
   form?: DescribedForm
 }
 
@@ -50,6 +62,7 @@ const endless = (name: string, node?: ts.Node): DescribedForm =>
 export class TypeReader {
   readonly entries = new Map<string, Entry>()
   readonly #byType = new Map<ts.Type, Entry>()
+  readonly #writtenForms = new Map<ts.Type, Entry>()
   /** The unnamed types that are being described, outermost first. */
   readonly #open = new Set<ts.Type>()
   #current: Entry | undefined
@@ -77,23 +90,45 @@ export class TypeReader {
 
   /** Describes the entries, and those that they lead to. */
   finish(): void {
-    const { compiler, consulted, files } = this.project
-    for (const entry of this.entries.values()) {
-      if (entry.form || this.#isCutOff(entry)) continue
-      this.#current = entry
-      const { type, name, declaration } = entry
-      const owner = files.ownerOf(declaration?.getSourceFile().fileName)
-      const usedAt = declaration && owner === 'project' ? declaration : entry.usedAt
-      consulted.add(usedAt.getSourceFile())
-      const body = this.project.facts.has(type, 'Union')
-        ? unionType(this.project, compiler.membersOf(type), usedAt, this.describe)
-        : (this.#markedType(type, usedAt) ??
-          builtInType(this.project, type, usedAt, this.describe) ??
-          objectType(this.project, type, usedAt, this.describe))
-      const doc = owner === 'platform' ? undefined : docOf(declaration)
-      entry.form ??= { name, ...(doc && { doc }), ...formOf(body) }
+    for (const entry of this.entries.values()) if (!entry.isWrittenForm) this.#fill(entry)
+  }
+
+  /** Describes all that these types of results lead to, the written forms among it. */
+  finishResults(results: unknown): void {
+    const reached = new Set<Entry>()
+    const reach = ({ ref }: { ref: string }): unknown => reached.add(this.entries.get(ref) as Entry)
+    forEachReference(results, reach)
+    for (const entry of reached) {
+      this.#fill(entry)
+      forEachReference(entry.form, reach)
     }
+  }
+
+  #fill(entry: Entry): void {
+    if (entry.form || this.#isCutOff(entry)) return
+    const { consulted, files } = this.project
+    const { name, declaration } = entry
+    const owner = files.ownerOf(declaration?.getSourceFile().fileName)
+    const usedAt = declaration && owner === 'project' ? declaration : entry.usedAt
+    consulted.add(usedAt.getSourceFile())
+    this.#current = entry
+    const body = this.#bodyOf(entry, usedAt)
     this.#current = undefined
+    const doc = owner === 'platform' ? undefined : docOf(declaration)
+    entry.form ??= { name, ...(doc && { doc }), ...formOf(body) }
+  }
+
+  #bodyOf({ type, isWrittenForm }: Entry, usedAt: ts.Node): Described {
+    const { project, describe } = this
+    if (isWrittenForm) return writtenFormOf(project, type, usedAt, describe)
+    if (project.facts.has(type, 'Union')) {
+      return unionType(project, project.compiler.membersOf(type), usedAt, describe)
+    }
+    return (
+      this.#markedType(type, usedAt) ??
+      builtInType(project, type, usedAt, describe) ??
+      objectType(project, type, usedAt, describe)
+    )
   }
 
   #isCutOff({ parent }: Entry): boolean {
@@ -146,7 +181,7 @@ export class TypeReader {
       this.#markedType(type, usedAt) ??
       builtInType(project, type, usedAt, describe) ??
       opaqueType(project, type)
-    if (special) return special
+    if (special) return this.#withWrittenForm(special, type, usedAt)
     const naming = this.names.namingOf(type)
     const isRecord =
       naming?.symbol.name === 'Record' && project.files.ownerOfSymbol(naming.symbol) === 'platform'
@@ -208,7 +243,19 @@ export class TypeReader {
     return marks.length > 0 ? constrained({ properties: {} }, marks) : undefined
   }
 
+  #withWrittenForm(described: Described, type: ts.Type, usedAt: ts.Node): Described {
+    if (!notesOf(described).mayBeData || !isWrittenAsData(this.project, type)) return described
+    const entry = cached(this.#writtenForms, type, () => this.#addEntry(type, usedAt, true))
+    return { ...formOf(described), written: { ref: entry.id } }
+  }
+
   #refer(type: ts.Type, usedAt: ts.Node): Described {
+    const entry = this.#addEntry(type, usedAt, false)
+    this.#byType.set(type, entry)
+    return { ref: entry.id }
+  }
+
+  #addEntry(type: ts.Type, usedAt: ts.Node, isWrittenForm: boolean): Entry {
     const { compiler, facts } = this.project
     const naming = this.names.namingOf(type)
     const isFinite = naming?.typeArguments.length === 0
@@ -219,6 +266,7 @@ export class TypeReader {
       name,
       type,
       usedAt,
+      isWrittenForm,
       declaration: isOwnName
         ? compiler
             .declarationsOf(naming.symbol)
@@ -227,9 +275,8 @@ export class TypeReader {
       parent: isFinite ? undefined : this.#current
     }
     this.entries.set(entry.id, entry)
-    this.#byType.set(type, entry)
     this.#stopExpansion(entry)
-    return { ref: entry.id }
+    return entry
   }
 
   /** `Nest<T> { deeper?: Nest<T[]> }` makes a new type at every level. */

@@ -27,10 +27,24 @@ export interface WriterSource {
 /** A list type may contain itself. */
 const MAX_UNWRAPPED = 8
 
-/** Whether an object sends only the model's fields. Where it has a toJSON, that decides. */
+/** Whether an object sends only the model's fields. A toJSON that may give anything lifts that. */
 export function isClosed(model: ObjectModel, by: Authority): boolean {
-  if (by === 'instance' || !model.output().isComplete) return false
-  return typeof (model.class?.prototype as { toJSON?: unknown } | undefined)?.toJSON !== 'function'
+  if (by === 'instance') return false
+  const { isComplete, json } = model.output()
+  return isComplete && (json === undefined || saysSomething({ node: json, by: 'source' }))
+}
+
+/** What is expected of a value in a result, where its type has another form there. */
+export function asWritten(expectation: Expectation): Expectation {
+  const { node, by } = expectation
+  return by !== 'instance' && node.writtenAs ? { node: node.writtenAs, by: 'source' } : expectation
+}
+
+/** What is expected of a value that has a toJSON, where the type says what that gives. */
+export function asJson(expectation: Expectation): Expectation {
+  const { node, by } = expectation
+  const json = node.kind === 'object' && isClosed(node.model, by) && node.model.output().json
+  return json ? { node: json, by: 'source' } : expectation
 }
 
 /** The authority of the types of a model's fields. */
@@ -40,8 +54,9 @@ export function authorityInside(model: ObjectModel, by: Authority): Authority {
 }
 
 /** Whether the node can change how a value is written, or forbid an object. */
-export function saysSomething({ node, by }: Expectation, depth = 0): boolean {
+export function saysSomething(expectation: Expectation, depth = 0): boolean {
   if (depth > MAX_UNWRAPPED) return true
+  const { node, by } = asWritten(expectation)
   const says = (part: TypeNode): boolean => saysSomething({ node: part, by }, depth + 1)
   switch (node.kind) {
     case 'scalar':

@@ -45,8 +45,22 @@ export interface ObjectPlan {
   readonly otherExpectations: readonly Expectation[]
 }
 
+/** As in `password?: never` or `Record<string, never>`, which say that nothing is there. */
+const hasNoValue = (node: TypeNode): boolean =>
+  node.kind === 'literal' && node.values.length === 0 && !node.isNullable
+
 const closes = ({ model, by }: Pick<View, 'model' | 'by'>): boolean =>
-  isClosed(model, by) && model.rest === undefined
+  isClosed(model, by) && (model.rest === undefined || hasNoValue(model.rest))
+
+const isEmptyRecord = ({ node, by }: Expectation): boolean =>
+  by === 'source' && node.kind === 'map' && hasNoValue(node.value)
+
+const NOTHING: ObjectPlan = {
+  fields: new Map(),
+  hidden: new Set(),
+  others: 'undeclared',
+  otherExpectations: []
+}
 
 function toView(model: ObjectModel, by: Authority): View {
   return { model, by, isExclusive: model.output().hidesOthers || closes({ model, by }) }
@@ -65,10 +79,6 @@ function viewsOf(expectations: readonly Expectation[], own: ObjectModel | undefi
     !isAncestor(view) || view.model === own || isClosed(view.model, view.by)
   return [toView(own, 'instance'), ...declared.filter(addsSomething)]
 }
-
-/** As in `password?: never`, which says that the field is not there. */
-const hasNoValue = (node: TypeNode): boolean =>
-  node.kind === 'literal' && node.values.length === 0 && !node.isNullable
 
 function hides(view: View, property: string, groups: readonly string[]): boolean {
   const { fields, hidden } = view.model.output()
@@ -137,6 +147,7 @@ export function planObject(
   own: ObjectModel | undefined,
   groups: readonly string[]
 ): ObjectPlan {
+  if (expectations.some(isEmptyRecord)) return NOTHING
   const views = viewsOf(expectations, own)
   // The declared types come first, so that they give the order of the fields.
   const ordered = views.toSorted((one, other) => Number(closes(other)) - Number(closes(one)))

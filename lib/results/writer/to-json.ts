@@ -1,7 +1,14 @@
-import { isObject, isPlainObject, objectOf, setOwn, type Dictionary } from '../../values.js'
+import {
+  describeValue,
+  isObject,
+  isPlainObject,
+  objectOf,
+  setOwn,
+  type Dictionary
+} from '../../values.js'
 import type { FieldWriter } from './field-writer.js'
 import { isOwnKey, type ObjectFields } from './object-fields.js'
-import { deeper, type Pass } from './pass.js'
+import { deeper, unwritable, type Pass } from './pass.js'
 
 export const hasToJson = (value: Dictionary): value is Dictionary & { toJSON(): unknown } =>
   typeof value.toJSON === 'function'
@@ -43,7 +50,17 @@ export class JsonForm {
         : this.writePart(value, depth)
       setOwn(copy, key, written)
     }
+    if (others === 'undeclared' && Object.keys(copy).length === 0) this.#refuseToEmpty(json)
     return copy
+  }
+
+  /** The type describes the instance, and its toJSON gives something else. */
+  #refuseToEmpty(json: Dictionary): void {
+    const held = [...this.fields.byProperty.keys()].find((key) => this.instance[key] !== undefined)
+    if (held === undefined || Object.keys(json).length === 0) return
+    throw unwritable(
+      `the result's type declares ${held}, but the toJSON of ${describeValue(this.instance)} gives none of its fields. Declare the class, or what its toJSON gives`
+    )
   }
 
   /** For any other part, which may have a copy of the instance inside it. */

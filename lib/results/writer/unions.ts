@@ -71,11 +71,25 @@ export function fits(value: unknown, node: TypeNode, depth = 0): boolean {
     case 'union':
       return node.members.some((member) => fits(value, member, inner))
     case 'opaque':
-      return node.class === undefined || value instanceof node.class
+      if (node.class) return value instanceof node.class
+      return !node.writtenAs || fits(value, node.writtenAs, inner)
     case 'schema':
     case 'unknown':
       return true
   }
+}
+
+/** Whether the value is of the type's kind and has any of its fields, however many it lacks. */
+export function resembles(value: unknown, declared: TypeNode, depth = 0): boolean {
+  const node = declared.writtenAs ?? declared
+  if (depth > MAX_COMPARED_DEPTH || fits(value, declared)) return true
+  const isLike = (part: TypeNode) => (one: unknown) => resembles(one, part, depth + 1)
+  if (node.kind === 'union') return node.members.some((member) => isLike(member)(value))
+  if (node.kind === 'list') return knownItems(value)?.some(isLike(node.item)) === true
+  if (!hasFields(value)) return false
+  if (node.kind === 'map') return Object.values(value).some(isLike(node.value))
+  const fields = node.kind === 'object' ? node.model.output().fields.keys() : []
+  return [...fields].some((property) => value[property] !== undefined)
 }
 
 /** The members whose class is the value's, or else its nearest ancestor. */
@@ -103,6 +117,7 @@ export class MemberFinder {
   /** The property that holds the discriminator's value. */
   readonly #tagProperty: string | undefined
   readonly #hasClasses: boolean
+  readonly #hasJsonTypes: boolean
 
   constructor(private readonly union: UnionNode) {
     const { discriminator, members } = union
@@ -111,12 +126,16 @@ export class MemberFinder {
     const tagField = fields.find(({ name }) => name === discriminator?.name)
     this.#tagProperty = tagField?.property ?? discriminator?.name
     this.#hasClasses = members.some((member) => classOfNode(member) !== undefined)
+    this.#hasJsonTypes = members.some(
+      (member) => member.kind === 'object' && member.model.output().json
+    )
   }
 
-  membersFor(value: object): readonly TypeNode[] {
+  membersFor(given: object): readonly TypeNode[] {
     const { members, discriminator } = this.union
-    const owners = this.#hasClasses ? membersByClass(value, members) : []
+    const owners = this.#hasClasses ? membersByClass(given, members) : []
     if (owners.length === 1) return owners
+    const value = this.#shownBy(given)
     const tag = this.#tagProperty && (value as Dictionary)[this.#tagProperty]
     const tagged = discriminator?.members.get(tag as Literal)
     if (tagged) return [tagged]
@@ -128,6 +147,14 @@ export class MemberFinder {
       (member) => !(discriminator && member.kind === 'object') && fits(value, member)
     )
     return fitting.length > 0 ? fitting : candidates
+  }
+
+  /** The members' fields are those of what a toJSON gives, unless a member has a toJSON itself. */
+  #shownBy(value: object): object {
+    const { toJSON } = value as Dictionary
+    if (typeof toJSON !== 'function' || this.#hasJsonTypes) return value
+    const json: unknown = toJSON.call(value)
+    return isObject(json) ? json : value
   }
 
   /** The discriminator's name and value, where the member's own fields do not hold it. */

@@ -12,6 +12,7 @@ import {
 } from '../../values.js'
 import { isListOfLeaves, writeEntries, writeList } from './containers.js'
 import {
+  asJson,
   itemType,
   mostItems,
   singleType,
@@ -30,6 +31,7 @@ import {
   refusalOf,
   unpackerOf
 } from './special-values.js'
+import { hasToJson } from './to-json.js'
 import { isListType } from './unions.js'
 
 const AS_IT_IS: Writer = { write: (value) => value }
@@ -101,7 +103,7 @@ export class ValueWriter implements Writer {
   }
 
   #writerOfPlain(): Writer {
-    return (this.#plainObjects ??= this.#writerOfSingle(Object))
+    return (this.#plainObjects ??= this.#mindingJson(this.#writerOfSingle(Object)))
   }
 
   #writerOfClass(type: Class, sample: object): Writer {
@@ -111,9 +113,33 @@ export class ValueWriter implements Writer {
     if (unpack) {
       return { write: (value, pass, depth) => this.write(unpack(value as never), pass, depth) }
     }
-    const writer = this.#writerOfSingle(type)
-    const hasToJson = typeof (sample as Dictionary).toJSON === 'function'
-    return mayBeSpecial(sample) && !hasToJson ? this.#mindingContent(writer) : writer
+    const writer = this.#mindingJson(this.#writerOfSingle(type))
+    const isSpecial = mayBeSpecial(sample) && !hasToJson(sample as Dictionary)
+    return isSpecial ? this.#mindingContent(writer) : writer
+  }
+
+  get #isListDeclared(): boolean {
+    return this.expectations.some(({ node, by }) => by === 'source' && isListType(node))
+  }
+
+  /** Writes a value that has a toJSON by the type of what that gives. */
+  #mindingJson(usual: Writer): Writer {
+    if (this.expectations.some((expectation) => asJson(expectation) !== expectation)) {
+      const ofJson = this.writers.of(this.expectations.map(asJson))
+      return {
+        write: (value: Dictionary, pass, depth) =>
+          (hasToJson(value) ? ofJson : usual).write(value, pass, depth)
+      }
+    }
+    if (!this.#isListDeclared) return usual
+    return {
+      write: (value: Dictionary, pass, depth) => {
+        const json = hasToJson(value) && value.toJSON()
+        return Array.isArray(json)
+          ? this.#writeList(json, pass, depth)
+          : usual.write(value, pass, depth)
+      }
+    }
   }
 
   #writerOfSingle(type: Class): Writer {
@@ -149,10 +175,12 @@ export class ValueWriter implements Writer {
 
   /** Writes an iterator as a list, and refuses what JSON cannot hold. */
   #mindingContent(byProperties: Writer): Writer {
-    const isListDeclared = this.expectations.some(
-      ({ node, by }) => by === 'source' && isListType(node)
-    )
-    const readsDeclaredFields = byProperties.writeRows !== undefined
+    const isListDeclared = this.#isListDeclared
+    const readsDeclaredFields =
+      byProperties.writeRows !== undefined &&
+      this.expectations.some(
+        ({ node }) => node.kind === 'object' && node.model.output().fields.size > 0
+      )
     return {
       write: (value: object, pass, depth) => {
         // Declared fields are read even where they are no keys, as an Error's message is not.

@@ -1,7 +1,7 @@
 import type { TypeGraph } from '../../types/graph.js'
 import { cached } from '../../values.js'
 import { AnyWriter } from './any-writer.js'
-import { saysSomething, type Expectation, type WriterSource } from './expectations.js'
+import { asWritten, saysSomething, type Expectation, type WriterSource } from './expectations.js'
 import { Pass, type Writer } from './pass.js'
 import { UnionWriter } from './union-writer.js'
 import { ValueWriter } from './value-writer.js'
@@ -21,7 +21,7 @@ export class Writers implements WriterSource {
 
   /** The same writer for the same expectations, so that a type may contain itself. */
   of(expectations: readonly Expectation[]): Writer {
-    const telling = expectations.filter((expectation) => saysSomething(expectation))
+    const telling = expectations.map(asWritten).filter((expectation) => saysSomething(expectation))
     if (telling.length === 0) return this.any
     const byKey = new Map(telling.map((expectation) => [this.#keyOf(expectation), expectation]))
     return cached(this.#made, [...byKey.keys()].join(), () => this.#make([...byKey.values()]))

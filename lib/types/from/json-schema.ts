@@ -168,6 +168,7 @@ class Translation {
         hidden: new Set(),
         hidesOthers: false,
         isComplete: false,
+        json: undefined,
         unhonoured: []
       })
     }

@@ -70,6 +70,8 @@ export interface ObjectData<Ref = ClassGetter> {
   rest?: TypeData<Ref>
   /** The fields of a class that are no public data. */
   hidden?: string[]
+  /** What its toJSON gives. */
+  json?: TypeData<Ref>
 }
 
 /** A type that is not looked into. */
@@ -80,6 +82,8 @@ export interface OpaqueData<Ref = ClassGetter> {
   global?: true
   /** Why no request can carry it. */
   reason?: string
+  /** What a result has of it. */
+  written?: TypeData<Ref>
 }
 
 export interface LiteralData {
@@ -128,8 +132,6 @@ export interface ResultData<Ref = ClassGetter> {
   body?: TypeData<Ref>
   /** The items of an async iterable. */
   items?: TypeData<Ref>
-  /** It may have no body. */
-  empty?: true
 }
 
 export interface MethodData<Ref = ClassGetter> {

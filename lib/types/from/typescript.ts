@@ -150,7 +150,7 @@ export class DescribedTypes {
   }
 
   /** Most results are translated only when they are first written or documented. */
-  resultOf({ body, items, empty }: ResultData): ResultSignature {
+  resultOf({ body, items }: ResultData): ResultSignature {
     const lazily = (type: TypeData | undefined): (() => TypeNode | undefined) =>
       once(() => (type === undefined ? undefined : this.nodeOf(type)))
     const [bodyNode, itemsNode] = [lazily(body), lazily(items)]
@@ -160,8 +160,7 @@ export class DescribedTypes {
       },
       get items() {
         return itemsNode()
-      },
-      mayBeEmpty: empty === true
+      }
     }
   }
 
@@ -169,12 +168,24 @@ export class DescribedTypes {
     if ('is' in form) return KEYWORDS[form.is]
     if ('ref' in form) return cached(this.#nodes, form.ref, (key) => this.#entryNode(key))
     if ('properties' in form) return this.#objectNode(form, this.#signature(form, UNNAMED))
-    if ('opaque' in form) return opaqueNode(form, this.graph)
+    if ('opaque' in form) return this.#opaqueNode(form)
     if ('union' in form) return unionOf(form.union.map((member) => this.nodeOf(member)))
     if ('values' in form) {
       return { kind: 'literal', values: [...form.values, ...(form.bigints ?? []).map(BigInt)] }
     }
     return this.#collectionNode(form)
+  }
+
+  #opaqueNode(form: OpaqueData): TypeNode {
+    const node = opaqueNode(form, this.graph)
+    const { written } = form
+    if (written === undefined) return node
+    const writtenNode = once(() => this.nodeOf(written))
+    return refine(node, {
+      get writtenAs() {
+        return writtenNode()
+      }
+    })
   }
 
   /** What it holds is behind getters, since an alias may contain itself. */
@@ -249,7 +260,7 @@ export class DescribedTypes {
   }
 
   #signature(form: ObjectData & Refinements, name: string): ObjectSignature {
-    const { rest } = form
+    const { rest, json } = form
     return {
       name,
       doc: docFrom(form.doc),
@@ -259,7 +270,8 @@ export class DescribedTypes {
           this.#property(name, property, data)
         )
       ),
-      rest: rest === undefined ? undefined : () => this.nodeOf(rest)
+      rest: rest === undefined ? undefined : () => this.nodeOf(rest),
+      json: json === undefined ? undefined : () => this.nodeOf(json)
     }
   }
 
