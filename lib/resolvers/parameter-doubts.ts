@@ -2,8 +2,8 @@ import type { HandlerMethod, MethodParameter } from '../annotations/handler-meth
 import type { Doubts } from '../doubts.js'
 import { isBuiltIn } from '../reflection/annotation.js'
 import { contradicts, describeContradiction, statedFormOf } from '../types/contradiction.js'
-import { decoratorOf } from '../types/field-doubts.js'
 import { rulesOn } from '../types/from/class-validator.js'
+import { constraintLine, decoratorOf, fieldLine } from '../types/rule-hints.js'
 import type { ValueType } from '../types/value-type.js'
 import { lineStating } from './parameter-details.js'
 
@@ -28,12 +28,19 @@ export function flagContradiction(parameter: MethodParameter, doubts: Doubts): v
  * class-validator files a parameter's rule under the method's name, and does not say which
  * parameter it was.
  */
-export function flagRulesOnParameters({ facts, name, place }: HandlerMethod, doubts: Doubts): void {
+export function flagRulesOnParameters(method: HandlerMethod, doubts: Doubts): void {
+  const { facts, name, place } = method
   const [rule] = facts.owner ? rulesOn(facts.owner, name) : []
   if (!rule) return
+  const parameters = method.parameters.map((parameter) => ({
+    name: parameter.name ?? parameter.facts.source?.name,
+    type: parameter.input?.node
+  }))
+  const constrained = constraintLine(rule, parameters)
+  const byTypes = constrained ? `. Or, with the option \`types\`, write ${constrained}` : ''
   doubts.flag({
     code: 'FST_MVC_IGNORED_RULE',
     place,
-    message: `${decoratorOf(rule)} stands on a parameter, where it is never applied. With the option \`types\`, write a constraint such as page: Int & Min<1>. Or move the rule to a field of a class, and take that: query: TheQuery`
+    message: `${decoratorOf(rule)} stands on a parameter, where it is never applied. Take a class in the place of that parameter, as in class Query { ${fieldLine(rule, parameters)} }${byTypes}`
   })
 }

@@ -2,28 +2,21 @@ import type { Doubt } from '../doubts.js'
 import { contradicts, describeContradiction, statedFormOf } from './contradiction.js'
 import { explainErasure, offerMends } from './from/metadata.js'
 import { unknownType } from './from/stated.js'
+import { decoratorOf, lineMeeting } from './rule-hints.js'
 import { isImpossible } from './rule-kinds.js'
-import { isNesting, type Rule } from './rule.js'
+import { isNesting } from './rule.js'
 import type { Declarations, Settled } from './settle.js'
 import { alternativesOf, isBindable, itemOf } from './traits.js'
 
-export const decoratorOf = ({ code }: Rule): string =>
-  `@${code.charAt(0).toUpperCase()}${code.slice(1)}`
-
-/** The whole line that states the type, and leaves the field as required as it is. */
-function lineFor(
-  property: string,
-  example: string,
-  { stated }: Declarations,
-  settled: Settled
-): string {
+/** The decorator that states the type, and leaves the field as required as it is. */
+function fieldStating(example: string, { stated }: Declarations, settled: Settled): string {
   const { name, required } = stated[0]?.options ?? {}
   const hasNoSay = stated.length === 0 && settled.rules.length === 0
   const options = [
     name !== undefined && `name: '${name}'`,
     (required === false || hasNoSay) && 'required: false'
   ].filter(Boolean)
-  return `@Field(${options.length === 0 ? example : `{ type: ${example}, ${options.join(', ')} }`}) ${property}`
+  return `@Field(${options.length === 0 ? example : `{ type: ${example}, ${options.join(', ')} }`})`
 }
 
 function untypedMessage(property: string, all: Declarations, settled: Settled): string {
@@ -38,7 +31,7 @@ function untypedMessage(property: string, all: Declarations, settled: Settled): 
   const isNested = settled.rules.some(isNesting) && !all.mapping?.transforms.length
   const line = isNested
     ? `@Type(() => TheClass) ${property}`
-    : lineFor(property, statedFormOf(collection), all, settled)
+    : `${fieldStating(statedFormOf(collection), all, settled)} ${property}`
   return `${cause}.${offerMends(line)}`
 }
 
@@ -77,18 +70,20 @@ export function doubtsAbout(
   if ((typeFrom === 'stated' || typeFrom === 'hint') && contradicts(type, emitted)) {
     add(
       'FST_MVC_CONTRADICTORY_TYPE',
-      describeContradiction(emitted, lineFor(property, statedFormOf(emitted), all, settled))
+      describeContradiction(
+        emitted,
+        `${fieldStating(statedFormOf(emitted), all, settled)} ${property}`
+      )
     )
   }
-  const impossible = rules.find((rule) => isImpossible(rule, type))
+  const impossible = all.rules.find((rule) => isImpossible(rule, type))
   if (impossible) {
-    const mend =
-      itemOf(type) && !impossible.isForItems
-        ? 'For a rule about its items, add { each: true }'
-        : "Change the field's type, or the rule"
+    const line = lineMeeting(impossible, property, type, (example, isErased) =>
+      isErased || typeFrom !== 'declaration' ? fieldStating(example, all, settled) : undefined
+    )
     add(
       'FST_MVC_IMPOSSIBLE_RULE',
-      `no value of its type can meet ${decoratorOf(impossible)}. ${mend}`
+      `no value of its type can meet ${decoratorOf(impossible)}. Remove the rule, or write ${line}`
     )
   }
   if (classHasRules && rules.length === 0 && all.stated.length === 0) {

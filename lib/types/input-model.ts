@@ -2,7 +2,7 @@ import type { Doubt } from '../doubts.js'
 import { at, StartupError } from '../errors.js'
 import { cached, type Class, type Dictionary } from '../values.js'
 import { ClassDeclarations, signatureAlone } from './declarations.js'
-import { decoratorOf, doubtsAbout, refuseUntyped } from './field-doubts.js'
+import { doubtsAbout, refuseUntyped } from './field-doubts.js'
 import { refuseUnregistered, strayRules } from './from/class-validator.js'
 import { checkStatedField, constructorFieldsOf, type ConstructorField } from './from/decorators.js'
 import type { NodeSource } from './from/stated.js'
@@ -15,6 +15,7 @@ import {
   sampleOf
 } from './instances.js'
 import type { InputField, InputModel } from './node.js'
+import { decoratorOf, fieldLine } from './rule-hints.js'
 import { isOptionalMark, type Rule } from './rule.js'
 import { settle, type Declarations } from './settle.js'
 import type { ObjectSignature, PropertySignature } from './signatures.js'
@@ -130,13 +131,16 @@ class FieldList {
   }
 }
 
-function strayRuleDoubts(type: Class): Doubt[] {
+function strayRuleDoubts(type: Class, fields: Iterable<InputField>): Doubt[] {
+  const parameters = [...fields]
+    .filter(({ position }) => position !== undefined)
+    .map(({ property, type }) => ({ name: property, type }))
   return strayRules()
     .slice(0, 1)
     .map((rule) => ({
       code: 'FST_MVC_IGNORED_RULE',
       place: `${type.name}'s constructor`,
-      message: `${decoratorOf(rule)} stands on a parameter of this or another constructor, where it is never applied. Declare that property as a field, with the rule on it`
+      message: `${decoratorOf(rule)} stands on a parameter of this or another constructor, where it is never applied. Declare that parameter as a field, as in ${fieldLine(rule, parameters)}`
     }))
 }
 
@@ -170,7 +174,12 @@ export function classInput(
   const { fields, doubts } = list
   const { sample = {} } = bound
   if (bound.parameters.size > 0) {
-    return { fields, derived, hasEmptyKeys: true, doubts: [...doubts, ...strayRuleDoubts(type)] }
+    return {
+      fields,
+      derived,
+      hasEmptyKeys: true,
+      doubts: [...doubts, ...strayRuleDoubts(type, fields.values())]
+    }
   }
   const hasEmptyKeys = Object.values(sample).includes(undefined)
   const properties = [...fields.values()].map(({ property }) => property)

@@ -92,12 +92,51 @@ class ListAsItem {
 }
 
 const IMPOSSIBLE = 'FST_MVC_IMPOSSIBLE_RULE'
-expectFlag('an impossible rule', taking(TextAsNumber), IMPOSSIBLE, 'TextAsNumber.age', '@IsInt')
-expectFlag('a rule without each', taking(ListAsItem), IMPOSSIBLE, 'ListAsItem.ids', 'each: true')
+expectFlag(
+  'an impossible rule',
+  taking(TextAsNumber),
+  IMPOSSIBLE,
+  'TextAsNumber.age',
+  'write @IsInt() age: number'
+)
+expectFlag(
+  'a rule without each',
+  taking(ListAsItem),
+  IMPOSSIBLE,
+  'ListAsItem.ids',
+  'write @Min(1, { each: true }) ids'
+)
+
+const MENDS: [type: ValueType, rule: PropertyDecorator, line: string][] = [
+  [[String], is.IsUUID(), '@IsUUID(undefined, { each: true }) value'],
+  [
+    [String],
+    is.Length(1, 5, { groups: ['a'], message: "it's long" }),
+    `@Length(1, 5, { each: true, groups: [ 'a' ], message: "it's long" }) value`
+  ],
+  [[String], is.Min(1, { each: true }), '@Field([Number]) @Min(1, { each: true }) value: number[]'],
+  [String, is.IsNumber(), '@Field(Number) @IsNumber() value: number'],
+  [String, is.ArrayMinSize(2), '@Field([String]) @ArrayMinSize(2) value: string[]'],
+  [
+    Number,
+    is.MinDate(new Date(0)),
+    "@Field(Date) @MinDate(new Date('1970-01-01T00:00:00.000Z')) value: Date"
+  ],
+  [Boolean, is.IsEnum({ Low: 1, High: 2 }), '@Field(Number) @IsEnum(TheEnum) value: TheEnum']
+]
+
+for (const [type, rule, line] of MENDS) {
+  class Ruled {}
+  for (const decorate of [Field(type), rule]) decorate(Ruled.prototype, 'value')
+  expectFlag(`the hint ${line}`, taking(Ruled), IMPOSSIBLE, `write ${line}`)
+}
 
 @RestController()
 class RuledParameter {
-  @GetMapping('/') list(@RequestParam() @(is.Min(1) as ParameterDecorator) page: number) {}
+  @GetMapping('/') list(
+    @RequestParam() sort: string,
+    @RequestParam() @(is.Min(1) as ParameterDecorator) page: number
+  ) {}
 }
 
 expectFlag(
@@ -105,7 +144,8 @@ expectFlag(
   { controllers: [RuledParameter] },
   'FST_MVC_IGNORED_RULE',
   'RuledParameter.list',
-  '@Min'
+  'class Query { @Field(Number) @Min(1) page!: number }',
+  'write page: number & Min<1>'
 )
 
 for (const [name, decorator] of Object.entries({

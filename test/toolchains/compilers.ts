@@ -149,5 +149,10 @@ export async function testCompilers(test: Test, installed: Project): Promise<voi
       /State it|FST_MVC_/,
       'code that needs metadata stops at start-up'
     )
+    await test.rejects(
+      project.node('--import=tsx', 'untyped-field.ts'),
+      /Person\.name.*@Field\(TheType\) name.*FST_MVC_UNTYPED_FIELD/s,
+      'a field that has only a rule is flagged'
+    )
   })
 }

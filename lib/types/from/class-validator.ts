@@ -133,7 +133,7 @@ export function rulesOf(type: Class): Map<string, DeclaredRule[]> {
 }
 
 /** The rules that a class and its ancestors have under one name. */
-export function rulesOn(type: Class, name: string): Rule[] {
+export function rulesOn(type: Class, name: string): DeclaredRule[] {
   const all = lineage(type).flatMap((ancestor) => metadataOf(ancestor))
   return all
     .filter(({ propertyName }) => propertyName === name)
@@ -143,7 +143,7 @@ export function rulesOn(type: Class, name: string): Rule[] {
 /**
  * The rules on constructors' parameters. class-validator files them under no class and no property.
  */
-export function strayRules(): Rule[] {
+export function strayRules(): DeclaredRule[] {
   return metadataOf(Function)
     .filter(({ propertyName }) => propertyName === undefined)
     .map((metadata) => toRule(metadata, 0))

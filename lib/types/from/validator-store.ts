@@ -42,8 +42,12 @@ interface Store {
 
 type DecoratorFactory = (...args: unknown[]) => (target: object, property: string) => void
 
-/** The package's exports by their names in lower case, once it has been loaded. */
-let exported: Map<string, unknown> | undefined
+/** The package's decorators by their names in lower case, once it has been loaded. */
+let exported: Map<string, { name: string; factory: unknown }> | undefined
+
+/** As in `IsUUID` for the code `isUuid`. */
+export const exportedNameOf = (code: string): string | undefined =>
+  exported?.get(code.toLowerCase())?.name
 
 function unreadable(): StartupError {
   return new StartupError(
@@ -81,7 +85,7 @@ export function constraintOf({ constraintCls }: Metadata): Constraint | undefine
 
 /** What the package's own decorator of that name records. */
 function sampleOf(name: string, args: readonly unknown[]): Metadata | undefined {
-  const factory = exported?.get(name) as DecoratorFactory | undefined
+  const factory = exported?.get(name)?.factory as DecoratorFactory | undefined
   if (typeof factory !== 'function') return undefined
   class Sample {}
   // The last parameter is for options.
@@ -140,7 +144,7 @@ export async function checkValidatorStore(): Promise<void> {
     exported = new Map(
       entries
         .filter(([name]) => /^[A-Z][a-z]/.test(name))
-        .map(([name, value]) => [name.toLowerCase(), value])
+        .map(([name, factory]) => [name.toLowerCase(), { name, factory }])
     )
   }
   const sample = sampleOf('min', [3])
