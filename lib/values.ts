@@ -35,6 +35,13 @@ export function isPlainObject(value: unknown): value is Dictionary {
   )
 }
 
+/** What an object has under a key that a client chose, and never what it inherits. */
+export function ownValue<T>(object: Dictionary<T>, key: PropertyKey): T | undefined
+export function ownValue(object: unknown, key: PropertyKey): unknown
+export function ownValue(object: unknown, key: PropertyKey): unknown {
+  return isObject(object) && Object.hasOwn(object, key) ? object[key as string] : undefined
+}
+
 /** The class and its ancestors, nearest first. */
 export function lineage(type: Class): Class[] {
   const classes: Class[] = []

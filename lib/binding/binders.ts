@@ -6,7 +6,7 @@ import type { Eventually } from '../eventually.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
 import { isScalar, partsOf, type InputSearch } from '../types/traits.js'
-import { cached, isObject, type Dictionary } from '../values.js'
+import { cached, isObject, ownValue, type Dictionary } from '../values.js'
 import { BindingResult, type BoundType } from './binding-result.js'
 import { BindingRun, type RunSettings } from './binding-run.js'
 import { FieldFilter } from './field-filter.js'
@@ -243,12 +243,7 @@ export class Binders {
     const finish = this.#finisher(node, options)
     return (parsed, occasion) => {
       const run = this.#start(occasion)
-      const sent =
-        key === undefined
-          ? parsed
-          : isObject(parsed) && Object.hasOwn(parsed, key)
-            ? parsed[key]
-            : undefined
+      const sent = key === undefined ? parsed : ownValue(parsed, key)
       const input = filter.restricts ? filter.prune(sent, node, run) : sent
       const parent: Dictionary | undefined = key === undefined ? undefined : { [key]: input }
       run.parsed = parent ?? input

@@ -1,6 +1,6 @@
 import { firstOf, isIndex, TextTree, type TextInput } from '../conversion/text-tree.js'
 import { ResponseStatusError } from '../errors.js'
-import { isObject, quote, type Dictionary } from '../values.js'
+import { ownValue, quote, type Dictionary } from '../values.js'
 import { isPlainSpelling, parsePath, withoutLeadingZeros } from './path-syntax.js'
 
 const normalized = (key: string): string => (isIndex(key) ? withoutLeadingZeros(key) : key)
@@ -14,9 +14,7 @@ const startsWith = (keys: readonly string[], start: readonly string[]): boolean 
 function insideJson(text: unknown, keys: readonly string[]): string | undefined {
   if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) return undefined
   try {
-    const childOf = (parent: unknown, key: string): unknown =>
-      isObject(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined
-    const value = keys.reduce(childOf, JSON.parse(text) as unknown)
+    const value = keys.reduce<unknown>(ownValue, JSON.parse(text))
     return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined
   } catch {
     return undefined

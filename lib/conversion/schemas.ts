@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { attempt, then, type Eventually } from '../eventually.js'
 import { MAX_ERRORS } from '../limits.js'
 import { validatorOf } from '../types/from/zod.js'
-import { isObject, type Dictionary } from '../values.js'
+import { ownValue, type Dictionary } from '../values.js'
 import { indexStep, nameStep, Rejection, type Issue } from './issue.js'
 import { rejectThrown } from './thrown.js'
 
@@ -20,7 +20,7 @@ function toIssue(issue: StandardSchemaV1.Issue, input: unknown): Issue {
   for (const segment of issue.path ?? []) {
     const key = typeof segment === 'object' ? segment.key : segment
     path += typeof key === 'number' ? indexStep(key) : nameStep(String(key))
-    value = isObject(value) && Object.hasOwn(value, key) ? value[key as string] : undefined
+    value = ownValue(value, key)
   }
   // The standard has no codes: zod and arktype call theirs `code`, valibot `type`.
   const details = issue as unknown as Dictionary

@@ -3,7 +3,7 @@ import type { HandlerMethod } from '../annotations/handler-method.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { ConversionService } from '../binding/conversion-service.js'
 import type { MaybePromise } from '../eventually.js'
-import type { Dictionary } from '../values.js'
+import { ownValue, type Dictionary } from '../values.js'
 import { Completion } from './completion.js'
 import { AnswerState } from './context/answer-state.js'
 import { boundParameter, withJsonUploads } from './context/bound-parameter.js'
@@ -108,7 +108,7 @@ export class RequestContext {
    * The text that `@PathVariable(name)` converts. Undefined if the pattern has no such variable.
    */
   pathVariable(name: string): string | undefined {
-    return Object.hasOwn(this.variables, name) ? this.variables[name] : undefined
+    return ownValue(this.variables, name)
   }
 
   /**

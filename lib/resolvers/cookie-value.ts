@@ -3,7 +3,7 @@ import { TypeMismatchError } from '../conversion/input-errors.js'
 import { parseCookies } from '../request/cookies.js'
 import { addValue } from '../request/parsing.js'
 import type { RequestContext } from '../request/request-context.js'
-import { dictionary, listOf, type Dictionary } from '../values.js'
+import { dictionary, listOf, ownValue, type Dictionary } from '../values.js'
 import { namedValueResolver } from './named-value.js'
 import { settingsOf } from './settings.js'
 import type { ValueSource, WantedValue } from './value-source.js'
@@ -32,7 +32,7 @@ function everyCookie({ input, request }: RequestContext): Cookies {
 
 function findCookie({ name, isList }: WantedValue, context: RequestContext): unknown {
   const cookies = isList ? everyCookie(context) : context.input.cookies
-  return Object.hasOwn(cookies, name) ? cookies[name] : undefined
+  return ownValue(cookies, name)
 }
 
 /** Undefined where the signature is not the app's. */

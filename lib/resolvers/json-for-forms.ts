@@ -4,7 +4,7 @@ import { FORM, isJson, MULTIPART } from '../request/media-types.js'
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
 import { alternativesOf } from '../types/traits.js'
-import { cached, isPlainObject, objectOf, quote } from '../values.js'
+import { cached, isPlainObject, objectOf, ownValue, quote } from '../values.js'
 import { consumesJson } from './consumes.js'
 import type { ResolverSettings } from './settings.js'
 
@@ -48,8 +48,7 @@ function refuseLost(body: unknown, node: TypeNode, { input, variables }: Request
 export function mergeData(base: unknown, over: unknown): unknown {
   if (!isPlainObject(base) || !isPlainObject(over)) return over
   const merged = Object.entries(over).map(
-    ([key, value]) =>
-      [key, mergeData(Object.hasOwn(base, key) ? base[key] : undefined, value)] as const
+    ([key, value]) => [key, mergeData(ownValue(base, key), value)] as const
   )
   return merged.length === 0 ? base : objectOf([...Object.entries(base), ...merged])
 }

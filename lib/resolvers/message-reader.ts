@@ -12,7 +12,7 @@ import { converterFor, type MessageConverter } from '../request/message-converte
 import type { RequestContext } from '../request/request-context.js'
 import type { TypeNode } from '../types/node.js'
 import { classOfNode, isScalar } from '../types/traits.js'
-import { isObject, quote, shorten, type Dictionary } from '../values.js'
+import { isObject, ownValue, quote, shorten, type Dictionary } from '../values.js'
 import { isObjectType } from './parameter-details.js'
 import type { ResolverSettings } from './settings.js'
 
@@ -88,9 +88,6 @@ function readWith(
 }
 
 const isKeyed = (value: unknown): value is Dictionary => isObject(value) && !Array.isArray(value)
-
-const ownValue = (value: unknown, key: string): unknown =>
-  isKeyed(value) && Object.hasOwn(value, key) ? value[key] : undefined
 
 /**
  * Reads a message by its media type: raw, through a message converter, as JSON, or as plain text
