@@ -4,6 +4,7 @@ import type { Class } from '../values.js'
 import { find, findAll, has, isBuiltIn, isKind, type Records } from '../reflection/annotation.js'
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
+import { withConstraintsOf } from '../types/constrained.js'
 import { declaredType, isWholeType } from '../types/from/metadata.js'
 import type { TypeGraph } from '../types/graph.js'
 import type { Doc, TypeNode } from '../types/node.js'
@@ -112,7 +113,14 @@ export class MethodParameter {
   get node(): TypeNode | undefined {
     const { signature } = this.facts
     if (signature?.node && !this.isTypeStated) return signature.node
-    return isWholeType(this.type) ? this.handler.facts.graph.of(this.type) : undefined
+    return isWholeType(this.type) ? this.nodeStating(this.type) : undefined
+  }
+
+  /** @internal The node of a type that an annotation states for it. */
+  nodeStating(type: ValueType): TypeNode {
+    const stated = this.handler.facts.graph.of(type)
+    const source = this.facts.signature?.node
+    return source ? withConstraintsOf(source, stated) : stated
   }
 
   /** Whether the parameter has an annotation of this kind. */

@@ -104,7 +104,7 @@ export function requireNode(
   const node =
     parameter.isTypeStated || type === undefined || type === null
       ? parameter.node
-      : parameter.handler.facts.graph.of(type)
+      : parameter.nodeStating(type)
   if (!node) throw unknownTypeError(parameter, decorator)
   return node
 }

@@ -1,4 +1,5 @@
 import { isSubclass } from '../values.js'
+import { withConstraintsOf } from './constrained.js'
 import { contradicts } from './contradiction.js'
 import type { PropertyMapping } from './from/class-transformer.js'
 import type { DeclaredRule } from './from/class-validator.js'
@@ -196,7 +197,8 @@ function erasedType(all: Declarations, hint: TypeNode | undefined, graph: NodeSo
 function settleType(all: Declarations, hint: TypeNode | undefined, graph: NodeSource): SettledType {
   const stated = statedType(all, graph)
   const source = all.signature?.type
-  if (stated) return [source ? keepingNull(source, stated) : stated, 'stated']
+  if (stated)
+    return [source ? keepingNull(source, withConstraintsOf(source, stated)) : stated, 'stated']
   if (!source || source.kind === 'unknown') return erasedType(all, hint, graph)
   const isHinted = hint !== undefined && !all.mapping?.transforms.length
   return [isHinted ? withHint(source, hint) : source, 'declaration']
@@ -221,9 +223,11 @@ function takesNull(
  */
 export function settle(declarations: Declarations, graph: NodeSource): Settled {
   const [nearest] = declarations.stated
-  const { required } = nearest?.options ?? {}
+  const isMadeRequired = declarations.signature?.isMadeRequired === true
+  const required = isMadeRequired || nearest?.options.required
   const isLifted = (rule: DeclaredRule): boolean =>
-    required === true && isCondition(rule) && rule.level > (nearest?.level ?? 0)
+    (isMadeRequired && isOptionalMark(rule)) ||
+    (nearest?.options.required === true && isCondition(rule) && rule.level > nearest.level)
   const all = { ...declarations, rules: declarations.rules.filter((rule) => !isLifted(rule)) }
   const { rules, signature } = all
   const conditions = rules.filter(isCondition)

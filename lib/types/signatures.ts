@@ -23,6 +23,8 @@ export interface PropertySignature {
   readonly type: TypeNode
   /** Whether it has `?` or `undefined`. */
   readonly isOptional: boolean
+  /** Whether it is optional in `declaredBy`, and not here, as in `Required<Pet>`. */
+  readonly isMadeRequired?: boolean
   /** Whether it is a getter without a setter. */
   readonly isComputed?: boolean
   /** In a type made from a class, as by `Partial`: that class, whose decorators still hold. */

@@ -91,7 +91,11 @@ const PARAMETER_MISTAKES: [source: string, message: RegExp][] = [
   ['@GetMapping() c(bare: symbol) {}', /cannot carry a symbol/],
   ['@PostMapping() @Args(RequestBody()) d(body: RegExp) {}', /cannot carry RegExp/],
   ['@PostMapping() e<T>(@RequestBody() body: T) {}', /a type parameter that nothing fills/],
-  ['@GetMapping() f() { return lose() }', /the compiler cannot resolve this type/]
+  ['@GetMapping() f() { return lose() }', /the compiler cannot resolve this type/],
+  [
+    '@GetMapping() g(@RequestParam() ...tags: string[]) {}',
+    /Bad\.g: no request fills a rest parameter/
+  ]
 ]
 
 const INPUTS = [

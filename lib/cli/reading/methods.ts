@@ -69,6 +69,7 @@ export class MethodReader {
     if (roles.some((role) => /Mapping|ExceptionHandler/.test(role))) {
       for (const type of [result.body, result.items]) this.#checkResult(type, nearest, method.place)
     }
+    if (roles.length > 0 && !uses.some(({ name }) => name === 'Args')) this.#refuseRest(method)
     const doc = declarations.map(methodDocOf).find(Boolean)
     return { ...(doc && { doc }), parameters: this.#parameters(method, parameters, roles), result }
   }
@@ -76,6 +77,16 @@ export class MethodReader {
   /** Reports the faults of all that was read. The types must be finished. */
   check(): void {
     for (const check of this.#checks) check()
+  }
+
+  /** An override may pass its arguments on. Anywhere else, nothing would fill the list. */
+  #refuseRest({ declarations: [own, inherited], place }: ControllerMethod): void {
+    const rest = own && !inherited && [...own.parameters].find((one) => one.dotDotDotToken)
+    if (!rest) return
+    this.project.problems.add(
+      rest,
+      `${place}: no request fills a rest parameter. Declare a list, as in @RequestParam() tags: string[]`
+    )
   }
 
   /** With overloads, it is the implementation that is called. */

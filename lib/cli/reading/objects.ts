@@ -151,6 +151,8 @@ class ObjectReader {
       declarations.length > 0 && declarations.every((one) => syntax.is(one, 'GetAccessor'))
     const source = this.#class ? undefined : this.#sourceClassOf(member)
     const declaredBy = source && this.#importOf(source)
+    const original = declaredBy && facts.propertyOf(source, symbol.name)
+    const wasOptional = original && original.flags & compiler.SymbolFlags.Optional
     const doc = owner === 'platform' ? undefined : declarations.map(docOf).find(Boolean)
     const usedAt = declaration && owner === 'project' ? declaration : this.usedAt
     const property: DescribedProperty = {
@@ -158,6 +160,7 @@ class ObjectReader {
         ? unfit('any', `${symbol.name} has no type. Write one, or \`unknown\` for any JSON`)
         : this.describe(type, usedAt),
       ...flag('optional', isOptional || (isComputed && this.use === 'copy')),
+      ...flag('madeRequired', wasOptional && !isOptional),
       ...flag('default', hasDefault),
       ...flag('computed', isComputed),
       ...(declaredBy && { declaredBy }),

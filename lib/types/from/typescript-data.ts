@@ -50,6 +50,8 @@ export interface Refinements extends ConstraintData {
 export interface PropertyData<Ref = ClassGetter> {
   type: TypeData<Ref>
   optional?: true
+  /** It is optional in `declaredBy`, and not here. */
+  madeRequired?: true
   /** It has an initial value. */
   default?: true
   /** It is a getter without a setter. */

@@ -280,6 +280,7 @@ export class DescribedTypes {
       property,
       type: this.nodeOf(data.type),
       isOptional: data.optional === true,
+      isMadeRequired: data.madeRequired,
       isComputed: data.computed,
       declaredBy: data.declaredBy && requireClass(data.declaredBy, `${owner}.${property}`),
       doc: docFrom(data.doc)
