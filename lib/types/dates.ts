@@ -13,9 +13,8 @@ export interface Parts {
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 const DAY = 86_400_000
 
-/** The calendar repeats itself after so many years and days. */
-const CYCLE_YEARS = 400
-const CYCLE_DAYS = 146_097
+/** Counting from 1 March of the year -400 keeps each number positive, and a leap day last. */
+export const DAYS_BEFORE_1970 = 865_565
 
 /**
  * The start of a day in UTC, or NaN where there is no such day. `Date.UTC` rolls over, and reads
@@ -24,7 +23,11 @@ const CYCLE_DAYS = 146_097
 function startOfDay(year: number, month: number, day: number): number {
   const isLeapMonth = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
   if (day < 1 || day > (isLeapMonth ? 29 : (DAYS_IN_MONTH[month - 1] ?? 0))) return NaN
-  return Date.UTC(year + CYCLE_YEARS, month - 1, day) - CYCLE_DAYS * DAY
+  const years = month > 2 ? year + 400 : year + 399
+  const leapDays = (years >> 2) - ((years / 100) | 0) + ((years / 400) | 0)
+  // From March on, five months always have 153 days.
+  const daysBeforeMonth = ((153 * ((month + 9) % 12) + 2) / 5) | 0
+  return (years * 365 + leapDays + daysBeforeMonth + day - 1 - DAYS_BEFORE_1970) * DAY
 }
 
 /** In milliseconds, or NaN where there is no such time. */

@@ -75,10 +75,22 @@ export const NUMBER: Scalar = {
   fromNumber: (value) => (Number.isFinite(value) ? value : undefined)
 }
 
+/** NaN for text that is not `WHOLE`. Beyond the safe range it is not exact. */
+function readWhole(text: string): number {
+  const start = text[0] === '-' || text[0] === '+' ? 1 : 0
+  let value = text.length > start ? 0 : NaN
+  for (let index = start; index < text.length; index++) {
+    const digit = text.charCodeAt(index) - 48
+    if (digit < 0 || digit > 9) return NaN
+    value = value * 10 + digit
+  }
+  // Unlike negating, this never gives -0.
+  return text[0] === '-' ? 0 - value : value
+}
+
 function wholeNumber(name: ScalarName, accepts: Scalar['accepts']): Scalar {
   function parse(text: string): number | undefined {
-    // Adding zero turns -0 into 0.
-    const value = WHOLE.test(text) ? Number(text) + 0 : NaN
+    const value = readWhole(text)
     return accepts(value) ? value : undefined
   }
   return { name, class: Number, parse, write: String, accepts }

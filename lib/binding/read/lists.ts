@@ -32,9 +32,11 @@ function quickReader<Input>(
   return (input) => {
     if (!Array.isArray(input)) return undefined
     const values = (input as Input[]).map(readQuickly)
-    return values.includes(undefined) ? undefined : values
+    return values.some(isNoValue) ? undefined : values
   }
 }
+
+const isNoValue = (value: unknown): boolean => value === undefined || value === REJECTED
 
 export function listReader<Input>(node: ListNode, planner: Planner<Input>): Reader<Input> {
   const { syntax, family } = planner
@@ -57,7 +59,7 @@ export function listReader<Input>(node: ListNode, planner: Planner<Input>): Read
   }
 
   function finish(values: unknown[], items: Items<Input>, run: BindingRun): unknown {
-    if (values.includes(REJECTED) || values.includes(undefined)) return refuse(values, items, run)
+    if (values.some(isNoValue)) return refuse(values, items, run)
     if (!node.isSet) return values
     const set = new Set(values)
     return checkSize?.(set.size, values) ?? set

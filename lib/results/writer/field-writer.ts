@@ -20,6 +20,7 @@ const coercionOf = (hint: TypeNode | undefined): Coerce | undefined =>
 
 function coerced(value: unknown, coerce: Coerce, depth: number): unknown {
   if (value === undefined || value === null) return value
+  if (typeof value !== 'object' || value instanceof Date) return coerce(value as never)
   const inner = (item: unknown): unknown => coerced(item, coerce, deeper(depth))
   if (Array.isArray(value) || value instanceof Set) return Array.from(value, inner)
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, inner(item)]))
@@ -64,8 +65,9 @@ export class FieldWriter {
 
   /** Writes what a transform or a toJSON has made of `held`, which need not be of its type. */
   writeDerived(value: unknown, held: unknown, pass: Pass, depth: number): unknown {
-    if (!isObject(value)) return this.byType.write(value, pass, depth)
     const { expectations, hint, transforms } = this.#plan
+    const isUntouched = value === held && transforms.length === 0
+    if (isUntouched || !isObject(value)) return this.byType.write(value, pass, depth)
     const kept = expectations.filter(({ node }) => value === held || fits(value, node))
     const mayLackHint = transforms.length > 0 || kept.length < expectations.length
     if (hint && mayLackHint) kept.push({ node: hint, by: 'instance' })

@@ -1,11 +1,10 @@
+import { DAYS_BEFORE_1970 } from '../../types/dates.js'
 import type { Pass } from './pass.js'
 
 const DAY = 86_400_000
 /** The first and last instants whose years have four digits. */
 const FIRST = -62_167_219_200_000
 const LAST = 253_402_300_799_999
-/** Counting from 1 March of the year -400 keeps each number positive, and a leap day last. */
-const DAYS_BEFORE_1970 = 865_565
 const DAYS_IN_400_YEARS = 146_097
 
 const [DASH, COLON, DOT, T, Z, ZERO] = [45, 58, 46, 84, 90, 48]

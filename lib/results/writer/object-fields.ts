@@ -10,7 +10,9 @@ export interface ObjectFields extends Pick<ObjectPlan, 'hidden' | 'others'> {
   readonly renamed: ReadonlyMap<string, FieldWriter>
   /** Writes the values of the other properties. */
   readonly otherValues: Writer
-  /** Whether nothing is hidden, added or changed, but inside the values. */
+  /** Whether no key is hidden, added or renamed. */
+  readonly keepsKeys: boolean
+  /** Whether, beyond that, all the values are written alike. */
   readonly isPlain: boolean
 }
 
@@ -18,8 +20,8 @@ export function objectFieldsOf(plan: ObjectPlan, writers: WriterSource): ObjectF
   const { hidden, others } = plan
   const fields = [...plan.fields.values()].map((field) => new FieldWriter(field, writers))
   const otherValues = writers.of(plan.otherExpectations)
-  const isLikeOthers = ({ isSimple, isAlwaysRead, byType }: FieldWriter): boolean =>
-    isSimple && !isAlwaysRead && byType === otherValues
+  const keepsKeys =
+    others === 'written' && hidden.size === 0 && !fields.some(({ isAlwaysRead }) => isAlwaysRead)
   const renamed = fields.filter(({ name, property }) => name !== property)
   return {
     hidden,
@@ -27,7 +29,8 @@ export function objectFieldsOf(plan: ObjectPlan, writers: WriterSource): ObjectF
     otherValues,
     byProperty: new Map(fields.map((field) => [field.property, field])),
     renamed: new Map(renamed.map((field) => [field.name, field])),
-    isPlain: others === 'written' && hidden.size === 0 && fields.every(isLikeOthers)
+    keepsKeys,
+    isPlain: keepsKeys && fields.every(({ isSimple, byType }) => isSimple && byType === otherValues)
   }
 }
 

@@ -1,5 +1,5 @@
 import { isPlainObject, lineage, setOwn, type Class, type Dictionary } from '../../values.js'
-import { writeEntries } from './containers.js'
+import { withEntry, writeEntries } from './containers.js'
 import type { WriterSource } from './expectations.js'
 import type { ObjectPlan } from './field-plans.js'
 import type { FieldWriter } from './field-writer.js'
@@ -51,9 +51,26 @@ export class ObjectWriter implements Writer {
   }
 
   #fieldsWriter(): WriteFields {
-    const { isPlain, otherValues } = this.#fields
+    const { isPlain, keepsKeys, otherValues } = this.#fields
     if (isPlain) return (object, pass, depth) => writeEntries(object, otherValues, pass, depth)
+    if (keepsKeys) return (object, pass, depth) => this.#patch(object, pass, depth)
     return (object, pass, depth) => this.#copy(object, pass, depth)
+  }
+
+  /** Copies only where a value has to change. */
+  #patch(object: Dictionary, pass: Pass, depth: number): Dictionary {
+    const { byProperty, otherValues } = this.#fields
+    let copy: Dictionary | undefined
+    for (const key in object) {
+      if (!Object.prototype.hasOwnProperty.call(object, key)) continue
+      const value = object[key]
+      const field = byProperty.get(key)
+      const written = field
+        ? field.write(value, object, pass, depth)
+        : otherValues.write(value, pass, depth)
+      if (written !== value) copy = withEntry(object, copy, key, written)
+    }
+    return copy ?? object
   }
 
   #copy(object: Dictionary, pass: Pass, depth: number): Dictionary {
