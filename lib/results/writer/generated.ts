@@ -46,9 +46,10 @@ export function fieldsCopier(fields: readonly FieldWriter[]): Copier {
       return { ${entries.join(',\n')} }
     }
     function writeRows(list, others, pass, depth) {
-      const rows = new Array(list.length)
+      // Node 20 stringifies what new Array(length) makes more slowly, since it may have holes.
+      const rows = [...list]
       for (let index = 0; index < rows.length; index++) {
-        const row = list[index]
+        const row = rows[index]
         const type = typeof row === 'object' && row !== null ? row.constructor : null
         rows[index] = (type === Object || type === undefined) && row.toJSON === undefined
           ? writeFields(row, pass, depth)
