@@ -18,8 +18,8 @@ const TIMEOUT_SECONDS = 300
 /** For a process that hangs where tap's own timer cannot end it. */
 const KILL_AFTER_MS = 20 * 60_000
 
-/** Generated cases and whole compilations, and any other file that takes long and says so. */
-const SLOW = /^(properties|stress|toolchains)\/|\.slow\.test\.js$/
+/** Generated cases, compilations, the example app, and any other file that says that it is slow. */
+const SLOW = /^(example|package|properties|stress|toolchains)\/|\.slow\.test\.js$/
 
 const isTest = (file) => file.endsWith('.test.js')
 
