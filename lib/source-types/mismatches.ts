@@ -1,9 +1,12 @@
 import type { MethodFacts, ParameterFacts } from '../annotations/handler-method.js'
+import { StartupError } from '../errors.js'
 import { emitted, recordOf } from '../reflection/records.js'
 import { signatureOf } from '../reflection/signature.js'
 import { ClassDeclarations } from '../types/declarations.js'
+import { isDecorated } from '../types/from/class-transformer.js'
 import { classFrom, staleTypes, type DescribedTypes } from '../types/from/typescript.js'
 import {
+  COMMAND,
   type ControllerData,
   type Keyword,
   type ObjectData,
@@ -134,10 +137,19 @@ function isDeclaredField(type: Class, field: string): boolean {
   )
 }
 
+/** A copy of class-transformer inside a bundle leaves no other trace. */
+function unseenDecorators({ name }: Class): StartupError {
+  return new StartupError(
+    'FST_MVC_HOST_SETUP',
+    `${name} has decorators of class-transformer, but of a copy that the plugin cannot read, so @Exclude and its kin would be ignored. Keep class-transformer out of the bundle, or bundle one installation together with the plugin. If you have removed them, run \`${COMMAND}\``
+  )
+}
+
 /** Throws where the decorators of a class show fields that are not the ones described. */
 export function checkClasses(types: DescribedTypes): void {
   for (const [type, key] of types.classes) {
-    const { properties, hidden = [] } = types.resolve({ ref: key }) as ObjectData
+    const { properties, hidden = [], transformed } = types.resolve({ ref: key }) as ObjectData
+    if (transformed && !isDecorated(type)) throw unseenDecorators(type)
     const isKnown = (field: string): boolean =>
       Object.hasOwn(properties, field) || hidden.includes(field) || field in type.prototype
     const added = new ClassDeclarations(type, 'in').fields.find(

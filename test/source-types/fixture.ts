@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { build } from 'esbuild'
+import { build, type BuildOptions } from 'esbuild'
 import type { MvcOptions } from 'fastify-web-mvc'
 import type { Test } from 'tap'
 import { projectPath } from '../support/app.js'
@@ -121,7 +121,7 @@ export class Fixture {
    * The exports of app.ts, and the module as `types`. esbuild compiles them, and so emits no types.
    */
   async load(
-    options: { minify?: boolean } = {}
+    options: Pick<BuildOptions, 'minify' | 'packages' | 'external'> = {}
   ): Promise<Exports & { types: MvcOptions['types'] }> {
     const outfile = this.path(`node_modules/.built/${++this.#loads}.mjs`)
     const contents = "export * from './app.ts'; export { default as types } from './mvc-types.ts'"

@@ -13,7 +13,7 @@ import {
 import { docOf } from './docs.js'
 import { keyOf } from './library-types.js'
 import type { Describe, Project } from './project.js'
-import { classesBehind, decoratedMembersOf } from './source-classes.js'
+import { classesBehind, decoratedMembersOf, usesClassTransformer } from './source-classes.js'
 import { identifierOf, initializerOf, writtenTypeOf } from './syntax.js'
 import { jsonTypeOf, toJsonOf } from './to-json.js'
 
@@ -235,6 +235,7 @@ class ObjectReader {
     return {
       ...(imported && { class: imported }),
       ...flag('generic', facts.typeArgumentsOf(this.type).length > 0),
+      ...flag('transformed', usesClassTransformer(this.project, decorated)),
       properties,
       ...this.#rest(),
       ...(hidden.length > 0 && { hidden })

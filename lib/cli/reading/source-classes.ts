@@ -45,6 +45,18 @@ export function decoratedMembersOf(project: Project, type: ts.Type): ts.Node[] {
     .filter((member) => syntax.decoratorsOf(member).length > 0)
 }
 
+/** Whether any of these has a decorator that class-transformer exports. */
+export function usesClassTransformer(project: Project, members: readonly ts.Node[]): boolean {
+  const { compiler, files, syntax } = project
+  const callees = members
+    .flatMap((member) => syntax.decoratorsOf(member).map(({ expression }) => expression))
+    .filter((call) => syntax.is<ts.CallExpression>(call, 'CallExpression'))
+    .map(({ expression }) => expression)
+  const fileNames =
+    callees.length === 0 ? [] : syntax.symbolsAt(callees).map((one) => one && compiler.fileOf(one))
+  return fileNames.some((file) => file && files.manifestOf(file).name === 'class-transformer')
+}
+
 /** Of a class and its ancestors, nearest first. */
 export function classDeclarationsOf(project: Project, type: ts.Type): ts.ClassLikeDeclaration[] {
   const { compiler, facts, files, syntax } = project

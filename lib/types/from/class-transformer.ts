@@ -198,13 +198,22 @@ export function declaresField(mapping: PropertyMapping): boolean {
   return mapping.hint !== undefined || mapping.isExposed || mapping.transforms.length > 0
 }
 
-/** The classes of that name that have any of class-transformer's decorators. */
-export function decoratedClassesNamed(name: string): Class[] {
-  const maps = transformerStores().flatMap((store) => [
+function allRecords(): ByProperty<unknown>[] {
+  return transformerStores().flatMap((store) => [
     store._excludeMetadatas,
     store._exposeMetadatas,
     store._transformMetadatas,
     store._typeMetadatas
   ])
-  return [...new Set(maps.flatMap((map) => [...map.keys()]))].filter((type) => type.name === name)
+}
+
+/** Whether any of class-transformer's decorators is known to be on the class or an ancestor. */
+export function isDecorated(type: Class): boolean {
+  return allRecords().some((byClass) => lineage(type).some((ancestor) => byClass.has(ancestor)))
+}
+
+/** The classes of that name that have any of class-transformer's decorators. */
+export function decoratedClassesNamed(name: string): Class[] {
+  const classes = new Set(allRecords().flatMap((byClass) => [...byClass.keys()]))
+  return [...classes].filter((type) => type.name === name)
 }

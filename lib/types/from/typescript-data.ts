@@ -67,6 +67,8 @@ export interface ObjectData<Ref = ClassGetter> {
   unfit?: string
   /** It is one instance of a generic class, and so does not describe the class as such. */
   generic?: true
+  /** It is a class that has decorators of class-transformer. */
+  transformed?: true
   properties: Record<string, PropertyData<Ref>>
   /** The type under any other key. */
   rest?: TypeData<Ref>
