@@ -5,7 +5,7 @@ import { find, findAll, has, isBuiltIn, isKind, type Records } from '../reflecti
 import { OfType } from './arguments.js'
 import { ResponseBody, RestController, RestControllerAdvice } from './controllers.js'
 import { withConstraintsOf } from '../types/constrained.js'
-import { declaredType, isWholeType } from '../types/from/metadata.js'
+import { declaredType, isWholeType, typeOfEmitted } from '../types/from/metadata.js'
 import type { TypeGraph } from '../types/graph.js'
 import type { Doc, TypeNode } from '../types/node.js'
 import type { ParameterSignature, ResultSignature } from '../types/signatures.js'
@@ -197,6 +197,13 @@ export class HandlerMethod {
   /** @internal The method's own annotations of a kind, without its class's. */
   declared<T>(kind: Records<T>): T[] {
     return findAll(this.facts.annotations, kind)
+  }
+
+  /** @internal The emitted return type, where it says in full what the method gives. */
+  get emittedResult(): TypeNode | undefined {
+    const type = typeOfEmitted(this.facts.emittedResult)
+    const saysAll = isWholeType(type) && type !== Promise && type !== Map
+    return saysAll ? this.facts.graph.of(type) : undefined
   }
 
   /** @internal Where a start-up error says that the method is. */

@@ -45,7 +45,8 @@ function takesNumbers(node: TypeNode): boolean {
 /** A service of its own reads no JSON. */
 const NO_JSON: JsonTools = {
   parse: (text) => JSON.parse(text) as unknown,
-  withExactIntegers: (parsed) => parsed
+  withExactIntegers: (parsed) => parsed,
+  withNumbersAsText: () => undefined
 }
 
 /**

@@ -11,9 +11,10 @@ import {
   partsOf
 } from '../types/traits.js'
 import type { ValueType } from '../types/value-type.js'
-import { cached, isObject, isPlainObject, lineage, type Unchecked } from '../values.js'
+import { cached, lineage, type Unchecked } from '../values.js'
 import { mismatch, Rejection } from './issue.js'
-import { isLeaf, leafOf } from './leaves.js'
+import { isLeaf } from './leaves.js'
+import { isWanted } from './membership.js'
 import { rejectThrown } from './thrown.js'
 
 /**
@@ -38,34 +39,6 @@ export interface PlannedConverter {
   readonly from: TypeNode | undefined
   readonly to: TypeNode
   readonly converter: Converter
-}
-
-/** Whether the value is already of a converter's `from` type. */
-export function isOfType(value: unknown, node: TypeNode): boolean {
-  if (isLeaf(node)) return leafOf(node).accepts(value)
-  if (node.kind === 'list') {
-    return Array.isArray(value) && value.every((item) => isOfType(item, node.item))
-  }
-  if (node.kind === 'map') {
-    const isRecord = node.isRecord && isObject(value) && !Array.isArray(value)
-    return isRecord && Object.values(value).every((item) => isOfType(item, node.value))
-  }
-  const type = classOfNode(node)
-  return type ? value instanceof type : node.kind === 'unknown'
-}
-
-function isWanted(result: unknown, wanted: TypeNode, { to }: PlannedConverter): boolean {
-  if (isLeaf(wanted)) {
-    return leafOf(wanted).accepts(result) || (isScalar(wanted, 'number') && Number.isFinite(result))
-  }
-  if (wanted.kind === 'list') return wanted.isSet ? result instanceof Set : Array.isArray(result)
-  const type = classOfNode(wanted)
-  // A database gives plain rows, which TypeScript takes for the class that the converter names.
-  return (
-    type === undefined ||
-    result instanceof type ||
-    (isPlainObject(result) && classOfNode(to) === type)
-  )
 }
 
 /** Whether text gives the type with no converter: one value, or the values of a repeated name. */
@@ -141,9 +114,10 @@ export class Converters {
     return model.bindsBy === 'decorators' || model.class === undefined || !this.has(node)
   }
 
-  /** Whether an item of the list may be made by a converter, which may well want the commas. */
+  /** Whether an item of the list may be made by a converter that may well want the commas. */
   makesItemsOf(item: TypeNode): boolean {
-    return alternativesOf(item).some((member) => this.has(member))
+    const converters = alternativesOf(item).flatMap((member) => this.to(member))
+    return converters.some(({ from }) => from === undefined || !isLeaf(from))
   }
 
   /** Gives the value, undefined for none, or a Rejection that blames `sent`. */
@@ -158,7 +132,8 @@ export class Converters {
       if (result === undefined || result === null || result instanceof Rejection) {
         return result ?? undefined
       }
-      return isWanted(result, wanted, planned) ? result : mismatch(sent, wanted)
+      const takesRows = classOfNode(planned.to) === classOfNode(wanted)
+      return isWanted(result, wanted, takesRows) ? result : mismatch(sent, wanted)
     })
   }
 

@@ -2,7 +2,6 @@ import { StartupError } from '../errors.js'
 import {
   isChosen,
   refine,
-  type Field,
   type InputField,
   type ObjectModel,
   type OutputField,
@@ -10,7 +9,6 @@ import {
 } from '../types/node.js'
 import { isCondition, rulesIn, type Rule } from '../types/rule.js'
 import { isObject } from '../values.js'
-import { apiPropertiesOf, apiPropertyKeywords } from './api-property.js'
 import { orNull, withoutNull } from './combine.js'
 import { defaultOf } from './default-value.js'
 import type { Schema } from './model.js'
@@ -22,11 +20,6 @@ type Describe = (node: TypeNode) => Schema
 
 const demandValue = (rules: readonly Rule[]): boolean =>
   !rules.some(isCondition) && rules.some(refusesAbsence)
-
-const wordsFor = (model: ObjectModel, { doc, property }: Field): Schema => ({
-  ...docKeywords(doc),
-  ...apiPropertyKeywords(model.class, property)
-})
 
 function isRequired(field: InputField, rules: readonly Rule[]): boolean {
   if (field.initial !== undefined) return false
@@ -64,7 +57,7 @@ export function inputPropertiesOf(model: ObjectModel, view: View, describe: Desc
     return {
       name,
       required: isRequired(field, rules),
-      schema: { ...schema, ...initialOf(field), ...wordsFor(model, field) }
+      schema: { ...schema, ...initialOf(field), ...docKeywords(field.doc) }
     }
   })
 }
@@ -86,13 +79,13 @@ const isReplaced = ({ transforms, rules }: OutputField, { groups }: View): boole
 
 /** The declared properties that are written, under the names that they are written with. */
 export function outputPropertiesOf(model: ObjectModel, view: View, describe: Describe): Property[] {
-  const { fields, hidden, hidesOthers, isComplete } = model.output()
+  const { fields, mentioned, hidesOthers, isComplete } = model.output()
   // Without the source, only the way in tells of initial values and of what must be there.
   const bound = isComplete ? undefined : boundFieldsOf(model)
 
   function toProperty(field: OutputField): Property {
     const { name, rules } = field
-    const words = wordsFor(model, field)
+    const words = docKeywords(field.doc)
     if (isReplaced(field, view)) return { name, required: false, schema: words }
     const twin = bound?.get(field.property)
     const type = twin && field.type.kind === 'unknown' ? twin.type : field.type
@@ -106,8 +99,10 @@ export function outputPropertiesOf(model: ObjectModel, view: View, describe: Des
 
   const isWritten = (field: OutputField): boolean =>
     isChosen(field, view.groups) && (!field.isComputed || field.isExposed || isComplete)
-  const onlyInWords = apiPropertiesOf(isComplete || hidesOthers ? undefined : model.class)
-    .filter((name) => !fields.has(name) && !hidden.has(name))
-    .map((name) => ({ name, required: false, schema: apiPropertyKeywords(model.class, name) }))
+  const onlyInWords = (isComplete || hidesOthers ? [] : [...mentioned]).map(([name, doc]) => ({
+    name,
+    required: false,
+    schema: docKeywords(doc)
+  }))
   return [...[...fields.values()].filter(isWritten).map(toProperty), ...onlyInWords]
 }

@@ -6,12 +6,10 @@ import type { Endpoint } from '../mapping/endpoints.js'
 import { isJson, JSON_TYPE, mediaTypeOf, OCTET_STREAM } from '../request/media-types.js'
 import { declaredResultsOf, type DeclaredResult } from '../results/declared-results.js'
 import { ProblemDetail } from '../results/problem-detail.js'
-import { isWholeType, typeOfEmitted } from '../types/from/metadata.js'
 import { listNode, orNull, type TypeNode } from '../types/node.js'
 import { alternativesOf, classOfNode } from '../types/traits.js'
 import { unionOf } from '../types/union.js'
 import { isSubclass, type Class, type Dictionary } from '../values.js'
-import { apiPropertiesOf } from './api-property.js'
 import { PROBLEM_CONTENT } from './error-responses.js'
 import { mergeContent } from './merge.js'
 import type { Content, Response, Schema } from './model.js'
@@ -49,15 +47,11 @@ const isFlatText = (mediaType: string): boolean =>
 
 const isForItems = (mediaType: string): boolean => [EVENT_STREAM, NDJSON].includes(mediaType)
 
-/** The emitted return type, where it is the body's. `Promise` does not say what it holds. */
-function emittedBodyOf({ facts }: HandlerMethod): TypeNode | undefined {
-  const type = typeOfEmitted(facts.emittedResult)
-  if (!isWholeType(type) || type === Map) return undefined
-  const node = facts.graph.of(type)
-  if (node.kind !== 'object' || sendingOf(node) !== 'data') return node
-  const { fields, hidden } = node.model.output()
-  const declared = fields.size + hidden.size + apiPropertiesOf(node.model.class).length
-  return declared > 0 ? node : undefined
+/** The emitted return type, unless it is a class of which nothing is known. */
+function emittedBodyOf({ emittedResult: node }: HandlerMethod): TypeNode | undefined {
+  if (node?.kind !== 'object' || sendingOf(node) !== 'data') return node
+  const { fields, hidden, mentioned } = node.model.output()
+  return fields.size + hidden.size + mentioned.size > 0 ? node : undefined
 }
 
 interface AnswerTypes {

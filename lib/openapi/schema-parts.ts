@@ -34,10 +34,21 @@ export function objectSchema(properties: readonly Property[]): Schema {
   }
 }
 
+function asJson(values: readonly unknown[]): unknown[] {
+  const digitsOf = (_key: string, value: unknown): unknown =>
+    typeof value === 'bigint' ? String(value) : value
+  return JSON.parse(JSON.stringify(values, digitsOf)) as unknown[]
+}
+
 /** A schema has one text, so a comment's summary is the first paragraph of it. */
 export function docKeywords(doc: Doc | undefined): Schema {
   const description = [doc?.summary, doc?.description].filter(Boolean).join('\n\n')
-  return { ...(description && { description }), ...(doc?.isDeprecated && { deprecated: true }) }
+  return {
+    ...(doc?.title !== undefined && { title: doc.title }),
+    ...(description && { description }),
+    ...(doc?.isDeprecated && { deprecated: true }),
+    ...(doc?.examples?.length && { examples: asJson(doc.examples) })
+  }
 }
 
 /** The media type of a body that is sent as it is, and not as JSON. */

@@ -59,15 +59,20 @@ class WrittenIntegers {
   }
 }
 
-function writtenIntegersIn(text: string): WrittenIntegers | undefined {
+/** Only in valid JSON does the pattern tell strings from numbers. A host's parser may take more. */
+function isValidJson(text: string): boolean {
   try {
-    // Only in valid JSON does the pattern tell strings from numbers.
     JSON.parse(text)
-    return new WrittenIntegers(text)
+    return true
   } catch {
-    // A parser of the host may take more than JSON.
-    return undefined
+    return false
   }
+}
+
+/** The text parsed, with each number as it is spelt there. Undefined where it is no JSON. */
+export function withNumbersAsText(text: string): unknown {
+  const quoted = (token: string): string => (token.startsWith('"') ? token : `"${token}"`)
+  return isValidJson(text) ? JSON.parse(text.replace(STRING_OR_NUMBER, quoted)) : undefined
 }
 
 /**
@@ -76,8 +81,8 @@ function writtenIntegersIn(text: string): WrittenIntegers | undefined {
  * whose digits cannot be told stays as it is.
  */
 export function withExactIntegers(parsed: unknown, text: string): unknown {
-  const written = writtenIntegersIn(text)
-  if (!written) return parsed
+  if (!isValidJson(text)) return parsed
+  const written = new WrittenIntegers(text)
   const copies = new Map<object, Dictionary>()
   // A list in place of recursion, since JSON may nest deeper than the stack.
   const pending: [copy: Dictionary, original: Dictionary | unknown[], place: unknown][] = []

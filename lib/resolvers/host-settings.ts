@@ -6,7 +6,7 @@ import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { jsonOptionsOf } from '../request/body-parsers.js'
-import { withExactIntegers } from '../request/exact-integers.js'
+import { withExactIntegers, withNumbersAsText } from '../request/exact-integers.js'
 import { parseJson } from '../request/json.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -63,7 +63,11 @@ export function hostSettingsOf(
   const settings: BinderSettings = {
     limits,
     doubts,
-    json: { parse: (text) => parseJson(text, jsonOptions, 'the value'), withExactIntegers },
+    json: {
+      parse: (text) => parseJson(text, jsonOptions, 'the value'),
+      withExactIntegers,
+      withNumbersAsText
+    },
     audienceOf: (context) => audienceOf((context as RequestContext).request, messages, localeOf)
   }
   const binders = new Binders(

@@ -9,6 +9,7 @@ import { explainErasure, offerMends } from '../types/from/metadata.js'
 import type { TypeNode } from '../types/node.js'
 import type { Groups } from '../types/rule.js'
 import { alternativesOf, classOfNode, holdsFiles, isBindable } from '../types/traits.js'
+import { codeOf } from '../types/type-text.js'
 import type { ValueType } from '../types/value-type.js'
 import { describeValue, isObject, type Class } from '../values.js'
 
@@ -77,7 +78,12 @@ export function lineStating(parameter: MethodParameter, decorator: string, state
     NamedValue | undefined
   const needsName = parameter.name === undefined && !UNNAMED.includes(decorator)
   const name = options?.name || (needsName ? (source?.name ?? 'name') : undefined)
-  const others = options?.required === false ? ', required: false' : ''
+  const others = Object.entries({
+    required: options?.required,
+    defaultValue: options?.defaultValue
+  })
+    .map(([option, value]) => (value === undefined ? '' : `, ${option}: ${codeOf(value)}`))
+    .join('')
   if (decorator === 'ModelAttribute' && name) {
     return `@${decorator}({ name: '${name}', type: ${stated} })`
   }

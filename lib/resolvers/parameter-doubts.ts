@@ -1,7 +1,12 @@
 import type { HandlerMethod, MethodParameter } from '../annotations/handler-method.js'
 import type { Doubts } from '../doubts.js'
 import { isBuiltIn } from '../reflection/annotation.js'
-import { contradicts, describeContradiction, statedFormOf } from '../types/contradiction.js'
+import {
+  contradicts,
+  declaredClassOf,
+  describeContradiction,
+  statedFormOf
+} from '../types/contradiction.js'
 import { rulesOn } from '../types/from/class-validator.js'
 import { constraintLine, decoratorOf, fieldLine } from '../types/rule-hints.js'
 import type { ValueType } from '../types/value-type.js'
@@ -15,12 +20,14 @@ export function flagContradiction(parameter: MethodParameter, doubts: Doubts): v
   )
   const node =
     stating && !isBuiltIn(stating) ? input?.node : isTypeStated ? parameter.node : undefined
-  if (!stating || !node || !contradicts(node, facts.emittedType)) return
-  const line = `${lineStating(parameter, stating.name, statedFormOf(facts.emittedType))} ${facts.source?.name ?? 'value'}`
+  const declared = declaredClassOf(facts.emittedType, facts.signature?.node)
+  if (!stating || !node || !contradicts(node, declared)) return
+  const name = parameter.name ?? facts.source?.name ?? 'value'
+  const line = `${lineStating(parameter, stating.name, statedFormOf(declared))} ${name}`
   doubts.flag({
     code: 'FST_MVC_CONTRADICTORY_TYPE',
     place,
-    message: describeContradiction(facts.emittedType, line)
+    message: describeContradiction(declared, name, node, line)
   })
 }
 
@@ -34,7 +41,8 @@ export function flagRulesOnParameters(method: HandlerMethod, doubts: Doubts): vo
   if (!rule) return
   const parameters = method.parameters.map((parameter) => ({
     name: parameter.name ?? parameter.facts.source?.name,
-    type: parameter.input?.node
+    type: parameter.input?.node,
+    isRequired: parameter.input?.required !== false
   }))
   const constrained = constraintLine(rule, parameters)
   const byTypes = constrained ? `. Or, with the option \`types\`, write ${constrained}` : ''

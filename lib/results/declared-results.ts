@@ -1,7 +1,6 @@
 import { ExceptionHandler, ResponseStatus, Returns } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at, StartupError } from '../errors.js'
-import { isWholeType, typeOfEmitted } from '../types/from/metadata.js'
 import type { ObjectModel, TypeNode } from '../types/node.js'
 import type { ResultSignature } from '../types/signatures.js'
 import { partsOf } from '../types/traits.js'
@@ -136,10 +135,9 @@ function checkNode(declared: TypeNode, entered: Set<object>): void {
 
 /** The types that a method is known to give. */
 export function resultTypesOf(method: HandlerMethod): TypeNode[] {
-  const { graph, result, emittedResult } = method.facts
-  const emitted = typeOfEmitted(emittedResult)
+  const { result } = method.facts
   const types = [
-    isWholeType(emitted) && emitted !== Promise ? graph.of(emitted) : undefined,
+    method.emittedResult,
     ...statedAnswersOf(method).map(({ type }) => type),
     result?.body,
     result?.items

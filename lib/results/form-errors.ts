@@ -2,7 +2,6 @@ import { ModelAttribute } from '../annotations/arguments.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { BindingResult } from '../binding/binding-result.js'
 import type { RequestContext } from '../request/request-context.js'
-import { isWholeType, typeOfEmitted } from '../types/from/metadata.js'
 import { UNKNOWN, type TypeNode } from '../types/node.js'
 import { isBindable } from '../types/traits.js'
 import { classOf, isObject, isPlainObject, type Dictionary } from '../values.js'
@@ -15,11 +14,10 @@ export function noteModelMethod(value: unknown, method: HandlerMethod): void {
 }
 
 function declaredTypeOf(method: HandlerMethod): TypeNode {
-  const { graph, result, emittedResult } = method.facts
+  const { graph, result } = method.facts
   const stated = method.declared(ModelAttribute)[0]?.type
   if (stated) return graph.of(stated)
-  const emitted = typeOfEmitted(emittedResult)
-  return result?.body ?? (isWholeType(emitted) && emitted !== Promise ? graph.of(emitted) : UNKNOWN)
+  return result?.body ?? method.emittedResult ?? UNKNOWN
 }
 
 /** Undefined for what no form could edit. */

@@ -3,17 +3,30 @@ import { refine, type TypeNode } from './node.js'
 /** A list or a map may contain itself. */
 const MAX_DEPTH = 8
 
+/** Undefined where the stated type is of another kind, or judges its input itself. */
 function withPartsOf(source: TypeNode, stated: TypeNode, depth: number): TypeNode | undefined {
-  if (source.kind === 'list' && stated.kind === 'list') {
-    const item = withConstraintsOf(source.item, stated.item, depth + 1)
-    return item === stated.item ? stated : refine(stated, { item })
+  switch (stated.kind) {
+    case 'list': {
+      if (source.kind !== 'list') return undefined
+      const item = withConstraintsOf(source.item, stated.item, depth + 1)
+      return item === stated.item ? stated : refine(stated, { item })
+    }
+    case 'map': {
+      if (source.kind !== 'map') return undefined
+      const value = withConstraintsOf(source.value, stated.value, depth + 1)
+      return value === stated.value ? stated : refine(stated, { value })
+    }
+    case 'scalar':
+    case 'literal':
+      return source.kind === 'scalar' ? stated : undefined
+    case 'tuple':
+    case 'object':
+    case 'union':
+    case 'schema':
+    case 'opaque':
+    case 'unknown':
+      return undefined
   }
-  if (source.kind === 'map' && stated.kind === 'map') {
-    const value = withConstraintsOf(source.value, stated.value, depth + 1)
-    return value === stated.value ? stated : refine(stated, { value })
-  }
-  const areScalars = source.kind === 'scalar' && stated.kind === 'scalar'
-  return areScalars && source.scalar.class === stated.scalar.class ? stated : undefined
 }
 
 /** A stated type wins over the source's, but a `Min<1>` beside it must not be skipped. */

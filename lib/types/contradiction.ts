@@ -1,5 +1,6 @@
 import { isSubclass, type Class } from '../values.js'
 import type { TypeNode } from './node.js'
+import { typeText } from './type-text.js'
 
 const isOfClass = (value: unknown, type: unknown): boolean =>
   (Object(value) as object).constructor === type
@@ -29,10 +30,19 @@ function fitsEmitted(node: TypeNode, emitted: Class): boolean {
   }
 }
 
+const isTelling = (emitted: unknown): emitted is Class =>
+  typeof emitted === 'function' && emitted !== Object && emitted !== Function
+
+/** What the compiler has emitted, or else would emit for a simple value or a list in the source. */
+export function declaredClassOf(emitted: unknown, source: TypeNode | undefined): unknown {
+  if (isTelling(emitted)) return emitted
+  if (source?.kind === 'list') return source.isSet ? Set : Array
+  return source?.kind === 'scalar' ? source.scalar.class : undefined
+}
+
 /** Whether a stated type gives values that the declaration beside it rules out. */
 export function contradicts(stated: TypeNode, emitted: unknown): boolean {
-  const isTelling = typeof emitted === 'function' && emitted !== Object && emitted !== Function
-  return isTelling && !fitsEmitted(stated, emitted as Class)
+  return isTelling(emitted) && !fitsEmitted(stated, emitted)
 }
 
 const COLLECTIONS = new Map<unknown, string>([
@@ -43,10 +53,15 @@ const COLLECTIONS = new Map<unknown, string>([
 
 /** How a type of the emitted class is stated, for a hint. */
 export function statedFormOf(emitted: unknown): string {
-  const isNamed = typeof emitted === 'function' && emitted !== Object && emitted !== Function
-  return COLLECTIONS.get(emitted) ?? (isNamed ? emitted.name : 'TheType')
+  return COLLECTIONS.get(emitted) ?? (isTelling(emitted) ? emitted.name : 'TheType')
 }
 
-export function describeContradiction(emitted: unknown, line: string): string {
-  return `it is declared as ${(emitted as Class).name}, but the stated type gives other values. Change the declaration, or write ${line}`
+/** `line` states the type that is declared. */
+export function describeContradiction(
+  declared: unknown,
+  name: string,
+  stated: TypeNode,
+  line: string
+): string {
+  return `it is declared as ${(declared as Class).name}, but the stated type gives other values. Declare ${name}: ${typeText(stated).declared}, or write ${line}`
 }

@@ -1,5 +1,10 @@
 import type { Doubt } from '../doubts.js'
-import { contradicts, describeContradiction, statedFormOf } from './contradiction.js'
+import {
+  contradicts,
+  declaredClassOf,
+  describeContradiction,
+  statedFormOf
+} from './contradiction.js'
 import { explainErasure, offerMends } from './from/metadata.js'
 import { unknownType } from './from/stated.js'
 import { decoratorOf, lineMeeting } from './rule-hints.js'
@@ -7,16 +12,13 @@ import { isImpossible } from './rule-kinds.js'
 import { isNesting } from './rule.js'
 import type { Declarations, Settled } from './settle.js'
 import { alternativesOf, isBindable, itemOf } from './traits.js'
+import { fieldText } from './type-text.js'
 
 /** The decorator that states the type, and leaves the field as required as it is. */
 function fieldStating(example: string, { stated }: Declarations, settled: Settled): string {
   const { name, required } = stated[0]?.options ?? {}
   const hasNoSay = stated.length === 0 && settled.rules.length === 0
-  const options = [
-    name !== undefined && `name: '${name}'`,
-    (required === false || hasNoSay) && 'required: false'
-  ].filter(Boolean)
-  return `@Field(${options.length === 0 ? example : `{ type: ${example}, ${options.join(', ')} }`})`
+  return fieldText(example, { name, required: hasNoSay ? false : required })
 }
 
 function untypedMessage(property: string, all: Declarations, settled: Settled): string {
@@ -43,6 +45,20 @@ export function refuseUntyped(property: string, all: Declarations, settled: Sett
   }
 }
 
+function contradictionIn(
+  property: string,
+  all: Declarations,
+  settled: Settled
+): string | undefined {
+  const { type, typeFrom, hint } = settled
+  const isHinted = typeFrom !== 'stated' && hint !== undefined && !all.mapping?.transforms.length
+  const declared = declaredClassOf(all.emitted.type, all.signature?.type)
+  if ((typeFrom !== 'stated' && !isHinted) || !contradicts(type, declared)) return undefined
+  const stated = statedFormOf(declared)
+  const decorator = isHinted ? `@Type(() => ${stated})` : fieldStating(stated, all, settled)
+  return describeContradiction(declared, property, type, `${decorator} ${property}`)
+}
+
 /**
  * What is doubtful about a field that binds. `classHasRules` says whether any field beside it has
  * some.
@@ -59,7 +75,6 @@ export function doubtsAbout(
     doubts.push({ code, message, place: `${owner}.${property}` })
   }
   const { type, typeFrom, rules } = settled
-  const emitted = all.emitted.type
 
   if (typeFrom === 'none') {
     add(
@@ -67,16 +82,10 @@ export function doubtsAbout(
       `a client can send it any value, since ${untypedMessage(property, all, settled)}\nFor any JSON, the type is t.unknown`
     )
   }
-  if ((typeFrom === 'stated' || typeFrom === 'hint') && contradicts(type, emitted)) {
-    add(
-      'FST_MVC_CONTRADICTORY_TYPE',
-      describeContradiction(
-        emitted,
-        `${fieldStating(statedFormOf(emitted), all, settled)} ${property}`
-      )
-    )
-  }
-  const impossible = all.rules.find((rule) => isImpossible(rule, type))
+  const contradiction = contradictionIn(property, all, settled)
+  if (contradiction) add('FST_MVC_CONTRADICTORY_TYPE', contradiction)
+  const isTransformed = Boolean(all.mapping?.transforms.length)
+  const impossible = all.rules.find((rule) => isImpossible(rule, type, isTransformed))
   if (impossible) {
     const line = lineMeeting(impossible, property, type, (example, isErased) =>
       isErased || typeFrom !== 'declaration' ? fieldStating(example, all, settled) : undefined

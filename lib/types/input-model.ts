@@ -3,6 +3,7 @@ import { at, StartupError } from '../errors.js'
 import { cached, type Class, type Dictionary } from '../values.js'
 import { ClassDeclarations, signatureAlone } from './declarations.js'
 import { doubtsAbout, refuseUntyped } from './field-doubts.js'
+import { apiPropertyDoc } from './from/api-property.js'
 import { refuseUnregistered, strayRules } from './from/class-validator.js'
 import { checkStatedField, constructorFieldsOf, type ConstructorField } from './from/decorators.js'
 import type { NodeSource } from './from/stated.js'
@@ -120,7 +121,7 @@ class FieldList {
       takesNull,
       initial,
       name: stated[0]?.options.name ?? mapping?.name ?? property,
-      doc: signature?.doc,
+      doc: apiPropertyDoc(bound?.declared.type, property, signature?.doc),
       isExposed: mapping?.isExposed === true,
       groups: mapping?.groups ?? [],
       transforms: mapping?.transforms ?? [],
@@ -134,7 +135,7 @@ class FieldList {
 function strayRuleDoubts(type: Class, fields: Iterable<InputField>): Doubt[] {
   const parameters = [...fields]
     .filter(({ position }) => position !== undefined)
-    .map(({ property, type }) => ({ name: property, type }))
+    .map(({ property, type, isRequired }) => ({ name: property, type, isRequired }))
   return strayRules()
     .slice(0, 1)
     .map((rule) => ({

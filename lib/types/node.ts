@@ -38,11 +38,13 @@ export interface Constraints {
   readonly maxItems?: number
 }
 
-/** What a comment in the source says. */
+/** What a comment in the source says, or `@ApiProperty`. */
 export interface Doc {
+  readonly title?: string
   readonly summary?: string
   readonly description?: string
   readonly isDeprecated?: boolean
+  readonly examples?: readonly unknown[]
 }
 
 /** What any node may have. */
@@ -230,6 +232,8 @@ export interface OutputModel {
   readonly fields: ReadonlyMap<string, OutputField>
   /** The properties that never leave. */
   readonly hidden: ReadonlySet<string>
+  /** The other properties that have words for the documentation, and no known type. */
+  readonly mentioned: ReadonlyMap<string, Doc | undefined>
   /** Set by `@Exclude()` on the class: nothing leaves but the fields. */
   readonly hidesOthers: boolean
   /** Whether the fields are all the type's properties, as where they were read from its source. */

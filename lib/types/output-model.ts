@@ -1,6 +1,7 @@
 import { StartupError } from '../errors.js'
 import { cached, type Class } from '../values.js'
 import { ClassDeclarations, signatureAlone } from './declarations.js'
+import { apiPropertiesOf, apiPropertyDoc } from './from/api-property.js'
 import type { NodeSource } from './from/stated.js'
 import { descriptorOf } from './instances.js'
 import { orNull, UNKNOWN, type OutputField, type OutputModel } from './node.js'
@@ -49,7 +50,7 @@ class OutputList {
       hint,
       rules,
       name: mapping?.name ?? property,
-      doc: signature?.doc,
+      doc: apiPropertyDoc(declared?.type, property, signature?.doc),
       isOptional: isOptional || signature?.isOptional === true,
       isExposed: mapping?.isExposed === true,
       isComputed: declared
@@ -78,9 +79,11 @@ export function classOutput(
     list.add(property, signatures.get(property), declared)
   }
   const { fields, hidden, unhonoured } = list
+  const mentioned = apiPropertiesOf(type).filter((name) => !fields.has(name) && !hidden.has(name))
   return {
     fields,
     hidden,
+    mentioned: new Map(mentioned.map((name) => [name, apiPropertyDoc(type, name)])),
     unhonoured,
     hidesOthers: declared.excludesAll,
     isComplete: signature !== undefined,
@@ -100,5 +103,13 @@ export function plainOutput(signature: ObjectSignature, graph: NodeSource): Outp
   }
   const { fields, hidden, unhonoured } = list
   const json = signature.json?.()
-  return { fields, hidden, unhonoured, json, hidesOthers: false, isComplete: true }
+  return {
+    fields,
+    hidden,
+    unhonoured,
+    json,
+    mentioned: new Map(),
+    hidesOthers: false,
+    isComplete: true
+  }
 }

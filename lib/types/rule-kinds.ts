@@ -29,6 +29,15 @@ const TEXT_RULES = new Set([
     .split(/\s+/)
 ])
 
+/** Without options, these hold for no text that is a number, a boolean or a date. */
+const WORD_RULES = new Set(
+  'isEmail isUuid isUrl isFqdn isIp isJwt isDataURI isMagnetURI isMimeType isIBAN isSemVer'
+    .toLowerCase()
+    .split(' ')
+)
+
+const WORDLESS: readonly unknown[] = [Number, BigInt, Boolean, Date]
+
 const SCALAR_RULES = new Map<string, Scalar>([
   ...['isInt', 'isNumber', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'].map(
     (code) => [code, NUMBER] as const
@@ -131,10 +140,20 @@ function canMeet(node: TypeNode, rule: Rule, seesText: boolean): boolean {
   return !isList && !isPrimitive
 }
 
-/** Whether it is a standard rule that no value of the field's type can meet. */
-export function isImpossible(rule: Rule, type: TypeNode): boolean {
+function refusesAllTextOf(node: TypeNode, rule: Rule): boolean {
+  const isWordless = node.kind === 'scalar' && WORDLESS.includes(node.scalar.class)
+  return isWordless && WORD_RULES.has(rule.code.toLowerCase()) && !rule.arguments.some(isObject)
+}
+
+/**
+ * Whether it is a standard rule that no value of the field's type can meet. With `isTransformed`,
+ * any text may have led to a value.
+ */
+export function isImpossible(rule: Rule, type: TypeNode, isTransformed = false): boolean {
   if (rule.role !== 'constraint') return false
   const subjects = alternativesOf(type).flatMap((member) => alternativesOf(subjectOf(rule, member)))
   const seesText = judgesSentText(rule, type)
-  return !subjects.some((subject) => canMeet(subject, rule, seesText)) && rule.isStandard
+  const meets = (subject: TypeNode): boolean =>
+    canMeet(subject, rule, seesText) && (isTransformed || !refusesAllTextOf(subject, rule))
+  return !subjects.some(meets) && rule.isStandard
 }

@@ -81,8 +81,11 @@ function isOverridden(
 function statedType(all: Declarations, graph: NodeSource): TypeNode | undefined {
   const stated = all.stated.find(({ options }) => options.type !== undefined)
   if (!stated || (all.mapping?.hint?.level ?? Infinity) < stated.level) return undefined
-  // A subclass's own @Field starts afresh, unless only the ancestor's can tell the type.
-  if (stated !== all.stated[0] && ownNode(all, graph)) return undefined
+  // A subclass's own @Field starts afresh, unless it is there to say whether the field is required,
+  // or only the ancestor's can tell the type.
+  const nearer = all.stated.slice(0, all.stated.indexOf(stated))
+  const startsAfresh = nearer.some(({ options }) => options.required === undefined)
+  if (startsAfresh && ownNode(all, graph)) return undefined
   const node = graph.of(stated.options.type as ValueType)
   return isOverridden(node, stated.level, all, graph) ? undefined : node
 }
@@ -210,7 +213,8 @@ function takesNull(
   typeFrom: Settled['typeFrom']
 ): Settled['takesNull'] {
   // The source says whether the type has null.
-  if (conditions.length === 0 || (signature && typeFrom === 'declaration')) return 'never'
+  if (signature && (typeFrom === 'declaration' || signature.isMadeRequired)) return 'never'
+  if (conditions.length === 0) return 'never'
   // `@ValidateIf` on a union is the usual way to write "or null".
   const isErased = typeFrom !== 'stated' && !typeOfEmitted(emitted.type)
   return isErased || conditions.some(isOptionalMark) ? 'always' : 'whereUnvalidated'
@@ -223,17 +227,16 @@ function takesNull(
  */
 export function settle(declarations: Declarations, graph: NodeSource): Settled {
   const [nearest] = declarations.stated
-  const isMadeRequired = declarations.signature?.isMadeRequired === true
-  const required = isMadeRequired || nearest?.options.required
+  const { required } = nearest?.options ?? {}
   const isLifted = (rule: DeclaredRule): boolean =>
-    (isMadeRequired && isOptionalMark(rule)) ||
-    (nearest?.options.required === true && isCondition(rule) && rule.level > nearest.level)
+    required === true && isCondition(rule) && rule.level > (nearest?.level ?? 0)
   const all = { ...declarations, rules: declarations.rules.filter((rule) => !isLifted(rule)) }
   const { rules, signature } = all
   const conditions = rules.filter(isCondition)
   const hint = hintOf(all, graph)
   const [type, typeFrom] = settleType(all, hint, graph)
-  const isOptional = conditions.length > 0 || !(required ?? !signature?.isOptional)
+  const isOptional =
+    !signature?.isMadeRequired && (conditions.length > 0 || !(required ?? !signature?.isOptional))
   return {
     type,
     typeFrom,

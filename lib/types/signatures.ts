@@ -23,7 +23,7 @@ export interface PropertySignature {
   readonly type: TypeNode
   /** Whether it has `?` or `undefined`. */
   readonly isOptional: boolean
-  /** Whether it is optional in `declaredBy`, and not here, as in `Required<Pet>`. */
+  /** Whether it has lost the `?` that it has in a class, as in `Required<Pet>` or a subclass. */
   readonly isMadeRequired?: boolean
   /** Whether it is a getter without a setter. */
   readonly isComputed?: boolean

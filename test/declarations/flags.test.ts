@@ -48,7 +48,7 @@ class WrongHint {
 }
 @RestController()
 class ContradictoryParameter {
-  @GetMapping('/') list(@RequestParam('id', [Number]) id: number) {}
+  @GetMapping('/') list(@RequestParam('id', { type: [Number], defaultValue: '1' }) id: number) {}
 }
 
 const CONTRADICTORY = 'FST_MVC_CONTRADICTORY_TYPE'
@@ -59,13 +59,19 @@ expectFlag(
   'Contradictory.count',
   "@Field({ type: Number, name: 'n', required: false }) count"
 )
-expectFlag('the same by @Type', taking(WrongHint), CONTRADICTORY, 'WrongHint.code', '(String) code')
+expectFlag(
+  'the same by @Type',
+  taking(WrongHint),
+  CONTRADICTORY,
+  'WrongHint.code',
+  'Declare code: number, or write @Type(() => String) code'
+)
 expectFlag(
   'the same on a parameter',
   { controllers: [ContradictoryParameter] },
   CONTRADICTORY,
   'ContradictoryParameter.list',
-  "@RequestParam('id', Number) id"
+  "Declare id: number[], or write @RequestParam('id', { type: Number, defaultValue: '1' }) id"
 )
 
 class WithoutMetadata {}
@@ -115,6 +121,12 @@ const MENDS: [type: ValueType, rule: PropertyDecorator, line: string][] = [
     `@Length(1, 5, { each: true, groups: [ 'a' ], message: "it's long" }) value`
   ],
   [[String], is.Min(1, { each: true }), '@Field([Number]) @Min(1, { each: true }) value: number[]'],
+  [
+    [String],
+    is.Min(1, { always: true }),
+    '@Field([Number]) @Min(1, { each: true, always: true }) value: number[]'
+  ],
+  [Number, is.IsUUID(), '@Field(String) @IsUUID() value: string'],
   [String, is.IsNumber(), '@Field(Number) @IsNumber() value: number'],
   [String, is.ArrayMinSize(2), '@Field([String]) @ArrayMinSize(2) value: string[]'],
   [
@@ -146,6 +158,37 @@ expectFlag(
   'RuledParameter.list',
   'class Query { @Field(Number) @Min(1) page!: number }',
   'write page: number & Min<1>'
+)
+
+@RestController()
+class RuledMail {
+  @GetMapping('/') find(
+    @RequestParam() id: number,
+    @RequestParam({ required: false }) @(is.IsEmail() as ParameterDecorator) mail?: string
+  ) {}
+}
+
+expectFlag(
+  'the hint names the parameter that the rule suits',
+  { controllers: [RuledMail] },
+  'FST_MVC_IGNORED_RULE',
+  '@Field(String) @IsOptional() @IsEmail() mail?: string',
+  "mail?: string & Format<'email'>"
+)
+
+@RestController()
+class RuledSize {
+  @GetMapping('/') list(
+    @RequestParam() page: number,
+    @RequestParam() @(is.Max(9) as ParameterDecorator) size: number
+  ) {}
+}
+
+expectFlag(
+  'and none where it suits several',
+  { controllers: [RuledSize] },
+  'FST_MVC_IGNORED_RULE',
+  '@Max(9) theParameter!: number'
 )
 
 for (const [name, decorator] of Object.entries({
@@ -189,6 +232,8 @@ class Ordinary {
   @Type(() => Date) @is.IsDate() born!: Date
   @is.IsDateString() seen!: Date
   @is.IsNumberString() count!: number
+  @is.IsUUID() @Transform(({ value }) => value.length) owner!: number
+  @is.IsUrl() site!: URL
   @is.IsLatitude() latitude!: number
   @is.IsArray() @is.ArrayMinSize(1) @is.IsUUID('4', { each: true }) ids!: string[]
   @Type(() => Number) @is.IsInt({ each: true }) scores!: number[]

@@ -1,4 +1,4 @@
-import { Type } from 'class-transformer'
+import { Transform, Type } from 'class-transformer'
 import * as is from 'class-validator'
 import {
   Field,
@@ -12,6 +12,7 @@ import {
   type ValueType
 } from 'fastify-web-mvc'
 import tap, { type Test } from 'tap'
+import { binderFor } from '../binding/binder.js'
 import { form, got, post, probe } from '../resolvers/probe.js'
 
 /** Sends text as a form and anything else as JSON. */
@@ -210,4 +211,137 @@ tap.test("a list's size is checked before its items are converted", async (test)
   test.equal(calls, 0)
   await value('pets=1&pets=2')
   test.equal(calls, 2)
+})
+
+class Entity {
+  constructor(readonly id: string) {}
+}
+
+tap.test('a converter may make a whole list or map of entities', async (test) => {
+  class Holder {
+    @Field({ type: [Entity], required: false }) list?: Entity[]
+    @Field({ type: t.map(Entity), required: false }) map?: Map<string, Entity>
+  }
+  const { value, problems } = await reading(test, Holder, [
+    { to: [Entity], convert: (text: string) => text.split(';').map((id) => new Entity(id)) },
+    { to: t.map(Entity), convert: (id: string) => new Map([[id, new Entity(id)]]) }
+  ])
+  const expected = {
+    list: [new Entity('1'), new Entity('2')],
+    map: new Map([['3', new Entity('3')]])
+  }
+  test.same(await value('list=1;2&map=3'), expected)
+  test.same(await value({ list: '1;2', map: '3' }), expected)
+  for (const sent of ['list=1&list=2', { list: [{ id: '1' }] }]) {
+    test.strictSame(await problems(sent), ['/list typeMismatch'])
+  }
+})
+
+tap.test("a converter's result is checked down to its items", async (test) => {
+  const cases: [ValueType, unknown, boolean][] = [
+    [[Entity], [new Entity('1'), { id: '2' }], true],
+    [[Entity], [new Date()], false],
+    [[t.nullable(Number)], [1, null], true],
+    [[Number], ['1'], false],
+    [t.set(Number), new Set([1]), true],
+    [t.map(Number), 'text', false],
+    [t.map(Number), new Map([['a', 'b']]), false],
+    [t.record(Number), { a: 1 }, true],
+    [t.record(Number), new Map(), false]
+  ]
+  for (const [type, result, isWanted] of cases) {
+    class Holder {
+      @Field(type) made: unknown
+    }
+    const binder = await binderFor(test, Holder, {
+      converters: [{ to: type, convert: () => result }]
+    })
+    test.strictSame((await binder.form('made=x')).errors, isWanted ? [] : ['made:typeMismatch'])
+  }
+})
+
+tap.test('a converter from a number leaves the commas to the list', async (test) => {
+  class Holder {
+    @Field([Entity]) pets!: Entity[]
+  }
+  const convert = (id: number) => new Entity(`#${id}`)
+  const { value } = await reading(test, Holder, [{ from: t.integer, to: Entity, convert }])
+  for (const sent of ['pets=5,6', 'pets=5&pets=6', 'pets=[5,6]']) {
+    test.same(await value(sent), { pets: [new Entity('#5'), new Entity('#6')] }, sent)
+  }
+})
+
+tap.test('a rule about text sees a JSON number as it was spelt', async (test) => {
+  class Offer {
+    @is.IsOptional() @is.IsCurrency() price?: number
+    @is.IsOptional() @is.IsNumberString() small?: number
+    @is.IsOptional() @is.Matches(/789$/) id?: bigint
+    @is.IsOptional() @Field([Number]) @is.Matches(/\.\d\d$/, { each: true }) rates?: number[]
+  }
+  const binder = await binderFor(test, Offer)
+  const sound = '{"price":5.10,"small":0.0000001,"id":1234567890123456789,"rates":[1.00,2.50]}'
+  test.strictSame((await binder.jsonText(sound)).errors, [])
+  const faulty = '{"price":5.1,"small":1e-7,"id":1234567890123456788,"rates":[2.50,2.5]}'
+  test.strictSame((await binder.jsonText(faulty)).errors, [
+    'rates:matches',
+    'price:isCurrency',
+    'small:isNumberString',
+    'id:matches'
+  ])
+  test.strictSame((await binder.form('rates=[1.00,2.50]')).errors, [])
+})
+
+tap.test('either bound of a size comes before the items, also after a @Transform', async (test) => {
+  class Lists {
+    @is.IsOptional() @Field([Number]) @is.ArrayMinSize(3) few?: number[]
+    @is.IsOptional()
+    @Field([Number])
+    @is.ArrayMaxSize(2)
+    @Transform(({ value }) => value.split(';'))
+    cut?: number[]
+  }
+  const binder = await binderFor(test, Lists)
+  test.strictSame((await binder.form('few=x,y&cut=x;y;z')).errors, [
+    'few:arrayMinSize',
+    'cut:arrayMaxSize'
+  ])
+  test.strictSame((await binder.json({ few: ['x'] })).errors, ['few:arrayMinSize'])
+  test.strictSame((await binder.form('few=1,2,3&cut=4;5')).own, { few: [1, 2, 3], cut: [4, 5] })
+})
+
+tap.test('a subclass that makes a field required keeps its stated type', async (test) => {
+  class Patch {
+    @Field({ type: t.enum(['user', 'guest']), required: false }) role?: string
+  }
+  class Create extends Patch {
+    @Field({ required: true }) declare role: string
+  }
+  const binder = await binderFor(test, Create)
+  test.strictSame((await binder.json({ role: 'admin' })).errors, ['role:typeMismatch'])
+  test.strictSame((await binder.json({})).errors, ['role:required'])
+})
+
+tap.test("a subclass's rule for one group leaves the others as they were", async (test) => {
+  class Patch {
+    @is.IsOptional({ always: true }) @is.IsString({ always: true }) name?: string
+  }
+  class Create extends Patch {
+    @is.IsDefined({ groups: ['create'] }) declare name: string
+  }
+  const errorsIn = async (group: string) =>
+    (await (await binderFor(test, Create, { validate: { groups: [group] } })).json({})).errors
+  test.strictSame(await errorsIn('update'), [])
+  test.strictSame(await errorsIn('create'), ['name:isDefined', 'name:isString'])
+})
+
+tap.test("a stricter copy of one of class-validator's rules is run", async (test) => {
+  const validator = {
+    validate: (value: unknown) => typeof value === 'string' && value.trim() !== '',
+    defaultMessage: () => '$property must be a string'
+  }
+  class Named {
+    @is.ValidateBy({ name: 'isString', validator }) name!: string
+  }
+  const binder = await binderFor(test, Named)
+  test.strictSame((await binder.json({ name: '\t' })).errors, ['name:isString'])
 })

@@ -7,6 +7,7 @@ import { projectPath } from '../support/app.js'
 async function startAfter(change: string): Promise<string> {
   const program = `
     import 'reflect-metadata'
+    import { createRequire } from 'node:module'
     import { Exclude } from 'class-transformer'
     import { defaultMetadataStorage as transformer } from 'class-transformer/cjs/storage.js'
     import { getMetadataStorage, IsString } from 'class-validator'
@@ -39,6 +40,12 @@ const CHANGES: [name: string, change: string, outcome: RegExp][] = [
   [
     'class-validator keeps its rules elsewhere',
     'validator.addValidationMetadata = () => {}',
+    /^FST_MVC_HOST_SETUP .*class-validator/
+  ],
+  [
+    'class-validator keeps its store under another name',
+    `createRequire(process.cwd() + '/')('class-validator/cjs/metadata/MetadataStorage.js').getMetadataStorage = () => validator
+     delete globalThis.classValidatorMetadataStorage`,
     /^FST_MVC_HOST_SETUP .*class-validator/
   ],
   [

@@ -21,7 +21,14 @@ const fixture = await typed(
     @IsOptional() @IsString() name?: string
     @Field({ required: false }) age?: Int
   }
+  export class Create extends Patch { declare name: string }
+  export class Note {
+    @IsOptional() @IsString() text?: string | null
+    @is.ValidateIf(() => false) @IsString() title?: string
+  }
+  export class Mistyped { @Field(String) age!: number }
   export class Basket {
+    @Field(t.enum([0, 1])) rank?: number & Min<1>
     @Field(t.int32) count!: Int & Min<1>
     @Field([String]) tags!: (string & MaxLength<3>)[] & MaxItems<2>
   }
@@ -32,6 +39,10 @@ const fixture = await typed(
   export class Erased { @IsOptional() note?: string | null; @IsOptional() tags?: string[] }
 
   ${taking('Whole', '@RequestBody() value: Required<Patch>')}
+  ${taking('Creating', '@RequestBody() value: Create')}
+  ${taking('Noting', '@RequestBody() value: Required<Note>')}
+  ${taking('TakesMistyped', '@RequestBody() value: Mistyped')}
+  ${taking('Misstated', '@RequestParam(String) value: number')}
   ${taking('Picked', "@RequestBody() value: Pick<Patch, 'name'>")}
   ${taking('Baskets', '@RequestBody() value: Basket')}
   ${taking('Pages', '@RequestParam(t.int32) value: Int & Min<1>')}
@@ -54,11 +65,29 @@ tap.test('Required asks for what the class leaves optional', async (test) => {
   test.equal(await answer(await buildApp(test, optionsFor('Picked')), post({})), '200 {}')
 })
 
+tap.test('it keeps null, and asks also for a field that is not validated', async (test) => {
+  const app = await buildApp(test, optionsFor('Noting'))
+  test.equal(await answer(app, post({ text: null, title: 'a' })), '200 {"text":null,"title":"a"}')
+  test.match(await answer(app, post({ text: 'a' })), /^400 .*title/)
+})
+
+tap.test('a subclass makes a field required by declaring it again', async (test) => {
+  const app = await buildApp(test, optionsFor('Creating'))
+  test.equal(await answer(app, post({ name: 'Rex' })), '200 {"name":"Rex"}')
+  test.match(await answer(app, post({})), /^400 .*name/)
+})
+
 tap.test('constraint types hold beside a stated type', async (test) => {
   const baskets = await buildApp(test, optionsFor('Baskets'))
   const basket = { count: 1, tags: ['a', 'b'] }
   test.equal(await answer(baskets, post(basket)), `200 ${JSON.stringify(basket)}`)
-  const faults = [{ count: 0 }, { count: 2 ** 31 }, { tags: ['long'] }, { tags: ['a', 'b', 'c'] }]
+  const faults = [
+    { count: 0 },
+    { rank: 0 },
+    { count: 2 ** 31 },
+    { tags: ['long'] },
+    { tags: ['a', 'b', 'c'] }
+  ]
   for (const fault of faults) {
     test.match(await answer(baskets, post({ ...basket, ...fault })), /^400/, JSON.stringify(fault))
   }
@@ -90,6 +119,8 @@ tap.test('doubtful declarations are flagged as they are without the source', asy
   const flags = {
     TakesImpossible: ['FST_MVC_IMPOSSIBLE_RULE', 'write @IsInt() age: number'],
     TakesUnvalidated: ['FST_MVC_UNVALIDATED_FIELD', 'write @Allow() isAdmin'],
+    TakesMistyped: ['FST_MVC_CONTRADICTORY_TYPE', 'write @Field(Number) age'],
+    Misstated: ['FST_MVC_CONTRADICTORY_TYPE', 'write @RequestParam(Number) value'],
     Ruled: ['FST_MVC_IGNORED_RULE', 'write value: number & Min<1>']
   }
   for (const [name, [code, line]] of Object.entries(flags)) {

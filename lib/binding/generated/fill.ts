@@ -12,7 +12,7 @@ export interface FieldPlan {
   /** Whether the reader also runs when nothing was sent. */
   readonly readsAbsent: boolean
   /** The text to keep for the rules that are about text. */
-  readonly textOf: ((input: never, run: BindingRun) => unknown) | undefined
+  readonly textOf: ((input: never, run: BindingRun, parent: object) => unknown) | undefined
   /** For a field with a setter: calls it, and gives the value, or a Rejection if it throws. */
   readonly callSetter: ((target: Dictionary, value: unknown) => unknown) | undefined
   /** What a marker does to a stored object. */
@@ -75,7 +75,7 @@ function fillField(
       else if (value === CLEARED) ${clear}
       else if (value !== undefined) {
         ${callSetter ? '' : `${slot} = value`}
-        ${textOf ? note(property, `${code.constant(textOf)}(sent, run)`) : ''}
+        ${textOf ? note(property, `${code.constant(textOf)}(sent, run, input)`) : ''}
       }
     }
     ${field.isRequired ? requireField(code, field, current) : ''}`

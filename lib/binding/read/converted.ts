@@ -1,6 +1,7 @@
-import { isMadeOfText, isOfType, type PlannedConverter } from '../../conversion/converters.js'
+import { isMadeOfText, type PlannedConverter } from '../../conversion/converters.js'
 import { mismatch, Rejection } from '../../conversion/issue.js'
 import { isLeaf } from '../../conversion/leaves.js'
+import { isOfType } from '../../conversion/membership.js'
 import { StartupError } from '../../errors.js'
 import { then } from '../../eventually.js'
 import type { TypeNode } from '../../types/node.js'
@@ -86,6 +87,9 @@ class ConvertedReader<Input> {
     const readBuiltIn = (): unknown =>
       builtIn ? builtIn.read(input, run, depth, current, parent, key) : this.#refuse(input)
     if (this.#isForBuiltIn(input)) return readBuiltIn()
+    if (this.#isRepeatedName(input)) {
+      return builtIn ? readBuiltIn() : mismatch(syntax.toPlain(input), node)
+    }
     if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input))) {
       return this.#readData(input, run, depth)
     }
@@ -113,12 +117,15 @@ class ConvertedReader<Input> {
     const { syntax } = this.planner
     if (!builtIn || isLeaf(node)) return false
     if (!syntax.isText) return typeof input === 'object'
-    if (syntax.entriesOf(input)) {
-      return node.kind !== 'object' || syntax.valueOf(input) === undefined
-    }
-    // A converter to a list parses one value. A repeated name is a list already.
-    const sent = syntax.toPlain(input)
-    return node.kind === 'list' && Array.isArray(sent) && sent.length > 1
+    if (!syntax.entriesOf(input)) return false
+    return node.kind !== 'object' || syntax.valueOf(input) === undefined
+  }
+
+  /** A converter to a list parses one value. A repeated name is a list already. */
+  #isRepeatedName(input: Input): boolean {
+    const { syntax } = this.planner
+    const sent = syntax.isText && this.node.kind === 'list' && syntax.toPlain(input)
+    return Array.isArray(sent) && (sent.length > 1 || syntax.entriesOf(input) !== undefined)
   }
 
   #readFields(input: Input, run: BindingRun, depth: number, current: unknown): unknown {

@@ -1,61 +1,18 @@
-import { missing, Rejection, type Issue } from '../../conversion/issue.js'
+import { missing, Rejection } from '../../conversion/issue.js'
 import { rejectThrown } from '../../conversion/thrown.js'
-import { attempt, then } from '../../eventually.js'
+import { attempt } from '../../eventually.js'
 import { isChosen, type InputField, type ObjectModel, type TypeNode } from '../../types/node.js'
 import { judgesSentText } from '../../types/rule-kinds.js'
-import { isCondition, isOptionalMark, rulesIn, type Rule } from '../../types/rule.js'
+import { rulesIn } from '../../types/rule.js'
 import { isObject, type Dictionary } from '../../values.js'
 import { CLEARED, REJECTED, type BindingRun } from '../binding-run.js'
 import type { FieldPlan } from '../generated/fill.js'
 import type { Read, Reader } from '../reader.js'
-import { issueOf, maySuspend } from '../validate/rules.js'
 import { layoutOf } from './lists.js'
 import { withNullRule } from './nulls.js'
+import { withSizeRules } from './size-rules.js'
 import type { Planner } from './syntax.js'
 import { transformingReader } from './transforms.js'
-
-/** The rule that bounds a list's length, if it holds whatever the other fields say. */
-function sizeRuleOf(rules: readonly Rule[]): Rule | undefined {
-  if (rules.some((rule) => isCondition(rule) && !isOptionalMark(rule))) return undefined
-  return rules.find(
-    (rule) =>
-      rule.code === 'arrayMaxSize' &&
-      !rule.isForItems &&
-      !rule.isConditional &&
-      typeof rule.arguments[0] === 'number'
-  )
-}
-
-/** Refuses a list that is too long before any work is spent on its items. */
-function withSizeRule<Input>(
-  field: InputField,
-  model: ObjectModel,
-  reader: Reader<Input>,
-  planner: Planner<Input>
-): Reader<Input> {
-  const { syntax, family } = planner
-  const rule = sizeRuleOf(rulesIn(field.rules, family.groups))
-  const list = field.type
-  if (!rule || list.kind !== 'list' || family.converters.has(list)) return reader
-  const most = rule.arguments[0] as number
-  const layout = layoutOf(list, planner)
-  const { isReady } = planner.for(list.item)
-  const holder = Object.create((model.class ?? Object).prototype as object) as object
-  return {
-    suspends: reader.suspends || maySuspend(rule),
-    read(input, run, depth, current, parent, key) {
-      const items = syntax.itemsAsSent(input, list, layout, run)
-      // Items that need no converting cost nothing, and then all the field's rules have their say.
-      if (!items || items.length <= most || (isReady && items.every(isReady))) {
-        return reader.read(input, run, depth, current, parent, key)
-      }
-      run.checkDepth(items, 0)
-      const toRejection = (issue: Issue | undefined): unknown =>
-        issue ? new Rejection([issue]) : reader.read(input, run, depth, current, parent, key)
-      return then(issueOf(rule, holder, items, ''), toRejection)
-    }
-  }
-}
 
 function reportMissing(node: TypeNode, object: unknown, run: BindingRun): undefined {
   if (!isObject(object) || node.kind !== 'object' || node.model.bindsBy !== 'decorators') return
@@ -123,7 +80,7 @@ function ownReader<Input>(
   model: ObjectModel,
   planner: Planner<Input>
 ): Reader<Input> {
-  const reader = withSizeRule(field, model, planner.for(field.type), planner)
+  const reader = withSizeRules(field, model, planner.for(field.type), planner)
   return planner.syntax.isText
     ? reader
     : withNullRule(field, reader as Reader, planner.family.groups)
@@ -139,15 +96,15 @@ export function planField<Input>(
   const transforms = field.transforms.filter((transform) => isChosen(transform, family.groups))
   const isTransformed = transforms.length > 0
   const inner = isTransformed
-    ? transformingReader(field, transforms, planner)
+    ? transformingReader(field, model, transforms, planner)
     : ownReader(field, model, planner)
   const reader = syntax.inField(field, inner, isTransformed)
   const readAbsent = absentReader(field, reader, isTransformed, planner)
   const read: Read<Input | undefined> = (input, ...rest) =>
     input === undefined ? readAbsent?.(undefined, ...rest) : reader.read(input, ...rest)
   const layout = layoutOf(type, planner)
-  const textOf = (input: Input | undefined, run: BindingRun): unknown =>
-    input === undefined ? undefined : syntax.textOf(input, type, layout, run)
+  const textOf = (input: Input | undefined, run: BindingRun, parent: object): unknown =>
+    input === undefined ? undefined : syntax.textOf(input, field, layout, run, parent)
   return {
     field,
     reader: readAbsent ? { read, suspends: reader.suspends } : reader,

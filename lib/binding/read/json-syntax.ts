@@ -3,6 +3,7 @@ import { convertLeaf, leafOf, type LeafNode } from '../../conversion/leaves.js'
 import { then } from '../../eventually.js'
 import { isScalar } from '../../types/traits.js'
 import { isObject, type Dictionary } from '../../values.js'
+import type { BindingRun } from '../binding-run.js'
 import type { Read } from '../reader.js'
 import type { Syntax } from './syntax.js'
 
@@ -30,8 +31,9 @@ function longNumberReader(node: LeafNode): Read<number> {
 }
 
 /** A number or a boolean was text once, too. */
-function asText(value: unknown): unknown {
-  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value
+function asText(value: unknown, parent: object, key: string | number, run: BindingRun): unknown {
+  if (typeof value !== 'number') return typeof value === 'boolean' ? String(value) : value
+  return run.jsonSources()?.spellingOf(value, parent, key) ?? String(value)
 }
 
 const isList = (input: unknown): input is unknown[] | Set<unknown> =>
@@ -61,9 +63,10 @@ export const JSON_SYNTAX: Syntax<unknown> = {
   },
   itemsAsSent: (input) => (Array.isArray(input) ? input : undefined),
   toPlain: (input) => input,
-  textOf(input, node) {
-    if (node.kind === 'map' && isObject(input)) return Object.values(input).map(asText)
-    return Array.isArray(input) ? input.map(asText) : asText(input)
+  textOf(input, { type, name }, _layout, run, parent) {
+    if (Array.isArray(input)) return input.map((item, index) => asText(item, input, index, run))
+    if (type.kind !== 'map' || !isObject(input)) return asText(input, parent, name, run)
+    return Object.entries(input).map(([key, value]) => asText(value, input, key, run))
   },
   descend: (depth, run) => run.descend(depth),
 

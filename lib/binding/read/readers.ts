@@ -2,7 +2,7 @@ import { valueCheck } from '../../conversion/constraints.js'
 import { mismatch, Rejection } from '../../conversion/issue.js'
 import { then } from '../../eventually.js'
 import type { ObjectModel, ObjectNode, OpaqueNode, TypeNode } from '../../types/node.js'
-import { classOfNode, InputSearch } from '../../types/traits.js'
+import { classOfNode, InputSearch, partsOf } from '../../types/traits.js'
 import { generateConstraintTest } from '../generated/constraints.js'
 import type { Fill } from '../generated/fill.js'
 import { Plans } from '../plans.js'
@@ -98,13 +98,24 @@ export class Readers<Input> implements Planner<Input> {
   }
 
   #plan(node: TypeNode): Reader<Input> {
-    const isConverted = this.family.converters.has(node)
-    const hasBuiltIn = (node.kind !== 'object' && node.kind !== 'opaque') || this.readsFields(node)
-    const own = isConverted
-      ? convertedReader(node, hasBuiltIn ? this.builtIn(node) : undefined, this)
+    const own = this.family.converters.has(node)
+      ? convertedReader(node, this.#hasBuiltIn(node) ? this.builtIn(node) : undefined, this)
       : this.builtIn(node)
     const reader = constrained(node, own)
     return node.isNullable ? this.syntax.orNull(node, reader) : reader
+  }
+
+  /** A list of entities has none, unless a converter makes each of them too. */
+  #hasBuiltIn(node: TypeNode, entered = new Set<TypeNode>()): boolean {
+    if (node.kind === 'object' || node.kind === 'opaque') return this.readsFields(node)
+    const { syntax, family } = this
+    const isReadable = (part: TypeNode): boolean =>
+      entered.has(part) ||
+      (syntax.takesInstances && classOfNode(part) !== undefined) ||
+      (syntax.isText ? family.converters.makesFromText(part) : family.converters.has(part)) ||
+      this.#hasBuiltIn(part, entered)
+    entered.add(node)
+    return partsOf(node).every(isReadable)
   }
 
   #instanceReader(node: ObjectNode | OpaqueNode): Reader<Input> {

@@ -55,8 +55,14 @@ export interface Syntax<Input> {
   ): readonly unknown[] | undefined
   /** The input as plain data. */
   toPlain(input: Input): unknown
-  /** The input as the rules about text see it. */
-  textOf(input: Input, node: TypeNode, layout: ListLayout, run: BindingRun): unknown
+  /** A field's input as the rules about text see it. `parent` is the input of its object. */
+  textOf(
+    input: Input,
+    field: InputField,
+    layout: ListLayout,
+    run: BindingRun,
+    parent: object
+  ): unknown
   /** The depth inside an object or a list. */
   descend(depth: number, run: BindingRun): number
 

@@ -119,9 +119,16 @@ export class TextSyntax implements Syntax<SentText> {
     return input instanceof TextTree ? input.toPlain() : input
   }
 
-  textOf(input: SentText, node: TypeNode, layout: ListLayout, run: BindingRun): unknown {
+  textOf(
+    input: SentText,
+    field: InputField,
+    layout: ListLayout,
+    run: BindingRun,
+    parent: object
+  ): unknown {
+    const node = field.type
     const parsed = this.#embeddedIn(input, node, run)
-    if (parsed) return JSON_SYNTAX.textOf(parsed, node, layout, run)
+    if (parsed) return JSON_SYNTAX.textOf(parsed, field, layout, run, parent)
     const tree = asTree(input)
     const valueOf = (item: SentText): unknown => this.valueOf(item)
     if (node.kind === 'map') return Object.values(tree.children ?? {}).map(valueOf)

@@ -2,11 +2,18 @@ import { Rejection } from '../../conversion/issue.js'
 import { isLeaf } from '../../conversion/leaves.js'
 import { rejectThrown } from '../../conversion/thrown.js'
 import { attempt, then, type Eventually } from '../../eventually.js'
-import { listNode, type InputField, type Transform, type TypeNode } from '../../types/node.js'
+import {
+  listNode,
+  type InputField,
+  type ObjectModel,
+  type Transform,
+  type TypeNode
+} from '../../types/node.js'
 import { isObject, objectOf } from '../../values.js'
 import { REJECTED, type BindingRun } from '../binding-run.js'
 import type { Read, Reader } from '../reader.js'
 import { withNullRule } from './nulls.js'
+import { withSizeRules } from './size-rules.js'
 import type { Planner } from './syntax.js'
 
 /** Runs the functions, each on the result of the one before. */
@@ -30,11 +37,17 @@ function blame(arrived: unknown, result: unknown): unknown {
 }
 
 /** Converts what the functions returned to the field's type. */
-function resultReader<Input>(field: InputField, { syntax, family }: Planner<Input>): Read<unknown> {
+function resultReader<Input>(
+  field: InputField,
+  model: ObjectModel,
+  { syntax, family }: Planner<Input>
+): Read<unknown> {
   const { type } = field
-  const { read } = withNullRule(field, family.values.for(type), family.groups)
+  const readerIn = (planner: Planner<unknown>): Reader =>
+    withSizeRules(field, model, planner.for(type), planner)
+  const { read } = withNullRule(field, readerIn(family.values), family.groups)
   const fromText =
-    syntax.isText && family.converters.readsFromText(type) ? family.text.for(type) : undefined
+    syntax.isText && family.converters.readsFromText(type) ? readerIn(family.text) : undefined
   return (result, ...rest) =>
     (typeof result === 'string' && fromText ? fromText.read : read)(result, ...rest)
 }
@@ -75,12 +88,13 @@ function asArrived<Input>(input: Input, { type }: InputField, { syntax }: Planne
 
 export function transformingReader<Input>(
   field: InputField,
+  model: ObjectModel,
   transforms: readonly Transform[],
   planner: Planner<Input>
 ): Reader<Input | undefined> {
   const { syntax, family } = planner
   const readHinted = field.hint && hintReader(field.hint, field, planner)
-  const readResult = resultReader(field, planner)
+  const readResult = resultReader(field, model, planner)
   const plainOf = (parent: object): object =>
     syntax.isText
       ? objectOf(

@@ -55,12 +55,25 @@ const SHORTCUTS = new Map<string, (...args: Unchecked[]) => Predicate>(
 )
 
 /**
+ * class-validator keeps no trace of whose a rule is. An application may copy one, name and message
+ * and all, to make it stricter, and would then refuse one of these.
+ */
+const SAMPLES = [
+  ...['', ' ', 'a', ' a ', 'A', '0', '<\0>', 'é'.repeat(300)],
+  ...[0, -1, 1, 1.5, 2 ** 40, true, false, new Date(0), new Date(2 ** 45)],
+  ...[[], [''], [null], [1, 1], {}]
+]
+
+/**
  * A quick test that is true only where the rule surely holds. Any other value is left to the rule.
  */
 export function shortcutFor(rule: Rule): Predicate | undefined {
   const makeTest = SHORTCUTS.get(rule.code)
   if (!makeTest || !rule.isStandard) return undefined
   const holds = makeTest(...rule.arguments)
+  const isRefused = (sample: unknown): boolean =>
+    holds(sample) && rule.judge({}, rule.isForItems ? [sample] : sample) !== undefined
+  if (SAMPLES.some(isRefused)) return undefined
   return rule.isForItems
     ? (value) => Array.isArray(value) && value.every((item) => holds(item))
     : holds

@@ -151,8 +151,9 @@ class ObjectReader {
       declarations.length > 0 && declarations.every((one) => syntax.is(one, 'GetAccessor'))
     const source = this.#class ? undefined : this.#sourceClassOf(member)
     const declaredBy = source && this.#importOf(source)
-    const original = declaredBy && facts.propertyOf(source, symbol.name)
-    const wasOptional = original && original.flags & compiler.SymbolFlags.Optional
+    const wasOptional = (declaredBy ? [source] : this.#parentsOverruledBy(member)).some(
+      (other) => (facts.propertyOf(other, symbol.name)?.flags ?? 0) & compiler.SymbolFlags.Optional
+    )
     const doc = owner === 'platform' ? undefined : declarations.map(docOf).find(Boolean)
     const usedAt = declaration && owner === 'project' ? declaration : this.usedAt
     const property: DescribedProperty = {
@@ -168,6 +169,18 @@ class ObjectReader {
     }
     const mayNotBind = isComputed || !this.#surelyBinds(member, source)
     return noted(property, { declaration: usedAt, mayNotBind })
+  }
+
+  /** What a class that declares the field again extends, unless it says itself that it is optional. */
+  #parentsOverruledBy({ declarations: [declaration] }: Member): readonly ts.Type[] {
+    const { facts, syntax } = this.project
+    if (!this.#class || !declaration) return []
+    const owner = facts.containerOf(declaration)
+    const hasOwnWord = syntax
+      .decoratorsOf(declaration)
+      .some((one) => /IsOptional|ValidateIf|required/.test(one.getText()))
+    const isHeir = syntax.isClass(owner) && owner.heritageClauses && !hasOwnWord
+    return isHeir ? facts.basesOf(facts.typeDeclaredBy(owner)) : []
   }
 
   #isImplicitlyAny({ type, declarations: [declaration] }: Member): boolean {

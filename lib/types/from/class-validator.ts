@@ -72,14 +72,18 @@ function codeOf({ type, name, constraints }: Metadata, constraint: Constraint | 
 const isPresent = (_object: object, value: unknown): boolean =>
   value !== undefined && value !== null
 
-/**
- * With `onlyIn`, a subclass has the same rule for other groups, and this one is left with those.
- */
-function toRule(metadata: Metadata, level: number, onlyIn?: readonly string[]): DeclaredRule {
+/** `replacements` are a subclass's rules. This one is left with the groups that they are not in. */
+function toRule(
+  metadata: Metadata,
+  level: number,
+  replacements: readonly Rule[] = []
+): DeclaredRule {
   const constraint = constraintOf(metadata)
   const code = codeOf(metadata, constraint)
   const args = metadata.constraints ?? []
-  const groups = onlyIn ?? metadata.groups ?? []
+  const isInGroup = (group: string): boolean =>
+    (metadata.always === true || metadata.groups?.includes(group) === true) &&
+    !replacements.some((other) => other.isIn([group]))
   const isStandard = once(() => constraint !== undefined && isStandardRule(metadata, constraint))
   return {
     code,
@@ -93,10 +97,7 @@ function toRule(metadata: Metadata, level: number, onlyIn?: readonly string[]): 
     get isStandard() {
       return isStandard()
     },
-    isIn(chosen) {
-      if (!onlyIn && (chosen.length === 0 || metadata.always === true)) return true
-      return groups.some((group) => chosen.includes(group))
-    },
+    isIn: (chosen) => (chosen.length === 0 ? replacements.length === 0 : chosen.some(isInGroup)),
     judge: (object, value) => constraint && judge(metadata, constraint, object, value),
     holds: code === 'isOptional' ? isPresent : (args[0] as Rule['holds'])
   }
@@ -113,10 +114,12 @@ function replaces(nearer: DeclaredRule, inherited: DeclaredRule): boolean {
 function inherit(rule: DeclaredRule, nearer: readonly DeclaredRule[]): DeclaredRule[] {
   const replacements = nearer.filter((other) => replaces(other, rule))
   if (replacements.length === 0) return [rule]
-  const groups = (rule.metadata.groups ?? []).filter(
-    (group) => !replacements.some((other) => other.isIn([group]))
-  )
-  return groups.length > 0 ? [toRule(rule.metadata, rule.level, groups)] : []
+  const { always, groups = [] } = rule.metadata
+  const rest = toRule(rule.metadata, rule.level, replacements)
+  const isLeftAnywhere = always
+    ? !replacements.some(({ metadata }) => metadata.always)
+    : groups.some((group) => rest.isIn([group]))
+  return isLeftAnywhere ? [rest] : []
 }
 
 /** The rules of each property. A subclass's rule replaces only the same rule of an ancestor. */

@@ -166,6 +166,7 @@ class Translation {
       output: () => ({
         fields: new Map(),
         hidden: new Set(),
+        mentioned: new Map(),
         hidesOthers: false,
         isComplete: false,
         json: undefined,

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module'
 import {
   Exclude,
   Expose,
@@ -13,6 +12,7 @@ import {
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js'
 import { StartupError } from '../../errors.js'
 import { once, type Class } from '../../values.js'
+import { loadedModules } from './loaded-modules.js'
 
 // Each copy of class-transformer has a store of its own. To miss one would be to ignore an
 // @Exclude.
@@ -37,7 +37,6 @@ const MAPS = [
   '_excludeMetadatas'
 ] as const
 const STORE_FILE = /class-transformer[^\\/]*[\\/]cjs[\\/]storage\.js$/
-const loadedModules = createRequire(process.execPath).cache
 const stores = new Set([defaultMetadataStorage as TransformerStore])
 let isFresh = false
 
@@ -53,9 +52,8 @@ function unreadable(problem: string): StartupError {
  */
 export function transformerStores(): TransformerStore[] {
   if (isFresh) return [...stores]
-  for (const file of Object.keys(loadedModules)) {
-    if (!file.endsWith('storage.js') || !STORE_FILE.test(file)) continue
-    const store = (loadedModules[file]?.exports as StoreModule).defaultMetadataStorage
+  for (const exported of loadedModules(STORE_FILE)) {
+    const store = (exported as StoreModule).defaultMetadataStorage
     if (store) stores.add(store)
   }
   if (![...stores].every((store) => MAPS.every((name) => store?.[name] instanceof Map))) {

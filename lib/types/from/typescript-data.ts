@@ -50,7 +50,7 @@ export interface Refinements extends ConstraintData {
 export interface PropertyData<Ref = ClassGetter> {
   type: TypeData<Ref>
   optional?: true
-  /** It is optional in `declaredBy`, and not here. */
+  /** It is optional in `declaredBy` or a parent class, and not here. */
   madeRequired?: true
   /** It has an initial value. */
   default?: true

@@ -1,6 +1,7 @@
 import { StartupError } from '../../errors.js'
 import type { MaybePromise } from '../../eventually.js'
 import { cached, isObject, type Class, type Dictionary } from '../../values.js'
+import { loadedModules } from './loaded-modules.js'
 
 // class-validator keeps its metadata in a global, so an app that does not use it never loads it.
 
@@ -48,6 +49,8 @@ let exported: Map<string, { name: string; factory: unknown }> | undefined
 /** As in `IsUUID` for the code `isUuid`. */
 export const exportedNameOf = (code: string): string | undefined =>
   exported?.get(code.toLowerCase())?.name
+
+const PACKAGE_FILE = /class-validator[^\\/]*[\\/]cjs[\\/]index\.js$/
 
 function unreadable(): StartupError {
   return new StartupError(
@@ -137,7 +140,8 @@ async function loadPackage(): Promise<Dictionary | undefined> {
 
 /** Fails start-up unless what the decorators record can be read back. */
 export async function checkValidatorStore(): Promise<void> {
-  if (findStore() === undefined) return
+  // A version that keeps its store elsewhere must not pass for one that is not in use.
+  if (findStore() === undefined && loadedModules(PACKAGE_FILE).length === 0) return
   if (exported === undefined) {
     const entries = Object.entries((await loadPackage()) ?? {})
     if (entries.length === 0) return

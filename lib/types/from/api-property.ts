@@ -1,5 +1,5 @@
-import { isObject, type Class, type Dictionary } from '../values.js'
-import type { Schema } from './model.js'
+import { isObject, type Class, type Dictionary } from '../../values.js'
+import type { Doc } from '../node.js'
 
 // What @nestjs/swagger's @ApiProperty records, read without loading that package.
 
@@ -7,8 +7,8 @@ const OPTIONS = 'swagger/apiModelProperties'
 const PROPERTIES = 'swagger/apiModelPropertiesArray'
 
 /** The properties that have the decorator. It lists each with a colon in front. */
-export function apiPropertiesOf(type: Class | undefined): string[] {
-  const listed: unknown = type && Reflect.getMetadata(PROPERTIES, type.prototype as object)
+export function apiPropertiesOf(type: Class): string[] {
+  const listed: unknown = Reflect.getMetadata(PROPERTIES, Object(type.prototype) as object)
   return Array.isArray(listed) ? listed.map((key) => String(key).slice(1)) : []
 }
 
@@ -19,23 +19,26 @@ function examplesIn({ example, examples }: Dictionary): unknown[] {
   const more: unknown[] = Array.isArray(examples)
     ? examples
     : Object.values(isObject(examples) ? examples : {}).map(valueOf)
-  const json = JSON.stringify(
-    [example, ...more].filter((value) => value !== undefined),
-    (_key, value: unknown) => (typeof value === 'bigint' ? String(value) : value)
-  )
-  return JSON.parse(json) as unknown[]
+  return [example, ...more].filter((value) => value !== undefined)
 }
 
-/** Only its words count. Its types and limits are not checked, so they may not be true. */
-export function apiPropertyKeywords(type: Class | undefined, property: string): Schema {
+/**
+ * The decorator's words, over those of a comment. Its types and limits are not checked, so they may
+ * not be true, and do not count.
+ */
+export function apiPropertyDoc(
+  type: Class | undefined,
+  property: string,
+  comment?: Doc
+): Doc | undefined {
   const options: unknown = type && Reflect.getMetadata(OPTIONS, type.prototype as object, property)
-  if (!isObject(options)) return {}
+  if (!isObject(options)) return comment
   const { title, description, deprecated } = options
-  const examples = examplesIn(options)
   return {
+    ...comment,
     ...(typeof title === 'string' && { title }),
-    ...(typeof description === 'string' && { description }),
-    ...(deprecated === true && { deprecated }),
-    ...(examples.length > 0 && { examples })
+    ...(typeof description === 'string' && { summary: undefined, description }),
+    ...(deprecated === true && { isDeprecated: true }),
+    examples: examplesIn(options)
   }
 }
