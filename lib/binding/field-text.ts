@@ -4,15 +4,28 @@ import { DATE } from '../types/scalars.js'
 import { alternativesOf, itemOf } from '../types/traits.js'
 import { isObject } from '../values.js'
 
+const isList = (value: unknown): value is Iterable<unknown> =>
+  Array.isArray(value) || value instanceof Set
+
+function itemTexts(list: Iterable<unknown>, type: TypeNode | undefined): unknown[] {
+  const item = type && itemOf(type)
+  return [...list].map((each) => (isList(each) ? itemTexts(each, item) : fieldText(each, item)))
+}
+
+/** Whether it comes back as it is from text that is cut at its commas, and trimmed. */
+const survivesSplit = (item: unknown): boolean =>
+  typeof item === 'string' && !/^\s|^\[|,|\s$/.test(item)
+
 /**
  * A value as a form's input shows it, so that binding reads it back. A list's items are joined by
- * commas.
+ * commas, or are JSON where commas would not tell them apart.
  */
 export function fieldText(value: unknown, type: TypeNode | undefined): string {
   if (value === undefined || value === null || value instanceof MultipartFile) return ''
-  if (Array.isArray(value) || value instanceof Set) {
-    const item = type && itemOf(type)
-    return [...(value as Iterable<unknown>)].map((each) => fieldText(each, item)).join(',')
+  if (isList(value)) {
+    const items = itemTexts(value, type)
+    const isSplit = type?.kind !== 'list' || type.splits || items.length < 2
+    return isSplit && items.every(survivesSplit) ? items.join(',') : JSON.stringify(items)
   }
   const scalars = (type ? alternativesOf(type) : []).flatMap((member) =>
     member.kind === 'scalar' ? [member.scalar] : []

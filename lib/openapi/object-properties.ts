@@ -106,3 +106,26 @@ export function outputPropertiesOf(model: ObjectModel, view: View, describe: Des
   }))
   return [...[...fields.values()].filter(isWritten).map(toProperty), ...onlyInWords]
 }
+
+/** Those of what the toJSON of `owner` gives. Undefined where its decorators change none of them. */
+export function jsonPropertiesOf(
+  json: ObjectModel,
+  owner: ObjectModel,
+  view: View,
+  describe: Describe
+): Property[] | undefined {
+  const { fields, hidden } = owner.output()
+  const isHidden = (name: string): boolean => {
+    const field = fields.get(name)
+    return field ? !isChosen(field, view.groups) : hidden.has(name)
+  }
+  const isTransformed = (name: string): boolean => {
+    const field = fields.get(name)
+    return field !== undefined && isReplaced(field, view)
+  }
+  const names = [...json.output().fields.keys()]
+  if (!names.some((name) => isHidden(name) || isTransformed(name))) return undefined
+  return outputPropertiesOf(json, view, describe)
+    .filter(({ name }) => !isHidden(name))
+    .map((each) => (isTransformed(each.name) ? { ...each, schema: {}, required: false } : each))
+}

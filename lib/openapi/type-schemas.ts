@@ -15,7 +15,7 @@ import { narrowed, orNull } from './combine.js'
 import { capitalized, isAnonymous } from './component-names.js'
 import { Definition } from './definition.js'
 import type { Schema } from './model.js'
-import { inputPropertiesOf, outputPropertiesOf } from './object-properties.js'
+import { inputPropertiesOf, jsonPropertiesOf, outputPropertiesOf } from './object-properties.js'
 import { constraintKeywords, literalSchema, scalarSchema } from './scalar-schemas.js'
 import { BINARY, docKeywords, objectSchema, TEXT, type View } from './schema-parts.js'
 import { importSchema } from './standard-schemas.js'
@@ -137,7 +137,7 @@ class ViewSchemas {
   #buildObject(model: ObjectModel): Schema {
     const isOutput = this.view.side === 'output'
     const json = isOutput && model.output().json
-    if (json) return { ...this.of(json), ...docKeywords(model.doc) }
+    if (json) return { ...this.#ofJson(json, model), ...docKeywords(model.doc) }
     const propertiesOf = isOutput ? outputPropertiesOf : inputPropertiesOf
     const letsOthersOut = isOutput && !model.output().isComplete && !model.output().hidesOthers
     const others = model.rest ? this.of(model.rest) : letsOthersOut
@@ -146,6 +146,14 @@ class ViewSchemas {
       ...(others && { additionalProperties: others }),
       ...docKeywords(model.doc)
     }
+  }
+
+  /** The class's decorators still hide and transform the keys that its toJSON gives. */
+  #ofJson(json: TypeNode, owner: ObjectModel): Schema {
+    const changed =
+      json.kind === 'object' &&
+      jsonPropertiesOf(json.model, owner, this.view, (node) => this.of(node))
+    return changed ? objectSchema(changed) : this.of(json)
   }
 
   #buildTuple({ items, required, rest }: TupleNode): Schema {

@@ -37,6 +37,21 @@ function jsonOf(object: Dictionary): unknown {
   }
 }
 
+/** Whether what a toJSON gives for a field is no less than the field would show by itself. */
+function isShownWhole(held: unknown, shown: unknown): boolean {
+  if (Object.is(held, shown)) return true
+  if (!isObject(held) || shown === undefined) return false
+  const withContent = (_key: string, value: unknown): unknown => {
+    if (value instanceof Map || value instanceof Set) return [...value]
+    return typeof value === 'bigint' ? String(value) : value
+  }
+  try {
+    return JSON.stringify(held, withContent) === JSON.stringify(shown, withContent)
+  } catch {
+    return false
+  }
+}
+
 /** What these models, and the object's own toJSON, keep from results. */
 export function hidingOf(
   object: Dictionary,
@@ -45,12 +60,9 @@ export function hidingOf(
 ): Hiding {
   const json = jsonOf(object)
   if (!isObject(json)) return { json: typeof json === 'bigint' ? String(json) : (json ?? null) }
-  const isLeftOut = (key: string): boolean => {
-    const [held, shown] = [object[key], json[key]]
-    return isObject(held) ? shown === undefined : !Object.is(held, shown)
-  }
   const hidden = keys.filter(
-    (key) => isLeftOut(key) || models.some((model) => hides(model, key, object))
+    (key) =>
+      !isShownWhole(object[key], json[key]) || models.some((model) => hides(model, key, object))
   )
   return hidden.length > 0 ? { hidden } : {}
 }

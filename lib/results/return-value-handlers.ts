@@ -28,7 +28,13 @@ export function answerWith(
 ): Eventually<void> {
   const { response, answer } = context
   const entity = value instanceof ResponseEntity ? value : undefined
-  const body: unknown = entity ? entity.payload : value
+  let body: unknown = entity ? entity.payload : value
+  // This runs before a handler that waits for the same promise goes on.
+  if (body instanceof Promise)
+    body.then(
+      (settled) => (body = settled),
+      () => undefined
+    )
   // The status that the method gave its result, whichever the handler goes on to set.
   const status = entity?.statusCode ?? response.statusCode
   const writerOf = (): ResultWriter => results.bodyWriter(body, status).around(body)

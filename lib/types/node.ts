@@ -224,6 +224,8 @@ export interface InputModel {
 export interface OutputField extends Field {
   /** A getter or a method, which is no own key of an instance. */
   readonly isComputed: boolean
+  /** Whether it is written only where it is an own key, as an error's `message` seldom is. */
+  readonly isOwnOnly: boolean
 }
 
 /** How an object is written. */

@@ -53,6 +53,7 @@ class OutputList {
       doc: apiPropertyDoc(declared?.type, property, signature?.doc),
       isOptional: isOptional || signature?.isOptional === true,
       isExposed: mapping?.isExposed === true,
+      isOwnOnly: signature?.isOwnOnly === true,
       isComputed: declared
         ? descriptorOf(declared.type, property) !== undefined
         : signature?.isComputed === true,

@@ -25,6 +25,8 @@ export interface PropertySignature {
   readonly isOptional: boolean
   /** Whether it has lost the `?` that it has in a class, as in `Required<Pet>` or a subclass. */
   readonly isMadeRequired?: boolean
+  /** Whether it is written only where it is an own key. */
+  readonly isOwnOnly?: boolean
   /** Whether it is a getter without a setter. */
   readonly isComputed?: boolean
   /** In a type made from a class, as by `Partial`: that class, whose decorators still hold. */

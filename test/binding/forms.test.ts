@@ -1,4 +1,4 @@
-import { Field, GetMapping, RestController, t } from 'fastify-web-mvc'
+import { Field, GetMapping, RestController, t, type ValueType } from 'fastify-web-mvc'
 import tap from 'tap'
 import { buildApp } from '../support/app.js'
 import { binderFor, plain } from './binder.js'
@@ -263,4 +263,26 @@ tap.test('a form object takes path variables before parameters', async (test) =>
   }
   const app = await buildApp(test, { controllers: [Pets] })
   test.strictSame((await app.inject('/Rex/x?name=Tom&age=2&age=3')).json(), { name: 'Rex', age: 2 })
+})
+
+tap.test("a list's text binds back to the same list", async (test) => {
+  const cases: [type: ValueType, value: unknown[], text: string][] = [
+    [[String], ['a', 'b'], 'a,b'],
+    [[String], ['a,b', 'c'], '["a,b","c"]'],
+    [[String], ['[1]', ' a'], '["[1]"," a"]'],
+    [t.list(String, { split: false }), ['a', 'b'], '["a","b"]'],
+    [[[Number]], [[1, 2], [3]], '[["1","2"],["3"]]'],
+    [[t.date('dd,MM,yyyy')], [new Date(0)], '["01,01,1970"]']
+  ]
+  for (const [type, value, text] of cases) {
+    class Holder {
+      @Field(type) list: unknown
+    }
+    const binder = await binderFor(test, Holder, {
+      stored: () => Object.assign(new Holder(), { list: value })
+    })
+    test.equal((await binder.form('')).result.getFieldText('list'), text)
+    const again = await (await binderFor(test, Holder)).form(`list=${encodeURIComponent(text)}`)
+    test.strictSame(again.own, { list: value }, text)
+  }
 })

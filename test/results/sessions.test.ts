@@ -511,7 +511,16 @@ tap.test('another process shows no more of a stored object than its class would'
       return 'masked'
     }
   }
+  class Wallet {
+    login = { user: 'kim', password: 'secret' }
+    cards = ['secret']
+    labels = ['home']
+    toJSON() {
+      return { login: { user: this.login.user }, cards: ['****'], labels: [...this.labels] }
+    }
+  }
   class Account {
+    wallet = new Wallet()
     id = 1
     @Exclude() hash = 'secret'
     @Expose({ groups: ['self'] }) mail = 'secret'
@@ -520,7 +529,7 @@ tap.test('another process shows no more of a stored object than its class would'
     token = new Token()
   }
   const stored = JSON.stringify((await keeping(test, new Account())).stored())
-  const open = { id: 1, keepers: [{ name: 'Bo' }], token: 'masked' }
+  const open = { id: 1, keepers: [{ name: 'Bo' }], token: 'masked', wallet: { labels: ['home'] } }
 
   const loaded = await reading(test, JSON.parse(stored))
   test.strictSame(loaded.shown, { ...open, card: '****' }, 'its class is loaded, though unnamed')

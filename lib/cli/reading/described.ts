@@ -30,7 +30,7 @@ export interface Notes {
   readonly mayNotBind?: boolean
   /** For a type: a class, which a converter may make. */
   readonly isClass?: boolean
-  /** For an opaque type: the project or a package declares it, so it may be data of a result. */
+  /** For an opaque type: it is the project's, a package's or an error, and so may be data. */
   readonly mayBeData?: boolean
 }
 

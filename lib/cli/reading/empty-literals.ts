@@ -3,7 +3,7 @@
 import type ts from 'typescript'
 import { formOf } from '../../types/from/typescript-data.js'
 import type { Described, DescribedProperty } from './described.js'
-import { isUnnamed } from './objects.js'
+import { isUnnamed } from './members.js'
 import type { Describe, Project } from './project.js'
 import { contentOf } from './results.js'
 import { unionType } from './unions.js'

@@ -255,7 +255,10 @@ export function opaqueType(project: Project, type: ts.Type): Described | undefin
   const hasVariable = (symbol.flags & compiler.SymbolFlags.Variable) !== 0
   const isGlobal = owner === 'platform' && (ALSO_GLOBAL.includes(name) || hasVariable)
   const imported = isClass && !isGlobal ? imports.find(symbol) : undefined
-  const notes = { mayBeData: owner === 'project' || owner === 'package' }
+  const notes = {
+    mayBeData:
+      owner === 'project' || owner === 'package' || (owner !== 'mvc' && facts.isError(type))
+  }
   const data = noted(
     { opaque: name, ...(imported && { class: imported }), ...flag('global', isGlobal) },
     notes

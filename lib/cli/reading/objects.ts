@@ -1,6 +1,5 @@
 import type ts from 'typescript'
 import { compareText } from '../paths.js'
-import { MARK } from './constraints.js'
 import {
   flag,
   noted,
@@ -12,62 +11,21 @@ import {
 } from './described.js'
 import { docOf } from './docs.js'
 import { keyOf } from './library-types.js'
+import { isUnnamed, publicMembersOf, type Member } from './members.js'
 import type { Describe, Project } from './project.js'
+import type { Owner } from './project-files.js'
 import { classesBehind, decoratedMembersOf, usesClassTransformer } from './source-classes.js'
 import { identifierOf, initializerOf, writtenTypeOf } from './syntax.js'
-import { jsonTypeOf, toJsonOf } from './to-json.js'
+import { documentClassOf, isSpreadInstance, jsonTypeOf } from './to-json.js'
 
 /**
  * What an object type is read for.
  * - `declared`: requests and results alike.
- * - `written`: results alone, without what it inherits from the platform, such as an Error's stack.
- * - `copy`: what a toJSON makes of it, which is no instance, and has no getters if it is a spread.
+ * - `written`: results alone, without what it inherits from the platform.
+ * - `copy`: what a toJSON makes of it, which is no instance, and may lack its getters.
+ * - `spread`: such a copy whose type is inferred, so that a later part overrides an earlier one.
  */
-type Use = 'declared' | 'written' | 'copy'
-
-interface Member {
-  readonly symbol: ts.Symbol
-  readonly type: ts.Type
-  readonly declarations: readonly ts.Declaration[]
-}
-
-/** Private names and symbols have such names in the checker. */
-export const isUnnamed = ({ name }: ts.Symbol): boolean => /^(?:#|__[@#])/.test(name)
-
-function publicMembersOf({ compiler, facts, syntax }: Project, type: ts.Type): Member[] {
-  const symbols = facts
-    .propertiesOf(type)
-    .filter((symbol) => !isUnnamed(symbol) && !symbol.name.startsWith(MARK))
-  const types = compiler.typesOf(symbols)
-  // The compiler gives each object literal of a union the others' keys, as undefined. Which
-  // declaration such a key has depends on what was checked first.
-  const declarationsOf = (symbol: ts.Symbol, own: ts.Type): ts.Declaration[] =>
-    compiler
-      .declarationsOf(symbol)
-      .filter(
-        (node) => !facts.has(own, 'Undefined') || !syntax.is(node.parent, 'ObjectLiteralExpression')
-      )
-      .sort((one, other) => facts.compareDeclarations(one, other))
-  // An intersection keeps the order in which it was written.
-  const parts = facts.partsOf(type)
-  const partOf = ({ name }: ts.Symbol): number =>
-    parts.length === 1 ? 0 : parts.findIndex((part) => facts.propertyOf(part, name))
-  const isHidden = (node: ts.Node): boolean =>
-    syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword')
-  return symbols
-    .map((symbol, index) => ({
-      symbol,
-      type: types[index] as ts.Type,
-      declarations: declarationsOf(symbol, types[index] as ts.Type)
-    }))
-    .filter(({ declarations }) => !declarations.some(isHidden))
-    .sort(
-      (one, other) =>
-        partOf(one.symbol) - partOf(other.symbol) ||
-        facts.compareDeclarations(one.declarations[0], other.declarations[0]) ||
-        compareText(one.symbol.name, other.symbol.name)
-    )
-}
+type Use = 'declared' | 'written' | 'copy' | 'spread'
 
 export function notExported(project: Project, symbol: ts.Symbol, stopsResults: boolean): Fault {
   const { compiler, files, syntax } = project
@@ -88,6 +46,7 @@ export function notExported(project: Project, symbol: ts.Symbol, stopsResults: b
 /** Describes the properties of one class, interface or other object type. */
 class ObjectReader {
   readonly #class: ts.Symbol | undefined
+  readonly #documentClass: ts.Node | undefined
   #sourceClasses: ts.Type[] | undefined
   #fault: Fault | undefined
 
@@ -99,11 +58,14 @@ class ObjectReader {
     private readonly use: Use
   ) {
     this.#class = use === 'declared' ? project.facts.classOf(type) : undefined
+    this.#documentClass = documentClassOf(project, type)
   }
 
   read(): DescribedForm {
     if (this.project.facts.emptyBracesOf(this.type)) return { is: 'unknown' }
-    const data = publicMembersOf(this.project, this.type).filter((member) => this.#isData(member))
+    const { project, type } = this
+    const symbols = this.use === 'spread' ? project.facts.spreadPropertiesOf(type) : undefined
+    const data = publicMembersOf(project, type, symbols).filter((member) => this.#isData(member))
     const properties = Object.fromEntries(
       data.map((member) => [member.symbol.name, this.#property(member)])
     )
@@ -120,12 +82,10 @@ class ObjectReader {
   }
 
   #isData(member: Member): boolean {
-    const { compiler, facts, files, syntax } = this.project
+    const { compiler, facts, syntax } = this.project
     const { symbol, type, declarations } = member
     const [declaration] = declarations
-    const isOfPlatform = (node: ts.Node): boolean =>
-      files.ownerOf(node.getSourceFile().fileName) === 'platform'
-    if (this.use !== 'declared' && declaration && declarations.every(isOfPlatform)) return false
+    if (this.#isMachinery(member)) return false
     if (!(symbol.flags & compiler.SymbolFlags.Method) && !facts.isCallable(type)) return true
 
     const isOfClass = this.#class ?? (declaration && syntax.isClass(facts.containerOf(declaration)))
@@ -134,6 +94,38 @@ class ObjectReader {
       this.#fault ??= { message, node: declaration }
     }
     return false
+  }
+
+  #isMachinery(member: Member): boolean {
+    const { symbol, declarations } = member
+    if (this.#isOfLibrarysError(member)) return symbol.name === 'stack'
+    if (this.use !== 'declared' && this.#isDeclaredOnlyBy(member, 'platform')) return true
+    return (
+      declarations.length > 0 && declarations.every(({ parent }) => parent === this.#documentClass)
+    )
+  }
+
+  #isDeclaredOnlyBy({ declarations }: Member, ...owners: Owner[]): boolean {
+    const ownerOf = (node: ts.Node): Owner =>
+      this.project.files.ownerOf(node.getSourceFile().fileName)
+    return declarations.length > 0 && declarations.every((node) => owners.includes(ownerOf(node)))
+  }
+
+  /** Such members, as an error's `message`, are often kept out of JSON on purpose. */
+  #isOfLibrarysError(member: Member): boolean {
+    const isOfLibrary = this.#isDeclaredOnlyBy(member, 'platform', 'package', 'fastify')
+    return isOfLibrary && this.project.facts.isError(this.type)
+  }
+
+  #typeOf(member: Member, usedAt: ts.Node): Described {
+    const { project, describe } = this
+    const { symbol, type, declarations } = member
+    if (this.#isImplicitlyAny(member)) {
+      return unfit('any', `${symbol.name} has no type. Write one, or \`unknown\` for any JSON`)
+    }
+    return isSpreadInstance(project, type, declarations[0])
+      ? objectType(project, type, usedAt, describe, 'spread')
+      : describe(type, usedAt)
   }
 
   #property(member: Member): DescribedProperty {
@@ -156,11 +148,12 @@ class ObjectReader {
     )
     const doc = owner === 'platform' ? undefined : declarations.map(docOf).find(Boolean)
     const usedAt = declaration && owner === 'project' ? declaration : this.usedAt
+    const isOwnOnly = this.#isOfLibrarysError(member)
+    const isCopy = this.use === 'copy' || this.use === 'spread'
     const property: DescribedProperty = {
-      type: this.#isImplicitlyAny(member)
-        ? unfit('any', `${symbol.name} has no type. Write one, or \`unknown\` for any JSON`)
-        : this.describe(type, usedAt),
-      ...flag('optional', isOptional || (isComputed && this.use === 'copy')),
+      type: this.#typeOf(member, usedAt),
+      ...flag('optional', isOptional || isOwnOnly || (isComputed && isCopy)),
+      ...flag('ownOnly', isOwnOnly),
       ...flag('madeRequired', wasOptional && !isOptional),
       ...flag('default', hasDefault),
       ...flag('computed', isComputed),
@@ -296,14 +289,6 @@ export function objectType(
   return new ObjectReader(project, type, usedAt, describe, use).read()
 }
 
-/** As `Omit<User, 'password'>` does, whose toJSON still has the type that it has in the class. */
-function leavesOutOfClass(project: Project, type: ts.Type): boolean {
-  const isLeftOut = ({ symbol }: Member): boolean => !project.facts.propertyOf(type, symbol.name)
-  return classesBehind(project, type)
-    .filter((source) => toJsonOf(project, source))
-    .some((source) => publicMembersOf(project, source).some(isLeftOut))
-}
-
 /** What the type's toJSON gives, where that says which fields are sent. */
 export function jsonOf(
   project: Project,
@@ -311,10 +296,7 @@ export function jsonOf(
   usedAt: ts.Node,
   describe: Describe
 ): Described | undefined {
-  const method = toJsonOf(project, type)
-  const isOfClass = (member: ts.Symbol): boolean =>
-    project.compiler.declarationsOf(member).some(({ parent }) => project.syntax.isClass(parent))
-  if (!method || (isOfClass(method) && leavesOutOfClass(project, type))) return undefined
-  const describeCopy: Describe = (copy) => objectType(project, copy, usedAt, describe, 'copy')
-  return jsonTypeOf(project, method, usedAt, describe, describeCopy)
+  return jsonTypeOf(project, type, usedAt, describe, (copy, isSpread) =>
+    objectType(project, copy, usedAt, describe, isSpread ? 'spread' : 'copy')
+  )
 }

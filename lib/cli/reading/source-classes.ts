@@ -3,7 +3,7 @@ import type { Project } from './project.js'
 import { writtenTypeOf } from './syntax.js'
 
 /** The types that a type is made from, as far as the compiler and the source still tell. */
-function ingredientsOf(project: Project, type: ts.Type): readonly ts.Type[] {
+export function ingredientsOf(project: Project, type: ts.Type): readonly ts.Type[] {
   const { compiler, facts, files, syntax } = project
   if (facts.has(type, 'Union')) return compiler.membersOf(type)
   const alias = compiler.aliasOf(type)

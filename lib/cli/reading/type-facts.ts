@@ -66,19 +66,28 @@ export class TypeFacts {
 
   propertiesOf(type: ts.Type): readonly ts.Symbol[] {
     return cached(this.#properties, type, () => {
-      if (!this.#isSpread(type)) return this.compiler.checker.getPropertiesOfType(type)
-      const all = this.partsOf(type).flatMap((part) => this.propertiesOf(part))
-      return [...new Map(all.map((property) => [property.name, property])).values()]
+      const properties = this.compiler.checker.getPropertiesOfType(type)
+      // The compiler leaves nothing of `{ ...this, password: undefined }`, whose parts conflict.
+      const isLiteral = (part: ts.Type): boolean =>
+        this.compiler.symbolOf(part)?.name === '__object'
+      const isSpread = properties.length === 0 && this.partsOf(type).slice(1).some(isLiteral)
+      return isSpread ? this.spreadPropertiesOf(type) : properties
     })
   }
 
   /**
    * The compiler takes `{ ...this, price: 'free' }` for an intersection, where the price would be
-   * both a number and text, and so nothing. In truth the later one counts.
+   * both a number and text. In truth the later one counts.
    */
-  #isSpread(type: ts.Type): boolean {
-    const later = this.partsOf(type).slice(1)
-    return later.some((part) => this.compiler.symbolOf(part)?.name === '__object')
+  spreadPropertiesOf(type: ts.Type): readonly ts.Symbol[] {
+    const all = this.partsOf(type).flatMap((part) => this.propertiesOf(part))
+    return [...new Map(all.map((property) => [property.name, property])).values()]
+  }
+
+  /** Whether it is an Error, or extends one. */
+  isError(type: ts.Type): boolean {
+    const ancestors = this.partsOf(type).flatMap((part) => this.lineageOf(part))
+    return ancestors.some((ancestor) => this.nameIn('platform', ancestor) === 'Error')
   }
 
   propertyOf(type: ts.Type, name: string): ts.Symbol | undefined {

@@ -13,12 +13,13 @@ const CONTENT_METHODS = ['pipe', 'then', 'getStream', 'arrayBuffer']
 
 /** Whether an opaque type's values are written by what it declares. */
 export function isWrittenAsData(project: Project, type: ts.Type): boolean {
-  const { facts } = project
-  const holdsContent = facts
+  const { compiler, facts } = project
+  const telling = facts
     .propertiesOf(type)
-    .some(({ name }) => CONTENT_METHODS.includes(name) || name.startsWith('__@asyncIterator@'))
+    .filter(({ name }) => CONTENT_METHODS.includes(name) || name.startsWith('__@asyncIterator@'))
+  const holdsContent = compiler.typesOf(telling).some((member) => facts.isCallable(member))
   const isNumbered = facts.indexSignaturesOf(type).some(({ key }) => facts.has(key, 'Number'))
-  return !holdsContent && !isNumbered
+  return !holdsContent && (!isNumbered || facts.propertyOf(type, 'toJSON') !== undefined)
 }
 
 /** What a result has of an opaque type. */

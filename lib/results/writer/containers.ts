@@ -5,6 +5,9 @@ import type { Pass, Writer } from './pass.js'
 export const isLeaf = (value: unknown): boolean =>
   typeof value !== 'object' && typeof value !== 'bigint'
 
+export const isOwnKey = (object: object, key: string): boolean =>
+  Object.prototype.propertyIsEnumerable.call(object, key)
+
 /** Such lists are common in rows, and this is much quicker than a step of the recursion. */
 export function isListOfLeaves(value: unknown): boolean {
   if (!Array.isArray(value)) return false

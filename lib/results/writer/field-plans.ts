@@ -28,6 +28,8 @@ export interface FieldPlan {
   readonly isExposed: boolean
   /** Whether it is written even where it is no own key, as a getter is not. */
   readonly isAlwaysRead: boolean
+  /** Whether it is left out where it is no own key, though a type declares it. */
+  readonly isOwnOnly: boolean
   /** The declared class whose getter or method gives it, where a row stands for an instance. */
   readonly computedBy: Class | undefined
 }
@@ -132,6 +134,7 @@ function planField(
     transforms: transformLists.find((list) => list.length > 0) ?? [],
     isExposed,
     isAlwaysRead: isExposed || fromSource.length > 0,
+    isOwnOnly: !isExposed && fields.some((field) => field.isOwnOnly),
     computedBy: computing?.model.class
   }
 }
@@ -141,14 +144,20 @@ function fateOfOthers(views: readonly View[]): ObjectPlan['others'] {
   return views.some(({ isExclusive }) => isExclusive) ? 'unexposed' : 'written'
 }
 
-/** A property leaves only if each declared type, and the object's own class, lets it. */
+/**
+ * A property leaves only if each declared type, and the object's own class, lets it. With `isOfJson`
+ * the plan is for what a toJSON gives, whose own keys `@Exclude()` on the class does not hide.
+ */
 export function planObject(
   expectations: readonly Expectation[],
   own: ObjectModel | undefined,
-  groups: readonly string[]
+  groups: readonly string[],
+  isOfJson = false
 ): ObjectPlan {
   if (expectations.some(isEmptyRecord)) return NOTHING
-  const views = viewsOf(expectations, own)
+  const views = viewsOf(expectations, own).map((view) =>
+    isOfJson && view.by === 'instance' ? { ...view, isExclusive: false } : view
+  )
   // The declared types come first, so that they give the order of the fields.
   const ordered = views.toSorted((one, other) => Number(closes(other)) - Number(closes(one)))
   const outputs = ordered.map(({ model }) => model.output())

@@ -1,5 +1,6 @@
 import type { TypeNode } from '../../types/node.js'
-import { isObject, type Dictionary } from '../../values.js'
+import { isObject, isPlainObject, listOf, type Dictionary } from '../../values.js'
+import { isOwnKey } from './containers.js'
 import type { WriterSource } from './expectations.js'
 import type { FieldPlan } from './field-plans.js'
 import { deeper, type Pass, type Writer } from './pass.js'
@@ -48,7 +49,8 @@ export class FieldWriter {
     this.#plan = plan
     this.#coerce = coercionOf(plan.hint)
     this.#writers = writers
-    this.isSimple = plan.transforms.length === 0 && !this.#coerce && !plan.computedBy
+    this.isSimple =
+      plan.transforms.length === 0 && !this.#coerce && !plan.computedBy && !plan.isOwnOnly
   }
 
   /** `held` is what the holder has under the property. */
@@ -56,11 +58,18 @@ export class FieldWriter {
     const isMethod = this.#plan.isExposed && typeof held === 'function'
     let value: unknown = isMethod ? held.call(holder) : held
     if (this.isSimple) return this.byType.write(value, pass, depth)
+    if (this.#plan.isOwnOnly && !isOwnKey(holder, this.property)) return undefined
     if (value === undefined) value = this.#computedFor(holder)
     const { transforms } = this.#plan
     for (const transform of transforms) value = transform.apply(value, holder)
     if (this.#coerce) value = coerced(value, this.#coerce, depth)
     return this.writeDerived(value, held, pass, depth)
+  }
+
+  /** Whether its decorators have a say in the value that the value's own class has not. */
+  governs(value: unknown): boolean {
+    const { transforms, hint } = this.#plan
+    return transforms.length > 0 || (hint !== undefined && listOf(value).some(isPlainObject))
   }
 
   /** Writes what a transform or a toJSON has made of `held`, which need not be of its type. */

@@ -1,5 +1,6 @@
-import type { WriterSource } from './expectations.js'
-import type { ObjectPlan } from './field-plans.js'
+import type { Class } from '../../values.js'
+import type { Expectation, WriterSource } from './expectations.js'
+import { planObject, type ObjectPlan } from './field-plans.js'
 import { FieldWriter } from './field-writer.js'
 import type { Writer } from './pass.js'
 
@@ -16,7 +17,15 @@ export interface ObjectFields extends Pick<ObjectPlan, 'hidden' | 'others'> {
   readonly isPlain: boolean
 }
 
-export function objectFieldsOf(plan: ObjectPlan, writers: WriterSource): ObjectFields {
+/** For objects of the class, or with `isOfJson` for what their toJSON gives. */
+export function objectFieldsOf(
+  type: Class,
+  expectations: readonly Expectation[],
+  writers: WriterSource,
+  isOfJson = false
+): ObjectFields {
+  const own = type === Object ? undefined : writers.graph.modelOf(type)
+  const plan = planObject(expectations, own, writers.groups, isOfJson)
   const { hidden, others } = plan
   const fields = [...plan.fields.values()].map((field) => new FieldWriter(field, writers))
   const otherValues = writers.of(plan.otherExpectations)
@@ -33,6 +42,3 @@ export function objectFieldsOf(plan: ObjectPlan, writers: WriterSource): ObjectF
     isPlain: keepsKeys && fields.every(({ isSimple, byType }) => isSimple && byType === otherValues)
   }
 }
-
-export const isOwnKey = (object: object, key: string): boolean =>
-  Object.prototype.propertyIsEnumerable.call(object, key)

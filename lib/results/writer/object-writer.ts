@@ -1,10 +1,10 @@
-import { isPlainObject, lineage, setOwn, type Class, type Dictionary } from '../../values.js'
-import { withEntry, writeEntries } from './containers.js'
-import type { WriterSource } from './expectations.js'
-import type { ObjectPlan } from './field-plans.js'
+import { isPlainObject, lineage, once, setOwn, type Class, type Dictionary } from '../../values.js'
+import { isOwnKey, withEntry, writeEntries } from './containers.js'
+import type { Expectation, WriterSource } from './expectations.js'
 import type { FieldWriter } from './field-writer.js'
 import { fieldsCopier, type WriteFields } from './generated.js'
-import { isOwnKey, objectFieldsOf, type ObjectFields } from './object-fields.js'
+import { withCopiesMarked } from './instance-copy.js'
+import { objectFieldsOf, type ObjectFields } from './object-fields.js'
 import type { Pass, Writer, WriteRows } from './pass.js'
 import { hasToJson, JsonForm, withoutToJson } from './to-json.js'
 
@@ -24,14 +24,21 @@ export class ObjectWriter implements Writer {
   readonly #getters: readonly string[]
   readonly #writeFields: WriteFields
 
+  /** For what a toJSON gives: with the declared types, and by the class alone. */
+  readonly #jsonFields: () => readonly [ObjectFields, ObjectFields]
+
   /** `anyClass` writes a value of another class of which the same is declared. */
   constructor(
-    plan: ObjectPlan,
+    expectations: readonly Expectation[],
     type: Class,
     writers: WriterSource,
     private readonly anyClass: Writer
   ) {
-    const fields = (this.#fields = objectFieldsOf(plan, writers))
+    const fields = (this.#fields = objectFieldsOf(type, expectations, writers))
+    this.#jsonFields = once(() => [
+      fields.others === 'undeclared' ? objectFieldsOf(type, expectations, writers, true) : fields,
+      objectFieldsOf(type, [], writers)
+    ])
     const { byProperty, others, hidden } = fields
     this.#alwaysRead = [...byProperty.values()].filter(({ isAlwaysRead }) => isAlwaysRead)
     this.#getters = gettersOf(type).filter((name) => {
@@ -44,7 +51,7 @@ export class ObjectWriter implements Writer {
   }
 
   write(object: Dictionary, pass: Pass, depth: number): unknown {
-    if (hasToJson(object)) return this.#writeJson(object.toJSON(), object, pass, depth)
+    if (hasToJson(object)) return this.writeJson(object.toJSON(), object, pass, depth)
     const written = this.#writeFields(object, pass, depth)
     if (pass.reader !== 'schema' || this.#getters.length === 0) return written
     return this.#withGetters(written === object ? { ...object } : written, object, pass, depth)
@@ -113,14 +120,16 @@ export class ObjectWriter implements Writer {
     return copy
   }
 
-  #writeJson(given: unknown, instance: Dictionary, pass: Pass, depth: number): unknown {
+  /** Writes what the instance's toJSON has given. */
+  writeJson(given: unknown, instance: Dictionary, pass: Pass, depth: number): unknown {
     if (given === instance) return withoutToJson(this.#writeFields(instance, pass, depth))
     const json = isPlainObject(given) && hasToJson(given) ? withoutToJson(given) : given
     const { isPlain, others } = this.#fields
     if (isPlain) return this.anyClass.write(json, pass, depth)
-    const form = new JsonForm(instance, this.#fields, pass)
+    const form = new JsonForm(instance, ...this.#jsonFields(), pass)
     if (isPlainObject(json)) return form.writeSpread(json, depth)
-    if (others === 'undeclared') return this.anyClass.write(json, pass, depth)
-    return form.writePart(json, depth)
+    if (others !== 'undeclared') return form.writePart(json, depth)
+    const [, own] = this.#jsonFields()
+    return this.anyClass.write(withCopiesMarked(json, instance, own, pass, depth), pass, depth)
   }
 }

@@ -35,6 +35,8 @@ export function unpackerOf(type: Class, sample: object): Unpack | undefined {
   return holdsParameters ? fromParameters : undefined
 }
 
+export const AN_ERROR = 'an Error. Throw it, or put its message there'
+
 /** Why JSON cannot hold the value, and what to do. */
 export function refusalOf(value: object): string | undefined {
   const alone = 'Return it alone, or put its data there'
@@ -46,10 +48,7 @@ export function refusalOf(value: object): string | undefined {
   if (isBlob(value)) return `a Blob or File. ${alone}`
   if (isWebType(value, 'Response')) return `a Response. ${alone}`
   if (value instanceof ArrayBuffer) return `an ArrayBuffer. ${alone}`
-  if (value instanceof Error && !hasData(value)) {
-    return 'an Error. Throw it, or put its message there'
-  }
-  return undefined
+  return value instanceof Error && !hasData(value) ? AN_ERROR : undefined
 }
 
 function hasData(value: object): boolean {

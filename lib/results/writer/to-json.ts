@@ -7,29 +7,27 @@ import {
   type Dictionary
 } from '../../values.js'
 import type { FieldWriter } from './field-writer.js'
-import { isOwnKey, type ObjectFields } from './object-fields.js'
+import { isSpreadOf, propertyHolding, withCopiesMarked } from './instance-copy.js'
+import type { ObjectFields } from './object-fields.js'
 import { deeper, unwritable, type Pass } from './pass.js'
 
-export const hasToJson = (value: Dictionary): value is Dictionary & { toJSON(): unknown } =>
-  typeof value.toJSON === 'function'
+export type WithToJson = Dictionary & { toJSON(): unknown }
+
+export const hasToJson = (value: object): value is WithToJson =>
+  typeof (value as Dictionary).toJSON === 'function'
 
 /** JSON.stringify calls no toJSON on what a toJSON has given. */
 export function withoutToJson(object: Dictionary): Dictionary {
   return objectOf(Object.entries(object).filter(([key]) => key !== 'toJSON'))
 }
 
-/** Whether the object looks like `{ ...instance }`, or like most of that. */
-function isSpreadOf(object: Dictionary, instance: Dictionary): boolean {
-  const shared = Object.keys(object).filter((key) => isOwnKey(instance, key))
-  const same = shared.filter((key) => Object.is(object[key], instance[key])).length
-  return same >= Math.min(2, Object.keys(instance).length) && same * 2 > shared.length
-}
-
 /** Writes what one instance's toJSON has given. A `{ ...this }` in it must undo no decorator. */
 export class JsonForm {
+  /** `own` is what the instance's class alone says, and `fields` adds the declared types to that. */
   constructor(
     private readonly instance: Dictionary,
     private readonly fields: ObjectFields,
+    private readonly own: ObjectFields,
     private readonly pass: Pass
   ) {}
 
@@ -38,6 +36,7 @@ export class JsonForm {
     const { others, hidden } = this.fields
     const copy: Dictionary = {}
     for (const [key, value] of Object.entries(json)) {
+      if (others === 'undeclared' && this.#isUnexposed(key)) continue
       const field = this.#fieldOf(key, value)
       if (field) {
         copy[others === 'undeclared' ? field.name : key] = this.#writeField(field, value, depth)
@@ -80,9 +79,14 @@ export class JsonForm {
 
   /** The field whose object toJSON has put under another key. */
   #fieldHolding(part: unknown): FieldWriter | undefined {
-    if (!isObject(part)) return undefined
-    const key = Object.keys(this.instance).find((property) => this.instance[property] === part)
+    const key = propertyHolding(part, this.instance)
     return key === undefined ? undefined : this.fields.byProperty.get(key)
+  }
+
+  #isUnexposed(key: string): boolean {
+    const { others, byProperty, renamed } = this.own
+    const isExposed = byProperty.has(key) || renamed.has(key)
+    return others === 'unexposed' && !isExposed && Object.hasOwn(this.instance, key)
   }
 
   #isHeld(property: string, value: unknown): boolean {
@@ -100,10 +104,15 @@ export class JsonForm {
 
   /** A value that toJSON has made anew, as by `instanceToPlain`, is not transformed again. */
   #writeField(field: FieldWriter, value: unknown, depth: number): unknown {
-    const { instance, pass } = this
+    const { instance, own, pass } = this
     if (this.#isHeld(field.property, value)) return field.write(value, instance, pass, depth)
-    const isDeclared = this.fields.others === 'undeclared' && field.isSimple
-    if (isDeclared) return field.byType.write(value, pass, depth)
-    return field.writeDerived(value, instance[field.property], pass, depth)
+    if (this.fields.others !== 'undeclared') {
+      return field.writeDerived(value, instance[field.property], pass, depth)
+    }
+    if (field.byType === pass.anyWriter)
+      return new JsonForm(instance, own, own, pass).writePart(value, depth)
+    const marked = withCopiesMarked(value, instance, own, pass, depth)
+    if (field.isSimple) return field.byType.write(marked, pass, depth)
+    return field.writeDerived(marked, instance[field.property], pass, depth)
   }
 }

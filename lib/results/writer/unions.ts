@@ -79,13 +79,23 @@ export function fits(value: unknown, node: TypeNode, depth = 0): boolean {
   }
 }
 
-/** Whether the value is of the type's kind and has any of its fields, however many it lacks. */
-export function resembles(value: unknown, declared: TypeNode, depth = 0): boolean {
+/** What the value's toJSON gives, where that is an object. */
+function shownBy(value: object): object {
+  const { toJSON } = value as Dictionary
+  const json: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value
+  return isObject(json) ? json : value
+}
+
+/** Whether the value, or an item of it, has any of the type's fields, however many it lacks. */
+export function resembles(given: unknown, declared: TypeNode, depth = 0): boolean {
   const node = declared.writtenAs ?? declared
-  if (depth > MAX_COMPARED_DEPTH || fits(value, declared)) return true
+  if (depth > MAX_COMPARED_DEPTH || fits(given, declared)) return true
+  const value = isObject(given) ? shownBy(given) : given
+  const items = knownItems(value)
   const isLike = (part: TypeNode) => (one: unknown) => resembles(one, part, depth + 1)
   if (node.kind === 'union') return node.members.some((member) => isLike(member)(value))
-  if (node.kind === 'list') return knownItems(value)?.some(isLike(node.item)) === true
+  if (node.kind === 'list') return (items ?? [value]).some(isLike(node.item))
+  if (items) return items.some((item) => isObject(item) && isLike(node)(item))
   if (!hasFields(value)) return false
   if (node.kind === 'map') return Object.values(value).some(isLike(node.value))
   const fields = node.kind === 'object' ? node.model.output().fields.keys() : []
@@ -135,7 +145,8 @@ export class MemberFinder {
     const { members, discriminator } = this.union
     const owners = this.#hasClasses ? membersByClass(given, members) : []
     if (owners.length === 1) return owners
-    const value = this.#shownBy(given)
+    // The members' fields are those of what a toJSON gives, unless a member has a toJSON itself.
+    const value = this.#hasJsonTypes ? given : shownBy(given)
     const tag = this.#tagProperty && (value as Dictionary)[this.#tagProperty]
     const tagged = discriminator?.members.get(tag as Literal)
     if (tagged) return [tagged]
@@ -147,14 +158,6 @@ export class MemberFinder {
       (member) => !(discriminator && member.kind === 'object') && fits(value, member)
     )
     return fitting.length > 0 ? fitting : candidates
-  }
-
-  /** The members' fields are those of what a toJSON gives, unless a member has a toJSON itself. */
-  #shownBy(value: object): object {
-    const { toJSON } = value as Dictionary
-    if (typeof toJSON !== 'function' || this.#hasJsonTypes) return value
-    const json: unknown = toJSON.call(value)
-    return isObject(json) ? json : value
   }
 
   /** The discriminator's name and value, where the member's own fields do not hold it. */

@@ -20,18 +20,20 @@ import {
   type Expectation,
   type WriterSource
 } from './expectations.js'
-import { planObject } from './field-plans.js'
+import { InstanceCopy } from './instance-copy.js'
 import { writeDate } from './iso-date.js'
+import { JsonWriter } from './json-writer.js'
 import { ObjectWriter } from './object-writer.js'
 import { deeper, unwritable, writeBigint, type Pass, type Writer } from './pass.js'
 import {
+  AN_ERROR,
   isListLike,
   mayBeSpecial,
   mayHideContent,
   refusalOf,
   unpackerOf
 } from './special-values.js'
-import { hasToJson } from './to-json.js'
+import { hasToJson, type WithToJson } from './to-json.js'
 import { isListType } from './unions.js'
 
 const AS_IT_IS: Writer = { write: (value) => value }
@@ -46,14 +48,20 @@ export class ValueWriter implements Writer {
   #plainObjects: Writer | undefined = undefined
   #items: Writer | undefined = undefined
   readonly trimsLists: boolean
+  readonly #hasTuple: boolean
   readonly #hasDay: boolean
+  /** Whether a declared type says what its toJSON gives. */
+  readonly #hasJsonType: boolean
+  #ofJson: JsonWriter | undefined = undefined
 
   constructor(
     readonly expectations: readonly Expectation[],
     private readonly writers: WriterSource
   ) {
     const nodes = expectations.map(({ node }) => singleType(node))
-    this.trimsLists = expectations.some(({ node }) => node.kind === 'tuple')
+    this.#hasTuple = expectations.some(({ node }) => node.kind === 'tuple')
+    this.#hasJsonType = expectations.some((expectation) => asJson(expectation) !== expectation)
+    this.trimsLists = this.#hasTuple || this.#hasJsonType
     this.#hasDay = nodes.some((node) => node.kind === 'union' || dayOf(node) !== undefined)
   }
 
@@ -61,6 +69,7 @@ export class ValueWriter implements Writer {
     if (typeof value === 'bigint') return writeBigint(value, pass)
     if (typeof value !== 'object' || value === null) return value
     if (pass.noting && this.expectations.length > 0) cached(pass.noting, value, () => []).push(this)
+    if (this.#hasJsonType && hasToJson(value)) return this.#writeByJsonType(value, pass, depth)
     if (Array.isArray(value)) return this.#writeList(value, pass, deeper(depth))
     // `constructor` is much quicker than the prototype. It counts only if it is a known class,
     // since a proxy or a key of that name can give anything.
@@ -69,8 +78,14 @@ export class ValueWriter implements Writer {
     return this.#writerOfInstance(value, type).write(value, pass, deeper(depth))
   }
 
+  #writeByJsonType(value: WithToJson, pass: Pass, depth: number): unknown {
+    const { expectations, writers } = this
+    this.#ofJson ??= new JsonWriter(writers.of(expectations.map(asJson)), writers)
+    return this.#ofJson.write(value.toJSON(), value, pass, depth)
+  }
+
   #writeList(list: readonly unknown[], pass: Pass, depth: number): readonly unknown[] {
-    if (this.trimsLists) return this.#writeTuple(list, pass, depth)
+    if (this.#hasTuple) return this.#writeTuple(list, pass, depth)
     this.#items ??= this.#writerOfPart((node) => itemType(node, 0))
     const items = this.#items
     const rows = items instanceof ValueWriter && !pass.noting ? items.#writerOfPlain() : undefined
@@ -103,18 +118,19 @@ export class ValueWriter implements Writer {
   }
 
   #writerOfPlain(): Writer {
-    return (this.#plainObjects ??= this.#mindingJson(this.#writerOfSingle(Object)))
+    return (this.#plainObjects ??= this.#mindingJsonLists(this.#writerOfSingle(Object)))
   }
 
   #writerOfClass(type: Class, sample: object): Writer {
     if (type === Buffer) return AS_IT_IS
+    if (type === InstanceCopy) return this.#copyWriter()
     if (isSubclass(type, Map)) return this.#mapWriter()
     const unpack = unpackerOf(type, sample)
     if (unpack) {
       return { write: (value, pass, depth) => this.write(unpack(value as never), pass, depth) }
     }
-    const writer = this.#mindingJson(this.#writerOfSingle(type))
-    const isSpecial = mayBeSpecial(sample) && !hasToJson(sample as Dictionary)
+    const writer = this.#mindingJsonLists(this.#writerOfSingle(type))
+    const isSpecial = mayBeSpecial(sample) && !hasToJson(sample)
     return isSpecial ? this.#mindingContent(writer) : writer
   }
 
@@ -122,40 +138,61 @@ export class ValueWriter implements Writer {
     return this.expectations.some(({ node, by }) => by === 'source' && isListType(node))
   }
 
-  /** Writes a value that has a toJSON by the type of what that gives. */
-  #mindingJson(usual: Writer): Writer {
-    if (this.expectations.some((expectation) => asJson(expectation) !== expectation)) {
-      const ofJson = this.writers.of(this.expectations.map(asJson))
-      return {
-        write: (value: Dictionary, pass, depth) =>
-          (hasToJson(value) ? ofJson : usual).write(value, pass, depth)
-      }
-    }
+  /** Where a list is declared, that is what the toJSON of anything else may give. */
+  #mindingJsonLists(usual: Writer): Writer {
     if (!this.#isListDeclared) return usual
+    const ofLists = new JsonWriter(this, this.writers)
     return {
-      write: (value: Dictionary, pass, depth) => {
+      write(value: Dictionary, pass, depth) {
         const json = hasToJson(value) && value.toJSON()
         return Array.isArray(json)
-          ? this.#writeList(json, pass, depth)
+          ? ofLists.write(json, value, pass, depth)
           : usual.write(value, pass, depth)
       }
     }
   }
 
+  /** Writes the copies that toJSON methods have made, each as its instance's class would have it. */
+  #copyWriter(): Writer {
+    if (this.#standsForItem) return this.#writerOfPart(singleType)
+    const byClass = new WeakMap<Class, ObjectWriter>()
+    return this.#refusingUndeclared({
+      write: (copy: InstanceCopy, pass, depth) => {
+        const instance = InstanceCopy.instanceOf(copy)
+        const make = (type: Class): ObjectWriter =>
+          new ObjectWriter(this.expectations, type, this.writers, this)
+        return cached(byClass, classOf(instance) ?? Object, make).writeJson(
+          { ...copy },
+          instance,
+          pass,
+          depth
+        )
+      }
+    })
+  }
+
+  /** Whether a list is declared, whose item's type is then that of a value that is none. */
+  get #standsForItem(): boolean {
+    return this.expectations.some(
+      ({ node }) => node.kind === 'list' && singleType(node).kind !== 'list'
+    )
+  }
+
   #writerOfSingle(type: Class): Writer {
     const { expectations, writers } = this
-    const standsForItem = ({ node }: Expectation): boolean =>
-      node.kind === 'list' && singleType(node).kind !== 'list'
-    if (expectations.some(standsForItem)) return this.#writerOfPart(singleType)
+    if (this.#standsForItem) return this.#writerOfPart(singleType)
     if (isSubclass(type, Date)) {
       const days = expectations.flatMap(({ node }) => dayOf(node) ?? [])
       if (days[0]) return dayWriter(days[0])
       if (type === Date) return { write: (date, pass) => writeDate(date as Date, pass) }
     }
-    const own = type === Object ? undefined : writers.graph.modelOf(type)
-    const plan = planObject(expectations, own, writers.groups)
-    const writer = new ObjectWriter(plan, type, writers, this)
-    const fromSource = expectations.filter(({ by }) => by === 'source').map(({ node }) => node.kind)
+    return this.#refusingUndeclared(new ObjectWriter(expectations, type, writers, this))
+  }
+
+  #refusingUndeclared(writer: Writer): Writer {
+    const fromSource = this.expectations
+      .filter(({ by }) => by === 'source')
+      .map(({ node }) => node.kind)
     const isObjectDeclared = fromSource.includes('object') || fromSource.includes('map')
     return fromSource.length === 0 || isObjectDeclared ? writer : refusingObjects(writer)
   }
@@ -176,11 +213,7 @@ export class ValueWriter implements Writer {
   /** Writes an iterator as a list, and refuses what JSON cannot hold. */
   #mindingContent(byProperties: Writer): Writer {
     const isListDeclared = this.#isListDeclared
-    const readsDeclaredFields =
-      byProperties.writeRows !== undefined &&
-      this.expectations.some(
-        ({ node }) => node.kind === 'object' && node.model.output().fields.size > 0
-      )
+    const readsDeclaredFields = byProperties.writeRows !== undefined
     return {
       write: (value: object, pass, depth) => {
         // Declared fields are read even where they are no keys, as an Error's message is not.
@@ -188,7 +221,8 @@ export class ValueWriter implements Writer {
           readsDeclaredFields && !(value instanceof Promise) ? undefined : refusalOf(value)
         // A response schema may well leave it out.
         if (refusal && pass.reader === 'schema') return value
-        if (refusal) throw unwritable(`JSON cannot hold a part of the result, which is ${refusal}`)
+        if (refusal) throw cannotHold(refusal)
+        if (value instanceof Error) return unlessEmpty(byProperties.write(value, pass, depth), pass)
         const isList = isListDeclared ? Symbol.iterator in value : isListLike(value)
         if (!isList) return byProperties.write(value, pass, depth)
         // An iterator gives its items once.
@@ -196,6 +230,16 @@ export class ValueWriter implements Writer {
       }
     }
   }
+}
+
+const cannotHold = (what: string): Error =>
+  unwritable(`JSON cannot hold a part of the result, which is ${what}`)
+
+/** For an error, whose message is no field. A response schema may well leave it out. */
+function unlessEmpty(written: unknown, pass: Pass): unknown {
+  const isEmpty = isObject(written) && Object.values(written).every((value) => value === undefined)
+  if (isEmpty && pass.reader !== 'schema') throw cannotHold(AN_ERROR)
+  return written
 }
 
 function dayOf(node: TypeNode): Scalar | undefined {

@@ -52,6 +52,8 @@ export interface PropertyData<Ref = ClassGetter> {
   optional?: true
   /** It is optional in `declaredBy` or a parent class, and not here. */
   madeRequired?: true
+  /** It is sent only where it is an own key, as an error's `message` seldom is. */
+  ownOnly?: true
   /** It has an initial value. */
   default?: true
   /** It is a getter without a setter. */

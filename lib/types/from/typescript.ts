@@ -281,6 +281,7 @@ export class DescribedTypes {
       type: this.nodeOf(data.type),
       isOptional: data.optional === true,
       isMadeRequired: data.madeRequired,
+      isOwnOnly: data.ownOnly,
       isComputed: data.computed,
       declaredBy: data.declaredBy && requireClass(data.declaredBy, `${owner}.${property}`),
       doc: docFrom(data.doc)

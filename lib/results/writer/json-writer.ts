@@ -1,0 +1,25 @@
+import { cached, classOf, isPlainObject, type Class, type Dictionary } from '../../values.js'
+import type { WriterSource } from './expectations.js'
+import { InstanceCopy, withCopiesMarked } from './instance-copy.js'
+import { objectFieldsOf, type ObjectFields } from './object-fields.js'
+import { deeper, type Pass, type Writer } from './pass.js'
+
+/** Writes what a toJSON has given by the type that is declared for that. */
+export class JsonWriter {
+  readonly #byClass = new WeakMap<Class, ObjectFields>()
+
+  constructor(
+    private readonly ofJson: Writer,
+    private readonly writers: WriterSource
+  ) {}
+
+  write(given: unknown, instance: Dictionary, pass: Pass, depth: number): unknown {
+    const type = classOf(instance) ?? Object
+    const own = cached(this.#byClass, type, () => objectFieldsOf(type, [], this.writers))
+    const marked =
+      given === instance || isPlainObject(given)
+        ? new InstanceCopy(given as Dictionary, instance)
+        : withCopiesMarked(given, instance, own, pass, depth)
+    return this.ofJson.write(marked, pass, deeper(depth))
+  }
+}
