@@ -107,7 +107,7 @@ export function outputPropertiesOf(model: ObjectModel, view: View, describe: Des
   return [...[...fields.values()].filter(isWritten).map(toProperty), ...onlyInWords]
 }
 
-/** Those of what the toJSON of `owner` gives. Undefined where its decorators change none of them. */
+/** Those of what the toJSON of `owner` gives. Undefined where its decorators change none. */
 export function jsonPropertiesOf(
   json: ObjectModel,
   owner: ObjectModel,

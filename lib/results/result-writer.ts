@@ -87,7 +87,7 @@ export class MethodResults {
     return this.writerOf(isStatedError && body && !fits(value, body) ? 'other' : 'body', status)
   }
 
-  /** For what the method gives to `reply.send`, which the compiler has not held against its type. */
+  /** For what the method gives to `reply.send`, which no compiler has held against its type. */
   sentWriter(value: unknown, status: number): ResultWriter {
     const body = this.#sourceOf('body')
     const isBody = body && isOwnAnswer(status, this.method) && resembles(value, body)

@@ -29,12 +29,9 @@ export function answerWith(
   const { response, answer } = context
   const entity = value instanceof ResponseEntity ? value : undefined
   let body: unknown = entity ? entity.payload : value
-  // This runs before a handler that waits for the same promise goes on.
-  if (body instanceof Promise)
-    body.then(
-      (settled) => (body = settled),
-      () => undefined
-    )
+  const note = (settled: unknown): void => void (body = settled)
+  // That runs before a handler that waits for the same promise goes on.
+  if (body instanceof Promise) body.then(note, () => undefined)
   // The status that the method gave its result, whichever the handler goes on to set.
   const status = entity?.statusCode ?? response.statusCode
   const writerOf = (): ResultWriter => results.bodyWriter(body, status).around(body)

@@ -71,7 +71,7 @@ export interface RuleSubject {
   readonly isRequired: boolean
 }
 
-/** class-validator does not say which parameter has the rule, so it is named only if one alone fits. */
+/** class-validator does not say which parameter has the rule, so only a sole candidate is named. */
 function subjectOf(rule: DeclaredRule, parameters: readonly RuleSubject[]): RuleSubject {
   const isSimple = (type: TypeNode): boolean => ['scalar', 'literal', 'list'].includes(type.kind)
   const possible = parameters.filter(

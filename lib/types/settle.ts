@@ -102,6 +102,9 @@ function withHint(node: TypeNode, hint: TypeNode, depth = 0): TypeNode {
   if (node.kind === 'list' && depth < 8) {
     return refine(node, { item: withHint(node.item, hint, depth + 1) })
   }
+  // `object` and `Record<string, unknown>` say nothing, so the hint is about the whole of them.
+  const isOpen = node.kind === 'map' && node.isRecord && node.value.kind === 'unknown'
+  if (isOpen && hint.kind !== 'scalar' && hint.kind !== 'unknown') return keepingNull(node, hint)
   if (node.kind === 'map' && depth < 8) {
     return refine(node, { value: withHint(node.value, hint, depth + 1) })
   }
@@ -200,8 +203,9 @@ function erasedType(all: Declarations, hint: TypeNode | undefined, graph: NodeSo
 function settleType(all: Declarations, hint: TypeNode | undefined, graph: NodeSource): SettledType {
   const stated = statedType(all, graph)
   const source = all.signature?.type
-  if (stated)
+  if (stated) {
     return [source ? keepingNull(source, withConstraintsOf(source, stated)) : stated, 'stated']
+  }
   if (!source || source.kind === 'unknown') return erasedType(all, hint, graph)
   const isHinted = hint !== undefined && !all.mapping?.transforms.length
   return [isHinted ? withHint(source, hint) : source, 'declaration']

@@ -5,8 +5,9 @@ import type { ScalarName } from './scalars.js'
 import { classOfNode } from './traits.js'
 
 export function codeOf(value: unknown): string {
-  if (typeof value === 'function')
+  if (typeof value === 'function') {
     return /^class\b/.test(String(value)) ? value.name : String(value)
+  }
   if (value instanceof Date) return `new Date('${value.toJSON()}')`
   return inspect(value, { breakLength: Infinity, compact: true, maxArrayLength: null, depth: null })
 }

@@ -1,4 +1,4 @@
-// class-validator files such a rule under no class, so it would be seen by any other test in the file.
+// class-validator files such a rule under no class, so any other test in the file would see it.
 import { Min } from 'class-validator'
 import { Field, PostMapping, RequestBody, RestController } from 'fastify-web-mvc'
 import tap from 'tap'

@@ -4,10 +4,9 @@ import type { ControllerData } from '../../types/from/typescript-data.js'
 import type { Decorators } from './decorators.js'
 import { docOf } from './docs.js'
 import { METHOD_ROLES, type ControllerMethod, type MethodReader } from './methods.js'
-import { notExported } from './objects.js'
 import { placeOf } from './problems.js'
 import type { Project } from './project.js'
-import { classDeclarationsOf } from './source-classes.js'
+import { classDeclarationsOf, notExported } from './source-classes.js'
 import { identifierOf } from './syntax.js'
 
 const CLASS_ROLES = /^(?:Rest)?Controller(?:Advice)?$/

@@ -1,4 +1,5 @@
 import type ts from 'typescript'
+import type { Fault } from './described.js'
 import type { Project } from './project.js'
 import { writtenTypeOf } from './syntax.js'
 
@@ -67,4 +68,20 @@ export function classDeclarationsOf(project: Project, type: ts.Type): ts.ClassLi
     .filter((symbol) => files.ownerOfSymbol(symbol) !== 'platform')
     .flatMap((symbol) => compiler.declarationsOf(symbol))
     .filter((declaration) => syntax.isClass(declaration))
+}
+
+export function notExported(project: Project, symbol: ts.Symbol, stopsResults: boolean): Fault {
+  const { compiler, files, syntax } = project
+  const name = syntax.nameOf(symbol)
+  const common = { stopsResults, stopsConverters: true }
+  if (files.ownerOfSymbol(symbol) !== 'project') {
+    const message = `the class ${name} cannot be imported. Import it from its package in this file, without \`type\``
+    return { message, ...common }
+  }
+  const [node] = compiler.declarationsOf(symbol)
+  const isInFunction = !syntax.is(node?.parent, 'SourceFile', 'ModuleBlock')
+  const mend = isInFunction
+    ? 'Export a class that extends it, and use that'
+    : `Write: export class ${name}`
+  return { message: `the class ${name} is not exported. ${mend}`, node, ...common }
 }

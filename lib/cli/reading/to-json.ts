@@ -46,8 +46,8 @@ function isWhole(project: Project, mapped: ts.Type): boolean {
 }
 
 /**
- * Whether it takes fields away, as `Omit<User, 'hash'>` and `User & { hash?: never }` do. Its toJSON
- * still has the type that it had before.
+ * Whether it takes fields away, as `Omit<User, 'hash'>` and `User & { hash?: never }` do. Its
+ * toJSON still has the type that it had before.
  */
 function leavesFieldsOut(project: Project, type: ts.Type): boolean {
   const { facts } = project

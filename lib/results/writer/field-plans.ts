@@ -145,8 +145,8 @@ function fateOfOthers(views: readonly View[]): ObjectPlan['others'] {
 }
 
 /**
- * A property leaves only if each declared type, and the object's own class, lets it. With `isOfJson`
- * the plan is for what a toJSON gives, whose own keys `@Exclude()` on the class does not hide.
+ * A property leaves only if each declared type, and the object's own class, lets it. With
+ * `isOfJson` the plan is for what a toJSON gives, whose new keys `@Exclude()` on a class lets pass.
  */
 export function planObject(
   expectations: readonly Expectation[],

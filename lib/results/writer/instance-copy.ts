@@ -36,7 +36,7 @@ export function propertyHolding(part: unknown, instance: Dictionary): string | u
 
 /**
  * Makes a part of what a toJSON gives ready for its declared type: each copy of the instance in it
- * is marked, and a field that it has moved gets its decorators. `own` is what the instance's class says.
+ * is marked, and a field that it has moved gets its decorators. `own` is what its class says.
  */
 export function withCopiesMarked(
   part: unknown,

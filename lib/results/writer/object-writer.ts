@@ -23,7 +23,6 @@ export class ObjectWriter implements Writer {
   /** The getters that are not hidden, and are written only where a response schema asks. */
   readonly #getters: readonly string[]
   readonly #writeFields: WriteFields
-
   /** For what a toJSON gives: with the declared types, and by the class alone. */
   readonly #jsonFields: () => readonly [ObjectFields, ObjectFields]
 

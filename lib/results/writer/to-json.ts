@@ -1,11 +1,4 @@
-import {
-  describeValue,
-  isObject,
-  isPlainObject,
-  objectOf,
-  setOwn,
-  type Dictionary
-} from '../../values.js'
+import { describeValue, isPlainObject, objectOf, setOwn, type Dictionary } from '../../values.js'
 import type { FieldWriter } from './field-writer.js'
 import { isSpreadOf, propertyHolding, withCopiesMarked } from './instance-copy.js'
 import type { ObjectFields } from './object-fields.js'
@@ -23,7 +16,7 @@ export function withoutToJson(object: Dictionary): Dictionary {
 
 /** Writes what one instance's toJSON has given. A `{ ...this }` in it must undo no decorator. */
 export class JsonForm {
-  /** `own` is what the instance's class alone says, and `fields` adds the declared types to that. */
+  /** `own` is what the instance's class alone says, and `fields` adds the declared types. */
   constructor(
     private readonly instance: Dictionary,
     private readonly fields: ObjectFields,
@@ -109,8 +102,9 @@ export class JsonForm {
     if (this.fields.others !== 'undeclared') {
       return field.writeDerived(value, instance[field.property], pass, depth)
     }
-    if (field.byType === pass.anyWriter)
+    if (field.byType === pass.anyWriter) {
       return new JsonForm(instance, own, own, pass).writePart(value, depth)
+    }
     const marked = withCopiesMarked(value, instance, own, pass, depth)
     if (field.isSimple) return field.byType.write(marked, pass, depth)
     return field.writeDerived(marked, instance[field.property], pass, depth)

@@ -1,16 +1,7 @@
 import type { TypeNode } from '../../types/node.js'
 import type { Scalar } from '../../types/scalars.js'
-import {
-  cached,
-  classOf,
-  describeValue,
-  isObject,
-  isSubclass,
-  objectOf,
-  type Class,
-  type Dictionary
-} from '../../values.js'
-import { isListOfLeaves, writeEntries, writeList } from './containers.js'
+import { cached, classOf, isSubclass, objectOf, type Class, type Dictionary } from '../../values.js'
+import { writeEntries, writeList } from './containers.js'
 import {
   asJson,
   itemType,
@@ -22,11 +13,11 @@ import {
 } from './expectations.js'
 import { InstanceCopy } from './instance-copy.js'
 import { writeDate } from './iso-date.js'
-import { JsonWriter } from './json-writer.js'
+import { copyWriter, JsonWriter } from './json-writer.js'
 import { ObjectWriter } from './object-writer.js'
-import { deeper, unwritable, writeBigint, type Pass, type Writer } from './pass.js'
+import { deeper, writeBigint, type Pass, type Writer } from './pass.js'
+import { cannotHold, refusingObjects, unlessEmpty } from './refusals.js'
 import {
-  AN_ERROR,
   isListLike,
   mayBeSpecial,
   mayHideContent,
@@ -123,7 +114,6 @@ export class ValueWriter implements Writer {
 
   #writerOfClass(type: Class, sample: object): Writer {
     if (type === Buffer) return AS_IT_IS
-    if (type === InstanceCopy) return this.#copyWriter()
     if (isSubclass(type, Map)) return this.#mapWriter()
     const unpack = unpackerOf(type, sample)
     if (unpack) {
@@ -152,25 +142,6 @@ export class ValueWriter implements Writer {
     }
   }
 
-  /** Writes the copies that toJSON methods have made, each as its instance's class would have it. */
-  #copyWriter(): Writer {
-    if (this.#standsForItem) return this.#writerOfPart(singleType)
-    const byClass = new WeakMap<Class, ObjectWriter>()
-    return this.#refusingUndeclared({
-      write: (copy: InstanceCopy, pass, depth) => {
-        const instance = InstanceCopy.instanceOf(copy)
-        const make = (type: Class): ObjectWriter =>
-          new ObjectWriter(this.expectations, type, this.writers, this)
-        return cached(byClass, classOf(instance) ?? Object, make).writeJson(
-          { ...copy },
-          instance,
-          pass,
-          depth
-        )
-      }
-    })
-  }
-
   /** Whether a list is declared, whose item's type is then that of a value that is none. */
   get #standsForItem(): boolean {
     return this.expectations.some(
@@ -181,20 +152,15 @@ export class ValueWriter implements Writer {
   #writerOfSingle(type: Class): Writer {
     const { expectations, writers } = this
     if (this.#standsForItem) return this.#writerOfPart(singleType)
+    if (type === InstanceCopy) {
+      return refusingObjects(expectations, copyWriter(expectations, writers, this))
+    }
     if (isSubclass(type, Date)) {
       const days = expectations.flatMap(({ node }) => dayOf(node) ?? [])
       if (days[0]) return dayWriter(days[0])
       if (type === Date) return { write: (date, pass) => writeDate(date as Date, pass) }
     }
-    return this.#refusingUndeclared(new ObjectWriter(expectations, type, writers, this))
-  }
-
-  #refusingUndeclared(writer: Writer): Writer {
-    const fromSource = this.expectations
-      .filter(({ by }) => by === 'source')
-      .map(({ node }) => node.kind)
-    const isObjectDeclared = fromSource.includes('object') || fromSource.includes('map')
-    return fromSource.length === 0 || isObjectDeclared ? writer : refusingObjects(writer)
+    return refusingObjects(expectations, new ObjectWriter(expectations, type, writers, this))
   }
 
   #mapWriter(): Writer {
@@ -232,29 +198,6 @@ export class ValueWriter implements Writer {
   }
 }
 
-const cannotHold = (what: string): Error =>
-  unwritable(`JSON cannot hold a part of the result, which is ${what}`)
-
-/** For an error, whose message is no field. A response schema may well leave it out. */
-function unlessEmpty(written: unknown, pass: Pass): unknown {
-  const isEmpty = isObject(written) && Object.values(written).every((value) => value === undefined)
-  if (isEmpty && pass.reader !== 'schema') throw cannotHold(AN_ERROR)
-  return written
-}
-
 function dayOf(node: TypeNode): Scalar | undefined {
   return node.kind === 'scalar' && node.scalar.name === 'day' ? node.scalar : undefined
-}
-
-/** Where the source declares a simple value, an object's fields are all undeclared. */
-function refusingObjects(writer: Writer): Writer {
-  return {
-    write(value, pass, depth) {
-      const written = writer.write(value, pass, depth)
-      if (!isObject(written) || written instanceof Date || isListOfLeaves(written)) return written
-      throw unwritable(
-        `the result has ${describeValue(value)} where its type declares a simple value`
-      )
-    }
-  }
 }

@@ -10,7 +10,7 @@ tap.setTimeout(180_000)
 const { types, Forms, Copies, Views, Inputs, Heirs, Bodyless, Senders, Mistaken } = await typed(
   tap,
   {
-    'node_modules/shop/package.json': '{ "name": "shop", "type": "module" }',
+    'node_modules/shop/package.json': '{ "name": "shop", "type": "module", "main": "index.js" }',
     'node_modules/shop/index.js': `
     export class Customer { id = 1; token = 'secret'; greet() {} }
     export class Decimal { digits = [1, 5]; toJSON() { return this.digits.join('.') } }
