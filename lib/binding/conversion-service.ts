@@ -46,6 +46,7 @@ function takesNumbers(node: TypeNode): boolean {
 const NO_JSON: JsonTools = {
   parse: (text) => JSON.parse(text) as unknown,
   withExactIntegers: (parsed) => parsed,
+  numbersIn: () => [],
   withNumbersAsText: () => undefined
 }
 

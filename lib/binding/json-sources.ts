@@ -6,6 +6,8 @@ export interface JsonTools {
   parse(text: string): unknown
   /** A copy of what was parsed from the text, in which each integer beyond 2^53 is a bigint. */
   withExactIntegers(parsed: unknown, text: string): unknown
+  /** The numbers of the text, as they are spelt there. */
+  numbersIn(text: string): string[]
   /** The text parsed, with each number as it is spelt there. Undefined where it is no JSON. */
   withNumbersAsText(text: string): unknown
 }
@@ -57,8 +59,11 @@ export class JsonSources {
   readonly #plainNumbers = new Set<number>()
   readonly #exact: Twins
   readonly #spelt: Twins
+  /** Undefined where a number is spelt in several ways. */
+  readonly #spellings = new Map<number, string | undefined>()
+  #spelledSources = 0
 
-  constructor(tools: JsonTools) {
+  constructor(private readonly tools: JsonTools) {
     this.#exact = new Twins(this.#sources, (parsed, text) => tools.withExactIntegers(parsed, text))
     this.#spelt = new Twins(this.#sources, (_parsed, text) => tools.withNumbersAsText(text))
   }
@@ -84,9 +89,24 @@ export class JsonSources {
     return typeof exact === 'bigint' ? exact : undefined
   }
 
-  /** How the number under the key was written, such as `5.10`, unless a hook has replaced it. */
+  /** How the number under the key was written, such as `5.10`, as far as that can be told. */
   spellingOf(value: number, parent: object, key: string | number): string | undefined {
     const spelling = this.#spelt.at(parent, key)
-    return typeof spelling === 'string' && Number(spelling) === value ? spelling : undefined
+    if (typeof spelling === 'string' && Number(spelling) === value) return spelling
+    return this.#onlySpellingOf(value)
+  }
+
+  /** For a number that a hook has moved. */
+  #onlySpellingOf(value: number): string | undefined {
+    const spellings = this.#spellings
+    for (const [, readText] of this.#sources.slice(this.#spelledSources)) {
+      for (const spelling of this.tools.numbersIn(readText())) {
+        const number = Number(spelling)
+        const hasRival = spellings.has(number) && spellings.get(number) !== spelling
+        spellings.set(number, hasRival ? undefined : spelling)
+      }
+    }
+    this.#spelledSources = this.#sources.length
+    return spellings.get(value)
   }
 }

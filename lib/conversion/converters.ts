@@ -56,6 +56,11 @@ export function isMadeOfText(
   return partsOf(node).every((part) => isMadeOfText(part, hasConverter, depth + 1))
 }
 
+const COMMALESS: readonly unknown[] = [Number, BigInt, Boolean]
+
+const hasNoCommas = (node: TypeNode): boolean =>
+  isScalar(node, 'uuid') || (node.kind === 'scalar' && COMMALESS.includes(node.scalar.class))
+
 /** The application's converters. */
 export class Converters {
   readonly #found = new WeakMap<TypeNode, readonly PlannedConverter[]>()
@@ -117,7 +122,7 @@ export class Converters {
   /** Whether an item of the list may be made by a converter that may well want the commas. */
   makesItemsOf(item: TypeNode): boolean {
     const converters = alternativesOf(item).flatMap((member) => this.to(member))
-    return converters.some(({ from }) => from === undefined || !isLeaf(from))
+    return converters.some(({ from }) => from === undefined || !hasNoCommas(from))
   }
 
   /** Gives the value, undefined for none, or a Rejection that blames `sent`. */

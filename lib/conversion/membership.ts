@@ -53,9 +53,10 @@ export function isWanted(result: unknown, node: TypeNode, takesRows: boolean): b
         result.every((item, index) => isPart(item, node.items[index] ?? node.rest))
       )
     case 'map': {
-      if (!(node.isRecord ? isPlainObject(result) : result instanceof Map)) return false
+      const isRecord = isObject(result) && !(Symbol.iterator in result)
+      if (!(node.isRecord ? isRecord : result instanceof Map)) return false
       const values = result instanceof Map ? [...result.values()] : Object.values(result as object)
-      return values.every((value) => isPart(value, node.value))
+      return values.every((value) => value === undefined || isPart(value, node.value))
     }
     case 'union':
       return node.members.some((member) => isPart(result, member))

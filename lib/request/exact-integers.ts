@@ -69,6 +69,12 @@ function isValidJson(text: string): boolean {
   }
 }
 
+/** The numbers of a JSON text, as they are spelt there. */
+export function numbersIn(text: string): string[] {
+  const tokens = isValidJson(text) ? text.match(STRING_OR_NUMBER) : null
+  return tokens?.filter((token) => !token.startsWith('"')) ?? []
+}
+
 /** The text parsed, with each number as it is spelt there. Undefined where it is no JSON. */
 export function withNumbersAsText(text: string): unknown {
   const quoted = (token: string): string => (token.startsWith('"') ? token : `"${token}"`)

@@ -6,7 +6,7 @@ import type { Doubts } from '../doubts.js'
 import { StartupError } from '../errors.js'
 import type { Limits } from '../limits.js'
 import { jsonOptionsOf } from '../request/body-parsers.js'
-import { withExactIntegers, withNumbersAsText } from '../request/exact-integers.js'
+import { numbersIn, withExactIntegers, withNumbersAsText } from '../request/exact-integers.js'
 import { parseJson } from '../request/json.js'
 import type { MessageConverter } from '../request/message-converter.js'
 import type { RequestContext } from '../request/request-context.js'
@@ -66,6 +66,7 @@ export function hostSettingsOf(
     json: {
       parse: (text) => parseJson(text, jsonOptions, 'the value'),
       withExactIntegers,
+      numbersIn,
       withNumbersAsText
     },
     audienceOf: (context) => audienceOf((context as RequestContext).request, messages, localeOf)

@@ -81,13 +81,16 @@ function isOverridden(
 function statedType(all: Declarations, graph: NodeSource): TypeNode | undefined {
   const stated = all.stated.find(({ options }) => options.type !== undefined)
   if (!stated || (all.mapping?.hint?.level ?? Infinity) < stated.level) return undefined
-  // A subclass's own @Field starts afresh, unless it is there to say whether the field is required,
-  // or only the ancestor's can tell the type.
   const nearer = all.stated.slice(0, all.stated.indexOf(stated))
-  const startsAfresh = nearer.some(({ options }) => options.required === undefined)
-  if (startsAfresh && ownNode(all, graph)) return undefined
+  // A subclass's own @Field starts afresh, unless only the ancestor's can tell the type.
+  const startsAfresh = nearer.length > 0 && ownNode(all, graph) !== undefined
+  if (startsAfresh && nearer.some(({ options }) => options.required === undefined)) return undefined
   const node = graph.of(stated.options.type as ValueType)
-  return isOverridden(node, stated.level, all, graph) ? undefined : node
+  if (isOverridden(node, stated.level, all, graph)) return undefined
+  if (!startsAfresh) return node
+  // One that is there to say whether the field is required must not widen an enum or an integer.
+  const isSimple = node.kind === 'scalar' || node.kind === 'literal'
+  return isSimple ? refine(node, { isNullable: false }) : undefined
 }
 
 function hintOf(all: Declarations, graph: NodeSource): TypeNode | undefined {

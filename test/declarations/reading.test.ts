@@ -7,6 +7,7 @@ import {
   RequestBody,
   RequestParam,
   RestController,
+  RouteOptions,
   t,
   type Converter,
   type ValueType
@@ -14,6 +15,7 @@ import {
 import tap, { type Test } from 'tap'
 import { binderFor } from '../binding/binder.js'
 import { form, got, post, probe } from '../resolvers/probe.js'
+import { buildApp } from '../support/app.js'
 
 /** Sends text as a form and anything else as JSON. */
 async function reading(test: Test, type: ValueType, converters: Converter[] = []) {
@@ -246,7 +248,8 @@ tap.test("a converter's result is checked down to its items", async (test) => {
     [t.set(Number), new Set([1]), true],
     [t.map(Number), 'text', false],
     [t.map(Number), new Map([['a', 'b']]), false],
-    [t.record(Number), { a: 1 }, true],
+    [t.record(Number), { a: 1, b: undefined }, true],
+    [t.record(String), new Entity('1'), true],
     [t.record(Number), new Map(), false]
   ]
   for (const [type, result, isWanted] of cases) {
@@ -344,4 +347,96 @@ tap.test("a stricter copy of one of class-validator's rules is run", async (test
   }
   const binder = await binderFor(test, Named)
   test.strictSame((await binder.json({ name: '\t' })).errors, ['name:isString'])
+})
+
+tap.test('a converter from a list gets every spelling of one', async (test) => {
+  class Holder {
+    @Field({ type: [Entity], required: false }) pets?: Entity[]
+    @Field({ type: [String], required: false }) codes?: string[]
+  }
+  const { value, problems } = await reading(test, Holder, [
+    {
+      from: [Number],
+      to: [Entity],
+      convert: (ids: number[]) => ids.map((id) => new Entity(`#${id}`))
+    },
+    { from: [Number], to: [String], convert: (ids: number[]) => ids.map((id) => `#${id}`) }
+  ])
+  const expected = { pets: [new Entity('#1'), new Entity('#2')], codes: ['#1', '#2'] }
+  for (const spelling of ['N=1,2', 'N=1&N=2', 'N[]=1&N[]=2', 'N[0]=1&N[1]=2']) {
+    const sent = ['pets', 'codes'].map((name) => spelling.replaceAll('N', name)).join('&')
+    test.same(await value(sent), expected, spelling)
+  }
+  test.same(await value({ pets: [1, 2], codes: [1, 2] }), expected)
+  test.same(await value('pets[0]=1&codes=a&codes=b'), {
+    pets: [new Entity('#1')],
+    codes: ['a', 'b']
+  })
+  test.strictSame(await problems('pets=1&pets=x'), ['/pets/1 typeMismatch'])
+})
+
+tap.test('a converter from a URL keeps the commas of its item', async (test) => {
+  class Holder {
+    @Field([Entity]) links!: Entity[]
+  }
+  const convert = (url: URL) => new Entity(url.pathname)
+  const { value } = await reading(test, Holder, [{ from: URL, to: Entity, convert }])
+  test.same(await value('links=https://example.test/1,2'), { links: [new Entity('/1,2')] })
+})
+
+tap.test("a rule's own condition and message may look at the other fields", async (test) => {
+  const message = ({ object }: is.ValidationArguments) =>
+    `too many for ${(object as Plan).name.toUpperCase()}`
+  class Plan {
+    @Field() name!: string
+    @is.IsNotEmpty({ validateIf: (plan: Plan) => plan.name.startsWith('pro') }) reason!: string
+    @Field([Date]) @is.ArrayMaxSize(1, { message }) days!: Date[]
+  }
+  const binder = await binderFor(test, Plan)
+  const days = ['2024-01-01', '2024-01-02']
+  test.strictSame((await binder.json({ name: 'free', days })).messages, ['too many for FREE'])
+  test.strictSame((await binder.form(`name=free&days=${days}`)).messages, ['too many for FREE'])
+  test.strictSame((await binder.json({ name: 'pro', days: [] })).errors, ['reason:isNotEmpty'])
+})
+
+tap.test('a subclass that makes a field required may narrow it too', async (test) => {
+  class Patch {
+    @Field({ type: t.nullable(t.integer), required: false }) count?: number | null
+    @is.MaxLength(2, { always: true }) code = ''
+  }
+  class Create extends Patch {
+    @Field({ required: true }) declare count: number
+    @is.MaxLength(9) declare code: string
+  }
+  const binder = await binderFor(test, Create, { validate: { groups: ['create'] } })
+  for (const count of [null, 1.5]) {
+    test.strictSame((await binder.json({ count })).errors, ['count:typeMismatch'])
+  }
+  test.strictSame((await binder.json({ count: 1, code: 'long' })).errors, [])
+})
+
+tap.test('a number keeps its spelling where a hook unwraps the body', async (test) => {
+  class Offer {
+    @is.IsDecimal({ decimal_digits: '2' }) price!: number
+  }
+  @RestController()
+  class Offers {
+    @PostMapping('/')
+    @RouteOptions({
+      preHandler: async (request) => void (request.body = (request.body as { data: object }).data)
+    })
+    add(@RequestBody() offer: Offer) {
+      return offer
+    }
+  }
+  const app = await buildApp(test, { controllers: [Offers] })
+  const send = (payload: string) =>
+    app.inject({
+      method: 'POST',
+      url: '/',
+      payload,
+      headers: { 'content-type': 'application/json' }
+    })
+  test.equal((await send('{"data":{"price":5.10}}')).statusCode, 200)
+  test.equal((await send('{"data":{"price":5.1}}')).statusCode, 400)
 })

@@ -12,7 +12,7 @@ const taking = (name: string, signature: string) =>
 
 const fixture = await typed(
   tap,
-  `import { Expose } from 'class-transformer'
+  `import { Exclude, Expose, Type } from 'class-transformer'
   import { IsInt, IsOptional, IsString } from 'class-validator'
   import * as is from 'class-validator'
   export const options = { converters: [] }
@@ -26,6 +26,8 @@ const fixture = await typed(
     @IsOptional() @IsString() text?: string | null
     @is.ValidateIf(() => false) @IsString() title?: string
   }
+  export class Keeper { @IsString() name!: string; @Exclude() pin = 'secret' }
+  export class Cage { @Type(() => Keeper) keeper!: object; @Type(() => Keeper) other!: Record<string, unknown> }
   export class Mistyped { @Field(String) age!: number }
   export class Basket {
     @Field(t.enum([0, 1])) rank?: number & Min<1>
@@ -43,6 +45,7 @@ const fixture = await typed(
   ${taking('Noting', '@RequestBody() value: Required<Note>')}
   ${taking('TakesMistyped', '@RequestBody() value: Mistyped')}
   ${taking('Misstated', '@RequestParam(String) value: number')}
+  ${taking('Cages', '@RequestBody() value: Cage')}
   ${taking('Picked', "@RequestBody() value: Pick<Patch, 'name'>")}
   ${taking('Baskets', '@RequestBody() value: Basket')}
   ${taking('Pages', '@RequestParam(t.int32) value: Int & Min<1>')}
@@ -75,6 +78,13 @@ tap.test('a subclass makes a field required by declaring it again', async (test)
   const app = await buildApp(test, optionsFor('Creating'))
   test.equal(await answer(app, post({ name: 'Rex' })), '200 {"name":"Rex"}')
   test.match(await answer(app, post({})), /^400 .*name/)
+})
+
+tap.test('@Type gives the class of a field that is declared only as an object', async (test) => {
+  const app = await buildApp(test, optionsFor('Cages'))
+  const cage = { keeper: { name: 'Kim' }, other: { name: 'Bo' } }
+  test.equal(await answer(app, post(cage)), `200 ${JSON.stringify(cage)}`)
+  test.match(await answer(app, post({ ...cage, other: { name: 1 } })), /^400 .*other\.name/)
 })
 
 tap.test('constraint types hold beside a stated type', async (test) => {

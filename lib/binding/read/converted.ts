@@ -45,6 +45,9 @@ function isMadeAfresh(value: unknown, convertAgain: () => unknown): boolean {
   return Object.keys(value).every((key) => !isObject(value[key]) || value[key] !== again[key])
 }
 
+/** A converter, and the reader of its `from`. */
+type Indirect = readonly [PlannedConverter, Reader]
+
 /**
  * Reads a type that converters of the application's make. They are asked before the built-in way.
  */
@@ -52,7 +55,9 @@ class ConvertedReader<Input> {
   readonly #converters: readonly PlannedConverter[]
   readonly #fromText: PlannedConverter | undefined
   /** Those that text reaches by way of their `from`. */
-  readonly #byWayOfText: readonly (readonly [PlannedConverter, Reader])[]
+  readonly #byWayOfText: readonly Indirect[]
+  /** Those that the values of a repeated name reach in that way. */
+  readonly #byWayOfLists: readonly Indirect[]
   /** The one that an object or a list reaches by way of its `from`. */
   readonly #byWayOfData: readonly [PlannedConverter, Reader<Input>] | undefined
 
@@ -64,15 +69,12 @@ class ConvertedReader<Input> {
     const { family, syntax } = planner
     const converters = (this.#converters = family.converters.to(node))
     this.#fromText = converters.find(({ from }) => from === undefined)
+    const indirect = converters
+      .filter(({ from }) => from && isMadeOfText(from))
+      .map((converter): Indirect => [converter, family.plainText.for(converter.from as TypeNode)])
     // Text is a string already.
-    const indirect =
-      this.#fromText || isScalar(node, 'string')
-        ? []
-        : converters.filter(({ from }) => from && isMadeOfText(from))
-    this.#byWayOfText = indirect.map((converter) => [
-      converter,
-      family.plainText.for(converter.from as TypeNode)
-    ])
+    this.#byWayOfText = this.#fromText || isScalar(node, 'string') ? [] : indirect
+    this.#byWayOfLists = indirect.filter(([{ from }]) => from?.kind === 'list')
     const ofData = converters.find(
       ({ from }) =>
         from && !isLeaf(from) && (classOfNode(from) === undefined || planner.readsFields(from))
@@ -86,19 +88,24 @@ class ConvertedReader<Input> {
     const { syntax } = this.planner
     const readBuiltIn = (): unknown =>
       builtIn ? builtIn.read(input, run, depth, current, parent, key) : this.#refuse(input)
-    if (this.#isForBuiltIn(input)) return readBuiltIn()
-    if (this.#isRepeatedName(input)) {
-      return builtIn ? readBuiltIn() : mismatch(syntax.toPlain(input), node)
-    }
     if (this.#byWayOfData && (Array.isArray(input) || isPlainObject(input))) {
       return this.#readData(input, run, depth)
     }
+    const items = this.#itemsIn(input)
+    if (items && !syntax.isText) return this.#readValue(items, input, run, [], readBuiltIn)
+    // A converter from text parses one value. A repeated name is a list already.
+    const isForItems = builtIn !== undefined || this.#fromText === undefined
+    if (items && (items.length !== 1 || (isForItems && syntax.entriesOf(input)))) {
+      const otherwise = builtIn ? readBuiltIn : () => mismatch(items, node)
+      return this.#readByWayOf(this.#byWayOfLists, input, items, run, otherwise)
+    }
+    if (this.#isForBuiltIn(input)) return readBuiltIn()
 
-    const value = syntax.isText ? syntax.valueOf(input) : input
+    const value = syntax.isText ? (items?.[0] ?? syntax.valueOf(input)) : input
     if (typeof value !== 'string') {
       return this.#readValue(value, input, run, [parent, key], readBuiltIn)
     }
-    if (!this.#fromText) return this.#readByWayOfText(input, value, run, readBuiltIn)
+    if (!this.#fromText) return this.#readByWayOf(this.#byWayOfText, input, value, run, readBuiltIn)
     const text = isScalar(node, 'string') ? value : value.trim()
     const converter = this.#fromText
     const isBlank = text === '' && !isScalar(node, 'string')
@@ -121,11 +128,10 @@ class ConvertedReader<Input> {
     return node.kind !== 'object' || syntax.valueOf(input) === undefined
   }
 
-  /** A converter to a list parses one value. A repeated name is a list already. */
-  #isRepeatedName(input: Input): boolean {
-    const { syntax } = this.planner
-    const sent = syntax.isText && this.node.kind === 'list' && syntax.toPlain(input)
-    return Array.isArray(sent) && (sent.length > 1 || syntax.entriesOf(input) !== undefined)
+  /** What was sent as a list, where a list is wanted. */
+  #itemsIn(input: Input): unknown[] | undefined {
+    const sent = this.node.kind === 'list' && this.planner.syntax.toPlain(input)
+    return Array.isArray(sent) ? sent : undefined
   }
 
   #readFields(input: Input, run: BindingRun, depth: number, current: unknown): unknown {
@@ -169,15 +175,15 @@ class ConvertedReader<Input> {
   }
 
   /** Text that is no `from` is left to the built-in way, where there is one. */
-  #readByWayOfText(
+  #readByWayOf(
+    [nearest, ...others]: readonly Indirect[],
     input: Input,
-    text: string,
+    sent: unknown,
     run: BindingRun,
     otherwise: () => unknown,
-    start = 0,
     first?: Rejection
   ): unknown {
-    const [converter, reader] = this.#byWayOfText[start] ?? []
+    const [converter, reader] = nearest ?? []
     // A class's fields cannot say what is wrong with one piece of text.
     const hasFallback = this.builtIn !== undefined && this.node.kind !== 'object'
     if (!converter || !reader) return first && !hasFallback ? first : otherwise()
@@ -185,11 +191,11 @@ class ConvertedReader<Input> {
     return then(reader.read(input, trial, 0), (read) => {
       const source = trial.settle(read, 0, '')
       if (source !== REJECTED) {
-        return source === undefined ? undefined : this.#call(converter, source, text, run)
+        return source === undefined ? undefined : this.#call(converter, source, sent, run)
       }
       const rejection = new Rejection(trial.issues)
       if (trial.skipsConverters && !run.skipsConverters) return rejection
-      return this.#readByWayOfText(input, text, run, otherwise, start + 1, first ?? rejection)
+      return this.#readByWayOf(others, input, sent, run, otherwise, first ?? rejection)
     })
   }
 

@@ -1,8 +1,9 @@
 import { Rejection, type Issue } from '../../conversion/issue.js'
 import { convertLeaf, isLeaf } from '../../conversion/leaves.js'
-import { then } from '../../eventually.js'
+import { attempt, then } from '../../eventually.js'
 import type { InputField, ObjectModel } from '../../types/node.js'
 import { isCondition, isOptionalMark, rulesIn, type Rule } from '../../types/rule.js'
+import { objectOf } from '../../values.js'
 import type { Reader } from '../reader.js'
 import { issueOf, maySuspend } from '../validate/rules.js'
 import { layoutOf } from './lists.js'
@@ -49,7 +50,16 @@ export function withSizeRules<Input>(
   const areCheap = (items: readonly unknown[]): boolean =>
     (isReady !== undefined && items.every(isReady)) ||
     (items.length < least && items.every(isSound))
-  const holder = Object.create((model.class ?? Object).prototype as object) as object
+  /** The object is not bound yet, so a message that looks at other fields gets them as sent. */
+  const holderOf = (parent: object = {}): object => {
+    const sent = Object.entries(parent).map(
+      ([name, value]) => [name, syntax.toPlain(value as Input)] as const
+    )
+    return Object.setPrototypeOf(
+      objectOf(sent),
+      (model.class ?? Object).prototype as object
+    ) as object
+  }
   return {
     suspends: reader.suspends || [upper, lower].some((rule) => rule && maySuspend(rule)),
     read(input, run, depth, current, parent, key) {
@@ -61,7 +71,12 @@ export function withSizeRules<Input>(
       run.checkDepth(items, 0)
       const toRejection = (issue: Issue | undefined): unknown =>
         issue ? new Rejection([issue]) : reader.read(input, run, depth, current, parent, key)
-      return then(issueOf(rule, holder, items, ''), toRejection)
+      // A message that cannot do with that waits for the bound object.
+      const issue = attempt(
+        () => issueOf(rule, holderOf(parent), items, ''),
+        () => undefined
+      )
+      return then(issue, toRejection)
     }
   }
 }

@@ -1,3 +1,4 @@
+import { attempt } from '../../eventually.js'
 import { enumMembers } from '../../types/enums.js'
 import type { Rule } from '../../types/rule.js'
 import { isObject, type Unchecked } from '../../values.js'
@@ -64,16 +65,20 @@ const SAMPLES = [
   ...[[], [''], [null], [1, 1], {}]
 ]
 
+function surelyTakes(rule: Rule, sample: unknown): boolean {
+  const judge = (): unknown => rule.judge({}, rule.isForItems ? [sample] : sample)
+  return attempt(judge, () => 'it has thrown') === undefined
+}
+
 /**
  * A quick test that is true only where the rule surely holds. Any other value is left to the rule.
  */
 export function shortcutFor(rule: Rule): Predicate | undefined {
   const makeTest = SHORTCUTS.get(rule.code)
-  if (!makeTest || !rule.isStandard) return undefined
+  if (!makeTest || !rule.isStandard || rule.isConditional) return undefined
   const holds = makeTest(...rule.arguments)
-  const isRefused = (sample: unknown): boolean =>
-    holds(sample) && rule.judge({}, rule.isForItems ? [sample] : sample) !== undefined
-  if (SAMPLES.some(isRefused)) return undefined
+  if (!SAMPLES.filter((sample) => holds(sample)).every((sample) => surelyTakes(rule, sample)))
+    return undefined
   return rule.isForItems
     ? (value) => Array.isArray(value) && value.every((item) => holds(item))
     : holds

@@ -81,8 +81,10 @@ function toRule(
   const constraint = constraintOf(metadata)
   const code = codeOf(metadata, constraint)
   const args = metadata.constraints ?? []
+  // The same rule in a subclass is meant to stand in for it, whatever the groups.
+  const isAlways = metadata.always === true && replacements.every((other) => other.code !== code)
   const isInGroup = (group: string): boolean =>
-    (metadata.always === true || metadata.groups?.includes(group) === true) &&
+    (isAlways || metadata.groups?.includes(group) === true) &&
     !replacements.some((other) => other.isIn([group]))
   const isStandard = once(() => constraint !== undefined && isStandardRule(metadata, constraint))
   return {
@@ -116,9 +118,10 @@ function inherit(rule: DeclaredRule, nearer: readonly DeclaredRule[]): DeclaredR
   if (replacements.length === 0) return [rule]
   const { always, groups = [] } = rule.metadata
   const rest = toRule(rule.metadata, rule.level, replacements)
-  const isLeftAnywhere = always
-    ? !replacements.some(({ metadata }) => metadata.always)
-    : groups.some((group) => rest.isIn([group]))
+  const isLeftAnywhere =
+    (always === true &&
+      replacements.every(({ code, metadata }) => code !== rule.code && !metadata.always)) ||
+    groups.some((group) => rest.isIn([group]))
   return isLeftAnywhere ? [rest] : []
 }
 
