@@ -1,10 +1,12 @@
 import { ExceptionHandler, ResponseStatus, Returns } from '../annotations/controllers.js'
 import type { HandlerMethod } from '../annotations/handler-method.js'
 import { at, StartupError } from '../errors.js'
-import type { ObjectModel, TypeNode } from '../types/node.js'
+import type { ObjectModel, OutputField, TypeNode } from '../types/node.js'
 import type { ResultSignature } from '../types/signatures.js'
 import { partsOf } from '../types/traits.js'
 import { unionOf } from '../types/union.js'
+import { isClosed, singleType } from './writer/expectations.js'
+import { isMadeFromRow } from './writer/field-plans.js'
 
 /** What `@Returns` says of the answers that have one status. */
 export interface StatedAnswer {
@@ -140,9 +142,30 @@ export function resultTypesOf(method: HandlerMethod): TypeNode[] {
     method.emittedResult,
     ...statedAnswersOf(method).map(({ type }) => type),
     result?.body,
+    result?.failure,
     result?.items
   ]
   return types.filter((type) => type !== undefined)
+}
+
+/** As with `@Returns(User)` on a page of users, which would be sent as `{}`. */
+function checkOverlap({ stated, source }: DeclaredResult): void {
+  const [one, other] = [stated, source?.body ?? source?.items].map((node) => {
+    const single = node && singleType(node)
+    const model = single?.kind === 'object' ? single.model : undefined
+    return model && isClosed(model, 'source') && !model.rest && !model.output().json
+      ? model
+      : undefined
+  })
+  if (!one || !other) return
+  const fields = [...one.output().fields.values()]
+  const isFilled = (field: OutputField): boolean =>
+    other.output().fields.has(field.property) || isMadeFromRow(field)
+  if (fields.length === 0 || fields.some(isFilled)) return
+  throw new StartupError(
+    'FST_MVC_INVALID_ANNOTATION',
+    `@Returns states ${one.name}, which has no field in common with the return type, so nothing would be sent. To choose only groups, write @Returns(t.unknown, { groups })`
+  )
 }
 
 /** Fails start-up where a class that is known to be written uses an option that is not honoured. */
@@ -150,5 +173,8 @@ export function checkDeclaredResults(method: HandlerMethod): void {
   if (!method.writesBody) return
   at(method.place, () => {
     for (const type of resultTypesOf(method)) checkNode(type, new Set())
+    declaredResultsOf(method)
+      .filter(({ status }) => isSuccess(status))
+      .forEach(checkOverlap)
   })
 }

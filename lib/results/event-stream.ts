@@ -26,8 +26,8 @@ export class ServerSentEvent<T = unknown> {
   }
 }
 
-/** Gives the JSON text of an item's data. */
-export type ToJson = (data: unknown) => string
+/** Gives the JSON text of an item's data. With `isBare` the item is that data, and no event. */
+export type ToJson = (data: unknown, isBare: boolean) => string
 
 function field(name: string, value: string | number | undefined): string {
   if (value === undefined) return ''
@@ -45,13 +45,13 @@ export function formatEvent(item: unknown, toJson: ToJson): string {
     item instanceof ServerSentEvent
       ? (item as ServerSentEvent)
       : new ServerSentEvent({ data: item })
-  const text = typeof data === 'string' || data === undefined ? data : toJson(data)
+  const text = typeof data === 'string' || data === undefined ? data : toJson(data, data === item)
   const head = field('event', event) + field('id', id) + field('retry', retry)
   return `${fieldLines('', comment)}${head}${fieldLines('data', text)}\n`
 }
 
 /** An event without data has no line. */
 export function formatJsonLine(item: unknown, toJson: ToJson): string {
-  if (!(item instanceof ServerSentEvent)) return `${toJson(item)}\n`
-  return item.data === undefined ? '' : `${toJson(item.data)}\n`
+  if (!(item instanceof ServerSentEvent)) return `${toJson(item, true)}\n`
+  return item.data === undefined ? '' : `${toJson(item.data, false)}\n`
 }

@@ -45,22 +45,24 @@ export class ResultWriter {
 }
 
 /**
- * - `body`: what the method returns.
- * - `items`: each item of the async iterable that it returns.
+ * - `body`: what the method returns, and `failure` the same under an error's status.
+ * - `items`: each item of the async iterable that it returns, and `bareItems` one that is no event.
  * - `other`: an answer of which its return type says nothing.
  */
-export type ResultPart = 'body' | 'items' | 'other'
+export type ResultPart = 'body' | 'failure' | 'items' | 'bareItems' | 'other'
 
 /** The writers of one method's results. */
 export class MethodResults {
   readonly #stated: readonly StatedAnswer[]
   readonly #made: Record<ResultPart, Map<number, ResultWriter>> = {
     body: new Map(),
+    failure: new Map(),
     items: new Map(),
+    bareItems: new Map(),
     other: new Map()
   }
-  /** The writer of each body, where no `@Returns` makes the status matter. */
-  #onlyBody: ResultWriter | undefined = undefined
+  /** The writer of each success, where no `@Returns` makes the status matter. */
+  #onlySuccess: ResultWriter | undefined = undefined
 
   constructor(
     readonly method: HandlerMethod,
@@ -76,21 +78,30 @@ export class MethodResults {
   /** Whether all that is declared is `void`, so that OpenAPI shows no content. */
   get hasNoBody(): boolean {
     const { result } = this.method.facts
-    return this.#stated.length === 0 && result !== undefined && !result.body && !result.items
+    return (
+      this.#stated.length === 0 &&
+      result !== undefined &&
+      !(result.body ?? result.failure ?? result.items)
+    )
   }
 
   bodyWriter(value: unknown, status: number): ResultWriter {
-    if (this.#stated.length === 0) return (this.#onlyBody ??= this.writerOf('body', 200))
+    if (status < 400) {
+      if (this.#stated.length > 0) return this.writerOf('body', status)
+      return (this.#onlySuccess ??= this.writerOf('body', 200))
+    }
     // A return type often leaves out the errors that `@Returns` states.
-    const body = this.#sourceOf('body')
-    const isStatedError = status >= 400 && this.#stated.some((answer) => answer.status === status)
-    return this.writerOf(isStatedError && body && !fits(value, body) ? 'other' : 'body', status)
+    const body = this.#sourceOf('failure')
+    const isStated = this.#stated.some((answer) => answer.status === status)
+    return this.writerOf(isStated && body && !fits(value, body) ? 'other' : 'failure', status)
   }
 
   /** For what the method gives to `reply.send`, which no compiler has held against its type. */
   sentWriter(value: unknown, status: number): ResultWriter {
     const body = this.#sourceOf('body')
-    const isBody = body && isOwnAnswer(status, this.method) && resembles(value, body)
+    // Nobody has said that a type which is inferred from other branches is meant for this one.
+    const isOf = this.method.facts.result?.isInferred ? fits : resembles
+    const isBody = body && isOwnAnswer(status, this.method) && isOf(value, body)
     return this.writerOf(isBody ? 'body' : 'other', status)
   }
 
@@ -99,14 +110,17 @@ export class MethodResults {
   }
 
   #sourceOf(part: ResultPart): TypeNode | undefined {
-    return part === 'other' ? undefined : this.method.facts.result?.[part]
+    const { result } = this.method.facts
+    if (part === 'failure') return result?.failure ?? result?.body
+    if (part === 'bareItems') return result?.bareItems ?? result?.items
+    return part === 'other' ? undefined : result?.[part]
   }
 
   #make(part: ResultPart, status: number): ResultWriter {
     const stated = statedAnswerFor(status, this.#stated, this.method)
     const source = this.#sourceOf(part)
     const expectations: Expectation[] = []
-    if (stated) expectations.push({ node: stated.type, by: 'stated' })
+    if (stated) expectations.push({ node: stated.type, by: 'stated', isReturned: true })
     if (source) expectations.push({ node: source, by: 'source' })
     const writers = this.writersFor(stated?.groups ?? [])
     const writer = new ResultWriter(writers, writers.of(expectations))

@@ -42,7 +42,8 @@ function formatFor(type: string, toJson: ToJson): [contentType: string, format: 
 
 /** The status is read for each item, since a generator may set it when it starts. */
 function itemsToJson(results: MethodResults, { response }: RequestContext): ToJson {
-  return (data) => results.writerOf('items', response.statusCode).jsonOf(data)
+  return (data, isBare) =>
+    results.writerOf(isBare ? 'bareItems' : 'items', response.statusCode).jsonOf(data)
 }
 
 /**

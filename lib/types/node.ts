@@ -240,6 +240,8 @@ export interface OutputModel {
   readonly hidesOthers: boolean
   /** Whether the fields are all the type's properties, as where they were read from its source. */
   readonly isComplete: boolean
+  /** Whether a value with other keys is not of this type, as where it is a literal's. */
+  readonly isExact?: boolean
   /** What its toJSON gives, if it has one. That is then sent in the place of the fields. */
   readonly json: TypeNode | undefined
   /** Decorators' options that are not honoured, for start-up to refuse. */

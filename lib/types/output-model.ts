@@ -100,7 +100,11 @@ export function plainOutput(signature: ObjectSignature, graph: NodeSource): Outp
     const declared =
       each.declaredBy &&
       cached(classes, each.declaredBy, (type) => new ClassDeclarations(type, 'out'))
-    list.add(each.property, each, declared)
+    list.add(
+      each.property,
+      signature.isPartial ? { ...each, isOptional: true, isMadeRequired: false } : each,
+      declared
+    )
   }
   const { fields, hidden, unhonoured } = list
   const json = signature.json?.()
@@ -110,6 +114,7 @@ export function plainOutput(signature: ObjectSignature, graph: NodeSource): Outp
     unhonoured,
     json,
     mentioned: new Map(),
+    isExact: signature.isExact,
     hidesOthers: false,
     isComplete: true
   }

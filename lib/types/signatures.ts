@@ -10,6 +10,10 @@ export interface ObjectSignature {
   readonly doc?: Doc
   /** The class of its values, if they are instances. */
   readonly class?: Class
+  /** Whether a value with other keys is not of this type. */
+  readonly isExact?: boolean
+  /** Whether any property may be missing from a result. */
+  readonly isPartial?: boolean
   /** Its public properties, without methods. */
   properties(): readonly PropertySignature[]
   /** The type of its index signature. */
@@ -49,6 +53,12 @@ export interface ParameterSignature {
 export interface ResultSignature {
   /** Absent where it never gives data. */
   readonly body?: TypeNode
-  /** The type of the items, where it may give an async iterable. */
+  /** The body under an error's status, where that may be more than `body`. */
+  readonly failure?: TypeNode
+  /** The type of the items and of events' data, where it may give an async iterable. */
   readonly items?: TypeNode
+  /** The type of those items that are no events, where it has both. */
+  readonly bareItems?: TypeNode
+  /** Whether it was put together from the method's branches. */
+  readonly isInferred: boolean
 }

@@ -214,3 +214,16 @@ tap.test('a toJSON that spreads its object undoes no decorator', async (test) =>
     by: author
   })
 })
+
+tap.test('a toJSON may gather excluded fields into an object of their own', async (test) => {
+  class Place {
+    id = 1
+    @Exclude() lat = 5
+    @Exclude() lng = 6
+    toJSON() {
+      return { id: this.id, location: { lat: this.lat, lng: this.lng } }
+    }
+  }
+  const app = await buildApp(test, { routes: [route.get('/', [], () => new Place())] })
+  test.strictSame((await app.inject('/')).json(), { id: 1, location: { lat: 5, lng: 6 } })
+})

@@ -93,7 +93,7 @@ const { types, Forms, Copies, Views, Inputs, Heirs, Bodyless, Senders, Mistaken 
     @GetMapping('/omitted') omitted(): Omit<Account, 'owner' | 'isOpen'> { return new Account() }
     @GetMapping('/readonly') readonly(): Readonly<Money> { return new Money() }
     @GetMapping('/interface') interface(): Printable { return { toJSON: () => row } }
-    @GetMapping('/row') row(): Trimmed { return lie({ ...row, password: 'shown' }) }
+    @GetMapping('/row') row(): Trimmed { return lie({ ...row, password: 'secret' }) }
   }
 
   export class Card {
@@ -261,7 +261,7 @@ expectWritten('the return type of a toJSON decides what leaves', Forms, {
   '/omitted': { id: 1, card: '****' },
   '/readonly': { euros: 1.5 },
   '/interface': ann,
-  '/row': { id: 1, password: 'shown' }
+  '/row': { id: 1 }
 })
 
 expectWritten('a class of a package, or on one of the platform, sends its fields', Heirs, {

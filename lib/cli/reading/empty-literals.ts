@@ -2,10 +2,10 @@
 // would then be sent, so the other branches are looked up in the source.
 import type ts from 'typescript'
 import { formOf } from '../../types/from/typescript-data.js'
-import type { Described, DescribedProperty } from './described.js'
-import { isUnnamed } from './members.js'
+import type { Described } from './described.js'
 import type { Describe, Project } from './project.js'
 import { contentOf } from './results.js'
+import { initializerOf } from './syntax.js'
 import { unionType } from './unions.js'
 
 function functionAround(project: Project, node: ts.Node): ts.Node {
@@ -41,6 +41,15 @@ function rivalsOf(project: Project, node: ts.Node): ts.Node[] {
     .flatMap((statement) => (statement as ts.ReturnStatement).expression ?? [])
 }
 
+/** Of `const { prefs = {} } = user`: the type of the user's prefs. */
+function defaultedBy({ compiler, facts, syntax }: Project, { parent }: ts.Node): ts.Type[] {
+  if (!syntax.is<ts.BindingElement>(parent, 'BindingElement')) return []
+  const source = initializerOf(parent.parent.parent)
+  const [whole] = compiler.typesAt(source ? [source] : [])
+  const property = whole && facts.propertyOf(whole, (parent.propertyName ?? parent.name).getText())
+  return compiler.typesOf(property ? [property] : [])
+}
+
 function branchesOf(project: Project, type: ts.Type): ts.Type[] {
   return project.facts.alternativesOf(type).flatMap((one) => {
     const content = contentOf(project, one)
@@ -59,24 +68,22 @@ export function emptyLiteralType(
 ): Described {
   const { compiler, facts } = project
   const [literal] = compiler.declarationsOf(compiler.symbolOf(type) as ts.Symbol)
-  const others = compiler
-    .typesAt(literal ? rivalsOf(project, literal) : [])
+  const rivals = literal
+    ? [...compiler.typesAt(rivalsOf(project, literal)), ...defaultedBy(project, literal)]
+    : []
+  const others = rivals
     .flatMap((rival) => branchesOf(project, rival))
     .filter((one) => !facts.has(one, 'Null', 'Undefined') && !facts.emptyBracesOf(one))
   if (literal) project.consulted.add(literal.getSourceFile())
   if (others.length === 0) return 'unknown'
 
   const described = unionType(project, others, usedAt, describe)
-  const keys = others
-    .filter((one) => facts.has(one, 'Object', 'Intersection') && !facts.nameIn('platform', one))
-    .flatMap((one) => facts.propertiesOf(one))
-    .filter((symbol) => !isUnnamed(symbol))
-    .map(({ name }) => name)
-  if (keys.length === 0) return described
-  // As the compiler does for literals: the empty one has the others' keys, as undefined.
-  const absent: DescribedProperty = { type: { values: [] }, optional: true }
-  const properties = Object.fromEntries(keys.sort().map((key) => [key, absent]))
+  const isObject = (one: ts.Type): boolean =>
+    facts.has(one, 'Object', 'Intersection') &&
+    !facts.nameIn('platform', one) &&
+    facts.propertiesOf(one).length > 0
+  if (!others.some(isObject)) return described
   const form = formOf(described)
   const members = 'union' in form ? form.union : [described]
-  return { union: [...members, { properties }] }
+  return { union: [...members, { properties: {}, exact: true }] }
 }

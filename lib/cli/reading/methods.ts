@@ -1,6 +1,11 @@
 import type ts from 'typescript'
 import type { ClassImport } from '../../source-types/module-format.js'
-import { formOf, type MethodData, type ParameterData } from '../../types/from/typescript-data.js'
+import {
+  formOf,
+  type MethodData,
+  type ParameterData,
+  type ResultData
+} from '../../types/from/typescript-data.js'
 import type { Call } from '../compiler/compiler.js'
 import type { Decorators, Use } from './decorators.js'
 import { flag, notesOf, unfit, type Described } from './described.js'
@@ -46,8 +51,8 @@ export const METHOD_ROLES = /^(?:\w+Mapping|ModelAttribute|InitBinder|ExceptionH
 
 /** Describes the methods of controllers, and checks that requests can carry their inputs. */
 export class MethodReader {
-  /** The types of what handlers and exception handlers give. */
-  readonly results: Described[] = []
+  /** What handlers and exception handlers give. */
+  readonly results: ResultData<ClassImport>[] = []
   readonly #checks: (() => void)[] = []
 
   constructor(
@@ -67,7 +72,10 @@ export class MethodReader {
     const uses = declarations.flatMap((declaration) => this.decorators.on(declaration))
     const roles = uses.map(({ name }) => name ?? '').filter((name) => METHOD_ROLES.test(name))
     if (roles.some((role) => /Mapping|ExceptionHandler/.test(role))) {
-      for (const type of [result.body, result.items]) this.#checkResult(type, nearest, method.place)
+      this.results.push(result)
+      for (const type of [result.failure ?? result.body, result.items]) {
+        this.#checkResult(type, nearest, method.place)
+      }
     }
     if (roles.length > 0 && !uses.some(({ name }) => name === 'Args')) this.#refuseRest(method)
     const doc = declarations.map(methodDocOf).find(Boolean)
@@ -235,7 +243,6 @@ export class MethodReader {
 
   #checkResult(type: Described | undefined, node: ts.Node, place: string): void {
     if (type === undefined) return
-    this.results.push(type)
     this.#checks.push(() => {
       const purpose = { isInput: false, hasConverters: false }
       this.#report(faultsIn(type, node, this.types.entries, purpose), `${place}, its result`)

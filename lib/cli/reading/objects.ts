@@ -13,7 +13,7 @@ import { isUnnamed, publicMembersOf } from './members.js'
 import type { Describe, Project } from './project.js'
 import { PropertyReader, type Use } from './properties.js'
 import { decoratedMembersOf, notExported, usesClassTransformer } from './source-classes.js'
-import { jsonTypeOf } from './to-json.js'
+import { jsonTypeOf, toJsonOf } from './to-json.js'
 
 /** Describes one class, interface or other object type. */
 class ObjectReader {
@@ -76,7 +76,13 @@ class ObjectReader {
     const mayBeRecord = Object.keys(properties).length === 0 && json === undefined
     const { rest, key } = this.#rest(mayBeRecord)
     if (rest && mayBeRecord) return { record: rest, ...(key && keyOf(key)) }
-    return { properties, ...(rest && { rest }), ...(json && { json }) }
+    const isPartial = this.use === 'declared' && !json && toJsonOf(this.project, this.type)
+    return {
+      properties,
+      ...(rest && { rest }),
+      ...(json && { json }),
+      ...flag('partial', isPartial)
+    }
   }
 
   /** What the index signatures say. Only a record can have keys that are not all strings. */

@@ -128,7 +128,7 @@ export class PropertyReader {
     return noted(property, { declaration: usedAt, mayNotBind })
   }
 
-  /** What a class that declares the field again extends, unless it says itself that it is optional. */
+  /** What the class that declares the field extends, unless a decorator there keeps it optional. */
   #parentsOverruledBy({ declarations: [declaration] }: Member): readonly ts.Type[] {
     const { facts, syntax } = this.project
     if (!this.#class || !declaration) return []

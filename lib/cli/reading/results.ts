@@ -1,10 +1,11 @@
 import type ts from 'typescript'
 import type { ClassImport } from '../../source-types/module-format.js'
-import type { ResultData } from '../../types/from/typescript-data.js'
-import type { Described } from './described.js'
+import { formOf, type ResultData } from '../../types/from/typescript-data.js'
+import { branchesOf, isGeneric, type Branch } from './branches.js'
+import { flag, type Described } from './described.js'
 import { fastifyNameOf } from './library-types.js'
 import type { Describe, Project } from './project.js'
-import { identifierOf, writtenTypeOf } from './syntax.js'
+import { identifierOf } from './syntax.js'
 import { unionType } from './unions.js'
 
 const PROMISES = ['Promise', 'PromiseLike']
@@ -45,44 +46,104 @@ function itemOf({ facts }: Project, type: ts.Type): ts.Type | undefined {
   return item && !facts.alternativesOf(item).some(isChunk) ? item : undefined
 }
 
-/**
- * An event without data is a `ServerSentEvent<unknown>`, and the inferred type of a generator that
- * yields one forgets its other events. So what else it yields is looked up in the source.
- */
-function yieldsBesideHeartbeats(project: Project, method: ts.Node): ts.Type[] | undefined {
-  const { compiler, facts, syntax } = project
-  if (writtenTypeOf(method) || !(method as ts.MethodDeclaration).asteriskToken) return undefined
-  const isOwn = (node: ts.Node): boolean => node === method || !syntax.isFunction(node)
-  const yields = syntax
-    .findAll<ts.YieldExpression>(method, ['YieldExpression'], isOwn)
-    .filter(({ expression }) => expression)
-  const types = compiler.typesAt(yields.map(({ expression }) => expression as ts.Node))
-  const hasNoData = ({ expression }: ts.YieldExpression): boolean => {
-    const [options] = syntax.is<ts.NewExpression>(expression, 'NewExpression')
-      ? (expression.arguments ?? [])
-      : []
-    return (
-      syntax.is<ts.ObjectLiteralExpression>(options, 'ObjectLiteralExpression') &&
-      [...options.properties].every((one) => (identifierOf(one) ?? 'data') !== 'data')
-    )
+const isEvent = ({ facts }: Project, type: ts.Type): boolean =>
+  facts.nameIn('mvc', type) === 'ServerSentEvent'
+
+/** What a method may send, without Promise, ResponseEntity and the other wrappers. */
+class Contents {
+  readonly bodies: ts.Type[] = []
+  /** What is streamed as it is. */
+  readonly items: ts.Type[] = []
+  /** The data of events. */
+  readonly events: ts.Type[] = []
+
+  constructor(private readonly project: Project) {}
+
+  addReturned(returned: ts.Type): this {
+    const { project } = this
+    const { facts } = project
+    const isNothing = (type: ts.Type): boolean =>
+      facts.has(type, 'Undefined', 'Void', 'Never') || fastifyNameOf(project, type) !== undefined
+    const isWrapped = (type: ts.Type): boolean =>
+      fastifyNameOf(project, type) !== undefined ||
+      (contentOf(project, type) ?? itemOf(project, type)) !== undefined
+    const pending = new Set([returned])
+    for (const type of pending) {
+      const alternatives = facts.alternativesOf(type)
+      // A union stays whole where it can, and so keeps its name.
+      if (!alternatives.some(isWrapped)) {
+        if (!alternatives.every(isNothing)) this.bodies.push(type)
+      } else if (alternatives.length > 1) {
+        for (const alternative of alternatives) pending.add(alternative)
+      } else if (!isNothing(type)) {
+        const content = contentOf(project, type)
+        if (content) pending.add(content)
+        else this.#addItem(itemOf(project, type) as ts.Type)
+      }
+    }
+    return this
   }
-  const others = yields.flatMap((node, index) => {
-    const type = types[index] as ts.Type
-    if (facts.nameIn('mvc', type) === 'ServerSentEvent' && hasNoData(node)) return []
-    const item = node.asteriskToken && (itemOf(project, type) ?? facts.yieldOf(type, 'iterator'))
-    return [item ?? compiler.checker.getAwaitedType(type) ?? type]
-  })
-  return others.length > 0 && others.length < yields.length ? others : undefined
+
+  addBranches(branches: readonly Branch[]): this {
+    const { project } = this
+    for (const { type, role } of branches.filter(({ isHeartbeat }) => !isHeartbeat)) {
+      const each =
+        role === 'each' && (itemOf(project, type) ?? project.facts.yieldOf(type, 'iterator'))
+      if (role === 'returned') this.addReturned(type)
+      else this.#addItem(each || (project.compiler.checker.getAwaitedType(type) ?? type))
+    }
+    return this
+  }
+
+  #addItem(item: ts.Type): void {
+    const { project } = this
+    const alternatives = project.facts.alternativesOf(item)
+    if (!alternatives.some((type) => isEvent(project, type))) return void this.items.push(item)
+    for (const type of alternatives) {
+      if (isEvent(project, type)) this.events.push(project.facts.typeArgumentsOf(type)[0] ?? type)
+      else this.items.push(type)
+    }
+  }
 }
 
-/** A ServerSentEvent stands for its data. */
-function dataOfEvents({ facts }: Project, item: ts.Type): readonly ts.Type[] {
-  const isEvent = (type: ts.Type): boolean => facts.nameIn('mvc', type) === 'ServerSentEvent'
-  const alternatives = facts.alternativesOf(item)
-  if (!alternatives.some(isEvent)) return [item]
-  return alternatives.map((type) =>
-    isEvent(type) ? (facts.typeArgumentsOf(type)[0] ?? type) : type
-  )
+/** The branches of an inferred type, where one of them may have swallowed another. */
+function tellingBranches(project: Project, method: ts.Node): Branch[] | undefined {
+  const { facts, syntax } = project
+  const branches = branchesOf(project, method)
+  const sending = branches.filter(({ isHeartbeat }) => !isHeartbeat)
+  if (sending.length > 0 && sending.length < branches.length) return branches
+  const hasEmptyLiteral = (node: ts.Node): boolean =>
+    syntax
+      .findAll<ts.ObjectLiteralExpression>(node, ['ObjectLiteralExpression'])
+      .some(({ properties }) => properties.length === 0)
+  const isWrapped = ({ type, content }: Branch): boolean =>
+    facts.nameIn('mvc', type) === 'ResponseEntity' ||
+    isEvent(project, type) ||
+    fastifyNameOf(project, type) !== undefined ||
+    (content !== undefined && hasEmptyLiteral(content))
+  return sending.length > 1 && sending.some(isWrapped) && !isGeneric(method) ? branches : undefined
+}
+
+/** Describes the type of a literal that is sent as it stands as one that has no other keys. */
+function mindingLiterals(
+  project: Project,
+  branches: readonly Branch[],
+  describe: Describe
+): Describe {
+  const { compiler, syntax } = project
+  const literals = branches
+    .map(({ content }) => content)
+    .filter((node) => syntax.is<ts.ObjectLiteralExpression>(node, 'ObjectLiteralExpression'))
+    .filter(({ properties }) => [...properties].every((one) => identifierOf(one) !== undefined))
+  return (type, usedAt) => {
+    const symbol = literals.length > 0 ? compiler.symbolOf(type) : undefined
+    const [declaration] = symbol ? compiler.declarationsOf(symbol) : []
+    const literal = literals.find((one) => one === declaration)
+    if (!literal) return describe(type, usedAt)
+    const form =
+      literal.properties.length === 0 ? { properties: {} } : formOf(describe(type, usedAt))
+    return 'properties' in form ? { ...form, exact: true } : form
+  }
 }
 
 /** Takes a return type apart: what is sent whole, and what is streamed. */
@@ -92,39 +153,25 @@ export function resultOf(
   method: ts.Node,
   describe: Describe
 ): ResultData<ClassImport> {
-  const { facts } = project
-  const bodies: ts.Type[] = []
-  const items: ts.Type[] = []
-
-  const isNothing = (type: ts.Type): boolean =>
-    facts.has(type, 'Undefined', 'Void', 'Never') || fastifyNameOf(project, type) !== undefined
-  const isWrapped = (type: ts.Type): boolean =>
-    fastifyNameOf(project, type) !== undefined ||
-    (contentOf(project, type) ?? itemOf(project, type)) !== undefined
-  const streamed = (type: ts.Type): ts.Type[] =>
-    yieldsBesideHeartbeats(project, method) ?? [itemOf(project, type) as ts.Type]
-  const pending = new Set([returned])
-  for (const type of pending) {
-    const alternatives = facts.alternativesOf(type)
-    // A union stays whole where it can, and so keeps its name.
-    if (!alternatives.some(isWrapped)) {
-      if (!alternatives.every(isNothing)) bodies.push(type)
-    } else if (alternatives.length > 1) {
-      for (const alternative of alternatives) pending.add(alternative)
-    } else if (!isNothing(type)) {
-      const content = contentOf(project, type)
-      if (content) pending.add(content)
-      else items.push(...streamed(type).flatMap((item) => dataOfEvents(project, item)))
-    }
-  }
+  const branches = tellingBranches(project, method)
+  const all = branches
+    ? new Contents(project).addBranches(branches)
+    : new Contents(project).addReturned(returned)
+  const successes = branches?.filter(({ isFailure }) => !isFailure) ?? []
+  const { bodies } = successes.length > 0 ? new Contents(project).addBranches(successes) : all
+  const describeMember = mindingLiterals(project, branches ?? [], describe)
 
   const anyOf = (types: readonly ts.Type[]): Described => {
-    if (types.length === 1) return describe(types[0] as ts.Type, method)
-    const members = new Set(types.flatMap((type) => facts.alternativesOf(type)))
-    return unionType(project, [...members], method, describe)
+    if (new Set(types).size === 1) return describeMember(types[0] as ts.Type, method)
+    const members = new Set(types.flatMap((type) => project.facts.alternativesOf(type)))
+    return unionType(project, [...members], method, describeMember)
   }
+  const { items, events } = all
   return {
     ...(bodies.length > 0 && { body: anyOf(bodies) }),
-    ...(items.length > 0 && { items: anyOf(items) })
+    ...(bodies.length < all.bodies.length && { failure: anyOf(all.bodies) }),
+    ...(items.length + events.length > 0 && { items: anyOf([...items, ...events]) }),
+    ...(items.length > 0 && events.length > 0 && { bareItems: anyOf(items) }),
+    ...flag('inferred', branches && bodies.length > 0)
   }
 }

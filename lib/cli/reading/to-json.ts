@@ -7,7 +7,7 @@ import { initializerOf, writtenTypeOf } from './syntax.js'
 import { unionType } from './unions.js'
 
 /** The method, where each value of the type has one. */
-function toJsonOf({ compiler, facts }: Project, type: ts.Type): ts.Symbol | undefined {
+export function toJsonOf({ compiler, facts }: Project, type: ts.Type): ts.Symbol | undefined {
   const parts = facts.partsOf(type).filter((part) => facts.has(part, 'Object'))
   const owner = parts.find((part) => facts.propertyOf(part, 'toJSON'))
   const member = owner && (facts.propertyOf(type, 'toJSON') ?? facts.propertyOf(owner, 'toJSON'))

@@ -96,7 +96,7 @@ export function unionType(
   // One `return {}` must not let everything out of what the other branches return.
   const describeMember = (type: ts.Type): Described =>
     present.length > 1 && facts.emptyBracesOf(type) === 'inferred'
-      ? { properties: {} }
+      ? { properties: {}, exact: true }
       : describe(type, usedAt)
   const members: Member[] = rest
     .filter((type) => !facts.has(type, 'Literal'))

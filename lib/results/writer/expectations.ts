@@ -14,6 +14,8 @@ export type Authority = 'instance' | 'stated' | 'source'
 export interface Expectation {
   readonly node: TypeNode
   readonly by: Authority
+  /** Whether it comes from `@Returns`, or from a field of what that states. */
+  readonly isReturned?: boolean
 }
 
 /** Gives the writers of a value's parts. */

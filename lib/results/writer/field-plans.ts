@@ -12,6 +12,7 @@ import { authorityInside, isClosed, type Authority, type Expectation } from './e
 interface View {
   readonly model: ObjectModel
   readonly by: Authority
+  readonly isReturned?: boolean
   /** Whether it lets out nothing but its fields. */
   readonly isExclusive: boolean
 }
@@ -70,8 +71,8 @@ function toView(model: ObjectModel, by: Authority): View {
 
 /** An instance's own class comes first where it extends a declared one, and otherwise last. */
 function viewsOf(expectations: readonly Expectation[], own: ObjectModel | undefined): View[] {
-  const declared = expectations.flatMap(({ node, by }) =>
-    node.kind === 'object' ? [toView(node.model, by)] : []
+  const declared = expectations.flatMap(({ node, by, isReturned }) =>
+    node.kind === 'object' ? [{ ...toView(node.model, by), isReturned }] : []
   )
   if (!own) return declared
   const isAncestor = ({ model }: View): boolean =>
@@ -82,11 +83,40 @@ function viewsOf(expectations: readonly Expectation[], own: ObjectModel | undefi
   return [toView(own, 'instance'), ...declared.filter(addsSomething)]
 }
 
+/** For a row that stands for an instance, whose toJSON would give other fields and not this one. */
+function isLeftOutOfJson(model: ObjectModel, property: string): boolean {
+  const { json, fields } = model.output()
+  if (json?.kind !== 'object' || json.model.rest) return false
+  const given = json.model.output().fields
+  const type = given.get(property)?.type
+  return [...given.keys()].some((name) => fields.has(name)) && (!type || hasNoValue(type))
+}
+
 function hides(view: View, property: string, groups: readonly string[]): boolean {
   const { fields, hidden } = view.model.output()
   const field = fields.get(property)
   if (!field) return hidden.has(property) || view.isExclusive
-  return !isChosen(field, groups) || (view.by !== 'instance' && hasNoValue(field.type))
+  if (!isChosen(field, groups)) return true
+  return view.by !== 'instance' && (hasNoValue(field.type) || isLeftOutOfJson(view.model, property))
+}
+
+/** Whether the class works the field out from the others, so that a row need not have it. */
+export const isMadeFromRow = ({ isExposed, isComputed, transforms }: OutputField): boolean =>
+  isExposed && (isComputed || transforms.length > 0)
+
+/** The views that have a say. A row's type has none in what a class in `@Returns` adds to it. */
+function judgesOf(
+  property: string,
+  views: readonly View[],
+  own: ObjectModel | undefined
+): readonly View[] {
+  const isAdded = views.some(({ model, isReturned }) => {
+    const field = isReturned ? model.output().fields.get(property) : undefined
+    return field && isMadeFromRow(field) && model.class && !isSubclass(own?.class, model.class)
+  })
+  const mentions = ({ model }: View): boolean =>
+    model.output().fields.has(property) || model.output().hidden.has(property)
+  return isAdded ? views.filter((view) => view.isReturned === true || mentions(view)) : views
 }
 
 /** The types that maps and index signatures give to a key. */
@@ -117,8 +147,9 @@ function planField(
   const computing = declarations.find(
     ({ field, by }) => field.isComputed && field.isExposed && by !== 'instance'
   )
-  const typed = declarations.map(({ field, model, by }) => ({
+  const typed = declarations.map(({ field, model, by, isReturned }) => ({
     node: field.type,
+    isReturned,
     by: authorityInside(model, by)
   }))
   const transformLists = fields.map(({ transforms }) =>
@@ -165,7 +196,8 @@ export function planObject(
   const fields = new Map<string, FieldPlan>()
   const hidden = new Set<string>()
   for (const property of properties) {
-    if (views.some((view) => hides(view, property, groups))) hidden.add(property)
+    const judges = judgesOf(property, views, own)
+    if (judges.some((view) => hides(view, property, groups))) hidden.add(property)
     else {
       fields.set(
         property,

@@ -22,11 +22,18 @@ export class InstanceCopy {
   }
 }
 
-/** Whether the object looks like `{ ...instance }`, or like most of that. */
-export function isSpreadOf(object: Dictionary, instance: Dictionary): boolean {
+/**
+ * Whether the object looks like `{ ...instance }`, or like most of that. One that picks only hidden
+ * fields, as `{ lat, lng }` may, shows them on purpose.
+ */
+export function isSpreadOf(object: Dictionary, instance: Dictionary, own: ObjectFields): boolean {
+  const count = Object.keys(instance).length
   const shared = Object.keys(object).filter((key) => isOwnKey(instance, key))
-  const same = shared.filter((key) => Object.is(object[key], instance[key])).length
-  return same >= Math.min(2, Object.keys(instance).length) && same * 2 > shared.length
+  const same = shared.filter((key) => Object.is(object[key], instance[key]))
+  if (same.length < Math.min(2, count) || same.length * 2 <= shared.length) return false
+  const isShown = (key: string): boolean =>
+    own.byProperty.has(key) || (own.others === 'written' && !own.hidden.has(key))
+  return shared.length === count || shared.some(isShown)
 }
 
 /** The property whose object a toJSON has put under another key. */
@@ -55,7 +62,7 @@ export function withCopiesMarked(
   }
   if (Array.isArray(part)) return part.map(inner)
   if (!isPlainObject(part)) return part
-  if (isSpreadOf(part, instance)) return new InstanceCopy(part, instance)
+  if (isSpreadOf(part, instance, own)) return new InstanceCopy(part, instance)
   if (typeof part.toJSON === 'function') return part
   return objectOf(Object.entries(part).map(([key, value]) => [key, inner(value)]))
 }

@@ -61,7 +61,7 @@ export class JsonForm {
     const field = this.#fieldHolding(part)
     if (field) return field.write(part, this.instance, this.pass, depth)
     if (Array.isArray(part)) return part.map(inner)
-    if (isPlainObject(part) && isSpreadOf(part, this.instance)) {
+    if (isPlainObject(part) && isSpreadOf(part, this.instance, this.own)) {
       return this.writeSpread(withoutToJson(part), deeper(depth))
     }
     if (!isPlainObject(part) || hasToJson(part)) {

@@ -1,6 +1,6 @@
 import { listNode, mapNode, type TypeNode, type UnionNode } from '../../types/node.js'
 import { cached, isObject, type Dictionary } from '../../values.js'
-import type { Authority, Expectation, WriterSource } from './expectations.js'
+import type { Expectation, WriterSource } from './expectations.js'
 import { unwritable, type Pass, type Writer } from './pass.js'
 import { isListType, knownItems, MemberFinder } from './unions.js'
 
@@ -16,10 +16,10 @@ export class UnionWriter implements Writer {
   readonly #asList: TypeNode | undefined
   readonly #asMap: TypeNode | undefined
 
-  /** `others` is what else is declared of the same value. */
+  /** `expectation` has the union, and `others` is what else is declared of the same value. */
   constructor(
     union: UnionNode,
-    private readonly by: Authority,
+    private readonly expectation: Expectation,
     private readonly others: readonly Expectation[],
     private readonly writers: WriterSource
   ) {
@@ -52,7 +52,7 @@ export class UnionWriter implements Writer {
 
   #writerOf(members: readonly TypeNode[]): Writer {
     const make = (): Writer =>
-      this.writers.of([...members.map((node) => ({ node, by: this.by })), ...this.others])
+      this.writers.of([...members.map((node) => ({ ...this.expectation, node })), ...this.others])
     return members.length === 1 ? cached(this.#byMember, members[0] as TypeNode, make) : make()
   }
 }

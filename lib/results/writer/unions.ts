@@ -27,7 +27,8 @@ const hasFields = (value: unknown): value is Dictionary =>
 
 /** As in TypeScript, a type whose fields are all optional fits only a value with one of them. */
 function fitsObject(value: Dictionary, { model }: ObjectNode, depth: number): boolean {
-  const { fields } = model.output()
+  const { fields, isExact } = model.output()
+  if (isExact && Object.keys(value).some((key) => !fields.has(key))) return false
   let hasAny = fields.size === 0 || model.rest !== undefined
   for (const { property, type, isOptional, isComputed } of fields.values()) {
     if (isComputed) continue

@@ -93,7 +93,7 @@ export class ValueWriter implements Writer {
 
   #writerOfPart(typeOfPart: (node: TypeNode) => TypeNode): Writer {
     return this.writers.of(
-      this.expectations.map(({ node, by }) => ({ node: typeOfPart(node), by }))
+      this.expectations.map((each) => ({ ...each, node: typeOfPart(each.node) }))
     )
   }
 

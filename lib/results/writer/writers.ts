@@ -47,11 +47,11 @@ export class Writers implements WriterSource {
     const union = expectations.find(({ node }) => node.kind === 'union')
     if (union?.node.kind !== 'union') return new ValueWriter(expectations, this)
     const others = expectations.filter((expectation) => expectation !== union)
-    return new UnionWriter(union.node, union.by, others, this)
+    return new UnionWriter(union.node, union, others, this)
   }
 
-  #keyOf({ node, by }: Expectation): string {
+  #keyOf({ node, by, isReturned = false }: Expectation): string {
     const identity = node.kind === 'object' ? node.model : node
-    return `${cached(this.#numbers, identity, () => this.#count++)} ${by}`
+    return `${cached(this.#numbers, identity, () => this.#count++)} ${by} ${isReturned}`
   }
 }

@@ -76,6 +76,10 @@ export interface ObjectData<Ref = ClassGetter> {
   rest?: TypeData<Ref>
   /** The fields of a class that are no public data. */
   hidden?: string[]
+  /** It is the type of a literal, so a value with other keys is not of it. */
+  exact?: true
+  /** It has a toJSON of no known type, which may leave any property out. */
+  partial?: true
   /** What its toJSON gives. */
   json?: TypeData<Ref>
 }
@@ -136,8 +140,14 @@ export interface ParameterData<Ref = ClassGetter> {
 /** A return type, without Promise and ResponseEntity. */
 export interface ResultData<Ref = ClassGetter> {
   body?: TypeData<Ref>
-  /** The items of an async iterable. */
+  /** The body under an error's status, where that may be more than `body`. */
+  failure?: TypeData<Ref>
+  /** The items of an async iterable, and the data of its events. */
   items?: TypeData<Ref>
+  /** Those of the items that are no events, where it has both. */
+  bareItems?: TypeData<Ref>
+  /** It was put together from the method's branches. */
+  inferred?: true
 }
 
 export interface MethodData<Ref = ClassGetter> {

@@ -150,11 +150,14 @@ export class DescribedTypes {
   }
 
   /** Most results are translated only when they are first written or documented. */
-  resultOf({ body, items }: ResultData): ResultSignature {
+  resultOf({ body, failure, items, bareItems, inferred }: ResultData): ResultSignature {
     const lazily = (type: TypeData | undefined): (() => TypeNode | undefined) =>
       once(() => (type === undefined ? undefined : this.nodeOf(type)))
     const [bodyNode, itemsNode] = [lazily(body), lazily(items)]
     return {
+      isInferred: inferred === true,
+      failure: lazily(failure)(),
+      bareItems: lazily(bareItems)(),
       get body() {
         return bodyNode()
       },
@@ -265,6 +268,8 @@ export class DescribedTypes {
       name,
       doc: docFrom(form.doc),
       class: form.class && requireClass(form.class, name),
+      isExact: form.exact,
+      isPartial: form.partial,
       properties: once(() =>
         Object.entries(form.properties).map(([property, data]) =>
           this.#property(name, property, data)
