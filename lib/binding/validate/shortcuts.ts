@@ -77,8 +77,9 @@ export function shortcutFor(rule: Rule): Predicate | undefined {
   const makeTest = SHORTCUTS.get(rule.code)
   if (!makeTest || !rule.isStandard || rule.isConditional) return undefined
   const holds = makeTest(...rule.arguments)
-  if (!SAMPLES.filter((sample) => holds(sample)).every((sample) => surelyTakes(rule, sample)))
+  if (!SAMPLES.filter((sample) => holds(sample)).every((sample) => surelyTakes(rule, sample))) {
     return undefined
+  }
   return rule.isForItems
     ? (value) => Array.isArray(value) && value.every((item) => holds(item))
     : holds
