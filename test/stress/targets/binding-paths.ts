@@ -45,6 +45,8 @@ export const bindingPaths: Target = (parameters) => {
           const levels = field === 'a' ? 1 : field === 'b' ? 2 : undefined
           // Text cannot be a map, and a path beyond the declared fields is ignored.
           if (levels !== undefined && keys.length < levels) return assert.equal(statusCode, 400)
+          const isIndexOfOneValue = keys.length - 1 === levels && /^\d+$/.test(keys.at(-1)!)
+          if (isIndexOfOneValue) return assert.equal(statusCode, 400)
           assert.equal(statusCode, 200)
           assert.deepEqual(
             { ...bound },
