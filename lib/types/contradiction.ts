@@ -1,4 +1,5 @@
 import { isSubclass, type Class } from '../values.js'
+import { isTelling } from './from/metadata.js'
 import type { TypeNode } from './node.js'
 import { typeText } from './type-text.js'
 
@@ -29,9 +30,6 @@ function fitsEmitted(node: TypeNode, emitted: Class): boolean {
       return true
   }
 }
-
-const isTelling = (emitted: unknown): emitted is Class =>
-  typeof emitted === 'function' && emitted !== Object && emitted !== Function
 
 /** What the compiler has emitted, or else would emit for a simple value or a list in the source. */
 export function declaredClassOf(emitted: unknown, source: TypeNode | undefined): unknown {

@@ -50,10 +50,10 @@ function defaultedBy({ compiler, facts, syntax }: Project, { parent }: ts.Node):
   return compiler.typesOf(property ? [property] : [])
 }
 
-function branchesOf(project: Project, type: ts.Type): ts.Type[] {
+function contentsOf(project: Project, type: ts.Type): ts.Type[] {
   return project.facts.alternativesOf(type).flatMap((one) => {
     const content = contentOf(project, one)
-    return content ? branchesOf(project, content) : [one]
+    return content ? contentsOf(project, content) : [one]
   })
 }
 
@@ -72,7 +72,7 @@ export function emptyLiteralType(
     ? [...compiler.typesAt(rivalsOf(project, literal)), ...defaultedBy(project, literal)]
     : []
   const others = rivals
-    .flatMap((rival) => branchesOf(project, rival))
+    .flatMap((rival) => contentsOf(project, rival))
     .filter((one) => !facts.has(one, 'Null', 'Undefined') && !facts.emptyBracesOf(one))
   if (literal) project.consulted.add(literal.getSourceFile())
   if (others.length === 0) return 'unknown'

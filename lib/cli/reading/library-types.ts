@@ -1,6 +1,7 @@
 import type ts from 'typescript'
 import type { Keyword } from '../../types/from/typescript-data.js'
 import { flag, noted, unfit, type Described } from './described.js'
+import { isHidden, isUnnamed } from './members.js'
 import type { Describe, Project } from './project.js'
 import { decoratedMembersOf } from './source-classes.js'
 import { identifierOf } from './syntax.js'
@@ -181,10 +182,7 @@ export function collectionItemOf(project: Project, type: ts.Type): ts.Type | und
   const item = facts.yieldOf(type, 'iterator')
   if (!item) return undefined
   const isPublic = (member: ts.Symbol): boolean =>
-    !/^(?:#|__[@#])/.test(member.name) &&
-    !compiler
-      .declarationsOf(member)
-      .some((node) => syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword'))
+    !isUnnamed(member) && !isHidden(syntax, compiler.declarationsOf(member))
   const { Property, Accessor } = compiler.SymbolFlags
   const hasData = facts
     .propertiesOf(type)

@@ -12,6 +12,9 @@ export interface Member {
 /** Private names and symbols have such names in the checker. */
 export const isUnnamed = ({ name }: ts.Symbol): boolean => /^(?:#|__[@#])/.test(name)
 
+export const isHidden = (syntax: Project['syntax'], declarations: readonly ts.Node[]): boolean =>
+  declarations.some((node) => syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword'))
+
 /** In the order of their declarations. */
 export function publicMembersOf(
   { compiler, facts, syntax }: Project,
@@ -33,15 +36,13 @@ export function publicMembersOf(
   const parts = facts.partsOf(type)
   const partOf = ({ name }: ts.Symbol): number =>
     parts.length === 1 ? 0 : parts.findIndex((part) => facts.propertyOf(part, name))
-  const isHidden = (node: ts.Node): boolean =>
-    syntax.hasModifier(node, 'PrivateKeyword', 'ProtectedKeyword')
   return symbols
     .map((symbol, index) => ({
       symbol,
       type: types[index] as ts.Type,
       declarations: declarationsOf(symbol, types[index] as ts.Type)
     }))
-    .filter(({ declarations }) => !declarations.some(isHidden))
+    .filter(({ declarations }) => !isHidden(syntax, declarations))
     .sort(
       (one, other) =>
         partOf(one.symbol) - partOf(other.symbol) ||

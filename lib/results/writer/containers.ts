@@ -8,6 +8,14 @@ export const isLeaf = (value: unknown): boolean =>
 export const isOwnKey = (object: object, key: string): boolean =>
   Object.prototype.propertyIsEnumerable.call(object, key)
 
+export type WithToJson = Dictionary & { toJSON(): unknown }
+
+export const hasToJson = (value: object): value is WithToJson =>
+  typeof (value as Dictionary).toJSON === 'function'
+
+export const hasNoValues = (object: Dictionary): boolean =>
+  Object.values(object).every((value) => value === undefined)
+
 /** Such lists are common in rows, and this is much quicker than a step of the recursion. */
 export function isListOfLeaves(value: unknown): boolean {
   if (!Array.isArray(value)) return false

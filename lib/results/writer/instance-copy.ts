@@ -1,5 +1,5 @@
 import { isObject, isPlainObject, objectOf, setOwn, type Dictionary } from '../../values.js'
-import { isOwnKey } from './containers.js'
+import { hasToJson, isOwnKey } from './containers.js'
 import type { ObjectFields } from './object-fields.js'
 import { deeper, type Pass } from './pass.js'
 
@@ -63,6 +63,6 @@ export function withCopiesMarked(
   if (Array.isArray(part)) return part.map(inner)
   if (!isPlainObject(part)) return part
   if (isSpreadOf(part, instance, own)) return new InstanceCopy(part, instance)
-  if (typeof part.toJSON === 'function') return part
+  if (hasToJson(part)) return part
   return objectOf(Object.entries(part).map(([key, value]) => [key, inner(value)]))
 }

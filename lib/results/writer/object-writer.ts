@@ -1,12 +1,12 @@
 import { isPlainObject, lineage, once, setOwn, type Class, type Dictionary } from '../../values.js'
-import { isOwnKey, withEntry, writeEntries } from './containers.js'
+import { hasToJson, isOwnKey, withEntry, writeEntries } from './containers.js'
 import type { Expectation, WriterSource } from './expectations.js'
 import type { FieldWriter } from './field-writer.js'
 import { fieldsCopier, type WriteFields } from './generated.js'
 import { withCopiesMarked } from './instance-copy.js'
 import { objectFieldsOf, type ObjectFields } from './object-fields.js'
 import type { Pass, Writer, WriteRows } from './pass.js'
-import { hasToJson, JsonForm, withoutToJson } from './to-json.js'
+import { JsonForm, withoutToJson } from './to-json.js'
 
 function gettersOf(type: Class): string[] {
   const descriptors = lineage(type)

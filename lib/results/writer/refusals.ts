@@ -1,6 +1,6 @@
 // What must be a 500, since it would otherwise leak or come out empty.
 import { describeValue, isObject } from '../../values.js'
-import { isListOfLeaves } from './containers.js'
+import { hasNoValues, isListOfLeaves } from './containers.js'
 import type { Expectation } from './expectations.js'
 import { unwritable, type Pass, type Writer } from './pass.js'
 import { AN_ERROR } from './special-values.js'
@@ -10,7 +10,7 @@ export const cannotHold = (what: string): Error =>
 
 /** For an error, whose message is no field. A response schema may well leave it out. */
 export function unlessEmpty(written: unknown, pass: Pass): unknown {
-  const isEmpty = isObject(written) && Object.values(written).every((value) => value === undefined)
+  const isEmpty = isObject(written) && hasNoValues(written)
   if (isEmpty && pass.reader !== 'schema') throw cannotHold(AN_ERROR)
   return written
 }

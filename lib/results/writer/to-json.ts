@@ -1,13 +1,9 @@
 import { describeValue, isPlainObject, objectOf, setOwn, type Dictionary } from '../../values.js'
+import { hasToJson } from './containers.js'
 import type { FieldWriter } from './field-writer.js'
 import { isSpreadOf, propertyHolding, withCopiesMarked } from './instance-copy.js'
 import type { ObjectFields } from './object-fields.js'
 import { deeper, unwritable, type Pass } from './pass.js'
-
-export type WithToJson = Dictionary & { toJSON(): unknown }
-
-export const hasToJson = (value: object): value is WithToJson =>
-  typeof (value as Dictionary).toJSON === 'function'
 
 /** JSON.stringify calls no toJSON on what a toJSON has given. */
 export function withoutToJson(object: Dictionary): Dictionary {

@@ -1,11 +1,9 @@
 import { listNode, mapNode, type TypeNode, type UnionNode } from '../../types/node.js'
-import { cached, isObject, type Dictionary } from '../../values.js'
+import { cached, isObject } from '../../values.js'
+import { hasNoValues } from './containers.js'
 import type { Expectation, WriterSource } from './expectations.js'
 import { unwritable, type Pass, type Writer } from './pass.js'
 import { isListType, knownItems, MemberFinder } from './unions.js'
-
-const isEmpty = (object: Dictionary): boolean =>
-  Object.values(object).every((member) => member === undefined)
 
 /** Writes a value as the members of a union that it belongs to. */
 export class UnionWriter implements Writer {
@@ -36,7 +34,7 @@ export class UnionWriter implements Writer {
     const members = holder ? [holder] : this.#finder.membersFor(value)
     const written = this.#writerOf(members).write(value, pass, depth)
     if (holder || !isObject(written)) return written
-    if (members.length > 1 && isEmpty(written) && !isEmpty(value)) {
+    if (members.length > 1 && hasNoValues(written) && !hasNoValues(value)) {
       throw unwritable(
         'an object of the result is not plainly one member of its union, and the members have no field in common. Give them a discriminator'
       )

@@ -3,6 +3,7 @@ import type { Scalar } from '../../types/scalars.js'
 import { classOfNode } from '../../types/traits.js'
 import { isObject, isPlainObject, isSubclass, type Dictionary } from '../../values.js'
 import { isIterator } from '../result-kinds.js'
+import { hasToJson } from './containers.js'
 
 /** Beyond this, a value is taken to fit. That can only make it send fewer fields. */
 const MAX_COMPARED_DEPTH = 8
@@ -82,8 +83,7 @@ export function fits(value: unknown, node: TypeNode, depth = 0): boolean {
 
 /** What the value's toJSON gives, where that is an object. */
 function shownBy(value: object): object {
-  const { toJSON } = value as Dictionary
-  const json: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value
+  const json = hasToJson(value) ? value.toJSON() : value
   return isObject(json) ? json : value
 }
 

@@ -1,7 +1,7 @@
 import type { TypeNode } from '../../types/node.js'
 import type { Scalar } from '../../types/scalars.js'
 import { cached, classOf, isSubclass, objectOf, type Class, type Dictionary } from '../../values.js'
-import { writeEntries, writeList } from './containers.js'
+import { hasToJson, writeEntries, writeList, type WithToJson } from './containers.js'
 import {
   asJson,
   itemType,
@@ -24,7 +24,6 @@ import {
   refusalOf,
   unpackerOf
 } from './special-values.js'
-import { hasToJson, type WithToJson } from './to-json.js'
 import { isListType } from './unions.js'
 
 const AS_IT_IS: Writer = { write: (value) => value }

@@ -20,15 +20,17 @@ function typeOfValue(value: unknown): ValueType | undefined {
   return isObject(value) && !isPlainObject(value) ? classOf(value) : PRIMITIVES[typeof value]
 }
 
+/** The compiler emits Object or Function for a type that it cannot name. */
+export const isTelling = (emittedType: unknown): emittedType is Class =>
+  typeof emittedType === 'function' && emittedType !== Object && emittedType !== Function
+
 /** Emitted metadata as a type, unless it says nothing. */
 export function typeOfEmitted(emittedType: unknown): ValueType | undefined {
   // For an imported enum, swc and oxc emit the enum's object where tsc emits String or Number.
   if (isPlainObject(emittedType)) {
     return Object.values(emittedType).some((value) => typeof value === 'number') ? Number : String
   }
-  const isTelling =
-    typeof emittedType === 'function' && emittedType !== Object && emittedType !== Function
-  return isTelling ? (emittedType as ValueType) : undefined
+  return isTelling(emittedType) ? emittedType : undefined
 }
 
 /** The emitted type, or that of the initial value where this says more. */
